@@ -1,0 +1,3 @@
+from waveatlas.cli import main
+
+main()

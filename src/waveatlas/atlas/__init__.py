@@ -1,0 +1,1 @@
+"""Projection of fitted models on the lattice, with its significance and skill."""

@@ -1,0 +1,1 @@
+"""Pressure patterns and weather types."""

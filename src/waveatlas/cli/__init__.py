@@ -1,0 +1,45 @@
+"""The `waveatlas` command. Each subcommand is the function `command` of a module here."""
+
+import sys
+import warnings
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from waveatlas import __version__
+from waveatlas.errors import WaveAtlasError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+for _name in ("init", "run", "inspect", "fit", "apply", "archive", "verify", "reliability"):
+    if find_spec(f"{__name__}.{_name}"):
+        app.command(_name)(import_module(f"{__name__}.{_name}").command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"waveatlas {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Regional atlases of extreme waves and the weather that drives them."""
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"Warning: {message}", file=sys.stderr)
+
+
+def main() -> None:
+    warnings.showwarning = _show_warning
+    try:
+        app()
+    except (WaveAtlasError, OSError) as error:
+        sys.exit(f"Error: {error}")

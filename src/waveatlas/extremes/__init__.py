@@ -1,0 +1,1 @@
+"""Likelihoods, solver, selection and return levels. Knows nothing of files or waves."""

@@ -1,0 +1,1 @@
+"""The stages of the workflow, as functions from files to files."""

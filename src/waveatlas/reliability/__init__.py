@@ -1,0 +1,1 @@
+"""Structural reliability: FORM and simulation methods."""

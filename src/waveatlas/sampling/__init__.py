@@ -1,0 +1,1 @@
+"""Block maxima, their coverage, and storm peaks."""

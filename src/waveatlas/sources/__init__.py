@@ -1,0 +1,1 @@
+"""Getting and reading data: a module per provider or format."""

@@ -1,0 +1,1 @@
+"""The design study of a single record."""

@@ -1,0 +1,20 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+ROOT = Path(__file__).parent.parent
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """The folder of real data; `reference/` lies beside it."""
+    folder = Path(os.environ.get("WAVEATLAS_TEST_DATA", ROOT.parent / "shared" / "data")).resolve()
+    if not folder.is_dir():
+        absent = pytest.fail if os.environ.get("WAVEATLAS_REQUIRE_DATA") else pytest.skip
+        absent(f"no real data at {folder}; set WAVEATLAS_TEST_DATA")
+    return folder
