@@ -1,0 +1,1 @@
+"""Fetching raw data from the providers into a cache that atlases share."""

@@ -1,0 +1,90 @@
+"""The `downloads` section of a config: how data is fetched, never what is fetched."""
+
+import os
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+from waveatlas.errors import WaveAtlasError
+
+# Provider: the environment variable that names a mirror, and the provider's own address.
+ADDRESSES = {
+    "ncep": ("WAVEATLAS_NCEP_URL", "https://downloads.psl.noaa.gov/Datasets/ncep.reanalysis"),
+    "cds": ("CDSAPI_URL", "https://cds.climate.copernicus.eu/api"),
+    "ndbc": ("WAVEATLAS_NDBC_URL", "https://www.ndbc.noaa.gov/data"),
+    "cpc": ("WAVEATLAS_CPC_URL", "https://ftp.cpc.ncep.noaa.gov/wd52dg/data/indices"),
+    "soi": ("WAVEATLAS_SOI_URL", "https://www.cpc.ncep.noaa.gov/data/indices"),
+}
+
+
+def _plain_address(url: str) -> str:
+    """Refuse an address that could carry a secret, since addresses appear in logs."""
+    parts = urlsplit(url)
+    if parts.scheme not in ("http", "https") or not parts.hostname:
+        raise ValueError("must start with http:// or https:// and a host")
+    if "@" in parts.netloc or parts.query or parts.fragment:
+        raise ValueError("must hold no password or query; put a mirror's login in ~/.netrc")
+    return url.rstrip("/")
+
+
+class Mirrors(BaseModel):
+    """Base URLs that replace the providers' own."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, hide_input_in_errors=True)
+
+    ncep: str | None = Field(None, description="Folder that holds `Monthlies/surface/`.")
+    cds: str | None = Field(None, description="The Climate Data Store's API.")
+    ndbc: str | None = Field(None, description="Folder that holds `historical/stdmet/`.")
+    cpc: str | None = Field(None, description="Folder that holds `tele_index.nh`.")
+    soi: str | None = Field(None, description="Folder that holds `soi`.")
+
+    @field_validator("*")
+    @classmethod
+    def _check(cls, url: str | None) -> str | None:
+        return url and _plain_address(url)
+
+
+class DownloadSettings(BaseModel):
+    """How data is fetched. None of these keys changes a result."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, hide_input_in_errors=True)
+
+    cache: Path | None = Field(
+        None,
+        description="Folder shared between atlases. Default: $WAVEATLAS_CACHE, or else "
+        "~/.cache/waveatlas.",
+    )
+    keep_raw: bool = Field(
+        True, description="If false, a year of gridded waves is deleted once it is reduced."
+    )
+    max_requests: int = Field(
+        2, ge=1, le=16, description="Requests open at once to a provider, by all users of a cache."
+    )
+    attempts: int = Field(5, ge=1, le=20, description="Tries before a request is given up.")
+    backoff_seconds: float = Field(
+        10, ge=0, le=600, description="Wait after a first failure; it doubles with each further."
+    )
+    timeout_seconds: float = Field(
+        60, gt=0, le=3600, description="Silence after which a connection counts as failed."
+    )
+    urls: Mirrors = Field(Mirrors(), description="Base URLs of mirrors.")
+
+    def cache_folder(self) -> Path:
+        """Where downloads are kept."""
+        caches = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache")
+        folder = self.cache or os.environ.get("WAVEATLAS_CACHE") or caches / "waveatlas"
+        return Path(folder).expanduser().absolute()
+
+    def mirror(self, provider: str) -> str | None:
+        """The base URL that the config, or else the environment, gives for a provider."""
+        variable, _ = ADDRESSES[provider]
+        url = getattr(self.urls, provider) or os.environ.get(variable)
+        try:
+            return _plain_address(url) if url else None
+        except ValueError as error:
+            raise WaveAtlasError(f"${variable}: {error}") from None
+
+    def url(self, provider: str) -> str:
+        """The base URL to use for a provider."""
+        return self.mirror(provider) or ADDRESSES[provider][1]
