@@ -1,0 +1,104 @@
+"""Limits on what is read or unpacked, far above real use, so that a wrong file fails at once."""
+
+import gzip
+import shutil
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path, PureWindowsPath
+
+from waveatlas.errors import WaveAtlasError
+from waveatlas.storage import atomic_path
+
+MAX_TEXT_BYTES = 10**9  # a century of NDBC rows, ten minutes apart, is half of this
+MAX_RECORD_LENGTH = 20_000_000  # lines of text, or time steps, in one file of a record
+MAX_UNPACKED_BYTES = 200 * 10**9  # a year of hourly global ERA5 waves is 9 GB a variable
+MAX_ZIP_MEMBERS = 100_000
+
+GZIP_MAGIC = b"\x1f\x8b"
+ZIP_MAGIC = b"PK\x03\x04"
+_BLOCK = 2**24
+
+
+def check_size(name: object, size: int, limit: int, what: str = "is") -> None:
+    if size > limit:
+        raise WaveAtlasError(
+            f"{name}: {what} more than the limit of {limit / 1e6:,.0f} MB. "
+            "Check that it is the right file, or split it into several."
+        )
+
+
+def read_bytes(path: Path) -> bytes:
+    """The content of a text file, unpacked if it is gzipped."""
+    check_size(path, path.stat().st_size, MAX_TEXT_BYTES)
+    with path.open("rb") as file:
+        packed = file.read(2) == GZIP_MAGIC
+    if not packed:
+        return path.read_bytes()
+    try:
+        # The size in a gzip trailer may be wrong, so measure first, keeping nothing.
+        with gzip.open(path) as stream:
+            while stream.read(_BLOCK):
+                check_size(path, stream.tell(), MAX_TEXT_BYTES, "unpacks to")
+        with gzip.open(path) as stream:
+            return stream.read()
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise WaveAtlasError(
+            f"{path}: the gzip file is damaged or cut short ({error}). Download or copy it again."
+        ) from error
+
+
+@contextmanager
+def open_zip(path: Path, *, limit: int = MAX_UNPACKED_BYTES) -> Iterator[zipfile.ZipFile]:
+    """Open a ZIP whose members fit in `limit` bytes and have names that stay in their folder.
+
+    The declared sizes can be trusted, since `zipfile` never reads beyond them.
+    """
+    try:
+        with zipfile.ZipFile(path) as archive:
+            _check_members(path, archive.infolist(), limit)
+            yield archive
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError) as error:
+        raise WaveAtlasError(
+            f"{path}: not a ZIP file, or a damaged one ({error}). Download or copy it again."
+        ) from error
+
+
+def _check_members(path: Path, members: list[zipfile.ZipInfo], limit: int) -> None:
+    if len(members) > MAX_ZIP_MEMBERS:
+        raise WaveAtlasError(
+            f"{path}: holds more than the limit of {MAX_ZIP_MEMBERS:,} files. "
+            "Unpack the ones that you need yourself."
+        )
+    check_size(path, sum(member.file_size for member in members), limit, "unpacks to")
+    for member in members:
+        name = PureWindowsPath(member.filename)  # splits at either kind of slash
+        if name.anchor or ".." in name.parts or not name.parts:
+            raise WaveAtlasError(
+                f"{path}: the member {member.filename!r} would land outside its folder. "
+                "Do not trust this file; get it again from its source."
+            )
+        if member.flag_bits & 1:
+            raise WaveAtlasError(f"{path}: is protected by a password. Unpack it yourself.")
+
+
+def unpack_zip(path: Path, folder: Path, *, limit: int = MAX_UNPACKED_BYTES) -> list[Path]:
+    """Unpack a ZIP into `folder` as plain files, never links, and return them."""
+    with open_zip(path, limit=limit) as archive:
+        members = [member for member in archive.infolist() if not member.is_dir()]
+        folder.mkdir(parents=True, exist_ok=True)
+        size = sum(member.file_size for member in members)
+        if size > shutil.disk_usage(folder).free:
+            raise WaveAtlasError(
+                f"{path}: unpacks to {size / 1e6:,.0f} MB, more than is free in {folder}. "
+                "Make room there, or set TMPDIR to a larger disk."
+            )
+        for member in members:
+            with (
+                archive.open(member) as source,
+                atomic_path(folder / member.filename) as scratch,
+                scratch.open("wb") as target,
+            ):
+                shutil.copyfileobj(source, target, _BLOCK)
+    return [folder / member.filename for member in members]
