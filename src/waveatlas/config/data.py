@@ -1,0 +1,131 @@
+"""The sections of the config that say which data an atlas is made from."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from waveatlas.config.fields import (
+    Label,
+    Latitude,
+    Longitude,
+    Number,
+    Paths,
+    Period,
+    Region,
+    Section,
+)
+
+
+def _check_source(section: "Pressure | Waves", needs: set[str], refuses: set[str]) -> None:
+    """Refuse a key that the chosen source lacks, or would silently ignore."""
+    for key in sorted(needs):
+        if not getattr(section, key):
+            raise ValueError(f"`source: {section.source}` needs `{key}`")
+    for key in sorted(refuses):
+        if getattr(section, key) != type(section).model_fields[key].default:
+            raise ValueError(f"`{key}` has no effect with `source: {section.source}`; remove it")
+
+
+class Pressure(Section):
+    """Sea level pressure, from which patterns and weather types are found."""
+
+    source: Literal["files", "ncep", "era5", "demo"] = Field(
+        "files", description="Your own files, a download, or synthetic data."
+    )
+    path: Paths | None = Field(None, description="For `files`: a path, a glob or a list of them.")
+    variable: str | None = Field(
+        None, description="Name in the files, if it is not recognised without help."
+    )
+    period: Period | None = Field(
+        None, description="First and last year. Needed for downloads; otherwise all there is."
+    )
+    region: Region | None = Field(
+        None, description="`{south, north, west, east}` in degrees. Needed for `era5`."
+    )
+    resolution: Number | None = Field(
+        None, gt=0, le=30, description="Grid step in degrees; otherwise that of the data."
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        needs = {"files": {"path"}, "ncep": {"period"}, "era5": {"period", "region"}, "demo": set()}
+        _check_source(self, needs[self.source], {"path"} - needs[self.source])
+        return self
+
+
+class Station(Section):
+    """One record of a station atlas. All keys but the first three are for delimited text."""
+
+    lat: Latitude | None = Field(None, description="Degrees north, unless the file gives it.")
+    lon: Longitude | None = Field(None, description="Degrees east, unless the file gives it.")
+    path: Paths | None = Field(None, description="For `files`: the files of this one record.")
+    variable: str | None = Field(None, description="Column to read, if not `waves.variable`.")
+    units: str | None = Field(None, description="Units of that column, such as `cm` or `ft`.")
+    time_columns: list[str] | None = Field(None, description="Columns that make up the time.")
+    time_units: str | None = Field(
+        None, description="For numeric times, such as `days since 1950-01-01`."
+    )
+    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
+        None, description="Order of day, month and year."
+    )
+    timezone: str | None = Field(None, description="Zone of times that name none; otherwise UTC.")
+    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")
+    missing: list[str] | None = Field(None, description="Values that stand for no data.")
+    encoding: str | None = Field(None, description="Text encoding, such as `cp1252`.")
+
+
+class Waves(Section):
+    """The wave record: a grid, or a set of stations."""
+
+    source: Literal["files", "era5", "cmems", "ndbc", "demo"] = Field(
+        "files", description="Your own files, a download, or synthetic data."
+    )
+    path: Paths | None = Field(None, description="For `files`: a path, a glob or a list of them.")
+    variable: str | None = Field(
+        None,
+        description="Name in the files, or `wind_speed`, `peak_period`, `mean_period`; "
+        "otherwise significant wave height.",
+    )
+    period: Period | None = Field(
+        None, description="First and last year. Needed for downloads; otherwise all there is."
+    )
+    region: Region | None = Field(
+        None, description="`{south, north, west, east}` in degrees. Needed for `era5` and `cmems`."
+    )
+    stations: dict[Label, Station] = Field(
+        {}, description="Records by name, in place of a grid. For `ndbc` the name is the buoy's id."
+    )
+    min_coverage: Number = Field(
+        0.6, ge=0, le=1, description="Fraction of a month that must be observed for it to count."
+    )
+    step_hours: Literal[1, 2, 3, 4, 6] = Field(
+        1, description="For `era5`: hours between the fields requested."
+    )
+    dataset: str = Field("waverys", description="For `cmems`: `waverys`, `ibi` or a dataset id.")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.source == "files" and self.stations and (self.path or self.region):
+            raise ValueError("give `path` (and `region`) for a grid, or `stations`, but not both")
+        needs, allows = {
+            "files": ({"stations"} if self.stations else {"path"}, {"region"}),
+            "era5": ({"period", "region"}, {"step_hours"}),
+            "cmems": ({"period", "region"}, {"dataset"}),
+            "ndbc": ({"period", "stations"}, set()),
+            "demo": (set(), {"region"}),
+        }[self.source]
+        optional = {"path", "region", "stations", "step_hours", "dataset"}
+        _check_source(self, needs, optional - needs - allows)
+        for name, station in self.stations.items():
+            if self.source == "files" and not station.path:
+                raise ValueError(f"station {name!r} needs a `path`")
+            if self.source == "ndbc" and (station.path or None in (station.lat, station.lon)):
+                raise ValueError(f"station {name!r} needs `lat` and `lon`, and takes no `path`")
+        return self
+
+
+class Site(Section):
+    """A named place, which is given the results of the nearest sea cell."""
+
+    lat: Latitude = Field(description="Degrees north.")
+    lon: Longitude = Field(description="Degrees east.")

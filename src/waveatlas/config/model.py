@@ -1,0 +1,222 @@
+"""Every key of a config, with its type, default and meaning."""
+
+from pathlib import PurePosixPath, PureWindowsPath
+from typing import Annotated, Any, Literal, Self
+
+import yaml
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from waveatlas.config.data import Pressure, Site, Waves
+from waveatlas.config.fields import Count, Label, Number, PathText, Section, as_list
+from waveatlas.sources.download.settings import DownloadSettings
+
+# An index becomes a NetCDF variable of the same name.
+IndexName = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]*$", max_length=40)]
+ReturnPeriod = Annotated[float, Field(gt=1, le=100_000)]
+
+
+class Patterns(Section):
+    """Principal components of pressure, which are the covariates of the extreme-value model."""
+
+    modes: Count = Field(10, ge=1, le=100, description="Number of components kept.")
+    variance: Number | None = Field(
+        None, gt=0, lt=1, description="In place of `modes`: keep this fraction of the variance."
+    )
+    area_weights: bool = Field(False, description="Weight grid points by the area they stand for.")
+    keep_seasonal_cycle: bool = Field(
+        False, description="Do not remove each calendar month's mean first."
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.variance is not None and self.modes != Patterns.model_fields["modes"].default:
+            raise ValueError("give `modes` or `variance`, not both")
+        return self
+
+
+class WeatherTypes(Section):
+    """The self-organising map (SOM). Changing it refits no extreme-value model."""
+
+    rows: Count = Field(8, ge=1, le=30, description="Rows of the lattice.")
+    columns: Count = Field(8, ge=1, le=30, description="Columns of the lattice.")
+    seed: Count = Field(0, ge=0, lt=2**31, description="Seed of the random starts.")
+    starts: Count = Field(5, ge=1, le=100, description="Starts, of which the best is kept.")
+
+
+class Fit(Section):
+    """The extreme-value model at each location, and how its terms are selected."""
+
+    harmonics: Count = Field(
+        2, ge=0, le=5, description="Candidate seasonal harmonics in location, scale and shape."
+    )
+    scale_link: Literal["log", "identity"] = Field("log", description="Link of the scale.")
+    criterion: Literal["aic", "bic"] = Field("aic", description="What the search minimises.")
+    search: Literal["fast", "exhaustive"] = Field(
+        "fast", description="Refit the most promising candidates at each step, or all of them."
+    )
+    shape_bound: Number = Field(
+        0.5, gt=0, le=10, description="A model whose shape leaves ± this is rejected."
+    )
+    trend: Literal["linear", "quadratic", "exponential"] | None = Field(
+        None, description="A candidate long-term trend."
+    )
+    all_covariates: bool = Field(
+        False, description="Keep every component in location and scale, without selection."
+    )
+    min_maxima: Count | None = Field(
+        None, ge=1, description="Fewest maxima (or peaks) with which a location is fitted."
+    )
+    threshold_quantile: Number | None = Field(
+        None,
+        gt=0,
+        lt=1,
+        description="For `pot`: quantile of the daily maxima that is the threshold.",
+    )
+    separation_days: Count | None = Field(
+        None, ge=1, le=60, description="For `pot`: fewest days between two storms; otherwise 3."
+    )
+
+
+class Validation(Section):
+    """How far the atlas can be believed."""
+
+    significance_level: Number = Field(
+        0.1, gt=0, lt=1, description="Level of the test behind `significant`."
+    )
+    folds: Count = Field(
+        5, ge=0, le=100, description="Blocks of years for cross-validation; 0 for none."
+    )
+    bootstrap_sites: Count = Field(
+        200, ge=0, le=10_000, description="Bootstrap samples at each site; 0 for none."
+    )
+    bootstrap_grid: Count = Field(
+        0, ge=0, le=10_000, description="The same at every cell. Each costs about one more fit."
+    )
+    seed: Count = Field(0, ge=0, lt=2**31, description="Seed of the simulations.")
+
+    @field_validator("folds")
+    @classmethod
+    def _not_one(cls, folds: int) -> int:
+        if folds == 1:
+            raise ValueError("must be 0 (no cross-validation) or at least 2")
+        return folds
+
+
+class Outputs(Section):
+    """What is made besides the NetCDF files."""
+
+    figures: bool = Field(True, description="`figures/`, as PNG and PDF.")
+    tables: bool = Field(True, description="`tables/`, as CSV.")
+    page: bool = Field(True, description="`atlas.html`, the interactive page.")
+    studies: bool = Field(True, description="`studies/`, a design study of each site.")
+
+
+class Compute(Section):
+    """How the work is divided. None of these keys changes a result."""
+
+    tile_size: Count = Field(2500, ge=1, description="Most sea cells in one job.")
+    years_per_job: Count | None = Field(
+        None, ge=1, description="Years of waves that one job reduces; otherwise set by their size."
+    )
+    threads: Count | None = Field(
+        None, ge=1, description="Threads of a tile's job; otherwise the cores are shared out."
+    )
+    engine: Literal["threads", "distributed", "jobqueue"] = Field(
+        "threads", description="Where dask computes the cells of a tile."
+    )
+    scheduler: str | None = Field(
+        None, description="For `distributed`: the scheduler's address, such as `tcp://node1:8786`."
+    )
+    cluster: Literal["slurm", "pbs", "sge", "lsf", "oar", "moab", "htcondor"] = Field(
+        "slurm", description="For `jobqueue`: the queueing system."
+    )
+    cluster_jobs: Count = Field(
+        2, ge=1, description="For `jobqueue`: worker jobs submitted for a tile."
+    )
+    cluster_options: dict[str, Any] = Field(
+        {}, description="For `jobqueue`: arguments of its cluster, such as `cores` and `memory`."
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.engine == "distributed") != (self.scheduler is not None):
+            raise ValueError("`engine: distributed` and `scheduler` go together; give both")
+        if self.cluster_options and self.engine != "jobqueue":
+            raise ValueError("`cluster_options` needs `engine: jobqueue`")
+        return self
+
+
+class Config(Section):
+    """The config of one atlas."""
+
+    name: Label = Field("atlas", description="Title of the atlas; results go to `results/NAME`.")
+    pressure: Pressure
+    waves: Waves
+    sites: dict[Label, Site] = Field(
+        {}, description="Places by name. Each takes the results of the nearest sea cell."
+    )
+    max_site_distance_km: Number = Field(
+        100.0, gt=0, description="A site farther than this from any sea cell is an error."
+    )
+    indices: dict[IndexName, PathText] = Field(
+        {},
+        description="Climate indices to correlate with the patterns, by name: a file, or `cpc` "
+        "to download `nao`, `ea`, `pna` or `soi`.",
+    )
+    return_periods: Annotated[list[ReturnPeriod], BeforeValidator(as_list)] = Field(
+        [50.0], min_length=1, max_length=20, description="In years, each above 1."
+    )
+    confidence: Number = Field(0.95, gt=0, lt=1, description="Coverage of every interval.")
+    model: Literal["gev", "pot"] = Field(
+        "gev", description="Monthly maxima, or storm peaks over a threshold."
+    )
+    patterns: Patterns = Patterns()
+    weather_types: WeatherTypes = WeatherTypes()
+    fit: Fit = Fit()
+    validation: Validation = Validation()
+    outputs: Outputs = Outputs()
+    reliability: dict[Label, PathText] = Field(
+        {}, description="Reliability cases by name, each a YAML file. Results go to `reliability/`."
+    )
+    compute: Compute = Compute()
+    downloads: DownloadSettings = DownloadSettings()
+
+    @field_validator("return_periods")
+    @classmethod
+    def _ascending(cls, periods: list[float]) -> list[float]:
+        return sorted(set(periods))
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        pressure, waves = self.pressure.period, self.waves.period
+        if pressure and waves and (waves[0] > pressure[1] or pressure[0] > waves[1]):
+            raise ValueError(
+                f"pressure.period ({pressure[0]}-{pressure[1]}) and waves.period "
+                f"({waves[0]}-{waves[1]}) do not overlap; the model is fitted on the shared years"
+            )
+        if self.waves.stations and self.sites:
+            raise ValueError("every station is already a site; remove `sites`")
+        for key in ("threshold_quantile", "separation_days"):
+            if self.model != "pot" and getattr(self.fit, key) is not None:
+                raise ValueError(f"fit.{key} has no effect without `model: pot`")
+        return self
+
+    def recorded(self) -> str:
+        """The YAML that results carry: every key that can change them, and no absolute path."""
+        keys = self.model_dump(mode="json", exclude={"compute", "downloads"})
+        for section in (keys["pressure"], keys["waves"], *keys["waves"]["stations"].values()):
+            section["path"] = _portable(section["path"])
+        for files in (keys["indices"], keys["reliability"]):
+            files.update({name: _portable(path) for name, path in files.items()})
+        return yaml.safe_dump(keys, sort_keys=False, allow_unicode=True)
+
+
+def _portable(path: str | list[str] | None) -> Any:
+    """Keep a relative path as it was typed, and only the file name of any other."""
+    if isinstance(path, list):
+        return [_portable(one) for one in path]
+    if path and (path.startswith("~") or PurePosixPath(path).is_absolute()):
+        return PurePosixPath(path).name
+    if path and PureWindowsPath(path).is_absolute():
+        return PureWindowsPath(path).name
+    return path
