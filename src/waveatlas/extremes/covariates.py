@@ -1,0 +1,69 @@
+"""Matching maxima and covariates in time."""
+
+import numpy as np
+import xarray as xr
+
+from waveatlas.errors import WaveAtlasError
+
+
+def month_numbers(array: xr.DataArray, what: str) -> np.ndarray:
+    """Each time stamp's month, counted from January of year 0. Any calendar will do."""
+    if "time" not in array.dims or array.sizes["time"] == 0:
+        raise WaveAtlasError(f"the {what} need a `time` dimension that is not empty")
+    try:
+        year, month = array.time.dt.year.values, array.time.dt.month.values
+    except (AttributeError, TypeError):
+        raise WaveAtlasError(f"the `time` of the {what} must hold dates") from None
+    if not np.isfinite(year).all():
+        raise WaveAtlasError(f"the `time` of the {what} has missing dates")
+    return (12 * year + month - 1).astype(np.int64)
+
+
+def month_label(number: int) -> str:
+    return f"{number // 12:04d}-{number % 12 + 1:02d}"
+
+
+def covariate_names(covariates: xr.DataArray | None) -> tuple[str, ...]:
+    """Names for the terms: `pc1` for mode 1, or the label itself where labels are text."""
+    if covariates is None:
+        return ()
+    others = [dim for dim in covariates.dims if dim != "time"]
+    if len(others) > 1:
+        raise WaveAtlasError(f"covariates must be time × mode, not {covariates.dims}")
+    if not others:
+        return (str(covariates.name or "covariate"),)
+    dim = others[0]
+    labels = covariates[dim].values if dim in covariates.coords else covariates[dim].values + 1
+    return tuple(str(label) if isinstance(label, str) else f"pc{label}" for label in labels)
+
+
+def covariate_values(covariates: xr.DataArray, names: tuple[str, ...]) -> np.ndarray:
+    """The named covariates as `(time, covariate)`."""
+    held = covariate_names(covariates)
+    if missing := [name for name in names if name not in held]:
+        raise WaveAtlasError(f"the fit used the covariates {missing}, but these are {list(held)}")
+    table = np.asarray(covariates.transpose("time", ...), float).reshape(-1, len(held))
+    return table[:, [held.index(name) for name in names]]
+
+
+def align_covariates(
+    months: np.ndarray, covariates: xr.DataArray | None, *, yearly: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
+    """A mask of the `months` that have every covariate, and the covariates in those months."""
+    if covariates is None:
+        return np.ones(len(months), bool), np.empty((len(months), 0))
+    own = month_numbers(covariates, "covariates")
+    step, block = (12, "year") if yearly else (1, "month")
+    if len(np.unique(own // step)) < len(own):
+        raise WaveAtlasError(f"covariates must have one value a {block}, as the maxima do")
+    values = covariate_values(covariates, covariate_names(covariates))
+    complete = np.flatnonzero(np.isfinite(values).all(axis=1))
+    row_of = dict(zip(own[complete] // step, complete, strict=True))
+    rows = np.array([row_of.get(number, -1) for number in months // step])
+    if (rows < 0).all():
+        raise WaveAtlasError(
+            f"the record ({month_label(months.min())} to {month_label(months.max())}) and the "
+            f"covariates ({month_label(own.min())} to {month_label(own.max())}) have no {block} "
+            "in common; choose periods that overlap"
+        )
+    return rows >= 0, values[rows[rows >= 0]]

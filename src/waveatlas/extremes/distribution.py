@@ -1,0 +1,60 @@
+"""The GEV distribution, exact through shape = 0. A positive shape is a heavy tail (Coles 2001)."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+class Gev(NamedTuple):
+    """GEV parameters, as arrays that broadcast together."""
+
+    location: np.ndarray
+    scale: np.ndarray
+    shape: np.ndarray
+
+    def to_gumbel(self, value: ArrayLike) -> np.ndarray:
+        """The standard Gumbel variate of equal probability; infinite outside the support."""
+        z = (np.asarray(value) - self.location) / self.scale
+        u = self.shape * z
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return z * np.where(u == 0, 1.0, np.log1p(np.maximum(u, -1.0)) / u)
+
+    def from_gumbel(self, variate: ArrayLike) -> np.ndarray:
+        """The inverse of `to_gumbel`."""
+        w = np.asarray(variate)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            growth = np.where(self.shape == 0, w, np.expm1(self.shape * w) / self.shape)
+        return self.location + self.scale * growth
+
+    def rate(self, value: ArrayLike) -> np.ndarray:
+        """The expected number of exceedances of `value` in a block: minus the log of the CDF."""
+        with np.errstate(over="ignore"):
+            return np.exp(-self.to_gumbel(value))
+
+    def cdf(self, value: ArrayLike) -> np.ndarray:
+        return np.exp(-self.rate(value))
+
+    def return_level(self, period: ArrayLike) -> np.ndarray:
+        """The value exceeded once in `period` blocks: Izaguirre et al. (2012), equation 7."""
+        return self.from_gumbel(gumbel_variate(period))
+
+    def slopes(self, variate: ArrayLike) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Derivatives of `from_gumbel` in location, scale and shape."""
+        w = np.asarray(variate)
+        u = self.shape * w
+        with np.errstate(divide="ignore", invalid="ignore"):
+            grown = np.expm1(u)
+            ratio = np.where(u == 0, 1.0, grown / u)
+            bend = np.where(np.abs(u) < 1e-4, 1 / 2 + u / 3 + u * u / 8, (grown + 1 - ratio) / u)
+        by_shape = self.scale * w * w * bend
+        return np.ones_like(by_shape), np.broadcast_to(w * ratio, by_shape.shape), by_shape
+
+    def sample(self, rng: np.random.Generator, size: tuple[int, ...] = ()) -> np.ndarray:
+        """Draws of shape `size` followed by the parameters' own."""
+        return self.from_gumbel(rng.gumbel(size=size + np.broadcast(*self).shape))
+
+
+def gumbel_variate(period: ArrayLike) -> np.ndarray:
+    """The standard Gumbel value exceeded once in `period` blocks."""
+    return -np.log(-np.log1p(-1 / np.asarray(period, float)))

@@ -1,0 +1,1 @@
+"""The compiled core: likelihood, Newton solver and stepwise search, on plain arrays."""

@@ -1,0 +1,178 @@
+"""A fitted model: its distribution at any instant, and return levels with their errors."""
+
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from waveatlas.extremes.distribution import Gev, gumbel_variate
+from waveatlas.extremes.terms import Terms
+
+_MAX_STEPS = 100
+
+
+class Estimate(NamedTuple):
+    """A function of the coefficients, with its delta-method error."""
+
+    value: np.ndarray
+    standard_error: np.ndarray
+    gradient: np.ndarray  # (..., term)
+
+    def interval(self, confidence: float = 0.95) -> tuple[np.ndarray, np.ndarray]:
+        half_width = NormalDist().inv_cdf(0.5 + confidence / 2) * self.standard_error
+        return self.value - half_width, self.value + half_width
+
+
+@dataclass(frozen=True)
+class Model:
+    """Coefficients `(..., term)` and their covariance; any leading axes are locations.
+
+    Every method takes a `basis` from `Terms.basis`, which fixes the instants. Products are taken
+    a location at a time, so that a result does not depend on which locations share the array.
+    """
+
+    terms: Terms
+    coefficient: np.ndarray
+    covariance: np.ndarray
+
+    def at(self, location: int | slice | np.ndarray) -> "Model":
+        return Model(self.terms, self.coefficient[location], self.covariance[location])
+
+    def distribution(self, basis: np.ndarray) -> Gev:
+        """The GEV at each instant, `(..., instant)`; NaN where the scale is not positive."""
+        location, scale, shape = (self._predictor(basis, parameter)[0] for parameter in range(3))
+        if self.terms.scale_link == "log":
+            return Gev(location, np.exp(scale), shape)
+        return Gev(location, np.where(scale > 0, scale, np.nan), shape)
+
+    def instant_level(self, basis: np.ndarray, period: float) -> Estimate:
+        """The GEV quantile at `1 / period` at each instant, `(..., instant)`."""
+        gev, variate = self.distribution(basis), gumbel_variate(period)
+        factors = self._chain(basis, gev, gev.slopes(variate))
+        gradient = np.stack(
+            [
+                factor * basis[term.column]
+                for term, factor in zip(self.terms.table, factors, strict=True)
+            ],
+            axis=-1,
+        )
+        variance = ((gradient @ self.covariance) * gradient).sum(-1)
+        return Estimate(gev.from_gumbel(variate), np.sqrt(variance), gradient)
+
+    def level(self, basis: np.ndarray, weights: ArrayLike, period: float) -> Estimate:
+        """The value exceeded once in `period` repeats of a stretch of time, `(...)`.
+
+        Solves equation 10 of Menéndez et al. (2009). `weights`, `([...,] instant)`, is the number
+        of blocks that each instant stands for: they sum to 12 for a year of monthly maxima.
+        """
+        gev, weights = self._weighted(basis, weights)
+        value = _solve_level(gev, weights, np.exp(-gumbel_variate(period)))
+        variate, share = _density(gev, weights, value)
+        with np.errstate(invalid="ignore"):
+            # The level moves as the density-weighted mean of each instant's own quantile.
+            share /= share.sum(-1, keepdims=True)
+        gradient = self._summed_gradient(basis, gev, variate, share)
+        variance = (gradient[..., None, :] @ self.covariance @ gradient[..., None])[..., 0, 0]
+        return Estimate(value, np.sqrt(variance), gradient)
+
+    def mean_level(self, basis: np.ndarray, weights: ArrayLike, period: float) -> Estimate:
+        """The weighted sum over instants of `instant_level`, `(...)`. Weights may be negative."""
+        gev, weights = self._weighted(basis, weights)
+        variate = gumbel_variate(period)
+        gradient = self._summed_gradient(basis, gev, variate, weights)
+        variance = (gradient[..., None, :] @ self.covariance @ gradient[..., None])[..., 0, 0]
+        return Estimate((weights * gev.from_gumbel(variate)).sum(-1), np.sqrt(variance), gradient)
+
+    def return_period(self, basis: np.ndarray, weights: ArrayLike, value: ArrayLike) -> np.ndarray:
+        """The inverse of `level`; infinite above the upper end point."""
+        gev, weights = self._weighted(basis, weights)
+        rates = np.where(weights > 0, gev.rate(np.asarray(value, float)[..., None]), 0.0)
+        with np.errstate(divide="ignore"):
+            return 1 / np.abs(np.expm1(-(weights * rates).sum(-1)))
+
+    def _weighted(self, basis: np.ndarray, weights: ArrayLike) -> tuple[Gev, np.ndarray]:
+        """The distribution, made harmless where it has no weight and may be undefined."""
+        gev = self.distribution(basis)
+        weights = np.broadcast_to(np.asarray(weights, float), gev.location.shape)
+        return gev._replace(scale=np.where(weights == 0, 1.0, gev.scale)), weights
+
+    def _sum(self, basis: np.ndarray, chosen: list[int]) -> np.ndarray:
+        columns = basis[[self.terms.table[index].column for index in chosen]]
+        return (np.ascontiguousarray(self.coefficient[..., None, chosen]) @ columns)[..., 0, :]
+
+    def _predictor(self, basis: np.ndarray, parameter: int) -> tuple[np.ndarray, ...]:
+        """A predictor; under a multiplicative trend, also that factor and its product."""
+        own = {i: term for i, term in enumerate(self.terms.table) if term.parameter == parameter}
+        exponent = [i for i, term in own.items() if term.multiplies]
+        if not exponent:
+            return (self._sum(basis, list(own)),)
+        seasonal = [i for i, term in own.items() if term.kind in ("mean", "harmonic")]
+        added = [i for i, term in own.items() if term.kind == "covariate"]
+        growth = np.exp(self._sum(basis, exponent))
+        grown = growth * self._sum(basis, seasonal)
+        return grown + self._sum(basis, added), growth, grown
+
+    def _chain(
+        self, basis: np.ndarray, gev: Gev, slopes: tuple[np.ndarray, ...]
+    ) -> list[np.ndarray]:
+        """For each term, what turns its basis function into a derivative in its coefficient."""
+        by_location, by_scale, by_shape = slopes
+        if self.terms.scale_link == "log":
+            by_scale = by_scale * gev.scale
+        factors = []
+        for parameter, slope in enumerate((by_location, by_scale, by_shape)):
+            own = [term for term in self.terms.table if term.parameter == parameter]
+            by_kind = {}
+            if any(term.multiplies for term in own):
+                _, growth, grown = self._predictor(basis, parameter)
+                by_kind = dict.fromkeys(("mean", "harmonic"), slope * growth)
+                by_kind["trend"] = slope * grown
+            factors += [by_kind.get(term.kind, slope) for term in own]
+        return factors
+
+    def _summed_gradient(
+        self, basis: np.ndarray, gev: Gev, variate: np.ndarray, weights: np.ndarray
+    ) -> np.ndarray:
+        factors = self._chain(basis, gev, tuple(weights * slope for slope in gev.slopes(variate)))
+        pairs = zip(self.terms.table, factors, strict=True)
+        return np.stack([np.vecdot(factor, basis[term.column]) for term, factor in pairs], axis=-1)
+
+
+def _density(gev: Gev, weights: np.ndarray, value: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each instant's Gumbel variate at `value`, and its weighted density of exceedances there."""
+    variate = gev.to_gumbel(value[..., None])
+    idle = np.isposinf(variate) | (weights == 0)
+    variate = np.where(idle, 0.0, variate)
+    return variate, np.where(idle, 0.0, weights * np.exp(-(1 + gev.shape) * variate) / gev.scale)
+
+
+def _solve_level(gev: Gev, weights: np.ndarray, target: np.ndarray) -> np.ndarray:
+    """Where the weighted rate of exceedances is `target`: Newton's method, kept in a bracket."""
+    counted = weights > 0
+    with np.errstate(all="ignore"):
+        # One instant alone reaches the target at `low`; at `high` none exceeds its fair share.
+        alone = gev.from_gumbel(np.log(weights / target))
+        shared = gev.from_gumbel(np.log(weights.sum(-1, keepdims=True) / target))
+        low = np.where(counted, alone, -np.inf).max(-1)
+        high = np.where(counted, shared, -np.inf).max(-1)
+        value = (low + high) / 2
+        moving = np.isfinite(value)
+        value = np.where(moving, value, np.nan)
+        tolerance = 1e-10 * np.where(counted, gev.scale, 0.0).max(-1)
+
+        for _ in range(_MAX_STEPS):
+            if not moving.any():
+                break
+            rates = np.where(counted, weights * gev.rate(value[..., None]), 0.0)
+            local_scale = gev.scale + gev.shape * (value[..., None] - gev.location)
+            rate, density = rates.sum(-1), np.where(rates > 0, rates / local_scale, 0.0).sum(-1)
+            low, high = np.where(rate > target, value, low), np.where(rate > target, high, value)
+            newton = value + np.log(rate / target) * rate / density
+            following = np.where((low <= newton) & (newton <= high), newton, (low + high) / 2)
+            value, moving = (
+                np.where(moving, following, value),
+                moving & (np.abs(following - value) > tolerance),
+            )
+    return np.where(moving, np.nan, value)
