@@ -1,0 +1,87 @@
+"""Dropping what cannot be a measurement. Nothing is dropped merely for being extreme."""
+
+from collections import Counter
+
+import numpy as np
+
+from waveatlas.errors import WaveAtlasError
+from waveatlas.sources.records.numbers import is_all_nines
+from waveatlas.sources.records.parts import Part
+from waveatlas.sources.records.quantities import conversion
+
+_MOST_IMPOSSIBLE = 0.02  # a larger share of impossible values means wrong units
+_MOST_CONFLICTING = 0.1  # a larger share of clashing repeats means several records in one
+_STORMIEST_MEDIAN = 7.0  # m; the Southern Ocean's median significant wave height is about 5 m
+
+
+def valid_values(part: Part, dropped: Counter[str]) -> tuple[np.ndarray, np.ndarray, str]:
+    """The times, values and units of a part, converted and with the drops added to `dropped`."""
+    units, factor = conversion(part.source, part.units, part.quantity)
+    present = ~np.isnan(part.values) & ~np.isnat(part.time)
+    time, written = part.time[present].astype("datetime64[ms]"), part.values[present]
+    # Rounded, so that 170 cm is the very number that 1.70 m is.
+    values = written if factor == 1 else np.round(written * factor, 10)
+
+    codes = np.isinf(written) | _undeclared_codes(written)
+    zeros = (values == 0) & bool(part.quantity and part.quantity.zero_is_missing)
+    beyond = np.zeros(len(values), dtype=bool)
+    if part.quantity and part.quantity.limits:
+        low, high = part.quantity.limits
+        beyond = (values < low) | (values > high)
+        nines = [value for value in np.unique(written[beyond]) if is_all_nines(value)]
+        measured = ~codes & ~zeros & ~np.isin(written, nines) & (values >= low)
+        _check_units(part, values[measured], high, units)
+    dropped.update(zeros=int(zeros.sum()), impossible=int((codes | beyond).sum()))
+    dropped.update(flagged=part.flagged)
+    keep = ~(codes | zeros | beyond)
+    return time[keep], values[keep], units
+
+
+def _undeclared_codes(values: np.ndarray) -> np.ndarray:
+    """Where a number like -999 or 9999 lies three times farther out than all the rest."""
+    distinct = np.unique(values[np.isfinite(values)])
+    nines = [value for value in distinct[np.abs(distinct) >= 99] if is_all_nines(value)]
+    rest = np.setdiff1d(distinct, nines)
+    low, high = rest.min(initial=0), rest.max(initial=0)
+    return np.isin(values, [value for value in nines if not 3 * low <= value <= 3 * high])
+
+
+def _check_units(part: Part, values: np.ndarray, high: float, units: str) -> None:
+    if not values.size or part.quantity is None:
+        return
+    beyond = values[values > high]
+    # One repeated number is a code for no data; many different ones are measurements.
+    too_many = len(np.unique(beyond)) > 2 and beyond.size > _MOST_IMPOSSIBLE * values.size
+    too_high = beyond.size == values.size > 1
+    if part.quantity.name == "wave_height" and not part.units and values.size > 1000:
+        too_high |= (
+            np.median(values[values <= high] if not too_high else values) > _STORMIEST_MEDIAN
+        )
+    if too_many or too_high:
+        raise WaveAtlasError(
+            f"{part.source}: {part.column!r} has a median of {np.median(values):.4g} and reaches "
+            f"{values.max():.4g}, too much for {part.quantity.long_name} in {units}. "
+            "State its units with --units (such as cm or ft), or codes for no data with --missing."
+        )
+
+
+def without_repeats(
+    source: str, time: np.ndarray, values: np.ndarray, dropped: Counter[str]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Sort by time, and keep the largest of the values that share one.
+
+    That choice is safe for design, and does not depend on the order of the files.
+    """
+    order = np.lexsort((-values, time))
+    time, values = time[order], values[order]
+    repeat = np.append(False, time[1:] == time[:-1])
+    conflict = repeat & np.append(False, ~np.isclose(values[1:], values[:-1]))
+    if conflict.sum() > max(_MOST_CONFLICTING * len(time), 2):
+        when = time[conflict.argmax()].astype("datetime64[m]")
+        raise WaveAtlasError(
+            f"{source}: {conflict.sum():,} rows repeat a time with another value, the first at "
+            f"{when}. Either several stations are mixed, so give one at a time, or part of the "
+            "time was not recognised, so name its columns with --time-column."
+        )
+    dropped.update(repeats=int(repeat.sum()), conflicts=int(conflict.sum()))
+    return time[~repeat], values[~repeat]

@@ -1,0 +1,161 @@
+"""Reading one date, one clock time or one time zone, and the headers that announce them."""
+
+import datetime as dt
+import re
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from waveatlas.sources.records.quantities import BRACKETS, plain
+
+_MONTHS = (
+    "jan january ene enero janeiro janv janvier januar",
+    "feb february febrero fev fevereiro fevr fevrier februar",
+    "mar march marzo marco mars mrz marz",
+    "apr april abr abril avr avril",
+    "may mayo mai maio",
+    "jun june junio junho juin juni",
+    "jul july julio julho juil juillet juli",
+    "aug august ago agosto aout",
+    "sep sept september septiembre set setiembre setembro septembre",
+    "oct october octubre out outubro octobre okt oktober",
+    "nov november noviembre novembro novembre",
+    "dec december dic diciembre dez dezembro decembre dezember",
+)
+_MONTH_NUMBERS = {name: at for at, names in enumerate(_MONTHS, 1) for name in names.split()}
+_ROLES = {
+    "year": "year yyyy yy yr aa aaaa ano anio anno annee jahr",
+    "month": "month mm mo mon mes mois monat",
+    "day": "day dd dy dia jour tag",
+    "day_of_year": "doy dayofyear yday jday julianday diajuliano",
+    "hour": "hour hh hr hhmm hora heure stunde",
+    "minute": "minute min mn mi minuto",
+    "second": "second ss sec segundo",
+    "date": "date time datetime timestamp validtime fecha fechahora fechayhora data datahora datum "
+    "zeit tiempo dateandtime dateheure yearmonth yyyymm yyyymmdd yyyymmddhh yyyymmddhhmm epoch "
+    "unixtime",
+}
+_ROLE_OF = {name: role for role, names in _ROLES.items() for name in names.split()}
+
+# Abbreviations with one meaning only: CST, IST, BST and AST each have several.
+_ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "UT": 0, "WET": 0, "WEST": 1, "CET": 1, "CEST": 2}
+_ZONES |= {"EET": 2, "EEST": 3, "EST": -5, "EDT": -4, "PST": -8, "PDT": -7, "HST": -10}
+_ZONES |= {"JST": 9, "AEST": 10, "AEDT": 11, "AWST": 8, "NZST": 12, "NZDT": 13}
+_OFFSET = r"[-+]\d\d?(?::?\d\d)?"
+_REGIONS = "Africa|America|Antarctica|Asia|Atlantic|Australia|Europe|Indian|Pacific|US"
+ZONE = re.compile(
+    rf"(?<![a-z])(?:(?:UTC|GMT) ?{_OFFSET}|(?:{_REGIONS})/[\w/-]+"
+    rf"|{'|'.join(name for name in _ZONES if len(name) > 2)}|local|LST|LDT|CST|IST|BST|AST)"
+    r"(?![a-z])",
+    re.IGNORECASE,
+)
+CLOCK = re.compile(
+    r"(?P<hour>\d\d?)[:h](?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
+    r"\s*(?:(?P<half>[ap])\.? ?m\.?)?\s*(?P<zone>\S.*)?",
+    re.IGNORECASE,
+)
+_CLOCK_START = re.compile(r"(?:^|[\sT_,-])(?=\d\d?[:h]\d\d)")
+_BARE_CLOCK = re.compile(
+    r"(\d{8}|\d{1,4}[-/. ]\d\d?[-/. ]\d{1,4})[\sT_-]+(\d\d?)(\d\d)?(\d\d)?h?\s*(Z|[-+][\d:]+)?"
+)
+_COMPACT = re.compile(r"((?:1[6-9]|2[0-2])\d{6})(\d\d)(\d\d)?(\d\d)?")
+_NUMERIC_DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}|\d{4}[-/]\d\d?|\d\d?[-/]\d{4}")
+_CENTURY_TURN = 40  # two-digit years from here on are of the 1900s: ERA5 begins in 1940
+
+
+def month_number(name: str) -> int | None:
+    return _MONTH_NUMBERS.get(plain(name))
+
+
+def time_role(header: str) -> str | None:
+    """What part of the time a header announces: "year", "hour", "date" and so on."""
+    return _ROLE_OF.get(plain(ZONE.sub("", BRACKETS.sub("", header))))
+
+
+def split_stamp(cell: str) -> tuple[str, str]:
+    """The date and the clock time of a cell; either may be empty."""
+    cell = cell.strip().strip("'=\"")
+    if bare := _BARE_CLOCK.fullmatch(cell) or _COMPACT.fullmatch(cell):
+        date, hour, minute, second, *zone = bare.groups("")
+        return date, f"{hour}:{minute or '00'}:{second or '00'}{''.join(zone)}"
+    start = _CLOCK_START.search(cell)
+    return (cell[: start.start()].strip(" ,"), cell[start.end() :]) if start else (cell, "")
+
+
+def looks_like_date(cell: str) -> bool:
+    """Whether a cell is plainly a date, unlike a bare number."""
+    if not 5 < len(cell) < 60:
+        return False
+    date = split_stamp(cell)[0]
+    if _NUMERIC_DATE.fullmatch(date):
+        return True
+    words, numbers = _date_tokens(date)
+    return 1 <= len(numbers) <= 2 and len(words) <= 2 and any(map(month_number, words))
+
+
+def _date_tokens(text: str) -> tuple[list[str], list[str]]:
+    words = re.findall(r"[^\W\d_]+", text)
+    ornaments = ("de", "del", "of", "st", "nd", "rd", "th")
+    return [word for word in words if word not in ornaments], re.findall(r"\d+", text)
+
+
+def full_year(year: int) -> int:
+    return year if year > 99 else year + (1900 if year >= _CENTURY_TURN else 2000)
+
+
+def parse_date(text: str, order: str) -> dt.date | None:
+    """The date that `text` spells, or None. `order` ("dmy", "mdy" or "ymd") settles doubt.
+
+    A bare month or year means its first day.
+    """
+    words, numbers = _date_tokens(text)
+    months = [month for month in map(month_number, words) if month]
+    if len(words) > (2 if months else 0):  # a month's name, and perhaps a weekday's
+        return None
+    if not months and len(numbers) == 1 and len(text) in (4, 6, 8) and "16" <= text[:2] <= "22":
+        fields = {"y": text[:4], "m": text[4:6] or "1", "d": text[6:] or "1"}
+    elif months and len(numbers) in (1, 2):
+        year_first = len(numbers) == 1 or len(numbers[0]) == 4
+        year_first |= order == "ymd" and len(numbers[-1]) < 4
+        fields = dict(zip("yd" if year_first else "dy", numbers, strict=False))
+        fields["m"] = str(months[-1])
+    elif not months and len(numbers) == 2 and 4 in map(len, numbers) and "." not in text:
+        fields = dict(zip("ym" if len(numbers[0]) == 4 else "my", numbers, strict=True))
+    elif not months and len(numbers) == 3:
+        fields = dict(zip("ymd" if len(numbers[0]) == 4 else order, numbers, strict=True))
+    else:
+        return None
+    if len(fields["y"]) not in (2, 4) or len(fields.get("d", "")) > 2 or len(fields["m"]) > 2:
+        return None
+    try:
+        return dt.date(full_year(int(fields["y"])), int(fields["m"]), int(fields.get("d", 1)))
+    except ValueError:
+        return None
+
+
+def parse_clock(text: str) -> tuple[float, str] | None:
+    """Seconds since midnight and whatever follows them, or None. 24:00 ends the day."""
+    clock = CLOCK.fullmatch(text.strip())
+    if not clock:
+        return None
+    hour, minute = int(clock["hour"]), int(clock["minute"])
+    second = float((clock["second"] or "0").replace(",", "."))
+    if clock["half"]:
+        if hour > 12:
+            return None
+        hour = hour % 12 + 12 * (clock["half"].lower() == "p")
+    seconds = 3600 * hour + 60 * minute + second
+    valid = minute < 60 and second < 61 and seconds <= 86400
+    return (seconds, clock["zone"] or "") if valid else None
+
+
+def parse_zone(text: str) -> dt.tzinfo | None:
+    """A zone such as `UTC-3`, `+01:00`, `CET` or `Europe/Madrid`, or None if it is none."""
+    text = text.strip()
+    if text.upper() in _ZONES:
+        return dt.timezone(dt.timedelta(hours=_ZONES[text.upper()]))
+    if offset := re.fullmatch(r"(?:UTC|GMT)? ?([-+])(\d\d?)(?::?(\d\d))?", text, re.IGNORECASE):
+        shift = dt.timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
+        return dt.timezone(-shift if offset[1] == "-" else shift) if int(offset[2]) < 15 else None
+    try:
+        return ZoneInfo(text) if "/" in text else None
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        return None

@@ -1,0 +1,50 @@
+"""What every reader of a record takes and returns."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from waveatlas.errors import WaveAtlasError
+from waveatlas.sources.records.quantities import Quantity
+
+
+@dataclass(frozen=True)
+class Options:
+    """The user's answers to what a file leaves open; `read_record` describes them."""
+
+    variable: str | None = None
+    units: str | None = None
+    time_columns: tuple[str, ...] = ()
+    time_units: str | None = None
+    date_order: str | None = None
+    timezone: str | None = None
+    decimal: str | None = None
+    missing: tuple[str, ...] = ()
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.date_order not in (None, "dmy", "mdy", "ymd"):
+            raise WaveAtlasError(f"--date-order must be dmy, mdy or ymd, not {self.date_order!r}.")
+        if self.decimal not in (None, ".", ","):
+            raise WaveAtlasError(f"--decimal must be '.' or ',', not {self.decimal!r}.")
+
+
+@dataclass
+class Part:
+    """One file's share of a record, in the file's own order and units."""
+
+    source: str
+    column: str
+    quantity: Quantity | None
+    units: str | None
+    time: np.ndarray  # naive UTC
+    values: np.ndarray  # NaN where missing
+    flagged: int = 0
+    credit: str = ""
+    synthetic: str = ""
+    position: dict[str, float] = field(default_factory=dict)
+    notices: list[str] = field(default_factory=list)
+
+
+class NotARecordError(WaveAtlasError):
+    """The file holds a grid, or several places."""

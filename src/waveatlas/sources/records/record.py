@@ -1,0 +1,181 @@
+"""Joining the files of one station into one clean record."""
+
+import glob
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+from waveatlas.sources.records import ndbc, netcdf
+from waveatlas.sources.records.cleaning import valid_values, without_repeats
+from waveatlas.sources.records.delimited import read_delimited
+from waveatlas.sources.records.parts import NotARecordError, Options, Part
+from waveatlas.sources.records.quantities import listing, split_header
+
+Paths = str | Path | Iterable[str | Path]
+
+DROPS = {
+    "zeros": "zeros",
+    "repeats": "repeated times",
+    "impossible": "impossible values",
+    "flagged": "values flagged as bad",
+}
+
+
+def read_record(
+    paths: Paths,
+    *,
+    variable: str | None = None,
+    units: str | None = None,
+    time_columns: str | Sequence[str] = (),
+    time_units: str | None = None,
+    date_order: str | None = None,
+    timezone: str | None = None,
+    decimal: str | None = None,
+    missing: str | float | Sequence[str | float] = (),
+    encoding: str | None = None,
+) -> xr.DataArray:
+    """Read one variable at one place from NDBC, NetCDF or delimited text files.
+
+    Only `paths` is needed for most files. Where a file is ambiguous, the error names the
+    option that settles it.
+
+    Args:
+        paths: A file, a glob or a list of them, in any order.
+        variable: A column, or a quantity such as "wind_speed". Wave height by default.
+        units: The file's units, such as "cm", overriding any that it states.
+        time_columns: A date and perhaps a clock time; or year, month, day, hour and minute.
+        time_units: For times given as numbers, such as "days since 1950-01-01".
+        date_order: "dmy", "mdy" or "ymd".
+        timezone: The zone of times that carry no offset, such as "Europe/Madrid" or "UTC-3".
+        decimal: "." or ",".
+        missing: Further codes that stand for no data.
+        encoding: The text encoding, such as "cp1251".
+
+    Returns:
+        The valid values on `time` (UTC, sorted, unique), with heights in metres and speeds in
+        m/s. The attributes `dropped_zeros`, `dropped_repeats`, `dropped_impossible` and
+        `dropped_flagged` count what was left out. `units` is empty if it is not known.
+    """
+    codes = [missing] if isinstance(missing, str | int | float) else missing or ()
+    options = Options(
+        variable=variable,
+        units=units,
+        time_columns=(time_columns,)
+        if isinstance(time_columns, str)
+        else tuple(time_columns or ()),
+        time_units=time_units,
+        date_order=date_order,
+        timezone=timezone,
+        decimal=decimal,
+        missing=tuple(map(str, codes)),
+        encoding=encoding,
+    )
+    files = find_files(paths)
+    source = str(files[0]) + (f" and {len(files) - 1} more" if files[1:] else "")
+    parts: list[Part] = []
+    notices = []
+    for file in files:
+        found = list(_read_file(file, options))
+        parts += found
+        if not found:
+            notices.append(f"{file}: holds no rows.")
+    if not parts:
+        raise WaveAtlasError(f"{source}: holds no rows of data. Check that it is the right file.")
+    record, dropped = _join(source, parts)
+
+    notices += [notice for part in parts for notice in part.notices]
+    notices += _doubts(source, files, record, dropped)
+    for notice in dict.fromkeys(notices):
+        warnings.warn(notice, WaveAtlasWarning, stacklevel=2)
+    return record
+
+
+def find_files(paths: Paths) -> list[Path]:
+    """The files that paths and globs name, each once."""
+    files: list[Path] = []
+    for path in [paths] if isinstance(paths, str | Path) else paths:
+        path = Path(path).expanduser()
+        matches = [path] if path.exists() else sorted(map(Path, glob.glob(str(path))))  # noqa: PTH207
+        if not matches:
+            raise WaveAtlasError(f"{path}: no such file. Check the path.")
+        files += matches
+    if not files:
+        raise WaveAtlasError("No file was given. Name at least one.")
+    return list(dict.fromkeys(files))
+
+
+def _read_file(path: Path, options: Options) -> Iterator[Part]:
+    if path.is_dir():
+        raise NotARecordError(f"{path}: is a folder. Name the files in it, as in {path / '*'}.")
+    with path.open("rb") as file:
+        magic = file.read(4)
+    if magic == b"GRIB":
+        raise NotARecordError(f"{path}: is a GRIB grid, not one record. Extract a point as CSV.")
+    if magic in netcdf.MAGIC:
+        yield netcdf.read_netcdf(path, options)
+    else:
+        yield from read_delimited(path, options)
+
+
+def _join(source: str, parts: list[Part]) -> tuple[xr.DataArray, Counter[str]]:
+    dropped: Counter[str] = Counter()
+    times, values, units = zip(*(valid_values(part, dropped) for part in parts), strict=True)
+    first = parts[0]
+    if len(set(units)) > 1:
+        raise WaveAtlasError(
+            f"{source}: the files give {first.column!r} in different units "
+            f"({listing(sorted(set(units)))}). State the units in each file's header."
+        )
+    time, value = without_repeats(source, np.concatenate(times), np.concatenate(values), dropped)
+    if not len(value):
+        raise WaveAtlasError(
+            f"{source}: {first.column!r} holds no valid value. "
+            "Check the period of the file, --variable and --units."
+        )
+    name = split_header(first.column)[0] or first.column
+    attrs = {
+        "long_name": first.quantity.long_name if first.quantity else name,
+        "units": units[0],
+        "column": first.column,
+        **{f"dropped_{reason}": dropped[reason] for reason in DROPS},
+    }
+    if units[0] and not all(part.units for part in parts):
+        attrs["comment"] = f"The file states no units; {units[0]} assumed."
+    for key in ("credit", "synthetic"):
+        if text := "\n".join(dict.fromkeys(filter(None, (getattr(part, key) for part in parts)))):
+            attrs[key] = text
+    fits_nanoseconds = np.datetime64("1678") < time[0] and time[-1] < np.datetime64("2262")
+    record = xr.DataArray(
+        value,
+        dims="time",
+        coords={"time": time.astype("M8[ns]") if fits_nanoseconds else time, **first.position},
+        name=first.quantity.name if first.quantity else name,
+        attrs=attrs,
+    )
+    for part in parts:
+        if any(abs(part.position.get(axis, at) - at) > 0.5 for axis, at in first.position.items()):
+            part.notices.append(f"{part.source}: is not at the same place as {first.source}.")
+    return record, dropped
+
+
+def _doubts(
+    source: str, files: list[Path], record: xr.DataArray, dropped: Counter[str]
+) -> Iterator[str]:
+    if counts := [f"{dropped[key]:,} {label}" for key, label in DROPS.items() if dropped[key]]:
+        kept = f" Where repeats differed ({dropped['conflicts']:,}), the larger value was kept."
+        yield f"{source}: dropped {', '.join(counts)}.{kept if dropped['conflicts'] else ''}"
+    stations = sorted({ndbc.station_of(file.name) or "" for file in files} - {""})
+    if len(stations) > 1 and record.attrs.get("credit") == ndbc.CREDIT:
+        yield f"The files of stations {listing(stations)} were joined into one record."
+    # A code within the possible range, such as 9.99 m, shows as a pile-up at the top.
+    distinct, times = np.unique(record.values, return_counts=True)
+    if len(distinct) > 50 and times[-1] >= 5 * times[-10:-1].max():
+        yield (
+            f"{source}: the largest value, {distinct[-1]:g}, occurs {times[-1]:,} times. "
+            "If it stands for no data, name it with --missing."
+        )

@@ -1,0 +1,90 @@
+"""Several stations' records side by side on a `site` dimension."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from waveatlas.errors import WaveAtlasError
+from waveatlas.sampling.maxima import daily_maxima
+from waveatlas.sources.records.quantities import listing
+from waveatlas.sources.records.record import Paths, read_record
+
+
+def read_stations(
+    stations: Mapping[str, Mapping[str, Any]],
+    *,
+    variable: str | None = None,
+    period: tuple[int, int] | None = None,
+) -> xr.Dataset:
+    """Daily `maximum` and `coverage` on `(time, site)`.
+
+    Each station maps its name to `paths`, `lat`, `lon` and any options of `read_record`.
+    """
+    return join_stations(
+        [
+            reduce_station(name, **{"variable": variable, "period": period, **station})
+            for name, station in stations.items()
+        ]
+    )
+
+
+def reduce_station(
+    name: str,
+    paths: Paths,
+    *,
+    lat: float | None = None,
+    lon: float | None = None,
+    period: tuple[int, int] | None = None,
+    **options: Any,
+) -> xr.Dataset:
+    """One station's daily maxima, on a `site` dimension of length one.
+
+    Stations are reduced before they are joined, since each samples on its own clock.
+    """
+    record = read_record(paths, **options)
+    if lat is None or lon is None:
+        if "lat" not in record.coords:
+            raise WaveAtlasError(
+                f"Station {name!r}: its files do not say where it is. Give its lat and lon."
+            )
+        lat, lon = float(record["lat"]), float(record["lon"])
+    record = record.reset_coords(drop=True)
+    if period:
+        years = record["time"].dt.year.values
+        record = record[(years >= period[0]) & (years <= period[1])]
+        if not record.size:
+            raise WaveAtlasError(
+                f"Station {name!r}: its record, {years[0]} to {years[-1]}, lies outside the "
+                f"period {period[0]} to {period[1]}. Change the period or remove the station."
+            )
+    daily = daily_maxima(record)[["maximum", "coverage"]].expand_dims(site=[name], axis=1)
+    daily["site"].attrs = {"long_name": "station"}
+    lon = lon if -180 <= lon < 180 else (lon + 180) % 360 - 180
+    return daily.assign_coords(
+        lat=("site", [lat], {"standard_name": "latitude", "units": "degrees_north"}),
+        lon=("site", [lon], {"standard_name": "longitude", "units": "degrees_east"}),
+    )
+
+
+def join_stations(stations: Sequence[xr.Dataset]) -> xr.Dataset:
+    """Put reduced stations on one axis of days. Days outside a record have no coverage."""
+    units = sorted({station["maximum"].attrs.get("units", "") for station in stations})
+    if len(units) != 1:
+        raise WaveAtlasError(
+            f"The stations must share one unit, but have {listing(units)}. "
+            "Set each one's `variable` and `units`."
+        )
+    time = np.unique(np.concatenate([station["time"].values for station in stations]))
+    days = np.arange(time[0], time[-1] + np.timedelta64(1, "D"), np.timedelta64(1, "D"))
+    joined = xr.concat(
+        [station.reindex(time=days, fill_value={"coverage": 0}) for station in stations],
+        "site",
+        combine_attrs="drop_conflicts",
+    )
+    for key in ("credit", "synthetic"):
+        texts = [{**s["maximum"].attrs, **s.attrs}.get(key, "") for s in stations]
+        if lines := dict.fromkeys(line for text in texts for line in text.splitlines()):
+            joined.attrs[key] = joined["maximum"].attrs[key] = "\n".join(lines)
+    return joined

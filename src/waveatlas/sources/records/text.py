@@ -1,0 +1,106 @@
+"""From the bytes of a text file, however it was saved, to its lines."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from pathlib import Path, PurePosixPath
+
+from waveatlas.errors import WaveAtlasError
+from waveatlas.sources import limits
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LEGACY_ENCODINGS = ("cp1252", "cp850", "mac_roman")
+_LIKELY_LETTERS = re.compile("[áéíóúñãõçèêôäöü°º]", re.IGNORECASE)
+_EXCEL_97_MAGIC = b"\xd0\xcf\x11\xe0"
+_SUBSTITUTES = {
+    "\r\n": "\n",
+    "\r": "\n",
+    "\ufeff": "",  # left in the middle by joining files
+    "\u200b": "",
+    "\x1a": "",  # the end-of-file mark of DOS
+    "\xa0": " ",
+    "\u202f": " ",
+    "−": "-",
+}
+
+
+def read_texts(path: Path, encoding: str | None) -> Iterator[tuple[str, list[str]]]:
+    """The name and the lines of a plain or gzipped file, or of each file in a ZIP."""
+    with path.open("rb") as file:
+        magic = file.read(4)
+    if magic == _EXCEL_97_MAGIC:
+        raise _spreadsheet_error(path)
+    if magic != limits.ZIP_MAGIC:
+        yield str(path), _lines(str(path), limits.read_bytes(path), encoding)
+        return
+    with limits.open_zip(path, limit=limits.MAX_TEXT_BYTES) as archive:
+        if {"[Content_Types].xml", "content.xml"} & set(archive.namelist()):
+            raise _spreadsheet_error(path)
+        for member in archive.infolist():
+            if not member.is_dir() and not PurePosixPath(member.filename).name.startswith("."):
+                source = f"{path}/{member.filename}"
+                yield source, _lines(source, archive.read(member), encoding)
+
+
+def _spreadsheet_error(path: Path) -> WaveAtlasError:
+    return WaveAtlasError(f"{path}: is a spreadsheet workbook. Save the sheet as CSV.")
+
+
+def _lines(source: str, content: bytes, encoding: str | None) -> list[str]:
+    text = _decode(source, content, encoding)
+    for old, new in _SUBSTITUTES.items():
+        text = text.replace(old, new)
+    if "\0" in text[:4096]:
+        raise WaveAtlasError(
+            f"{source}: is not a text, NetCDF or GRIB file. Export it as CSV or NetCDF, "
+            "or give --encoding if it is text."
+        )
+    if re.match(r"\s*<(!doctype|html|\?xml)", text, re.IGNORECASE):
+        raise WaveAtlasError(
+            f"{source}: is a web page, not data, as a failed download leaves. Download it again."
+        )
+    if text.count("\n") > limits.MAX_RECORD_LENGTH:
+        raise WaveAtlasError(
+            f"{source}: has more than the limit of {limits.MAX_RECORD_LENGTH:,} lines. "
+            "Check that it is the right file, or split it into several."
+        )
+    return text.split("\n")
+
+
+def _decode(source: str, content: bytes, encoding: str | None) -> str:
+    encoding = encoding or _wide_encoding(content)
+    try:
+        return content.decode(encoding or "utf-8")
+    except LookupError as error:
+        raise WaveAtlasError(
+            f"--encoding: {encoding!r} is not known. Try utf-8, utf-16, cp1252 or latin-1."
+        ) from error
+    except UnicodeError as error:
+        if encoding:
+            raise WaveAtlasError(
+                f"{source}: is damaged, or not in {encoding} ({error}). Check --encoding."
+            ) from error
+    # Digits are the same in every legacy code page, so a wrong choice can only garble a header,
+    # which is then not recognised. The few accents of a header are too few for statistics.
+    head = content[:65536]
+    likeliest = max(
+        _LEGACY_ENCODINGS,
+        key=lambda name: len(_LIKELY_LETTERS.findall(head.decode(name, "replace"))),
+    )
+    return content.decode(likeliest, "replace")
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    for mark, name in _BYTE_ORDER_MARKS:
+        if content.startswith(mark):
+            return name
+    even, odd = content[0:200:2], content[1:200:2]
+    for zeros, letters, name in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > 0.8 * len(zeros) and letters.count(0) < 0.1 * len(letters):
+            return name
+    return None
