@@ -1,0 +1,64 @@
+"""Dates of real and model calendars, as NumPy days and months.
+
+Times are arrays of datetime64 or, in a model calendar, of cftime objects.
+"""
+
+from typing import Any
+
+import numpy as np
+
+_TIME_ATTRS = {"standard_name": "time", "long_name": "time"}
+
+
+def months_of(times: np.ndarray) -> np.ndarray:
+    if times.dtype != object:
+        return times.astype("datetime64[M]")
+    return np.array([(t.year - 1970) * 12 + t.month - 1 for t in times], dtype="datetime64[M]")
+
+
+def years_of(times: np.ndarray) -> np.ndarray:
+    return months_of(times).astype(int) // 12 + 1970
+
+
+def days_of(times: np.ndarray) -> np.ndarray:
+    """The real day of each time. A model's 29 and 30 February join the last day of the month."""
+    if times.dtype != object:
+        return times.astype("datetime64[D]")
+    months = months_of(times)
+    day = np.minimum([t.day for t in times], days_in_months(months))
+    return months.astype("datetime64[D]") + (day - 1)
+
+
+def seconds_of(times: np.ndarray) -> np.ndarray:
+    """Seconds since some midnight, counted in the calendar of the times."""
+    if times.dtype != object:
+        return times.astype("datetime64[s]").astype(np.int64)
+    midnight = times[0].replace(hour=0, minute=0, second=0, microsecond=0)
+    return np.array([round((t - midnight).total_seconds()) for t in times])
+
+
+def days_in_months(months: np.ndarray, calendar: str = "standard") -> np.ndarray:
+    if calendar == "standard":
+        return ((months + 1).astype("datetime64[D]") - months.astype("datetime64[D]")).astype(int)
+    import cftime
+
+    year, month = np.divmod(months.astype(int), 12)
+    firsts = (
+        cftime.datetime(1970 + y, m + 1, 1, calendar=calendar)
+        for y, m in zip(year, month, strict=True)
+    )
+    return np.array([first.daysinmonth for first in firsts])
+
+
+def is_monthly(times: np.ndarray) -> bool:
+    """Whether there is more than one time and no month has two."""
+    return times.size > 1 and np.unique(months_of(times)).size == times.size
+
+
+def as_time_coordinate(times: np.ndarray) -> tuple[str, np.ndarray, dict[str, Any]]:
+    """A `time` coordinate, in nanoseconds unless the years are beyond what those can count."""
+    if times.dtype != object:
+        years = years_of(times)
+        fits = years.min() >= 1678 and years.max() <= 2261
+        times = times.astype("datetime64[ns]" if fits else "datetime64[s]")
+    return "time", times, dict(_TIME_ATTRS)

@@ -1,0 +1,259 @@
+"""Daily and monthly maxima, each with the fraction of its time that was observed."""
+
+import warnings
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+from waveatlas.sampling import calendars
+from waveatlas.sampling.coverage import day_coverage, slot_bits
+
+Array = Any  # NumPy or dask
+
+_TRAVELLING_ATTRS = ("credit", "synthetic")
+
+
+def daily_maxima(waves: xr.DataArray) -> xr.Dataset:
+    """Reduce a series to `maximum` and `coverage` for every UTC day from its first to its last.
+
+    `waves` has `time` and any other dimensions; dask input stays lazy. `coverage` is the
+    fraction of the day observed. A model calendar is mapped to real dates. A series with one
+    value a month is returned on its own times, for `monthly_maxima` to pass through.
+    """
+    waves = _in_time_order(waves)
+    times = waves["time"].values
+    if calendars.is_monthly(times):
+        _refuse_means(waves)
+        months = calendars.months_of(times)
+        return _dataset(waves, months, waves.data, waves.notnull().data.astype(np.float32), "month")
+    seconds = calendars.seconds_of(times)
+    step = _time_step(waves, seconds)
+    day_of_step = calendars.days_of(times)
+    days = np.arange(day_of_step[0], day_of_step[-1] + 1)
+    bits = slot_bits(seconds)
+
+    # A day may straddle blocks. Each block is summarised alone, and only the much smaller
+    # summaries are moved about to be merged, a month at a time.
+    summary = np.dtype([("maximum", waves.dtype), ("slots", np.uint8)])
+    blocks = _slices(waves.chunks[0] if waves.chunks else [times.size])
+    block_days = [np.unique(day_of_step[block]) for block in blocks]
+    summaries = _map_blocks(
+        lambda i, values: _summarise(values, day_of_step[blocks[i]], bits[blocks[i]], summary),
+        [waves.data], blocks, map(len, block_days), summary,
+    )  # fmt: skip
+    summary_days = np.concatenate(block_days)
+    month_of_day = calendars.months_of(days)
+    months = _runs(calendars.months_of(summary_days))
+    held = np.unique(calendars.months_of(summary_days))
+    # A block of output runs up to the next month with data, taking in any empty months.
+    spans = [slice(*ends) for ends in pairwise([*np.searchsorted(month_of_day, held), days.size])]
+    daily = _map_blocks(
+        lambda i, part: _merge(part, summary_days[months[i]], days[spans[i]], step),
+        [summaries], months, (span.stop - span.start for span in spans), _result(waves.dtype),
+    )  # fmt: skip
+    result = _dataset(waves, days, daily["maximum"], daily["coverage"], "day")
+    if times.dtype == object:
+        result["coverage"].attrs["model_calendar"] = times[0].calendar
+    return result
+
+
+def monthly_maxima(waves: xr.DataArray | xr.Dataset, *, min_coverage: float = 0.6) -> xr.Dataset:
+    """Reduce a series, or the result of `daily_maxima`, to monthly `maximum` and `coverage`.
+
+    Months are stamped on their first day and none is skipped. The maximum is NaN where less
+    than `min_coverage` of the month was observed. A single series also gets `time_of_maximum`.
+    One value a month is taken to be the monthly maximum, unless the metadata call it a mean.
+    """
+    if not 0 <= min_coverage <= 1:
+        raise WaveAtlasError(f"min_coverage: must be between 0 and 1, not {min_coverage}.")
+    daily = daily_maxima(waves) if isinstance(waves, xr.DataArray) else waves
+    if not {"maximum", "coverage"} <= set(daily.data_vars):
+        raise WaveAtlasError("monthly_maxima needs a DataArray, or the result of daily_maxima.")
+    maximum, coverage = _in_time_order(daily["maximum"]), _in_time_order(daily["coverage"])
+    maximum = maximum.assign_attrs(_travelling(daily))
+    times = maximum["time"].values
+    month_of_day = calendars.months_of(times)
+    held = np.unique(month_of_day)
+    months = np.arange(held[0], held[-1] + 1)
+
+    if passed_through := calendars.is_monthly(times):
+        message = f"{_label(maximum)} has one value a month; these are taken as monthly maxima."
+        warnings.warn(message, WaveAtlasWarning, stacklevel=2)
+        lengths = np.ones(held.size, int)
+    else:
+        calendar = coverage.attrs.get("model_calendar", "standard")
+        lengths = np.minimum(*(calendars.days_in_months(held, c) for c in ("standard", calendar)))
+    spans = np.diff([*np.searchsorted(months, held), months.size])
+    monthly = _map_blocks(
+        lambda i, *days: _month(*days, length=lengths[i], rows=spans[i], least=min_coverage),
+        [maximum.data, coverage.data], _runs(month_of_day), spans, _result(maximum.dtype),
+    )  # fmt: skip
+    result = _dataset(maximum, months, monthly["maximum"], monthly["coverage"], "month")
+    if isinstance(waves, xr.DataArray) and waves.ndim == 1 and not passed_through:
+        result["time_of_maximum"] = _time_of_maximum(_in_time_order(waves), result["maximum"])
+    return result
+
+
+def _summarise(values: np.ndarray, days: np.ndarray, bits: np.ndarray, dtype: np.dtype) -> Array:
+    """Each day's maximum and observed slots, within one block of (time, locations)."""
+    starts = np.unique(days, return_index=True)[1]
+    summary = np.empty((starts.size, *values.shape[1:]), dtype)
+    bits = bits.reshape(-1, *(1,) * (values.ndim - 1))
+    if values[0].size < 256:  # few places: the cost is in the Python loop, so avoid it
+        summary["maximum"] = np.fmax.reduceat(values, starts)
+        summary["slots"] = np.bitwise_or.reduceat(bits * ~np.isnan(values), starts)
+        return summary
+    for row, day in enumerate(_runs(days)):  # a day at a time stays in the processor's cache
+        summary["maximum"][row] = np.fmax.reduce(values[day])
+        observed = (values[day] == values[day]).view(np.uint8)
+        summary["slots"][row] = np.bitwise_or.reduce(np.multiply(observed, bits[day], out=observed))
+    return summary
+
+
+def _merge(summaries: np.ndarray, held: np.ndarray, days: np.ndarray, step: float) -> np.ndarray:
+    """Merge one month's summaries, of the days `held`, into a row for each of `days`."""
+    shape = (days.size, *summaries.shape[1:])
+    maximum = np.full(shape, np.nan, summaries.dtype["maximum"])
+    slots = np.zeros(shape, np.uint8)
+    rows = (held - days[0]).astype(int)
+    maximum[rows], slots[rows] = summaries["maximum"], summaries["slots"]
+    for i in np.flatnonzero(np.bincount(rows)[rows] > 1):
+        maximum[rows[i]] = np.fmax(maximum[rows[i]], summaries["maximum"][i])
+        slots[rows[i]] |= summaries["slots"][i]
+    merged = np.empty(shape, _result(maximum.dtype))
+    merged["maximum"], merged["coverage"] = maximum, day_coverage(slots, step)
+    return merged
+
+
+def _month(
+    maximum: np.ndarray, coverage: np.ndarray, *, length: int, rows: int, least: float
+) -> np.ndarray:
+    """One month of `length` days, followed by `rows - 1` months without data."""
+    monthly = np.empty((rows, *maximum.shape[1:]), _result(maximum.dtype))
+    monthly["maximum"], monthly["coverage"] = np.nan, 0
+    observed = np.minimum(np.nansum(coverage, axis=0, dtype=float) / length, 1)
+    monthly["coverage"][0] = observed
+    monthly["maximum"][0] = np.where(observed >= least - 1e-6, np.fmax.reduce(maximum), np.nan)
+    return monthly
+
+
+def _result(dtype: np.dtype) -> np.dtype:
+    """Two results in one array, so that dask computes them in one pass."""
+    return np.dtype([("maximum", dtype), ("coverage", np.float32)])
+
+
+def _map_blocks(
+    function: Callable[..., np.ndarray],
+    arrays: list[Array],
+    blocks: list[slice],
+    lengths: Any,
+    dtype: np.dtype,
+) -> Array:
+    """Concatenate `function(i, *arrays[blocks[i]])`, of the given lengths; lazily for dask."""
+    if all(isinstance(array, np.ndarray) for array in arrays):
+        parts = [function(i, *(array[block] for array in arrays)) for i, block in enumerate(blocks)]
+        return np.concatenate(parts)
+    import dask.array as da
+
+    along_time = tuple(block.stop - block.start for block in blocks)
+    others = da.asarray(arrays[0]).chunks[1:]
+    return da.map_blocks(
+        lambda *values, block_id: function(block_id[0], *values),
+        *(da.asarray(array).rechunk((along_time, *others)) for array in arrays),
+        chunks=(tuple(map(int, lengths)), *others),
+        meta=np.empty((0,) * arrays[0].ndim, dtype),
+    )
+
+
+def _slices(lengths: Any) -> list[slice]:
+    return [slice(*ends) for ends in pairwise(np.cumsum([0, *lengths]).tolist())]
+
+
+def _runs(labels: np.ndarray) -> list[slice]:
+    """The slices over which sorted labels are equal."""
+    return _slices(np.unique(labels, return_counts=True)[1])
+
+
+def _in_time_order(waves: xr.DataArray) -> xr.DataArray:
+    if "time" not in waves.dims or waves["time"].dtype.kind not in "MO" or not waves.size:
+        raise WaveAtlasError(f"{_label(waves)} needs values along a `time` dimension of dates.")
+    if waves.indexes["time"].hasnans:
+        raise WaveAtlasError(f"{_label(waves)} has missing dates in `time`. Drop those values.")
+    if not waves.indexes["time"].is_monotonic_increasing:
+        waves = waves.sortby("time")
+    return waves.transpose("time", ...).astype(np.result_type(waves.dtype, np.float32), copy=False)
+
+
+def _time_step(waves: xr.DataArray, seconds: np.ndarray) -> float:
+    """The usual spacing in seconds, with a notice or an error where it is too wide for maxima."""
+    gaps = np.diff(np.unique(seconds))
+    step = float(np.median(gaps)) if gaps.size else 3600
+    if step > 1.5 * 86400:
+        raise WaveAtlasError(
+            f"{_label(waves)} has a value every {step / 86400:.0f} days, which would miss most "
+            "storms. Use daily or finer data, or one maximum a month."
+        )
+    if step > 0.75 * 86400 and _holds_means(waves):
+        message = f"{_label(waves)} holds daily means, whose maxima understate the storm peaks."
+        warnings.warn(message, WaveAtlasWarning, stacklevel=3)
+    return step
+
+
+def _holds_means(waves: xr.DataArray) -> bool:
+    return "time: mean" in str(waves.attrs.get("cell_methods", ""))
+
+
+def _refuse_means(waves: xr.DataArray) -> None:
+    if _holds_means(waves):
+        raise WaveAtlasError(
+            f"{_label(waves)} holds monthly means, from which extremes cannot be estimated. "
+            "Use hourly to daily data, or monthly maxima."
+        )
+
+
+def _time_of_maximum(record: xr.DataArray, maximum: xr.DataArray) -> xr.DataArray:
+    times = record["time"].values
+    month = (calendars.months_of(times) - calendars.months_of(times[:1])).astype(int)
+    peaks = np.flatnonzero(record.values == maximum.values[month])
+    found, first = np.unique(month[peaks], return_index=True)
+    instants = np.full(maximum.size, np.datetime64("NaT"), maximum["time"].dtype)
+    time_of_day = (calendars.seconds_of(times) % 86400).astype("timedelta64[s]")
+    instants[found] = (calendars.days_of(times) + time_of_day)[peaks[first]]
+    return xr.DataArray(instants, dims="time", attrs={"long_name": "time of the monthly maximum"})
+
+
+def _label(waves: xr.DataArray) -> str:
+    return f"The {waves.attrs.get('long_name', waves.name or 'series')}"
+
+
+def _travelling(source: xr.DataArray | xr.Dataset) -> dict[str, str]:
+    return {key: source.attrs[key] for key in _TRAVELLING_ATTRS if key in source.attrs}
+
+
+def _dataset(
+    source: xr.DataArray, times: np.ndarray, maximum: Array, coverage: Array, block: str
+) -> xr.Dataset:
+    quantity = str(source.attrs.get("long_name", source.name or "value"))
+    quantity = quantity.removeprefix("daily maximum ").removeprefix("monthly maximum ")
+    maximum_attrs = {
+        "long_name": f"{'daily' if block == 'day' else 'monthly'} maximum {quantity}",
+        "units": source.attrs.get("units", "m"),
+        "cell_methods": "time: maximum",
+        **_travelling(source),
+    }
+    coverage_attrs = {"long_name": f"fraction of the {block} observed", "units": "1"}
+    if isinstance(maximum, np.ndarray):
+        maximum, coverage = np.ascontiguousarray(maximum), np.ascontiguousarray(coverage)
+    coords = {name: c.variable for name, c in source.coords.items() if "time" not in c.dims}
+    return xr.Dataset(
+        {
+            "maximum": (source.dims, maximum, maximum_attrs),
+            "coverage": (source.dims, coverage, coverage_attrs),
+        },
+        coords={"time": calendars.as_time_coordinate(times), **coords},
+        attrs=_travelling(source),
+    )

@@ -1,0 +1,156 @@
+"""Finding files and opening them by content: NetCDF, GRIB, Zarr, or a ZIP of the first two."""
+
+import glob
+import os
+import shutil
+import tempfile
+import warnings
+import weakref
+from collections.abc import Sequence
+from pathlib import Path
+
+import xarray as xr
+
+from waveatlas.errors import WaveAtlasError
+from waveatlas.sources.grids.netcdf3 import check_complete
+from waveatlas.sources.limits import ZIP_MAGIC, unpack_zip
+
+Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
+
+_SUFFIXES = {".nc", ".nc4", ".cdf", ".netcdf", ".grib", ".grb", ".grib2", ".grb2", ".zip", ".zarr"}
+_ZARR_MARKERS = ("zarr.json", ".zgroup", ".zmetadata")
+# Values are unpacked block by block and times by hand, so that a fault in a variable that
+# nobody asked for cannot stop the file from opening.
+_UNDECODED = {"mask_and_scale": False, "decode_times": False, "decode_timedelta": False}
+
+
+class Unpacked:
+    """The members of a ZIP, kept in a temporary folder for as long as this object lives."""
+
+    def __init__(self, archive: Path) -> None:
+        folder = Path(tempfile.mkdtemp(prefix="waveatlas-"))
+        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+        self.members = unpack_zip(archive, folder)
+
+
+def find_files(paths: Paths) -> list[Path]:
+    """Expand paths, patterns and folders into files and Zarr stores, each named once."""
+    entries = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+    if not entries:
+        raise WaveAtlasError("No files were given. Name a file, a folder or a pattern.")
+    found: list[Path] = []
+    for entry in entries:
+        path = Path(entry).expanduser()
+        # Path.glob refuses absolute patterns.
+        matches = [str(path)] if path.exists() else glob.glob(str(path), recursive=True)  # noqa: PTH207
+        files = [file for match in sorted(matches) for file in _contents(Path(match))]
+        if not files:
+            cause = "holds no NetCDF, GRIB, ZIP or Zarr data" if matches else "no such file"
+            raise WaveAtlasError(f"{entry}: {cause}. Check the path.")
+        found += files
+    return list(dict.fromkeys(found))
+
+
+def _contents(path: Path) -> list[Path]:
+    if not path.is_dir() or _is_zarr(path):
+        return [path]
+    visible = (file for file in path.iterdir() if not file.name.startswith("."))
+    return sorted(file for file in visible if file.suffix.lower() in _SUFFIXES)
+
+
+def _is_zarr(path: Path) -> bool:
+    return any((path / marker).is_file() for marker in _ZARR_MARKERS)
+
+
+def file_format(path: Path) -> str | None:
+    """Tell "netcdf3", "netcdf4", "grib", "zip" or "zarr" by content, since suffixes lie."""
+    if path.is_dir():
+        return "zarr" if _is_zarr(path) else None
+    with path.open("rb") as file:
+        start = file.read(1024)
+    if start[:4] in (b"CDF\x01", b"CDF\x02", b"CDF\x05"):
+        return "netcdf3"
+    if b"\x89HDF" in (start[:4], start[512:516]):
+        return "netcdf4"
+    if start.startswith(ZIP_MAGIC):
+        return "zip"
+    mark = start.find(b"GRIB")  # a bulletin header may come first
+    return "grib" if mark >= 0 and start[mark + 7 : mark + 8] in (b"\x01", b"\x02") else None
+
+
+def open_datasets(path: Path) -> tuple[list[xr.Dataset], Unpacked | None]:
+    """Open, lazily and undecoded, every dataset in a file.
+
+    For a ZIP, also returns its unpacked members, which must be kept while the data are in use.
+    """
+    try:
+        if file_format(path) != "zip":
+            return _open_plain(path, str(path)), None
+        unpacked = Unpacked(path)
+        datasets = [
+            dataset
+            for member in unpacked.members
+            if file_format(member) not in (None, "zip")
+            for dataset in _open_plain(member, f"{path} ({member.name})")
+        ]
+    except OSError as error:
+        raise WaveAtlasError(f"{path}: cannot be read ({error.strerror or error}).") from error
+    if not datasets:
+        raise WaveAtlasError(f"{path}: this ZIP holds no NetCDF or GRIB file. Check the download.")
+    return datasets, unpacked
+
+
+def _open_plain(path: Path, label: str) -> list[xr.Dataset]:
+    kind = file_format(path)
+    if kind is None:
+        cause = "is empty" if path.stat().st_size == 0 else "is not NetCDF, GRIB, Zarr or a ZIP"
+        raise WaveAtlasError(
+            f"{label}: {cause}. If it was downloaded, fetch it again; if it is the text record "
+            "of one station, read it as a record."
+        )
+    if kind == "netcdf3":
+        check_complete(path, label)
+    try:
+        if kind == "grib":
+            return _open_grib(path, label)
+        if kind == "zarr":
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", message=".*consolidated metadata")
+                return [xr.open_dataset(path, engine="zarr", cache=False, **_UNDECODED)]  # type: ignore[arg-type]
+        return [xr.open_dataset(path, engine="netcdf4", cache=False, **_UNDECODED)]  # type: ignore[arg-type]
+    except WaveAtlasError:
+        raise
+    except Exception as error:  # each backend has its own family of exceptions
+        raise damaged(label, error) from error
+
+
+def _open_grib(path: Path, label: str) -> list[xr.Dataset]:
+    try:
+        from cfgrib import xarray_store
+    except (ImportError, RuntimeError) as error:
+        raise WaveAtlasError(
+            f"{label}: reading GRIB needs an extra. Run: pip install 'waveatlas[grib]'"
+        ) from error
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - 4096))
+        if not file.read().rstrip(b"\0\r\n\x03").endswith(b"7777"):
+            raise damaged(label, "its last message is cut short")
+    # No index path: cfgrib would otherwise write beside the user's data.
+    options = {"indexpath": "", "errors": "raise", "time_dims": ("valid_time",)}
+    return xarray_store.open_variable_datasets(
+        str(path), backend_kwargs=options, cache=False, **_UNDECODED
+    )
+
+
+def damaged(label: object, detail: object) -> WaveAtlasError:
+    """The error for a file that is of a known format but cannot be read to its end."""
+    detail = getattr(detail, "strerror", None) or detail
+    return WaveAtlasError(
+        f"{label}: the file is truncated or damaged ({detail}). Download or copy it again."
+    )
+
+
+def describe_files(files: Sequence[Path]) -> str:
+    """Name a set of files briefly, for a message."""
+    others = len(files) - 1
+    return f"{files[0]} and {others} more" if others else str(files[0])

@@ -1,0 +1,64 @@
+"""What a file's metadata say of its origin: whom to credit, and whether it holds means."""
+
+import re
+
+import xarray as xr
+
+NCEP_CREDIT = "NCEP/NCAR Reanalysis 1 data provided by the NOAA PSL, Boulder, Colorado, USA."
+ERA5_CREDIT = (
+    "Contains modified Copernicus Climate Change Service information (ERA5; Hersbach et al.). "
+    "Neither the European Commission nor ECMWF is responsible for any use made of it."
+)
+CMEMS_CREDIT = "Generated using E.U. Copernicus Marine Service Information."
+
+_PROVIDERS = (
+    (r"cmems|marine\.copernicus|copernicusmarine|copernicus marine", CMEMS_CREDIT),
+    (r"ncep(/ncar)? reanalysis(?! ?(2|ii))|nmc reanalysis", NCEP_CREDIT),
+    # The Climate Data Store names no dataset in its files, only the tools that wrote them.
+    (r"era5|adaptor\.mars|grib to cdm\+cf via cfgrib.*stream.*(oper|wave|moda|wamo)", ERA5_CREDIT),
+)
+_OWN_WORDS = ("credit", "attribution", "acknowledgement", "acknowledgment", "citation")
+
+
+def credit(dataset: xr.Dataset, name: str) -> str:
+    """The provider's attribution text, or what the file says of itself; empty if nothing."""
+    attrs = {str(key).lower(): str(value).strip() for key, value in dataset.attrs.items()}
+    if "synthetic" in attrs:
+        return attrs.get("credit", "")
+    # A hindcast may well mention the reanalysis that forced it, so summaries are not searched.
+    keys = ("credit", "producer", "dataset_title", "references", "history")
+    clues = [attrs.get(key, "") for key in keys] + [str(dataset[name].attrs.get("dataset", ""))]
+    institution = attrs.get("institution", "")
+    text = " ".join([*clues, *attrs]).lower()
+    for pattern, wording in _PROVIDERS:
+        third_party = wording == ERA5_CREDIT and not _is_ecmwf(institution, text)
+        if re.search(pattern, text) and not third_party:
+            return wording
+    own = next((attrs[key] for key in _OWN_WORDS if attrs.get(key)), "")
+    return own or (f"Data from {institution}." if institution else "")
+
+
+def _is_ecmwf(institution: str, text: str) -> bool:
+    if institution:
+        return bool(re.search("ECMWF|Medium-Range Weather", institution))
+    return "grib_to_netcdf" in text
+
+
+def holds_means(dataset: xr.Dataset, name: str) -> bool:
+    """Whether the metadata say that each value is an average over time."""
+    attrs = dataset[name].attrs
+    if methods := re.findall(r"time:\s*(\w+)", str(attrs.get("cell_methods", ""))):
+        return methods[-1] in ("mean", "average")
+    words = " ".join(
+        str(value)
+        for value in (attrs.get("long_name"), *map(dataset.attrs.get, ("title", "history")))
+    ).lower()
+    if re.search(r"(monthly|daily)[ _-]max|(mon|day)max", words):
+        return False
+    return (
+        str(attrs.get("GRIB_stepType", "")).startswith("avg")
+        or str(attrs.get("statistic", "")).lower() == "mean"
+        or bool(
+            re.search(r"(monthly|daily)[ _-](mean|average)|(mon|day)(mean|avg)|\bwamo\b", words)
+        )
+    )

@@ -1,0 +1,212 @@
+"""Joining the fields of many files into one series in time."""
+
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import dask.array as da
+import numpy as np
+import xarray as xr
+
+from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+from waveatlas.sampling.calendars import as_time_coordinate, months_of, years_of
+from waveatlas.sources.grids.fields import Field
+from waveatlas.sources.grids.files import describe_files, open_datasets
+from waveatlas.sources.grids.locations import Locations
+from waveatlas.sources.grids.quantities import Quantity, find_variable, identify
+from waveatlas.sources.grids.times import calendar_name, decode_times, find_time
+
+Period = tuple[int, int]
+
+
+class MissingVariableError(WaveAtlasError):
+    """None of the files holds the variable."""
+
+
+def scan(
+    files: Sequence[Path], wanted: Quantity | str, quantity: Quantity | None = None
+) -> Iterator[Field]:
+    """Yield the wanted variable of each file, reading only headers and coordinates.
+
+    A file without the variable is passed over if others hold it for the same months, as when a
+    provider delivers one variable a file. `quantity` says what a named variable holds.
+    """
+    quantity = wanted if isinstance(wanted, Quantity) else quantity
+    covered: set[np.datetime64] = set()
+    lacking: list[tuple[Path, str, set[np.datetime64]]] = []
+    for path in files:
+        datasets, unpacked = open_datasets(path)
+        found = [(d, name) for d in datasets if (name := find_variable(d, wanted, path))]
+        for dataset, name in found:
+            field = Field.of(dataset, name, quantity or identify(dataset[name]), path, unpacked)
+            covered.update(np.unique(months_of(field.times)))
+            yield field
+        if not found:
+            lacking.append((path, _list_variables(datasets), _months_held(datasets, path)))
+    for path, held, months in lacking:
+        if not (covered and months <= covered):
+            what = repr(wanted) if isinstance(wanted, str) else f"for {wanted.long_name}"
+            raise (WaveAtlasError if covered else MissingVariableError)(
+                f"{path}: has no variable {what}. It holds {held}. "
+                "Name the right one with `variable`, or use other files."
+            )
+
+
+def _list_variables(datasets: list[xr.Dataset]) -> str:
+    described = {
+        f"{name} ({variable.attrs['long_name']})" if "long_name" in variable.attrs else str(name): 0
+        for dataset in datasets
+        for name, variable in dataset.data_vars.items()
+    }
+    return ", ".join(described) or "no variables"
+
+
+def _months_held(datasets: list[xr.Dataset], path: Path) -> set[np.datetime64]:
+    months: set[np.datetime64] = set()
+    for dataset in datasets:
+        for name in list(dataset.data_vars)[-1:]:
+            try:
+                times = decode_times(dataset, find_time(dataset, str(name), path), path)
+            except WaveAtlasError:  # a mask or a bathymetry
+                continue
+            months.update(np.unique(months_of(times)))
+    return months
+
+
+def check_period(years: np.ndarray, period: Period | None, label: object) -> None:
+    """Raise unless `years`, those with data, reach both ends of the period."""
+    if period is None:
+        return
+    first, last = period
+    if first > last:
+        raise WaveAtlasError(f"period: {first} is after {last}. Give the first year first.")
+    if first < years.min() or last > years.max() or not ((years >= first) & (years <= last)).any():
+        raise WaveAtlasError(
+            f"{label}: the data cover {list_years(years)}, not the whole period {first}-{last}. "
+            "Change `period`, or add the files of the missing years."
+        )
+
+
+def list_years(years: np.ndarray) -> str:
+    """Write years as ranges: "1978-2012, 2014"."""
+    years = np.unique(years)
+    runs = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)
+    return ", ".join(f"{run[0]}-{run[-1]}" if run.size > 1 else str(run[0]) for run in runs)
+
+
+def steps_within(field: Field, period: Period | None) -> np.ndarray:
+    """The indices of a field's distinct times in a period, in order of time."""
+    steps = np.unique(field.times, return_index=True)[1]
+    if period is None:
+        return steps
+    years = years_of(field.times[steps])
+    return steps[(years >= period[0]) & (years <= period[1])]
+
+
+@dataclass(frozen=True)
+class Part:
+    """What one field gives to a series."""
+
+    field: Field
+    steps: np.ndarray
+    locations: Locations
+
+    @property
+    def times(self) -> np.ndarray:
+        return self.field.times[self.steps]
+
+    def read(self) -> da.Array:
+        return self.field.read(self.steps, self.locations)
+
+    def check_joins(self, first: "Part") -> None:
+        """Raise unless this part can continue the series that `first` starts."""
+        for aspect, same, describe in (
+            ("locations", self.locations.matches(first.locations), lambda p: p.locations),
+            ("calendars", None, lambda p: calendar_name(p.field.times)),
+            ("units", None, lambda p: p.field.quantity.units),
+            (
+                "dimensions",
+                None,
+                lambda p: {d: p.field.stored.sizes[d] for d in p.field.extra_dims},
+            ),
+        ):
+            if not (describe(self) == describe(first) if same is None else same):
+                raise WaveAtlasError(
+                    f"{self.field.path}: cannot be joined to {first.field.path}, because their "
+                    f"{aspect} differ: {describe(self)} against {describe(first)}. "
+                    "Use files of one dataset and one area."
+                )
+
+
+def join(
+    fields: Sequence[Field], period: Period | None, place: Callable[[Field], Locations]
+) -> xr.DataArray:
+    """Join fields lazily as (time, extra dims, locations), at the locations that `place` picks.
+
+    Where files overlap, the one that starts first wins, since a model run opens with spin-up.
+    """
+    label = describe_files(list(dict.fromkeys(field.path for field in fields)))
+    check_period(np.concatenate([years_of(field.times) for field in fields]), period, label)
+    parts = [
+        Part(field, steps, place(field))
+        for field in fields
+        if (steps := steps_within(field, period)).size
+    ]
+    for part in parts[1:]:
+        part.check_joins(parts[0])
+    parts = _without_overlaps(sorted(parts, key=lambda part: part.field.times.min()))
+
+    values = da.concatenate([part.read() for part in parts])
+    times = np.concatenate([part.times for part in parts])
+    if (times[1:] < times[:-1]).any():  # files that interleave
+        order = times.argsort()
+        values, times = values[order], times[order]
+
+    field, locations = parts[0].field, parts[0].locations
+    extras = {d: field.stored[d].variable for d in field.extra_dims if d in field.stored.coords}
+    attrs = {"long_name": field.quantity.long_name, "units": field.quantity.units}
+    for key in field.attrs:
+        if texts := dict.fromkeys(filter(None, (part.field.attrs[key] for part in parts))):
+            attrs[key] = "\n".join(texts)
+    return xr.DataArray(
+        values,
+        dims=(
+            "time",
+            *field.extra_dims,
+            *(("lat", "lon") if locations.sites is None else ["site"]),
+        ),
+        coords={"time": as_time_coordinate(times), **extras, **locations.coords()},
+        name=field.quantity.name,
+        attrs=attrs,
+    )
+
+
+def _without_overlaps(parts: list[Part]) -> list[Part]:
+    kept: list[Part] = []
+    for part in parts:
+        for earlier in kept:
+            if not part.steps.size or earlier.times[-1] < part.times[0]:
+                continue
+            _, mine, theirs = np.intersect1d(part.times, earlier.times, return_indices=True)
+            if mine.size:
+                _warn_of_conflict(
+                    replace(earlier, steps=earlier.steps[theirs[-1:]]),
+                    replace(part, steps=part.steps[mine[-1:]]),
+                )
+                part = replace(part, steps=np.delete(part.steps, mine))
+        if part.steps.size:
+            kept.append(part)
+    return kept
+
+
+def _warn_of_conflict(used: Part, dropped: Part) -> None:
+    """Compare one shared step: two members or two products in one pattern would show here."""
+    first, second = da.compute(used.read(), dropped.read(), scheduler="synchronous")
+    if not np.allclose(first, second, rtol=0, atol=0.05, equal_nan=True):
+        warnings.warn(
+            f"{used.field.path} and {dropped.field.path} overlap in time and disagree at "
+            f"{used.times[0]}. The first is used wherever both have a time step.",
+            WaveAtlasWarning,
+            stacklevel=2,
+        )

@@ -1,0 +1,177 @@
+"""Reading sea level pressure as monthly means on a chosen grid."""
+
+import warnings
+
+import numpy as np
+import xarray as xr
+
+from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+from waveatlas.sampling.calendars import (
+    as_time_coordinate,
+    days_in_months,
+    is_monthly,
+    months_of,
+    seconds_of,
+)
+from waveatlas.sources.grids.fields import Field
+from waveatlas.sources.grids.files import Paths, describe_files, find_files
+from waveatlas.sources.grids.locations import Locations, Region, grid_coords
+from waveatlas.sources.grids.quantities import PRESSURE
+from waveatlas.sources.grids.regions import Box, crop
+from waveatlas.sources.grids.regrid import Stencil, regular_grid, stencils
+from waveatlas.sources.grids.series import Period, join, scan
+from waveatlas.sources.grids.times import calendar_name
+
+MIN_MONTH_COVERAGE = 0.9
+_POSSIBLE_HPA = (850, 1150)
+
+
+def read_pressure(
+    paths: Paths,
+    *,
+    variable: str | None = None,
+    region: Region | None = None,
+    resolution: float | None = None,
+    period: Period | None = None,
+    grid: xr.DataArray | xr.Dataset | None = None,
+) -> xr.DataArray:
+    """Read monthly mean sea level pressure in hPa, as (time, lat, lon), with no month skipped.
+
+    `paths`, `region` and `period` are as for `open_waves`. With `resolution` (degrees), the
+    fields are interpolated bilinearly to a grid that starts at the region's south-west corner;
+    with `grid`, to the `lat` and `lon` of that object instead. Daily or finer data are averaged.
+    Further dimensions, such as the members of an ensemble, are kept after `time`.
+    """
+    files = find_files(paths)
+    label = describe_files(files)
+    wanted = PRESSURE if variable in (None, PRESSURE.name) else str(variable)
+    fields = list(scan(files, wanted, PRESSURE))
+    for field in fields:
+        if field.locations.sites is not None:
+            raise WaveAtlasError(
+                f"{field.path}: the pressure is not on a latitude-longitude grid. "
+                "Interpolate it to one first, for example with `cdo remapbil`."
+            )
+    target = _target_grid(fields[0].locations, region, resolution, grid)
+    along: list[Stencil] = []
+
+    def place(field: Field) -> Locations:
+        if target is None:
+            return crop(field.locations, region, field.path)
+        needed, *along[:] = stencils(field.locations, *target, field.path)
+        return needed
+
+    series = join(fields, period, place)
+    months, means = _monthly_means(series, period, label)
+    if target is not None:
+        means = along[1].apply(along[0].apply(means, axis=-2), axis=-1)
+    means = _in_hectopascals(means, months, label)
+    coords = {**series.coords, "time": as_time_coordinate(months)}
+    return xr.DataArray(
+        means,
+        dims=series.dims,
+        coords=coords if target is None else coords | grid_coords(*target),
+        name=PRESSURE.name,
+        attrs=series.attrs
+        | {"standard_name": PRESSURE.standard_names[0], "cell_methods": "time: mean"},
+    )
+
+
+def _target_grid(
+    source: Locations,
+    region: Region | None,
+    resolution: float | None,
+    grid: xr.DataArray | xr.Dataset | None,
+) -> tuple[np.ndarray, np.ndarray] | None:
+    if grid is not None:
+        if region is not None or resolution is not None:
+            raise WaveAtlasError("grid: sets the region and the resolution; do not give them too.")
+        return grid["lat"].values.astype(float), grid["lon"].values.astype(float)
+    if resolution is None:
+        return None
+    if not resolution > 0:
+        raise WaveAtlasError(f"resolution: must be a positive number of degrees, not {resolution}.")
+    whole = Box(source.lat[0], source.lat[-1], source.lon[0], source.lon[-1])
+    return regular_grid(whole if region is None else Box.of(region), resolution)
+
+
+def _monthly_means(
+    series: xr.DataArray, period: Period | None, label: str
+) -> tuple[np.ndarray, np.ndarray]:
+    """The complete months and their means. A month cut short at either end is left out."""
+    times = series["time"].values
+    month_of_step = months_of(times)
+    months = np.arange(month_of_step[0], month_of_step[-1] + 1)
+    position = (month_of_step - months[0]).astype(int)
+    counts = np.bincount(position)
+    if is_monthly(times):
+        complete = counts > 0
+    else:
+        complete = _coverage(times, position, months) >= MIN_MONTH_COVERAGE
+    if not complete.any():
+        raise WaveAtlasError(f"{label}: holds no complete month of pressure. Add the missing days.")
+    start, stop = int(not complete[0]), months.size - int(not complete[-1])
+    if not complete[start:stop].all():
+        raise WaveAtlasError(
+            f"{label}: the pressure is missing or incomplete in "
+            f"{_list_months(months[start:stop][~complete[start:stop]])}. Add the missing files, "
+            "or choose a `period` without these months."
+        )
+    if period is not None:
+        months_asked = np.arange(f"{period[0]:04}-01", f"{period[1] + 1:04}-01", dtype="M8[M]")
+    else:
+        months_asked = months
+    if (left_out := np.setdiff1d(months_asked, months[start:stop])).size:
+        message = f"{label}: no complete month of pressure in {_list_months(left_out)}; left out."
+        warnings.warn(message, WaveAtlasWarning, stacklevel=3)
+    return months[start:stop], _sum_by_month(series, position)[start:stop] / np.expand_dims(
+        counts[start:stop], tuple(range(1, series.ndim))
+    )
+
+
+def _coverage(times: np.ndarray, position: np.ndarray, months: np.ndarray) -> np.ndarray:
+    """The fraction of each month's steps that is present, at that month's own time step."""
+    seconds = np.split(seconds_of(times), np.searchsorted(position, np.arange(1, months.size)))
+    covered = [month.size * np.median(np.diff(month)) if month.size > 4 else 0 for month in seconds]
+    return np.array(covered) / (86400 * days_in_months(months, calendar_name(times)))
+
+
+def _sum_by_month(series: xr.DataArray, position: np.ndarray) -> np.ndarray:
+    """Accumulate block by block, so that decades of hourly fields need little memory."""
+    sums = np.zeros((position[-1] + 1, *series.shape[1:]))
+    edges = np.cumsum(series.data.chunks[0])[:-1]
+    for number, month in enumerate(np.split(position, edges)):
+        block = series.data.blocks[number]
+        held, starts = np.unique(month, return_index=True)
+        sums[held] += np.add.reduceat(block.compute(scheduler="synchronous"), starts, dtype=float)
+    return sums
+
+
+def _in_hectopascals(means: np.ndarray, months: np.ndarray, label: str) -> np.ndarray:
+    """Check the means. Pascals are recognised by their size where units are absent or wrong."""
+    fields = means.reshape(months.size, -1)
+    if (holed := np.isnan(fields).any(axis=1)).any():
+        raise WaveAtlasError(
+            f"{label}: the pressure has missing values in {_list_months(months[holed])}. "
+            "Choose a `region` and `period` where it is complete."
+        )
+    low, high = _POSSIBLE_HPA
+    in_pascals = (fields.min(axis=1) > 100 * low) & (fields.max(axis=1) < 100 * high)
+    if in_pascals.any():
+        message = (
+            f"{label}: the pressure is not labelled as pascals but is of that size; converted."
+        )
+        warnings.warn(message, WaveAtlasWarning, stacklevel=3)
+        fields = np.where(in_pascals[:, None], fields / 100, fields)
+    if (wrong := ((fields < low) | (fields > high)).any(axis=1)).any():
+        raise WaveAtlasError(
+            f"{label}: means of {fields[wrong].min():.0f} to {fields[wrong].max():.0f} hPa in "
+            f"{_list_months(months[wrong])} cannot be sea level pressure. Check `variable` and "
+            "its units; surface pressure and anomalies will not do."
+        )
+    return fields.reshape(means.shape)
+
+
+def _list_months(months: np.ndarray) -> str:
+    listed = ", ".join(map(str, months[:4]))
+    return listed if months.size <= 4 else f"{listed} and {months.size - 4} more months"
