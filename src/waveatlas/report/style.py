@@ -1,0 +1,150 @@
+"""The look that all figures share, and how they are saved.
+
+Draw and save inside `styled()`, which leaves the user's own matplotlib settings alone. Figures
+are made without pyplot, so they need no display and no closing.
+"""
+
+import textwrap
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Literal
+
+import matplotlib.style
+from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
+
+from waveatlas import __version__
+from waveatlas.storage import atomic_path
+
+# A journal's column and page widths, in inches.
+COLUMN_WIDTH = 3.5
+PAGE_WIDTH = 7.2
+
+# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
+BLUE = "#0072b2"
+VERMILION = "#d55e00"
+GREEN = "#009e73"
+ORANGE = "#e69f00"
+PURPLE = "#cc79a7"
+SKY = "#56b4e9"
+YELLOW = "#f0e442"
+PALETTE = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY)
+INK = "#222222"
+GREY = "#6e6e6e"
+LIGHT_GREY = "#d4d4d4"
+
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+_SETTINGS: dict[str, Any] = {
+    "font.size": 8,
+    "text.color": INK,
+    "figure.titlesize": 10,
+    "figure.titleweight": "bold",
+    "figure.labelsize": 8,
+    "axes.titlesize": 8.5,
+    "axes.titlelocation": "left",
+    "axes.titlepad": 4,
+    "axes.labelcolor": INK,
+    "axes.edgecolor": INK,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "axes.prop_cycle": matplotlib.rcsetup.cycler(color=PALETTE),
+    "grid.color": "#e6e6e6",
+    "grid.linewidth": 0.5,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 3,
+    "legend.frameon": False,
+    "legend.fontsize": 7,
+    **{
+        f"{axis}tick.{key}": value
+        for axis in "xy"
+        for key, value in {
+            "color": INK,
+            "labelsize": 7,
+            "major.size": 2.5,
+            "major.width": 0.6,
+            "major.pad": 2,
+            "minor.size": 1.5,
+            "minor.width": 0.4,
+        }.items()
+    },
+    "savefig.dpi": 200,
+    "pdf.fonttype": 42,  # journals refuse the default Type 3 fonts
+}
+_FOOTER_POINTS = 5.5
+_FOOTER_LINE_INCHES = 0.1
+_FOOTER_LETTERS_PER_INCH = 22
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Apply the shared look: `with styled():`, or `@styled()` on a function."""
+    with matplotlib.style.context(["default", _SETTINGS]):
+        yield
+
+
+def new_figure(
+    width: float = PAGE_WIDTH,
+    height: float = 3.2,
+    *,
+    layout: Literal["constrained", "compressed"] | None = "constrained",
+) -> Figure:
+    """An empty figure of the given size in inches."""
+    return Figure(figsize=(width, height), layout=layout)
+
+
+def literal(text: object) -> str:
+    """A user's text, escaped so that matplotlib shows it as typed."""
+    shown = "".join(c if c.isprintable() else " " for c in str(text)).replace("$", r"\$")
+    # A legend drops labels that start with an underscore.
+    return f"\N{ZERO WIDTH SPACE}{shown}" if shown.startswith("_") else shown
+
+
+def save_figure(figure: Figure, stem: str | Path, attrs: Mapping[Any, Any]) -> None:
+    """Write `stem`.png and `stem`.pdf, each atomically and the same bytes on every run.
+
+    `attrs` are those of the data shown. Their `synthetic` notice and `credit` are printed in a
+    strip added below the figure, where they can cover nothing.
+    """
+    if (engine := figure.get_layout_engine()) is not None:
+        engine.execute(figure)  # once, instead of once for each format
+        figure.set_layout_engine(None)
+    width, height = figure.get_size_inches()
+    page = Bbox.from_extents(0, -_stamp(figure, attrs), width, height)
+    maker = f"waveatlas {__version__}"
+    notice = " ".join(str(attrs[key]) for key in ("synthetic", "credit") if attrs.get(key))
+    formats: dict[str, dict[str, Any]] = {
+        "png": {"Software": maker, "Description": notice},
+        "pdf": {"Creator": maker, "Subject": notice, "CreationDate": None},
+    }
+    for suffix, metadata in formats.items():
+        with atomic_path(f"{stem}.{suffix}") as scratch:
+            figure.savefig(scratch, format=suffix, bbox_inches=page, metadata=metadata)
+
+
+def _stamp(figure: Figure, attrs: Mapping[Any, Any]) -> float:
+    """Print the notices below the figure, and return the inches that they take."""
+    notices = []
+    if attrs.get("synthetic"):
+        notices.append((f"SYNTHETIC DATA. {attrs['synthetic']}", VERMILION))
+    if attrs.get("credit"):
+        credits = (line.rstrip(". ") for line in str(attrs["credit"]).splitlines() if line)
+        notices.append((f"Data: {'; '.join(credits)}.", GREY))
+    width, height = figure.get_size_inches()
+    letters = int(width * _FOOTER_LETTERS_PER_INCH)
+    depth = 0.0
+    for notice, colour in notices:
+        for line in textwrap.wrap(notice, letters):
+            depth += _FOOTER_LINE_INCHES
+            figure.text(
+                0.06 / width,
+                -depth / height,
+                literal(line),
+                size=_FOOTER_POINTS,
+                color=colour,
+            )
+    return depth + 0.06 if notices else 0.0
