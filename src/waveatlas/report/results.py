@@ -1,0 +1,88 @@
+"""A finished results folder, opened for the figures, the tables and the page."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+import yaml
+
+from waveatlas.errors import WaveAtlasError
+from waveatlas.extremes.layout import provenance
+from waveatlas.storage import open_result
+
+_REQUIRED = ("patterns", "weather_types", "fits", "atlas", "maxima", "pressure")
+_OPTIONAL = ("sites", "indices")
+
+
+@dataclass(frozen=True)
+class Results:
+    """A Dataset for each file. They are lazy: select before taking `.values` of a large grid."""
+
+    patterns: xr.Dataset
+    weather_types: xr.Dataset
+    fits: xr.Dataset
+    atlas: xr.Dataset
+    maxima: xr.Dataset
+    pressure: xr.Dataset
+    sites: xr.Dataset | None = None
+    indices: xr.Dataset | None = None
+
+    @cached_property
+    def config(self) -> dict[str, Any]:
+        return yaml.safe_load(self.atlas.attrs.get("config", "")) or {}
+
+    @property
+    def name(self) -> str:
+        """The atlas's title: the user's own text."""
+        return str(self.config.get("name", "atlas"))
+
+    @cached_property
+    def provenance(self) -> dict[str, str]:
+        """The `credit` and, for synthetic data, the `synthetic` notice that every output shows."""
+        return provenance(self.atlas, self.fits, self.patterns, self.maxima, self.indices)
+
+    @property
+    def is_stations(self) -> bool:
+        """Whether locations lie along `site` instead of on a grid."""
+        return "site" in self.fits.status.dims
+
+    @property
+    def site_names(self) -> list[str]:
+        return [] if self.sites is None else [str(name) for name in self.sites.site.values]
+
+    @property
+    def return_periods(self) -> list[float]:
+        return [float(period) for period in self.atlas.return_period.values]
+
+    @property
+    def units(self) -> str:
+        return str(self.atlas.annual_return_level.attrs["units"])
+
+    @property
+    def quantity(self) -> str:
+        """What was fitted, such as "significant wave height": it may be the user's own text."""
+        name = str(self.maxima.maximum.attrs.get("long_name", "value"))
+        return name.removeprefix("monthly maximum").removeprefix(" of").strip() or "value"
+
+
+@contextmanager
+def open_results(folder: str | Path) -> Iterator[Results]:
+    """Open the NetCDF files of a run, and close them afterwards."""
+    paths = {name: Path(folder) / f"{name}.nc" for name in (*_REQUIRED, *_OPTIONAL)}
+    if missing := [paths[name].name for name in _REQUIRED if not paths[name].is_file()]:
+        raise WaveAtlasError(
+            f"{folder}: not a finished atlas, as it lacks {', '.join(missing)}; "
+            "give the folder that `waveatlas run` wrote, or run it again to finish"
+        )
+    with ExitStack() as stack:
+        yield Results(
+            **{
+                name: stack.enter_context(open_result(path))
+                for name, path in paths.items()
+                if path.is_file()
+            }
+        )
