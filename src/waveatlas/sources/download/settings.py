@@ -18,7 +18,7 @@ ADDRESSES = {
 }
 
 
-def _plain_address(url: str) -> str:
+def plain_address(url: str) -> str:
     """Refuse an address that could carry a secret, since addresses appear in logs."""
     parts = urlsplit(url)
     if parts.scheme not in ("http", "https") or not parts.hostname:
@@ -33,16 +33,16 @@ class Mirrors(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, hide_input_in_errors=True)
 
-    ncep: str | None = Field(None, description="Folder that holds `Monthlies/surface/`.")
-    cds: str | None = Field(None, description="The Climate Data Store's API.")
-    ndbc: str | None = Field(None, description="Folder that holds `historical/stdmet/`.")
-    cpc: str | None = Field(None, description="Folder that holds `tele_index.nh`.")
-    soi: str | None = Field(None, description="Folder that holds `soi`.")
+    ncep: str | None = Field(default=None, description="Folder that holds `Monthlies/surface/`.")
+    cds: str | None = Field(default=None, description="The Climate Data Store's API.")
+    ndbc: str | None = Field(default=None, description="Folder that holds `historical/stdmet/`.")
+    cpc: str | None = Field(default=None, description="Folder that holds `tele_index.nh`.")
+    soi: str | None = Field(default=None, description="Folder that holds `soi`.")
 
     @field_validator("*")
     @classmethod
     def _check(cls, url: str | None) -> str | None:
-        return url and _plain_address(url)
+        return url and plain_address(url)
 
 
 class DownloadSettings(BaseModel):
@@ -51,24 +51,30 @@ class DownloadSettings(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, hide_input_in_errors=True)
 
     cache: Path | None = Field(
-        None,
+        default=None,
         description="Folder shared between atlases. Default: $WAVEATLAS_CACHE, or else "
         "~/.cache/waveatlas.",
     )
     keep_raw: bool = Field(
-        True, description="If false, a year of gridded waves is deleted once it is reduced."
+        default=True, description="If false, a year of gridded waves is deleted once it is reduced."
     )
     max_requests: int = Field(
-        2, ge=1, le=16, description="Requests open at once to a provider, by all users of a cache."
+        default=2,
+        ge=1,
+        le=16,
+        description="Requests open at once to a provider, by all users of a cache.",
     )
-    attempts: int = Field(5, ge=1, le=20, description="Tries before a request is given up.")
+    attempts: int = Field(default=5, ge=1, le=20, description="Tries before a request is given up.")
     backoff_seconds: float = Field(
-        10, ge=0, le=600, description="Wait after a first failure; it doubles with each further."
+        default=10,
+        ge=0,
+        le=600,
+        description="Wait after a first failure; it doubles with each further.",
     )
     timeout_seconds: float = Field(
-        60, gt=0, le=3600, description="Silence after which a connection counts as failed."
+        default=60, gt=0, le=3600, description="Silence after which a connection counts as failed."
     )
-    urls: Mirrors = Field(Mirrors(), description="Base URLs of mirrors.")
+    urls: Mirrors = Field(default=Mirrors(), description="Base URLs of mirrors.")
 
     def cache_folder(self) -> Path:
         """Where downloads are kept."""
@@ -81,7 +87,7 @@ class DownloadSettings(BaseModel):
         variable, _ = ADDRESSES[provider]
         url = getattr(self.urls, provider) or os.environ.get(variable)
         try:
-            return _plain_address(url) if url else None
+            return plain_address(url) if url else None
         except ValueError as error:
             raise WaveAtlasError(f"${variable}: {error}") from None
 

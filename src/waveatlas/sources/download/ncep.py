@@ -1,0 +1,32 @@
+"""Monthly sea level pressure of the NCEP/NCAR Reanalysis 1: one global file, no account."""
+
+from datetime import date
+from pathlib import Path
+
+from waveatlas.sources.download.contents import end_of_month, netcdf_stamps
+from waveatlas.sources.download.request import Fetched, Request
+from waveatlas.sources.download.settings import DownloadSettings
+from waveatlas.sources.download.web import fetch_file
+
+FIRST_YEAR = 1948
+LAST_DAY = date(2026, 2, 28)  # production stopped on 18 March 2026
+FILE = "Monthlies/surface/slp.mon.mean.nc"
+CREDIT = (
+    "NCEP/NCAR Reanalysis 1 data provided by the NOAA PSL, Boulder, Colorado, USA, "
+    "https://psl.noaa.gov (Kalnay et al. 1996)."
+)
+
+
+def pressure_request(last_year: int) -> Request:
+    until = min(date(last_year, 12, 31), LAST_DAY)
+    return Request("ncep", FILE, "slp", until=until, settles=until)
+
+
+def fetch(request: Request, folder: Path, settings: DownloadSettings) -> Fetched:
+    stamps = fetch_file(
+        f"{settings.url('ncep')}/{request.dataset}",
+        folder / Path(request.dataset).name,
+        lambda path: netcdf_stamps(path, request.variable),
+        settings,
+    )
+    return Fetched(end_of_month(max(stamps.times)), CREDIT)

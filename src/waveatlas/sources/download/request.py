@@ -1,0 +1,81 @@
+"""What is asked of a provider, and what comes back."""
+
+import hashlib
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+from typing import NamedTuple
+
+
+def today() -> date:
+    return datetime.now(UTC).date()
+
+
+class Area(NamedTuple):
+    """Degrees, in the CDS's order. `east` runs past 180 where an area crosses the date line."""
+
+    north: float
+    west: float
+    south: float
+    east: float
+
+    @classmethod
+    def around(cls, region: Mapping[str, float], grid: float | None = None) -> "Area":
+        """The area of a region, grown to the nearest lines of a `grid` degrees apart."""
+        width = region["east"] - region["west"]
+        if width >= 360:
+            west, east = -180.0, 180.0
+        else:
+            west = (region["west"] + 180) % 360 - 180
+            east = west + width % 360
+        north, west, south, east = (
+            round(float(edge), 6) for edge in (region["north"], west, region["south"], east)
+        )
+        if grid:
+            north, east = (math.ceil(edge / grid) * grid for edge in (north, east))
+            south, west = (math.floor(edge / grid) * grid for edge in (south, west))
+        return cls(north, west, south, east)
+
+
+@dataclass(frozen=True)
+class Request:
+    """One entry of the cache: a year of one variable, or a provider's single file."""
+
+    provider: str
+    dataset: str
+    variable: str
+    until: date
+    """The last day that is needed. Asking for less of a file does not make it another file."""
+    settles: date
+    """When the provider can be expected to have published `until` for good."""
+    year: int | None = None
+    area: Area | None = None
+    step_hours: int | None = None
+    bulky: bool = False
+    """Whether `keep_raw: false` keeps it out of the cache."""
+
+    @property
+    def identity(self) -> dict[str, object]:
+        """All that decides which bytes come back."""
+        fields = ("provider", "dataset", "variable", "year", "area", "step_hours")
+        return {field: getattr(self, field) for field in fields}
+
+    @property
+    def name(self) -> str:
+        """A folder name that tells this request from every other."""
+        digest = hashlib.sha256(json.dumps(self.identity).encode()).hexdigest()[:12]
+        return "-".join(str(part) for part in (self.variable, self.year, digest) if part)
+
+    def __str__(self) -> str:
+        parts = (self.provider.upper(), self.variable, self.year)
+        return " ".join(str(part) for part in parts if part)
+
+
+class Fetched(NamedTuple):
+    """What a provider says of the files that it has just written."""
+
+    final_through: date | None
+    """The last day up to which they are complete and will not be revised."""
+    credit: str

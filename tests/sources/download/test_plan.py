@@ -1,0 +1,113 @@
+"""From a config to its requests."""
+
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from waveatlas.config import load_config, parse_config
+from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+from waveatlas.sources.download.plan import plan_downloads
+from waveatlas.sources.download.request import Area
+
+PRESETS = Path(__file__).parents[3] / "config"
+REGION = {"south": 38, "north": 39, "west": -11, "east": -10}
+ERA5 = {"source": "era5", "period": [2019, 2020], "region": REGION, "step_hours": 6}
+NCEP = {"source": "ncep", "period": [1948, 2020]}
+
+
+def plan(pressure=NCEP, waves=ERA5, **keys):
+    return plan_downloads(parse_config({"pressure": pressure, "waves": waves, **keys}))
+
+
+@pytest.mark.parametrize(
+    ("preset", "providers", "years", "stations"),
+    [
+        ("portugal", ["cpc", "era5", "ncep"], 32, []),
+        ("ne-atlantic", ["cpc", "era5", "ncep"], 61, []),
+        ("us-buoys", ["cpc", "ncep", "ndbc"], 0, ["44005", "42040"]),
+    ],
+)
+def test_what_each_preset_downloads(preset, providers, years, stations):
+    planned = plan_downloads(load_config(PRESETS / f"{preset}.yaml"))
+    assert planned.providers == providers
+    assert (len(planned.waves), list(planned.stations)) == (years, stations)
+
+
+def test_indices_of_one_table_share_a_download():
+    indices = plan(indices={"NAO": "cpc", "ea": "cpc", "soi": "cpc", "own": "own.csv"}).indices
+    assert indices["NAO"] == indices["ea"] != indices["soi"]
+    assert "own" not in indices
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"pressure": {**NCEP, "period": [1940, 2020]}}, "pressure.period.*1948 to 2026"),
+        ({"waves": {**ERA5, "period": [1900, 2020]}}, "waves.period.*1940"),
+        ({"waves": {**ERA5, "variable": "sst"}}, "waves.variable.*wave_height"),
+        (
+            {"waves": {**ERA5, "source": "cmems", "step_hours": 1, "variable": "wind_speed"}},
+            "Copernicus Marine has no 'wind_speed'",
+        ),
+        ({"indices": {"amo": "cpc"}}, "indices.amo.*nao, ea, pna, soi"),
+        (
+            {
+                "waves": {
+                    "source": "ndbc",
+                    "period": [2000, 2001],
+                    "stations": {"../44005": {"lat": 0, "lon": 0}},
+                }
+            },
+            "not an NDBC station",
+        ),
+    ],
+)
+def test_what_no_provider_has_is_refused(keys, message):
+    with pytest.raises(WaveAtlasError, match=message):
+        plan(**keys)
+
+
+def test_the_end_of_ncep_is_announced():
+    with pytest.warns(WaveAtlasWarning, match="February 2026"):
+        plan(pressure={**NCEP, "period": [1948, 2026]})
+
+
+def test_a_year_can_be_asked_for_once_a_month_of_it_is_out(set_today):
+    waves = {**ERA5, "period": [2019, 2027]}
+    set_today("2027-02-07")
+    with pytest.raises(WaveAtlasError, match="ERA5 has only 1940 to 2026"):
+        plan(waves=waves)
+    set_today("2027-02-08")
+    assert max(plan(waves=waves).waves) == 2027
+
+
+def test_all_missing_accounts_are_named_at_once(providers, monkeypatch):
+    monkeypatch.delenv("CDSAPI_KEY")
+    grid = {"period": [2019, 2020], "region": REGION}
+    planned = plan({"source": "era5", **grid}, {"source": "cmems", **grid})
+    with pytest.raises(WaveAtlasError, match=r"(?s)Copernicus Marine.*CDSAPI_KEY"):
+        planned.check_credentials(planned.requests)
+    assert providers.asked == []
+
+
+def test_what_is_cached_needs_no_account(fetch, monkeypatch):
+    planned = plan()
+    fetch(*planned.requests[planned.waves[2019]])
+    monkeypatch.delenv("CDSAPI_KEY")
+    planned.check_credentials([*planned.pressure, planned.waves[2019]])
+    with pytest.raises(WaveAtlasError, match="needs a key"):
+        planned.check_credentials([planned.waves[2020]])
+
+
+@given(west=st.integers(-1800, 3600), width=st.integers(0, 3590), wrap=st.booleans())
+def test_an_area_is_the_least_on_the_grid_that_covers_its_region(west, width, wrap):
+    east = (west + width + 1800) % 3600 - 1800 if wrap else west + width
+    region = {"south": -0.1, "north": 0.6, "west": west / 10, "east": east / 10}
+    area = Area.around(region, grid=0.5)
+    assert (area.south, area.north) == (-0.5, 1)
+    assert -180 <= area.west < 180
+    margin = round(west / 10 - area.west, 6) % 360
+    assert margin < 0.5
+    assert 0 <= round(area.east - area.west - margin - width / 10, 6) < 0.5
