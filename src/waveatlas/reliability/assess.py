@@ -1,0 +1,152 @@
+"""Assess a reliability case by every method."""
+
+import warnings
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+from waveatlas.reliability.case import Case, naming_file, read_case
+from waveatlas.reliability.error_study import study_error
+from waveatlas.reliability.estimate import Estimate
+from waveatlas.reliability.form import form
+from waveatlas.reliability.moments import second_moment_indices
+from waveatlas.reliability.normality import normality_polynomial
+from waveatlas.reliability.problem import Problem
+from waveatlas.reliability.regression import regression
+from waveatlas.reliability.result import Reliability
+from waveatlas.reliability.simulation import Simulation, monte_carlo, simulate
+from waveatlas.reliability.sweep import Method, sweep
+
+if TYPE_CHECKING:
+    from waveatlas.reliability.climate import WaveClimate
+    from waveatlas.reliability.exposure import Exposure
+
+_DISAGREEMENT = 0.25  # in β: a factor of about two in the probability
+
+
+def assess_reliability(
+    case: str | Path | Mapping[str, Any] | None = None, **keys: Any
+) -> Reliability:
+    """The probability that a limit state is negative, by FORM, simulation and related methods.
+
+    `case` is a YAML file or a mapping with the same keys. Any of those keys may be given as a
+    keyword argument instead, and then replaces the case's own. `limit_state` is an arithmetic
+    expression, or a function whose arguments are named after variables and are NumPy arrays.
+
+    >>> result = assess_reliability(
+    ...     variables={
+    ...         "R": {"distribution": "lognormal", "mean": 10, "std": 1},
+    ...         "L": {"distribution": "lognormal", "mean": 5.6, "std": 0.75},
+    ...     },
+    ...     limit_state=lambda R, L: R - L,
+    ... )
+    >>> round(result.form.beta, 4)
+    3.5055
+
+    A method that cannot answer has a `status` other than "ok", a `message`, and None for `beta`.
+    """
+    settings = read_case(case, **keys)
+    with naming_file(case):
+        result = _assess(settings)
+    for notice in result.warnings:
+        warnings.warn(notice, WaveAtlasWarning, stacklevel=2)
+    return result
+
+
+def _assess(case: Case) -> Reliability:
+    climate = None
+    notices: list[str] = []
+    if case.wave_height:
+        from waveatlas.reliability.site import read_climate
+
+        climate, notices = read_climate(case.results, case.wave_height)
+    problem = Problem(case, climate.annual_maximum() if climate else None)
+    _check_roles(problem, case)
+
+    first_order = form(problem)
+    simulation = simulate(problem, case.samples, case.seed)
+    counted = monte_carlo(simulation, case.confidence)
+    approximate = {
+        "form": first_order,
+        "normality_polynomial": _polynomial(simulation, case),
+        "regression": regression(problem, simulation, case.regression_tolerance),
+    }
+    cornell, mean_value = second_moment_indices(problem, simulation)
+    exposure = _expose(problem, case, climate, first_order) if climate else None
+    notices += [
+        f"variable {name} has no bearing on the limit state"
+        for name in case.names
+        if name not in problem.used
+    ]
+    notices += _disagreements(counted, approximate, exposure)
+    return Reliability(
+        name=case.name,
+        confidence=case.confidence,
+        **approximate,
+        monte_carlo=counted,
+        cornell=cornell,
+        mean_value=mean_value,
+        wave_climate=exposure,
+        sweep=sweep(problem, case.sweep, _swept_methods(case, climate)) if case.sweep else None,
+        error_study=(
+            study_error(problem, case, case.error_study, counted) if case.error_study else None
+        ),
+        warnings=notices,
+    )
+
+
+def _check_roles(problem: Problem, case: Case) -> None:
+    if case.wave_height and (name := case.wave_height.names[0]) not in problem.used:
+        raise WaveAtlasError(f"variables.{name}: has no bearing on the limit state; use it there")
+    if case.sweep:
+        name = case.sweep.parameter
+        if not problem.is_constant([name]):
+            raise WaveAtlasError(
+                f"sweep.parameter: {name} is random; make its mean a constant and sweep that"
+            )
+        if name not in problem.used:
+            raise WaveAtlasError(f"sweep.parameter: {name} has no bearing on the limit state")
+
+
+def _polynomial(simulation: Simulation, case: Case) -> Estimate:
+    return simulation.undefined or normality_polynomial(simulation.margins, case.polynomial_order)
+
+
+def _expose(problem: Problem, case: Case, climate: "WaveClimate", guide: Estimate) -> "Exposure":
+    from waveatlas.reliability.exposure import assess_exposure
+
+    return assess_exposure(problem, case, climate, guide)
+
+
+def _swept_methods(case: Case, climate: "WaveClimate | None") -> dict[str, Method]:
+    if climate and case.sweep and (over := case.sweep.over):
+        return {over: lambda problem: getattr(_expose(problem, case, climate, form(problem)), over)}
+
+    def sampled(problem: Problem) -> Estimate:
+        return monte_carlo(simulate(problem, case.samples, case.seed), case.confidence)
+
+    return {"form": form, "monte_carlo": sampled}
+
+
+def _disagreements(
+    counted: Estimate, approximate: Mapping[str, Estimate], exposure: "Exposure | None"
+) -> Iterator[str]:
+    """Monte Carlo assumes nothing about the limit state, so it is the check on the others."""
+    if not counted.beta_interval:
+        return
+    lowest, highest = counted.beta_interval
+    for method, estimate in approximate.items():
+        beta = estimate.beta
+        if beta is not None and not lowest - _DISAGREEMENT < beta < highest + _DISAGREEMENT:
+            yield (
+                f"{method} gives beta {beta:.2f}, far from Monte Carlo's {lowest:.2f} to "
+                f"{highest:.2f}; its approximation does not suit this limit state"
+            )
+    if exposure and exposure.year.status in ("ok", "no_failures"):
+        beta = exposure.year.beta
+        if (float("inf") if beta is None else beta) > highest + _DISAGREEMENT:
+            yield (
+                "the probability for a year is below that for its highest sea state alone: failure "
+                "is confined to a narrow band of wave heights, and wave_climate has missed some"
+            )

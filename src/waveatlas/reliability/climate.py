@@ -1,0 +1,126 @@
+"""The chance that a month's highest sea state exceeds a height, by a fitted model."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+
+from waveatlas.extremes.distribution import Gev
+from waveatlas.extremes.model import Model
+from waveatlas.reliability.distributions import to_gumbel
+
+_LEVELS = 1025
+_DRAWS = 200
+_COARSER = 4  # the draws only set an interval, and can do with fewer levels
+_LOWEST, _HIGHEST = 0.05, 100.0  # metres; a sea state outside counts as one at the limit
+_NEVER = 28.0  # a Gumbel variate that one month in 10¹² exceeds
+
+
+@dataclass(frozen=True)
+class Exceedance:
+    """P(monthly maximum > level), on (..., level). It is 1 at the first level by convention."""
+
+    levels: np.ndarray
+    probability: np.ndarray
+
+
+@dataclass(frozen=True)
+class WaveClimate:
+    """A fitted model, and the observed `months` whose covariates stand for the climate.
+
+    `basis` has an instant for each month. A model without covariates needs only one year's.
+    """
+
+    model: Model
+    basis: np.ndarray
+    months: np.ndarray
+    """Counted from January of year 0."""
+    weather_type: np.ndarray | None = None
+    """The type of each of `months`."""
+    description: dict[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def weather_types(self) -> dict[int, np.ndarray]:
+        """For each type that occurs, a mask over `months`."""
+        if self.weather_type is None:
+            return {}
+        return {int(kind): self.weather_type == kind for kind in np.unique(self.weather_type)}
+
+    @cached_property
+    def _groups(self) -> np.ndarray:
+        """Weights (group, month) that average over each calendar month, then over each type."""
+        masks = [self.months % 12 == month for month in range(12)]
+        members = np.array([*masks, *self.weather_types.values()], float)
+        return members / members.sum(axis=1, keepdims=True)
+
+    @cached_property
+    def _drawn(self) -> Gev:
+        """The distribution under coefficients drawn from their sampling law, (draw, instant)."""
+        model = self.model
+        coefficients = np.random.default_rng(0).multivariate_normal(
+            model.coefficient, model.covariance, _DRAWS, method="eigh"
+        )
+        return Model(model.terms, coefficients, model.covariance).distribution(self.basis)
+
+    @cached_property
+    def levels(self) -> np.ndarray:
+        """Heights in metres that span every sea state that the fit or its error allows."""
+        top = min(np.nanmax(self._drawn.from_gumbel(_NEVER)), _HIGHEST)
+        # Evenly spaced among calm seas, and in proportion to the height among storms.
+        return np.geomspace(_LOWEST + 2, top + 2, _LEVELS) - 2
+
+    @cached_property
+    def each_month(self) -> Exceedance:
+        """For each of `months`."""
+        return _tabulate(self.model.distribution(self.basis), self.levels)
+
+    @cached_property
+    def grouped(self) -> Exceedance:
+        """For January to December, and then for each of `weather_types`."""
+        return Exceedance(self.levels, self._groups @ self.each_month.probability)
+
+    @cached_property
+    def grouped_draws(self) -> Exceedance:
+        """`grouped` under each draw of the coefficients, (draw, group, level)."""
+        levels = self.levels[::_COARSER]
+        draws = [Gev(*draw) for draw in zip(*self._drawn, strict=True)]
+        possible = [draw for draw in draws if np.isfinite(draw.scale).all()]
+        tables = [self._groups @ _tabulate(draw, levels).probability for draw in possible]
+        return Exceedance(levels, np.array(tables))
+
+    def annual_maximum(self) -> "AnnualMaximum":
+        """The highest sea state of a year of independent months."""
+        gev = self.model.distribution(self.basis)
+        # Quantiles, not even steps: they crowd together towards the end of a bounded tail.
+        quantiles = gev.from_gumbel(np.linspace(-4, _NEVER, 400)[:, None])
+        levels = np.unique(np.hstack([quantiles.min(axis=1), quantiles.max(axis=1)]))
+        levels = np.hstack([_LOWEST, levels[(levels > _LOWEST) & (levels < _HIGHEST)]])
+        monthly = self._groups[:12] @ _tabulate(gev, levels).probability
+        with np.errstate(divide="ignore"):
+            variates = -np.log(-np.log1p(-np.minimum(monthly, 1)).sum(axis=0))
+        finite = np.isfinite(variates)
+        variates, first = np.unique(variates[finite], return_index=True)
+        return AnnualMaximum(PchipInterpolator(variates, levels[finite][first]))
+
+
+def _tabulate(gev: Gev, levels: np.ndarray) -> Exceedance:
+    probability = -np.expm1(-gev.rate(levels[:, None]).T)
+    probability[:, 0] = 1
+    return Exceedance(levels, probability)
+
+
+@dataclass(frozen=True)
+class AnnualMaximum:
+    """A distribution given by its quantiles against the Gumbel variate."""
+
+    quantile: PchipInterpolator
+
+    def from_normal(self, scores: np.ndarray) -> tuple[np.ndarray, ...]:
+        return (self.quantile(np.clip(to_gumbel(scores[0]), *self.quantile.x[[0, -1]])),)
+
+    def moments(self) -> tuple[float, float]:
+        scores = np.linspace(-8, 8, 801)
+        (heights,), weights = self.from_normal(scores[None]), np.exp(-(scores**2) / 2)
+        mean = np.average(heights, weights=weights)
+        return mean, np.sqrt(np.average((heights - mean) ** 2, weights=weights))

@@ -1,0 +1,34 @@
+"""The normality polynomial (García-Soto et al. 2020, eqs. 1-7)."""
+
+import numpy as np
+from numpy.polynomial import Polynomial
+from scipy.special import ndtri
+
+from waveatlas.reliability.estimate import Estimate
+
+
+def normality_polynomial(margins: np.ndarray, order: int) -> Estimate:
+    """Fit the normal score of each sample's rank as a polynomial in g; β is minus its value at 0.
+
+    It answers without a single failure, by extrapolation. Its bias does not shrink with more
+    samples, and depends on how the limit state is written.
+    """
+    if not np.isfinite(margins).all():
+        return Estimate.refusal("undefined", "the limit state is infinite at some samples")
+    ordered = np.sort(margins)
+    if np.count_nonzero(np.diff(ordered)) < 2 * order:
+        return Estimate.refusal("too_few_points", "the limit state takes too few distinct values")
+    ranks = np.arange(1, ordered.size + 1)
+    polynomial, (_, rank, *_) = Polynomial.fit(
+        ordered, ndtri(ranks / (ordered.size + 1)), order, full=True
+    )
+    details = {"samples": ordered.size, "coefficients": polynomial.convert().coef.tolist()}
+    from_failure_to_median = np.linspace(0, ordered[ordered.size // 2], 64)
+    if rank <= order or np.any(polynomial.deriv()(from_failure_to_median) <= 0):
+        return Estimate.refusal(
+            "poor_fit",
+            "the polynomial is not increasing between failure and the median, so it is no "
+            "distribution there; raise samples, or write the limit state as log(capacity / demand)",
+            **details,
+        )
+    return Estimate.from_beta(-polynomial(0), **details)

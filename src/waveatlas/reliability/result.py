@@ -1,0 +1,110 @@
+"""The result of an assessment, and its files."""
+
+import json
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, is_dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from waveatlas import __version__
+from waveatlas.reliability.error_study import ErrorStudy
+from waveatlas.reliability.estimate import Estimate
+from waveatlas.reliability.sweep import Sweep
+from waveatlas.storage import write_csv, write_text
+
+if TYPE_CHECKING:
+    from waveatlas.reliability.exposure import Exposure
+
+METHODS = {
+    "form": "FORM",
+    "monte_carlo": "Monte Carlo",
+    "normality_polynomial": "Normality polynomial",
+    "regression": "Regression",
+    "cornell": "Cornell",
+    "mean_value": "Mean value",
+}
+_BREAKDOWNS = ("by_month", "by_service_year", "by_calendar_year", "by_weather_type")
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Reliability:
+    """An `Estimate` from each method. With a wave climate, they are for a year's highest sea."""
+
+    name: str | None
+    confidence: float
+    form: Estimate
+    monte_carlo: Estimate
+    normality_polynomial: Estimate
+    regression: Estimate
+    cornell: Estimate
+    mean_value: Estimate
+    wave_climate: "Exposure | None"
+    sweep: Sweep | None
+    error_study: ErrorStudy | None
+    warnings: list[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything, ready for JSON: a number that is not finite becomes None."""
+        return _plain(self) | {"waveatlas_version": __version__}
+
+    def write(self, folder: str | Path) -> None:
+        """Write `reliability.json`, and the tables and figures that this case has."""
+        import pandas as pd
+
+        from waveatlas.reliability.figures import draw_figures
+
+        folder = Path(folder)
+        for name, rows in self._tables().items():
+            if rows:
+                write_csv(pd.DataFrame(rows), folder / f"{name}.csv")
+            else:  # one left by another case would pass for part of this result
+                (folder / f"{name}.csv").unlink(missing_ok=True)
+        draw_figures(self, folder)
+        write_text(json.dumps(self.to_dict(), indent=2) + "\n", folder / "reliability.json")
+
+    def _tables(self) -> dict[str, list[Row]]:
+        climate, sweep = self.wave_climate, self.sweep
+        tables = {
+            "methods": [_row(getattr(self, method), method=method) for method in METHODS],
+            "error_study": _plain(self.error_study.errors) if self.error_study else [],
+            "sweep": list(_sweep_rows(sweep)) if sweep else [],
+        }
+        for name in _BREAKDOWNS:
+            tables[name] = [_row(item, **item.details) for item in getattr(climate, name, [])]
+        if climate and "synthetic" in climate.source:
+            return {name: [row | {"data": "synthetic"} for row in tables[name]] for name in tables}
+        return tables
+
+
+def _sweep_rows(sweep: Sweep) -> Iterable[Row]:
+    for method, estimates in sweep.estimates.items():
+        for value, estimate in zip(sweep.values, estimates, strict=True):
+            yield _row(estimate, parameter=sweep.parameter, value=value, method=method)
+
+
+def _row(estimate: Estimate, **labels: Any) -> Row:
+    lower, upper = estimate.failure_probability_interval or (None, None)
+    return labels | {
+        "status": estimate.status,
+        "beta": estimate.beta,
+        "failure_probability": estimate.failure_probability,
+        "failure_probability_lower": lower,
+        "failure_probability_upper": upper,
+    }
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Estimate):
+        return _plain(value.to_dict())
+    if is_dataclass(value):
+        return _plain(vars(value))
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return value
