@@ -1,0 +1,142 @@
+"""The atlas: return levels, and their anomalies under each weather type, at every location."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from waveatlas.atlas import significance, variables
+from waveatlas.atlas.anomaly import Departures, Nodes
+from waveatlas.atlas.record import check_locations
+from waveatlas.atlas.variables import Results, by_location, flat_models
+from waveatlas.errors import WaveAtlasError
+from waveatlas.extremes.layout import climate_basis, observed_months, provenance
+from waveatlas.extremes.levels import return_levels
+from waveatlas.extremes.model import Model
+
+_BLOCK = 64  # locations at a time: their (location, instant) arrays stay in the processor's cache
+
+
+def build_atlas(
+    fits: xr.Dataset,
+    assessment: xr.Dataset,
+    patterns: xr.Dataset,
+    weather_types: xr.Dataset,
+    *,
+    return_periods: Sequence[float] = (50,),
+    level: float = 0.1,
+    confidence: float = 0.95,
+) -> xr.Dataset:
+    """Project the fits onto the lattice of weather types (Izaguirre et al. 2012, section 4).
+
+    The anomaly of the monthly return level is evaluated in every month of `patterns`, with any
+    trend held at the end of the record, and averaged by weather type. Calendar months that a
+    location never observed are left out there.
+
+    Parameters
+    ----------
+    fits, assessment
+        From `fit_gev` or `fit_pot` with `patterns.pc` as covariates, and from `assess_fits`.
+    return_periods
+        In years.
+    level
+        Of the test behind `significant`, and the false-discovery rate of `significant_fdr`.
+    confidence
+        Of the intervals of the return levels.
+
+    Returns
+    -------
+    A Dataset laid out as `atlas.nc`. Only `significant_fdr` depends on which other locations are
+    given; every other variable is the same for a tile as for the whole map.
+    """
+    significance.check_level(level)
+    fits = fits.compute()
+    levels = return_levels(fits, patterns.pc, return_periods=return_periods, confidence=confidence)
+    periods = levels.return_period.values
+    _check(fits, assessment, patterns, weather_types, periods, confidence)
+
+    full, seasonal = flat_models(fits)
+    test_coefficient, test_covariance, freedom = (
+        by_location(assessment[name], fits) for name in variables.TEST_MODEL
+    )
+    observed = observed_months(fits).reshape(-1, 12)
+    basis, month = climate_basis(full.terms, patterns.pc)
+    sizes = {"return_period": len(periods)} | {d: weather_types.sizes[d] for d in ("row", "col")}
+    nodes, *starts = (
+        Nodes(types, sizes["row"] * sizes["col"])
+        for types in (
+            weather_types.weather_type.values,
+            *weather_types.weather_type_by_start.values,
+        )
+    )
+
+    results = Results(fits, variables.LATTICE, sizes)
+    for block in results.blocks(_BLOCK):
+        departures = Departures.of(full.at(block), seasonal.at(block), basis, month)
+        tested = Model(
+            full.terms, test_coefficient[block].astype(float), test_covariance[block].astype(float)
+        )
+        counted = observed[block][:, month]
+        by_period = []
+        for period in periods:
+            _, anomaly, effect = np.where(counted, departures.at(period), np.nan)
+            estimate, error = significance.node_effects(
+                tested, basis, month, counted, nodes, period
+            )
+            p_value = significance.two_sided_p_value(estimate / error, freedom[block, None])
+            by_period.append(
+                {
+                    "anomaly": nodes.mean(anomaly),
+                    "circulation_effect": nodes.mean(effect),
+                    "tested_effect": estimate,
+                    "tested_effect_standard_error": error,
+                    "p_value": p_value,
+                    "significant": p_value.astype(np.float32) <= level,
+                    "significant_t_test": significance.t_test(anomaly, nodes) <= level,
+                    "anomaly_mean": np.nanmean(anomaly, axis=1),
+                    "anomaly_std": np.nanstd(anomaly, axis=1),
+                    "anomaly_seed_spread": _seed_spread(anomaly, starts),
+                }
+            )
+        results.fill(
+            block, {name: np.stack([one[name] for one in by_period], 1) for name in by_period[0]}
+        )
+
+    atlas = results.dataset().assign_coords(row=weather_types.row, col=weather_types.col)
+    copied = assessment.drop_vars([*variables.TEST_MODEL, "term", "other_term"])
+    atlas = atlas.assign(levels.data_vars).assign(copied.data_vars)
+    atlas.anomaly.attrs["fitted_months"] = assessment.test_coefficient.attrs["fitted_months"]
+    atlas.significant.attrs |= {"test": significance.TEST_NAME, "level": level}
+    atlas.significant_t_test.attrs |= {"test": "t-test of the node's months", "level": level}
+    atlas["significant_fdr"] = significance.control_false_discoveries(atlas.p_value, level)
+    return atlas.assign_attrs(provenance(fits, patterns))
+
+
+def _seed_spread(anomaly: np.ndarray, starts: list[Nodes]) -> np.ndarray:
+    """How much the value that the lattice shows for a month owes to the SOM's random start."""
+    if len(starts) < 2:
+        return np.full(len(anomaly), np.nan)
+    shown = np.array([start.mean(anomaly)[:, start.weather_type] for start in starts])
+    variance = np.where(np.isfinite(anomaly), shown.var(axis=0, ddof=1), np.nan)
+    return np.sqrt(np.nanmean(variance, axis=1))
+
+
+def _check(
+    fits: xr.Dataset,
+    assessment: xr.Dataset,
+    patterns: xr.Dataset,
+    weather_types: xr.Dataset,
+    periods: np.ndarray,
+    confidence: float,
+) -> None:
+    check_locations(assessment.test_coefficient, fits, "assessment", "term")
+    if not np.array_equal(patterns.time, weather_types.time):
+        raise WaveAtlasError("the weather types are not those of these patterns' months")
+    if "n_bootstrap" in assessment and not (
+        np.array_equal(assessment.return_period, periods)
+        and assessment.n_bootstrap.attrs["confidence"] == confidence
+    ):
+        raise WaveAtlasError(
+            "the bootstrap was made for other `return_periods` or another `confidence`; "
+            "give `assess_fits` and `build_atlas` the same"
+        )

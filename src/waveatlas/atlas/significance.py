@@ -1,0 +1,99 @@
+"""Which weather types really move the extremes: a calibrated test, and the usual one."""
+
+import numpy as np
+import xarray as xr
+
+from waveatlas.atlas.anomaly import Nodes, calendar_basis
+from waveatlas.atlas.variables import FALSE_DISCOVERIES, attributes
+from waveatlas.errors import WaveAtlasError
+from waveatlas.extremes.bootstrap import trusted
+from waveatlas.extremes.fitting import fit_samples
+from waveatlas.extremes.kernel.problem import Samples
+from waveatlas.extremes.locations import Design
+from waveatlas.extremes.model import Model
+from waveatlas.extremes.rows import owners
+
+TEST_NAME = "Wald test of the node-mean circulation effect, in a model with all PCs"
+
+
+def fit_test_model(
+    samples: Samples, design: Design, seasonal_terms: np.ndarray
+) -> dict[str, np.ndarray]:
+    """Fit the seasonal terms `(location, seasonal term)` with every PC in location and scale."""
+    terms = design.terms
+    selected = np.ones((len(seasonal_terms), len(terms.names)), bool)
+    selected[:, ~terms.of_kind("covariate")] = seasonal_terms
+    model = trusted(fit_samples(samples, design.basis(terms), terms, design.search, selected))
+    events = np.bincount(owners(samples), samples.events)
+    return {
+        "test_coefficient": model.coefficient,
+        "test_covariance": model.covariance,
+        "test_degrees_of_freedom": events - selected.sum(-1),
+    }
+
+
+def node_effects(
+    model: Model,
+    basis: np.ndarray,
+    month: np.ndarray,
+    counted: np.ndarray,
+    nodes: Nodes,
+    period: float,
+) -> tuple[np.ndarray, np.ndarray]:
+    """The mean circulation effect of each node, and its standard error, `(location, node)`."""
+    effect = np.full((len(counted), nodes.count), np.nan)
+    gradient = np.zeros((*effect.shape, len(model.terms.names)))
+    calm = calendar_basis(model)
+    for node in np.unique(nodes.weather_type):
+        own = np.flatnonzero(nodes.weather_type == node)
+        with np.errstate(invalid="ignore"):
+            share = counted[:, own] / counted[:, own].sum(-1, keepdims=True)
+        pairs = np.hstack([basis[:, own], calm[:, month[own]]])
+        effect[:, node], _, gradient[:, node] = model.mean_level(
+            pairs, np.hstack([share, -share]), period
+        )
+    return effect, np.sqrt(((gradient @ model.covariance) * gradient).sum(-1))
+
+
+def two_sided_p_value(ratio: np.ndarray, degrees_of_freedom: np.ndarray) -> np.ndarray:
+    """Of an estimate over its standard error, from Student's distribution."""
+    from scipy.special import stdtr
+
+    return 2 * stdtr(degrees_of_freedom, -np.abs(ratio))
+
+
+def t_test(anomaly: np.ndarray, nodes: Nodes) -> np.ndarray:
+    """The p-value `(location, node)` of a t-test that the node's anomalies average zero.
+
+    It is not valid: the anomaly is a fitted function of the very PCs that define the node, so
+    any PC term that entered the model by chance passes it.
+    """
+    count, mean = nodes.total(np.isfinite(anomaly)), nodes.mean(anomaly)
+    variance = nodes.mean((anomaly - mean[:, nodes.weather_type]) ** 2)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return two_sided_p_value(mean * np.sqrt((count - 1) / variance), count - 1)
+
+
+def control_false_discoveries(p_value: xr.DataArray, level: float = 0.1) -> xr.DataArray:
+    """Marks of which at most the share `level` is expected to be false, in each map.
+
+    Benjamini and Hochberg's (1995) procedure over the locations, for each return period and
+    node on its own; so `p_value` may hold one node or all of them, but must hold the whole map.
+    """
+    check_level(level)
+    maps = [dim for dim in FALSE_DISCOVERIES.dims if dim in p_value.dims]
+    ordered = p_value.transpose(*maps, ...)
+    marks = np.zeros(ordered.shape, np.int8)
+    for index in np.ndindex(ordered.shape[: len(maps)]):
+        values = ordered.variable[index].values
+        ascending = np.sort(values[np.isfinite(values)]).astype(float)
+        passing = ascending[ascending * ascending.size <= level * np.arange(1, ascending.size + 1)]
+        marks[index] = values <= passing.max(initial=-1)
+    attrs = attributes(FALSE_DISCOVERIES) | {"test": TEST_NAME, "level": level}
+    result = xr.DataArray(marks, ordered.coords, ordered.dims, "significant_fdr", attrs)
+    return result.transpose(*p_value.dims)
+
+
+def check_level(level: float) -> None:
+    if not 0 < level < 1:
+        raise WaveAtlasError(f"level is {level}; give a fraction such as 0.1")

@@ -1,0 +1,83 @@
+"""Named sites, each of which takes the results of the nearest sea cell."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import xarray as xr
+
+from waveatlas.errors import WaveAtlasError
+
+EARTH_RADIUS_KM = 6371.0088
+
+
+def snap_sites(
+    sea_mask: xr.DataArray, sites: Mapping[str, Mapping[str, float]], *, max_distance_km: float
+) -> xr.Dataset:
+    """The nearest sea cell to each of `sites`, which maps names to a `lat` and a `lon`.
+
+    `sea_mask` is true at sea, on a grid or on any dimension with `lat` and `lon` coordinates. The
+    result is on `site`, with the cell's `lat` and `lon`, its `distance` in km, `requested_lat`
+    and `requested_lon`.
+    """
+    sea = sea_mask.values.ravel() == 1
+    if sites and not sea.any():
+        raise WaveAtlasError("sites: there is no sea cell to take results from; widen the region")
+    lat, lon = (
+        sea_mask[axis].variable.set_dims(sea_mask.sizes).values.ravel()[sea]
+        for axis in ("lat", "lon")
+    )
+    requested = np.array([(site["lat"], site["lon"]) for site in sites.values()], float)
+    requested = requested.reshape(-1, 2)
+    nearest, distance = np.zeros(len(sites), int), np.zeros(len(sites))
+    for index, (name, (north, east)) in enumerate(zip(sites, requested, strict=True)):
+        if not (abs(north) <= 90 and np.isfinite(east)):
+            raise WaveAtlasError(f"sites.{name}: lat {north:g}, lon {east:g} is not on the globe")
+        distances = great_circle_km(north, east, lat, lon)
+        nearest[index] = cell = distances.argmin()
+        distance[index] = distances[cell]
+        if distance[index] > max_distance_km:
+            raise WaveAtlasError(
+                f"sites.{name}: the nearest sea cell to lat {north:g}, lon {east:g} is "
+                f"{distance[index]:.0f} km away, at lat {lat[cell]:g}, lon {lon[cell]:g}. Check "
+                "the position (west is negative), widen the wave region, or raise "
+                f"`max_site_distance_km` from {max_distance_km:g}."
+            )
+
+    def column(values: np.ndarray, long_name: str, units: str, **more: str) -> xr.Variable:
+        return xr.Variable("site", values, {"long_name": long_name, "units": units, **more})
+
+    return xr.Dataset(
+        {
+            "distance": column(distance, "distance from the site to its sea cell", "km"),
+            "requested_lat": column(requested[:, 0], "latitude of the site", "degrees_north"),
+            "requested_lon": column(requested[:, 1], "longitude of the site", "degrees_east"),
+        },
+        coords={
+            "site": ("site", np.array(list(sites), str), {"long_name": "site"}),
+            "lat": column(lat[nearest], "latitude", "degrees_north", standard_name="latitude"),
+            "lon": column(lon[nearest], "longitude", "degrees_east", standard_name="longitude"),
+        },
+    )
+
+
+def select_sites(dataset: xr.Dataset, snapped: xr.Dataset) -> xr.Dataset:
+    """The cells of `snapped`, on `site`, with its variables."""
+    on_lat = dataset.lat.values == snapped.lat.values[:, None]
+    on_lon = dataset.lon.values == snapped.lon.values[:, None]
+    if dataset.lat.dims == dataset.lon.dims:
+        matches = {dataset.lat.dims[0]: on_lat & on_lon}
+    else:
+        matches = {"lat": on_lat, "lon": on_lon}
+    if not all(match.any(axis=1).all() for match in matches.values()):
+        raise WaveAtlasError("the sites were snapped to another grid; snap them to this one")
+    indexers = {dim: xr.Variable("site", match.argmax(axis=1)) for dim, match in matches.items()}
+    bare = dataset.drop_vars(["lat", "lon", *map(str, matches)], errors="ignore")
+    return bare.isel(indexers).assign(snapped)
+
+
+def great_circle_km(lat0: float, lon0: float, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+    """The haversine distance on a sphere, between positions in degrees."""
+    across = np.sin(np.deg2rad(lat - lat0) / 2) ** 2
+    along = np.sin(np.deg2rad(lon - lon0) / 2) ** 2
+    haversine = across + np.cos(np.deg2rad(lat0)) * np.cos(np.deg2rad(lat)) * along
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1)))

@@ -1,0 +1,191 @@
+"""Principal components of monthly pressure: Izaguirre et al. (2012), section 3.2."""
+
+import numpy as np
+import xarray as xr
+
+from waveatlas.errors import WaveAtlasError
+from waveatlas.extremes.covariates import month_label, month_numbers
+from waveatlas.extremes.layout import provenance
+
+MIN_MONTHS = 24  # with fewer, some calendar month is its own mean
+_FIELD = ("lat", "lon")
+_STILL_HPA = 1e-6  # a point that varies less than this is constant but for rounding
+
+
+def find_patterns(
+    pressure: xr.DataArray,
+    *,
+    modes: int = 10,
+    variance: float | None = None,
+    area_weights: bool = False,
+    keep_seasonal_cycle: bool = False,
+) -> xr.Dataset:
+    """The leading patterns of monthly mean pressure, `(time, lat, lon)` in hPa.
+
+    Each calendar month's mean is removed, and each point divided by its standard deviation.
+
+    Parameters
+    ----------
+    modes
+        How many patterns to keep.
+    variance
+        In place of `modes`, keep as many as explain this fraction of the variance.
+    area_weights
+        Let each point count by the area that it stands for, rather than equally.
+    keep_seasonal_cycle
+        Remove only the mean of all months.
+
+    Returns
+    -------
+    A Dataset laid out as `patterns.nc`. Each `pc` has unit variance, and each `eof` unit length
+    with its largest loading positive.
+    """
+    from sklearn.decomposition import PCA
+
+    month = _calendar_months(pressure)
+    pressure = pressure.transpose("time", *_FIELD)
+    fields = np.asarray(pressure, float)
+    mean = climatology(fields, month, keep_seasonal_cycle=keep_seasonal_cycle)
+    anomalies = fields - mean[month]
+    spread = anomalies.std(axis=0, ddof=1)
+    weight = np.ones_like(spread)
+    if area_weights:
+        weight *= np.sqrt(np.cos(np.deg2rad(pressure.lat.values.astype(float))).clip(0))[:, None]
+    standardised = _standardise(anomalies, spread, weight).reshape(len(fields), -1)
+    if not standardised.any():
+        raise WaveAtlasError("the pressure never departs from its mean; check its variable")
+
+    pca = PCA(svd_solver="full").fit(standardised)
+    count = _count_modes(pca.explained_variance_ratio_, modes, variance)
+    eof = pca.components_[:count]
+    eof = eof * np.sign(eof[np.arange(count), np.abs(eof).argmax(axis=1)])[:, None]
+    amplitude = np.sqrt(pca.explained_variance_[:count])
+    pc = standardised @ eof.T / amplitude
+    maps = ("mode", *_FIELD)
+
+    variables = {
+        "pc": (("time", "mode"), pc, "principal component, scaled to unit variance", "1"),
+        "eof": (maps, eof.reshape(-1, *spread.shape), "empirical orthogonal function", "1"),
+        "eof_pressure": (
+            maps,
+            np.tensordot(pc, anomalies, (0, 0)) / (len(pc) - 1),
+            "pressure anomaly for one standard deviation of the principal component",
+            "hPa",
+        ),
+        "variance_fraction": (
+            "mode",
+            pca.explained_variance_ratio_[:count],
+            "fraction of the variance explained",
+            "1",
+        ),
+        "pc_amplitude": ("mode", amplitude, "standard deviation of the unscaled component", "1"),
+        "climatology": (("month", *_FIELD), mean, "mean pressure that is removed", "hPa"),
+        "pressure_std": (_FIELD, spread, "standard deviation of the pressure anomaly", "hPa"),
+        "weight": (_FIELD, weight, "weight of the standardised anomaly", "1"),
+    }
+    return xr.Dataset(
+        {
+            name: (dims, values, {"long_name": long_name, "units": units})
+            for name, (dims, values, long_name, units) in variables.items()
+        },
+        coords={
+            **{dim: pressure[dim].variable for dim in pressure.dims},
+            "mode": numbering("mode", count, "mode", first=1),
+            "month": numbering("month", 12, "month", first=1),
+        },
+        attrs=provenance(pressure)
+        | {"seasonal_cycle": "kept" if keep_seasonal_cycle else "removed"},
+    )
+
+
+def climatology(fields: np.ndarray, month: np.ndarray, *, keep_seasonal_cycle: bool) -> np.ndarray:
+    """What is removed in each calendar month, `(12, ...)`; NaN for a month with no field."""
+    if keep_seasonal_cycle:
+        return np.repeat(fields.mean(axis=0)[None], 12, axis=0)
+    mean = np.full((12, *fields.shape[1:]), np.nan)
+    for number in np.unique(month):
+        mean[number] = fields[month == number].mean(axis=0)
+    return mean
+
+
+def project(patterns: xr.Dataset, anomalies: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The PCs `(..., mode)` of anomalies `(..., lat, lon)`, and the share of each left over."""
+    standardised = _standardise(anomalies, patterns.pressure_std.values, patterns.weight.values)
+    unscaled = np.tensordot(standardised, patterns.eof.values, ((-2, -1), (1, 2)))
+    total = (standardised**2).sum(axis=(-2, -1))
+    explained = np.divide((unscaled**2).sum(-1), total, out=np.ones_like(total), where=total > 0)
+    return unscaled / patterns.pc_amplitude.values, (1 - explained).clip(0)
+
+
+def correlate_indices(patterns: xr.Dataset, indices: xr.Dataset) -> xr.DataArray:
+    """Pearson's r, `(index, mode)`, of each PC with each variable of `indices`.
+
+    Each index is compared over the months that it shares with the PCs, counted in `months`.
+    """
+    own = month_numbers(patterns.pc, "patterns")
+    pc = patterns.pc.transpose("time", "mode").values
+    correlation = np.full((len(indices.data_vars), pc.shape[1]), np.nan)
+    shared = np.zeros(len(correlation), np.int32)
+    for row, index in enumerate(indices.data_vars.values()):
+        _, here, there = np.intersect1d(own, month_numbers(index, "index"), return_indices=True)
+        values = index.values[there]
+        known = np.isfinite(values)
+        shared[row] = known.sum()
+        if shared[row] > 2 and np.ptp(values[known]) > 0:
+            correlation[row] = np.corrcoef(values[known], pc[here[known]].T)[0, 1:]
+    return xr.DataArray(
+        correlation,
+        dims=("index", "mode"),
+        coords={"index": list(indices), "mode": patterns.mode, "months": ("index", shared)},
+        name="correlation",
+        attrs={"long_name": "correlation of the principal component with the index", "units": "1"},
+    )
+
+
+def numbering(dim: str, count: int, long_name: str, *, first: int = 0) -> xr.Variable:
+    """A coordinate that counts from `first`."""
+    numbers = np.arange(first, first + count, dtype=np.int32)
+    return xr.Variable(dim, numbers, {"long_name": long_name, "units": "1"})
+
+
+def _standardise(anomalies: np.ndarray, spread: np.ndarray, weight: np.ndarray) -> np.ndarray:
+    factor = np.divide(weight, spread, out=np.zeros_like(spread), where=spread > _STILL_HPA)
+    return anomalies * factor
+
+
+def _calendar_months(pressure: xr.DataArray) -> np.ndarray:
+    """Each field's month from 0 to 11, once the pressure is seen to be fit for the analysis."""
+    if set(pressure.dims) != {"time", *_FIELD}:
+        raise WaveAtlasError(
+            f"the pressure has the dimensions {pressure.dims}, but patterns need time, lat and "
+            "lon alone; select one member or level"
+        )
+    months = month_numbers(pressure, "pressure fields")
+    if (np.diff(months) < 1).any():
+        raise WaveAtlasError("patterns need one field a month, in order; use `read_pressure`")
+    if len(months) < MIN_MONTHS:
+        raise WaveAtlasError(
+            f"the pressure has {len(months)} months, but patterns need at least {MIN_MONTHS}; "
+            "lengthen its `period`"
+        )
+    holed = ~np.isfinite(pressure).all(_FIELD).values
+    if holed.any():
+        raise WaveAtlasError(
+            f"the pressure has missing values, first in {month_label(months[holed][0])}; "
+            "choose a `region` and `period` where it is complete"
+        )
+    return months % 12
+
+
+def _count_modes(fractions: np.ndarray, modes: int, variance: float | None) -> int:
+    rank = int((fractions > 1e-12).sum())
+    if variance is not None:
+        if not 0 < variance < 1:
+            raise WaveAtlasError(f"variance is {variance}; give a fraction such as 0.9")
+        return min(int(np.searchsorted(np.cumsum(fractions), variance)) + 1, rank)
+    if not 1 <= modes <= rank:
+        raise WaveAtlasError(
+            f"modes is {modes}, but this pressure holds {rank} patterns; "
+            f"ask for 1 to {rank}, or use more grid points or years"
+        )
+    return modes

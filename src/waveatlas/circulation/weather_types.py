@@ -1,0 +1,189 @@
+"""Weather types on a self-organising map (SOM): Izaguirre et al. (2012), section 3.4."""
+
+import warnings
+from itertools import combinations
+
+import numpy as np
+import xarray as xr
+
+from waveatlas.circulation.patterns import numbering
+from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+from waveatlas.extremes.covariates import month_numbers
+from waveatlas.extremes.layout import provenance
+
+SEASONS = ("DJF", "MAM", "JJA", "SON")
+THIN_NODE = 3  # months; a mean of fewer says more about those months than about the type
+_UPDATES_PER_NODE = 200
+_MIN_EPOCHS = 5
+_LATTICE = ("row", "col")
+
+
+def find_weather_types(
+    patterns: xr.Dataset,
+    pressure: xr.DataArray,
+    *,
+    rows: int = 8,
+    columns: int = 8,
+    seed: int = 0,
+    starts: int = 5,
+) -> xr.Dataset:
+    """Sort the months of `patterns` into a lattice of weather types.
+
+    The SOM is trained on the unscaled components, so that its distances are those between
+    standardised pressure fields. Of `starts` random starts, the one nearest the data is kept, and
+    the agreement among them is recorded as `stability`. `pressure` is what the patterns were
+    found in.
+
+    Returns
+    -------
+    A Dataset laid out as `weather_types.nc`, where `weather_type = row * columns + col`.
+    """
+    data = (patterns.pc * patterns.pc_amplitude).transpose("time", "mode").values
+    _check(patterns, pressure, rows, columns, seed, starts)
+    lattice, nodes = (rows, columns), rows * columns
+    seeds = np.random.SeedSequence(seed).generate_state(starts)
+    trained = [_train(data, lattice, int(one)) for one in seeds]
+    by_start, distance = map(np.array, zip(*(classify(one, data) for one in trained), strict=True))
+    best = int(distance.mean(axis=1).argmin())
+    weather_type = by_start[best]
+    count = np.bincount(weather_type, minlength=nodes)
+    _warn_of_thin_nodes(count)
+
+    month = month_numbers(patterns.pc, "patterns") % 12
+    season = (month + 1) % 12 // 3
+    by_season = np.bincount(season * nodes + weather_type, minlength=4 * nodes).reshape(4, nodes)
+    fields = np.asarray(pressure.transpose("time", "lat", "lon"), float)
+
+    def composite(values: np.ndarray) -> np.ndarray:
+        means = np.full((nodes, *values.shape[1:]), np.nan, np.float32)
+        for node in np.flatnonzero(count):
+            means[node] = values[weather_type == node].mean(axis=0)
+        return means.reshape(*lattice, *values.shape[1:])
+
+    maps = (*_LATTICE, "lat", "lon")
+    stability, rand_index = _agreement(by_start, columns)
+    variables = {
+        "weather_type": ("time", weather_type, "weather type: row * columns + col"),
+        "node_distance": ("time", distance[best], "distance of the month from its weather type"),
+        "month_count": (_LATTICE, count.astype(np.int32).reshape(lattice), "number of months"),
+        "probability": (_LATTICE, count.reshape(lattice) / len(data), "probability of the type"),
+        "seasonal_probability": (
+            ("season", *_LATTICE),
+            (by_season / by_season.sum(axis=1, keepdims=True).clip(1)).reshape(4, *lattice),
+            "probability of the type within the season",
+        ),
+        "pressure_mean": (maps, composite(fields), "mean sea level pressure of the type"),
+        "pressure_anomaly": (
+            maps,
+            composite(fields - patterns.climatology.values[month]),
+            "mean pressure anomaly of the type",
+        ),
+        "reference_vector": ((*_LATTICE, "mode"), trained[best], "centre, in unscaled components"),
+        "quantization_error": ((), distance[best].mean(), "mean distance from the weather type"),
+        "topographic_error": (
+            (),
+            _topographic_error(trained[best], data),
+            "fraction of months whose two nearest types are not neighbours",
+        ),
+        "stability": ((), stability, "correlation of lattice distances between random starts"),
+        "adjusted_rand_index": ((), rand_index, "agreement of membership between random starts"),
+        "weather_type_by_start": (("start", "time"), by_start, "weather type under each start"),
+    }
+    return xr.Dataset(
+        {
+            name: (dims, values, {"long_name": long_name, "units": "hPa" if dims == maps else "1"})
+            for name, (dims, values, long_name) in variables.items()
+        },
+        coords={
+            **{dim: patterns[dim].variable for dim in ("time", "mode", "lat", "lon")},
+            "row": numbering("row", rows, "row of the lattice"),
+            "col": numbering("col", columns, "column of the lattice"),
+            "start": numbering("start", starts, "random start"),
+            "season": ("season", list(SEASONS), {"long_name": "season"}),
+        },
+        attrs=provenance(patterns, pressure),
+    )
+
+
+def classify(reference_vectors: np.ndarray, data: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The weather type nearest each of the unscaled components `(time, mode)`, and how far."""
+    distances = _distances(reference_vectors, data)
+    return distances.argmin(axis=1).astype(np.int32), distances.min(axis=1)
+
+
+def _distances(reference_vectors: np.ndarray, data: np.ndarray) -> np.ndarray:
+    from scipy.spatial.distance import cdist
+
+    return cdist(data, reference_vectors.reshape(-1, data.shape[1]))
+
+
+def _train(data: np.ndarray, lattice: tuple[int, int], seed: int) -> np.ndarray:
+    """Reference vectors `(row, col, mode)`. The rate and the neighbourhood shrink linearly."""
+    from minisom import MiniSom
+
+    som = MiniSom(
+        *lattice,
+        data.shape[1],
+        sigma=max(1.0, max(lattice) / 3),
+        learning_rate=0.3,
+        decay_function="linear_decay_to_zero",
+        sigma_decay_function="linear_decay_to_one",
+        random_seed=seed,
+    )
+    som.random_weights_init(data)
+    updates = max(_UPDATES_PER_NODE * lattice[0] * lattice[1], _MIN_EPOCHS * len(data))
+    som.train(data, updates, random_order=True)
+    return som.get_weights()
+
+
+def _topographic_error(reference_vectors: np.ndarray, data: np.ndarray) -> float:
+    nearest = _distances(reference_vectors, data).argsort(axis=1)[:, :2]
+    position = np.divmod(nearest, reference_vectors.shape[1])
+    return float((np.ptp(position, axis=-1).max(axis=0) > 1).mean())
+
+
+def _agreement(by_start: np.ndarray, columns: int) -> tuple[float, float]:
+    """How alike the starts are, as means over their pairs; NaN if there is nothing to compare.
+
+    First, the correlation between two lattices of how far apart they put each pair of months,
+    which no rotation or reflection changes. Second, the adjusted Rand index, a far stricter
+    measure, since it gives no credit for a neighbouring node.
+    """
+    from scipy.spatial.distance import pdist
+    from sklearn.metrics import adjusted_rand_score
+
+    if len(by_start) < 2 or not np.ptp(by_start, axis=1).all():
+        return np.nan, np.nan
+    apart = [pdist(np.column_stack(np.divmod(types, columns))) for types in by_start]
+    correlations = np.corrcoef(apart)[np.triu_indices(len(apart), 1)]
+    rand = [adjusted_rand_score(*pair) for pair in combinations(by_start, 2)]
+    return float(correlations.mean()), float(np.mean(rand))
+
+
+def _check(
+    patterns: xr.Dataset, pressure: xr.DataArray, rows: int, columns: int, seed: int, starts: int
+) -> None:
+    if min(rows, columns, starts) < 1 or seed < 0:
+        raise WaveAtlasError("rows, columns and starts must be at least 1, and seed at least 0")
+    if rows * columns > patterns.sizes["time"]:
+        raise WaveAtlasError(
+            f"a lattice of {rows} × {columns} has more weather types than the pressure has months "
+            f"({patterns.sizes['time']}); use fewer `rows` and `columns`, or more years"
+        )
+    for dim in ("time", "lat", "lon"):
+        if dim not in pressure.dims or not np.array_equal(pressure[dim], patterns[dim]):
+            raise WaveAtlasError(
+                f"the pressure and the patterns differ in `{dim}`; "
+                "give the pressure that the patterns were found in"
+            )
+
+
+def _warn_of_thin_nodes(count: np.ndarray) -> None:
+    if thin := int((count < THIN_NODE).sum()):
+        warnings.warn(
+            f"{thin} of {count.size} weather types have fewer than {THIN_NODE} months, and "
+            f"{(count == 0).sum()} of those have none; a smaller lattice or more years of "
+            "pressure would steady their means",
+            WaveAtlasWarning,
+            stacklevel=3,
+        )

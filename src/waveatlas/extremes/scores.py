@@ -1,0 +1,46 @@
+"""Proper scores of a GEV forecast, in the units of the data. Lower is better.
+
+With a `floor`, forecast and outcome are both raised to it, so that a model of the peaks over a
+threshold is judged only on what it claims to describe. The scores stay proper (Gneiting and
+Ranjan 2011).
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from waveatlas.extremes.distribution import Gev
+
+_SMALLEST_SHAPE = 1e-7  # stands in for zero: the closed form is then good to about 1e-7 scales
+
+
+def quantile_score(
+    gev: Gev, outcome: ArrayLike, probability: float, floor: ArrayLike = -np.inf
+) -> np.ndarray:
+    """The pinball loss of the forecast's quantile at `probability`."""
+    quantile = gev.return_level(1 / (1 - probability))
+    miss = np.maximum(outcome, floor) - np.maximum(quantile, floor)
+    return miss * (probability - (miss < 0))
+
+
+def crps(gev: Gev, outcome: ArrayLike, floor: ArrayLike = -np.inf) -> np.ndarray:
+    """The continuous ranked probability score; NaN where the forecast has no mean.
+
+    For independent draws X and X' it is `2 E max(X, y) - y - E max(X, X', floor)`, and the larger
+    of two draws is again GEV.
+    """
+    outcome = np.maximum(outcome, floor)
+    of_two = Gev(gev.from_gumbel(np.log(2)), gev.scale * 2**gev.shape, gev.shape)
+    return 2 * _mean_above(gev, outcome) - outcome - _mean_above(of_two, np.asarray(floor))
+
+
+def _mean_above(gev: Gev, floor: np.ndarray) -> np.ndarray:
+    """The mean of the larger of a draw and `floor`."""
+    from scipy.special import gamma, gammainc
+
+    shape = np.where(np.abs(gev.shape) < _SMALLEST_SHAPE, _SMALLEST_SHAPE, gev.shape)
+    bounded = np.isfinite(floor)
+    floor = np.where(bounded, floor, 0.0)
+    rate = np.where(bounded, gev.rate(floor), np.inf)
+    above = -np.expm1(-rate)
+    growth = (gamma(1 - shape) * gammainc(1 - shape, rate) - above) / shape
+    return floor * (1 - above) + gev.location * above + gev.scale * growth
