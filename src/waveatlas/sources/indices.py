@@ -20,6 +20,7 @@ from waveatlas.sources.records.times import find_time_columns, parse_times
 CPC_CREDIT = "Climate indices: NOAA Climate Prediction Center (CPC)."
 _CPC_TITLES = re.compile("TELECONNECTION INDICES|STAND TAHITI")
 _CPC_FILE_NAMES = re.compile(r"norm\.(\w+)\.monthly|(\w+)_index\.tim|(soi)(?:\.txt)?$", re.I)
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _GENERIC_HEADERS = ("index", "value", "valor", "indice")
 
 
@@ -40,13 +41,11 @@ def read_index(path: str | Path, *, name: str | None = None) -> xr.DataArray:
     path = Path(path).expanduser()
     if not path.is_file():
         raise WaveAtlasError(f"{path}: no such file. Check the path.")
-    with path.open("rb") as file:
-        is_netcdf = file.read(4) in netcdf.MAGIC
-    if is_netcdf:
-        part = netcdf.read_netcdf(path, Options(variable=name or path.stem))
-        return _monthly_series(path, part.column, part.time, part.values, part.credit)
+    if netcdf.is_binary(path):
+        part, *_ = netcdf.read_netcdf(path, Options(variable=name or path.stem), any_name=True)
+        return _monthly_series(path, name or part.column, part.time, part.values, part.credit)
 
-    table = index_table(path)
+    table = _find_index_table(path)
     time, values, header = _read_rows(table, name)
     cpc_name = _CPC_FILE_NAMES.match(path.name)
     from_cpc = _CPC_TITLES.search(" ".join(table.preamble)) or (cpc_name and not header)
@@ -56,17 +55,20 @@ def read_index(path: str | Path, *, name: str | None = None) -> xr.DataArray:
     return _monthly_series(path, label, time, values, CPC_CREDIT if from_cpc else "")
 
 
-def is_cpc_layout(table: Table) -> bool:
-    """Whether a table is laid out as only indices are."""
-    if _CPC_TITLES.search(" ".join(table.preamble)):
-        return True
-    return "year" in table.headers[:1] and table.headers[1:] in (["month", "value"], _MONTHS)
+def looks_like_index(path: Path) -> bool:
+    """Whether a text file is laid out as CPC's indices are, and records are not."""
+    try:
+        table = None if netcdf.is_binary(path) else _find_index_table(path)
+    except WaveAtlasError:
+        return False
+    return table is not None and bool(
+        _CPC_TITLES.search(" ".join(table.preamble))
+        or _CPC_FILE_NAMES.match(path.name)
+        or set(range(1, 13)) <= set(map(month_number, table.headers))
+    )
 
 
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
-
-
-def index_table(path: Path) -> Table:
+def _find_index_table(path: Path) -> Table:
     """The table of an index file, with headers supplied where the layout has none."""
     source, lines = next(read_texts(path, None), (str(path), [""]))
     # CPC's SOI file holds the anomalies first, and then the standardised index.

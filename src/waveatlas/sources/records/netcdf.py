@@ -1,116 +1,123 @@
-"""A record from NetCDF: an in-situ platform with flags and a depth axis, or one model point."""
+"""A record from NetCDF: an in-situ platform with flags and a depth axis, or one model point.
+
+A single point of GRIB or Zarr is read in the same way.
+"""
 
 import re
+from collections.abc import Iterator
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
-from waveatlas.sources.limits import MAX_RECORD_LENGTH
+from waveatlas.sampling import calendars
+from waveatlas.sources import limits
+from waveatlas.sources.grids import provenance
+from waveatlas.sources.grids.files import damaged, file_format, open_datasets
+from waveatlas.sources.grids.times import decode_times, find_time
 from waveatlas.sources.records.parts import NotARecordError, Options, Part
 from waveatlas.sources.records.quantities import choose_variable, find_quantity, quantity_of
-
-MAGIC = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 
 # OceanSITES reference table 2, for flags that do not state their meanings.
 _BAD_FLAGS = (3, 4, 9)
 _BAD_MEANING = re.compile("bad|fail|missing|suspect|questionable|reject", re.IGNORECASE)
 _LAYERS = re.compile("depth|deph|height|level|z|expver", re.IGNORECASE)
-_BOOKKEEPING = re.compile(r".*_(qc|dm|bnds|bounds)|deph|depth|lat(itude)?|lon(gitude)?", re.I)
+_BOOKKEEPING = re.compile(r".*_(qc|dm|bnds|bounds)|deph|depth|time|lat(itude)?|lon(gitude)?", re.I)
 
 
-def read_netcdf(path: Path, options: Options) -> Part:
-    try:
-        with xr.open_dataset(path, engine="netcdf4", decode_timedelta=False) as dataset:
-            return _read_series(str(path), dataset, options)
-    except (OSError, RuntimeError, ValueError, OverflowError) as error:
-        raise WaveAtlasError(
-            f"{path}: cannot be read as NetCDF ({error}). If it is cut short, copy it again."
-        ) from error
+def is_binary(path: Path) -> bool:
+    """Whether a file is NetCDF, GRIB, Zarr or a ZIP of them, and so not text."""
+    kind = file_format(path)
+    if kind != "zip":
+        return kind is not None
+    with limits.open_zip(path) as archive:
+        for member in archive.infolist():
+            with archive.open(member) as file:
+                if file.read(4) in (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF", b"GRIB"):
+                    return True
+    return False
 
 
-def _read_series(source: str, dataset: xr.Dataset, options: Options) -> Part:
-    time = _find_time(source, dataset)
-    (dimension,) = time.dims
-    names = [
-        str(name)
-        for name, variable in dataset.data_vars.items()
-        if dimension in variable.dims
-        and variable.dtype.kind in "fiu"
-        and not _BOOKKEEPING.fullmatch(str(name))
+def read_netcdf(path: Path, options: Options, *, any_name: bool = False) -> Iterator[Part]:
+    """The series in a file. With `any_name`, a file's only variable is taken whatever its name."""
+    datasets, _unpacked = open_datasets(path)
+    with ExitStack() as stack:
+        held = {
+            str(name): variable
+            for dataset in datasets
+            for name, variable in stack.enter_context(dataset).data_vars.items()
+            if variable.ndim and variable.dtype.kind in "fiu"
+            if not _BOOKKEEPING.fullmatch(str(name))
+        }
+        names = list(held)
+        standard_names = [str(held[name].attrs.get("standard_name", "")) for name in names]
+        wanted = names[0] if any_name and len(names) == 1 else options.variable
+        try:
+            name = names[choose_variable(str(path), names, wanted, standard_names)]
+        except WaveAtlasError as error:
+            is_grid = any(sum(size > 1 for size in held[name].shape) > 2 for name in names)
+            raise (NotARecordError(error) if is_grid else error) from None
+        try:
+            for dataset in datasets:
+                if name in dataset:
+                    yield _read_series(str(path), dataset, name, options)
+        except (OSError, RuntimeError) as error:
+            raise damaged(path, error) from error
+
+
+def _read_series(source: str, dataset: xr.Dataset, name: str, options: Options) -> Part:
+    time = find_time(dataset, name, source)
+    variable = dataset[name].transpose(*time.dims, ...)
+    places = [
+        f"{size} × {dimension}"
+        for dimension, size in variable.sizes.items()
+        if size > 1 and dimension not in time.dims and not _LAYERS.fullmatch(str(dimension))
     ]
-    places = {
-        other
-        for name in names
-        for other, size in dataset[name].sizes.items()
-        if other != dimension and size > 1 and not _LAYERS.fullmatch(str(other))
-    }
-    standard_names = [str(dataset[name].attrs.get("standard_name", "")) for name in names]
-    try:
-        chosen = choose_variable(source, names, options.variable, standard_names)
-    except WaveAtlasError as error:
-        raise (NotARecordError(error) if places else error) from None
-    variable = dataset[names[chosen]].transpose(dimension, ...)
-    if spread := [f"{size} × {name}" for name, size in variable.sizes.items() if name in places]:
+    if places:
         raise NotARecordError(
-            f"{source}: holds many places ({', '.join(spread)}), not one record. Extract a point, "
+            f"{source}: holds many places ({', '.join(places)}), not one record. Extract a point, "
             "or name the file and your sites in the config of `waveatlas run`."
         )
-    if variable.size > MAX_RECORD_LENGTH:
+    if not 0 < variable.size <= limits.MAX_RECORD_LENGTH:
         raise WaveAtlasError(
-            f"{source}: holds more than the limit of {MAX_RECORD_LENGTH:,} values. "
-            "Check that it is the right file, or split it into several."
+            f"{source}: holds {variable.size:,} values of {name!r}, and a file of a record may "
+            f"hold from 1 to {limits.MAX_RECORD_LENGTH:,}. Check that it is the right file."
         )
 
     values = _values(variable, options)
     bad = _flagged(dataset, variable, time) & ~np.isnan(values)
     values[bad] = np.nan
-    credit = (dataset.attrs.get(key) for key in ("credit", "citation", "institution"))
+    times = decode_times(dataset, time, source)
+    time_of_day = (calendars.seconds_of(times) % 86400).astype("timedelta64[s]")
     return Part(
         source,
-        names[chosen],
-        quantity_of(names[chosen]) or find_quantity(standard_names[chosen]),
+        name,
+        quantity_of(name) or find_quantity(str(variable.attrs.get("standard_name", ""))),
         options.units or str(variable.attrs.get("units", "")),
-        _datetimes(time),
-        _one_layer(source, names[chosen], values.reshape(time.size, -1 if time.size else 1)),
+        calendars.days_of(times) + time_of_day,
+        _one_layer(source, name, values.reshape(time.size, -1)),
         flagged=int(bad.sum()),
-        credit=str(next(filter(None, credit), "")).strip(),
+        holds_means=provenance.holds_means(dataset, name),
+        credit=provenance.credit(dataset, name),
         synthetic=str(dataset.attrs.get("synthetic", "")),
         position=_position(dataset),
     )
 
 
-def _find_time(source: str, dataset: xr.Dataset) -> xr.DataArray:
-    times = [
-        dataset[name]
-        for name, variable in dataset.variables.items()
-        if variable.ndim == 1 and " since " in str(variable.encoding.get("units", ""))
-    ]
-    if not times:
-        raise NotARecordError(
-            f"{source}: has no time axis with units such as 'days since 1950-01-01'. "
-            f"It holds {', '.join(map(str, dataset.variables))}."
-        )
-    return max(times, key=lambda time: (time.size, time.name in dataset.dims))
-
-
-def _datetimes(time: xr.DataArray) -> np.ndarray:
-    if time.dtype.kind == "M":
-        return time.dt.round("s").values  # fractions of a day are seldom stored exactly
-    # A model calendar: keep each date's place in its month, which is what the statistics use.
-    month = (12 * (time.dt.year.values - 1970) + time.dt.month.values - 1).astype("datetime64[M]")
-    start, end = month.astype("datetime64[s]"), (month + 1).astype("datetime64[s]")
-    days = time.dt.day - 1 + time.dt.hour / 24 + time.dt.minute / 1440
-    return start + (end - start) * (days / time.dt.days_in_month).values
-
-
 def _values(variable: xr.DataArray, options: Options) -> np.ndarray:
-    values = variable.values.astype(float)
+    decoded = xr.decode_cf(
+        xr.Dataset({"values": variable.variable}), decode_times=False, decode_timedelta=False
+    )["values"].values
+    # Single precision and packing leave noise in the last digits: 7.28 would be 7.2800003.
+    distinct, places = np.unique(decoded, return_inverse=True)
+    if variable.dtype != np.float64:
+        distinct = np.array([float(f"{value:.7g}") for value in distinct])
+    values = distinct[places].reshape(decoded.shape)
     values[np.abs(values) > 1e30] = np.nan  # NetCDF's default fill, where none is declared
-    for code in options.missing:
-        if re.fullmatch(r"[-+]?\d+\.?\d*", code):
-            values[np.isclose(values, float(code), rtol=1e-6, atol=0)] = np.nan
+    codes = [float(code) for code in options.missing if re.fullmatch(r"-?\d+\.?\d*", code)]
+    values[np.isin(values, codes)] = np.nan
     return values
 
 

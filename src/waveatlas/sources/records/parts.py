@@ -40,6 +40,7 @@ class Part:
     time: np.ndarray  # naive UTC
     values: np.ndarray  # NaN where missing
     flagged: int = 0
+    holds_means: bool = False
     credit: str = ""
     synthetic: str = ""
     position: dict[str, float] = field(default_factory=dict)

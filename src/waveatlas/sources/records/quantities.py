@@ -10,6 +10,10 @@ from waveatlas.errors import WaveAtlasError
 BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 
 
+class NoSuchVariableError(WaveAtlasError):
+    """The file does not hold the variable."""
+
+
 @dataclass(frozen=True)
 class Quantity:
     name: str
@@ -37,6 +41,13 @@ WAVE_HEIGHT = Quantity(
     "signifikantewellenhohe",
     (0, 30),
     zero_is_missing=True,
+)
+WIND_SPEED = Quantity(
+    "wind_speed",
+    "wind speed",
+    "m s-1",
+    "wspd ws si10 wind velv viento velocidaddelviento velocidadviento",
+    (0, 95),
 )
 QUANTITIES = (
     WAVE_HEIGHT,
@@ -72,13 +83,9 @@ QUANTITIES = (
         "mwd vmdr dirm dmd direccionmedia seasurfacewavefromdirection",
         (-180, 360),
     ),
-    Quantity(
-        "wind_speed",
-        "wind speed",
-        "m s-1",
-        "wspd ws si10 wind velv viento velocidaddelviento velocidadviento",
-        (0, 95),
-    ),
+    WIND_SPEED,
+    Quantity("eastward_wind", "eastward wind", "m s-1", "u10 10u uwnd wspe", (-95, 95)),
+    Quantity("northward_wind", "northward wind", "m s-1", "v10 10v vwnd wspn", (-95, 95)),
     Quantity("wind_gust", "wind gust", "m s-1", "gst gust gspd windspeedofgust racha", (0, 120)),
     Quantity(
         "wind_direction",
@@ -181,7 +188,7 @@ def choose_variable(
             names = [headers[index] for index in found]
             remedy = "Choose one with --variable" if len(set(names)) > 1 else "Rename all but one"
             raise WaveAtlasError(f"{source}: {listing(names)} could each be {label}. {remedy}.")
-    raise WaveAtlasError(
+    raise NoSuchVariableError(
         f"{source}: found no {label}. It holds {listing(headers)}. "
         "Name the one to read with --variable."
     )

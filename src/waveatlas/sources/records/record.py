@@ -1,22 +1,28 @@
 """Joining the files of one station into one clean record."""
 
-import glob
+import os
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+from waveatlas.sampling.calendars import as_time_coordinate
+from waveatlas.sources.grids.files import Paths, describe_files, file_format, find_files
 from waveatlas.sources.records import ndbc, netcdf
 from waveatlas.sources.records.cleaning import valid_values, without_repeats
 from waveatlas.sources.records.delimited import read_delimited
-from waveatlas.sources.records.parts import NotARecordError, Options, Part
-from waveatlas.sources.records.quantities import listing, split_header
-
-Paths = str | Path | Iterable[str | Path]
+from waveatlas.sources.records.parts import Options, Part
+from waveatlas.sources.records.quantities import (
+    WIND_SPEED,
+    NoSuchVariableError,
+    listing,
+    split_header,
+)
 
 DROPS = {
     "zeros": "zeros",
@@ -75,12 +81,12 @@ def read_record(
         missing=tuple(map(str, codes)),
         encoding=encoding,
     )
-    files = find_files(paths)
-    source = str(files[0]) + (f" and {len(files) - 1} more" if files[1:] else "")
+    files = find_record_files(paths)
+    source = describe_files(files)
     parts: list[Part] = []
     notices = []
     for file in files:
-        found = list(_read_file(file, options))
+        found = _read_file(file, options)
         parts += found
         if not found:
             notices.append(f"{file}: holds no rows.")
@@ -95,31 +101,44 @@ def read_record(
     return record
 
 
-def find_files(paths: Paths) -> list[Path]:
-    """The files that paths and globs name, each once."""
+def find_record_files(paths: Paths) -> list[Path]:
+    """The files that paths and patterns name. A folder stands for all the files in it."""
     files: list[Path] = []
-    for path in [paths] if isinstance(paths, str | Path) else paths:
-        path = Path(path).expanduser()
-        matches = [path] if path.exists() else sorted(map(Path, glob.glob(str(path))))  # noqa: PTH207
-        if not matches:
-            raise WaveAtlasError(f"{path}: no such file. Check the path.")
-        files += matches
-    if not files:
-        raise WaveAtlasError("No file was given. Name at least one.")
-    return list(dict.fromkeys(files))
+    for entry in [paths] if isinstance(paths, str | os.PathLike) else paths:
+        path = Path(entry).expanduser()
+        inside = []
+        if path.is_dir() and file_format(path) is None:
+            inside = [file for file in path.iterdir() if file.is_file() and file.name[0] != "."]
+        files += sorted(inside) or [path]
+    return find_files(files)
 
 
-def _read_file(path: Path, options: Options) -> Iterator[Part]:
-    if path.is_dir():
-        raise NotARecordError(f"{path}: is a folder. Name the files in it, as in {path / '*'}.")
-    with path.open("rb") as file:
-        magic = file.read(4)
-    if magic == b"GRIB":
-        raise NotARecordError(f"{path}: is a GRIB grid, not one record. Extract a point as CSV.")
-    if magic in netcdf.MAGIC:
-        yield netcdf.read_netcdf(path, options)
-    else:
-        yield from read_delimited(path, options)
+def _read_file(path: Path, options: Options) -> list[Part]:
+    read = netcdf.read_netcdf if netcdf.is_binary(path) else read_delimited
+    try:
+        return list(read(path, options))
+    except NoSuchVariableError as absent:
+        if not WIND_SPEED.is_called(options.variable or ""):
+            raise
+        try:
+            east, north = (
+                list(read(path, replace(options, variable=component)))
+                for component in ("eastward_wind", "northward_wind")
+            )
+        except NoSuchVariableError:
+            raise absent from None
+    return [_wind_speed(*pair) for pair in zip(east, north, strict=True)]
+
+
+def _wind_speed(east: Part, north: Part) -> Part:
+    if east.units != north.units or not np.array_equal(east.time, north.time, equal_nan=True):
+        raise WaveAtlasError(
+            f"{east.source}: {east.column!r} and {north.column!r} differ in times or units. "
+            "Add a column of wind speed."
+        )
+    column = f"{east.column} and {north.column}"
+    speed = np.hypot(east.values, north.values)
+    return replace(east, column=column, quantity=WIND_SPEED, values=speed)
 
 
 def _join(source: str, parts: list[Part]) -> tuple[xr.DataArray, Counter[str]]:
@@ -149,11 +168,12 @@ def _join(source: str, parts: list[Part]) -> tuple[xr.DataArray, Counter[str]]:
     for key in ("credit", "synthetic"):
         if text := "\n".join(dict.fromkeys(filter(None, (getattr(part, key) for part in parts)))):
             attrs[key] = text
-    fits_nanoseconds = np.datetime64("1678") < time[0] and time[-1] < np.datetime64("2262")
+    if any(part.holds_means for part in parts):
+        attrs["cell_methods"] = "time: mean"
     record = xr.DataArray(
         value,
         dims="time",
-        coords={"time": time.astype("M8[ns]") if fits_nanoseconds else time, **first.position},
+        coords={"time": as_time_coordinate(time), **first.position},
         name=first.quantity.name if first.quantity else name,
         attrs=attrs,
     )

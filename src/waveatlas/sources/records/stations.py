@@ -7,9 +7,11 @@ import numpy as np
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
+from waveatlas.sampling.calendars import is_monthly
 from waveatlas.sampling.maxima import daily_maxima
+from waveatlas.sources.grids.files import Paths
 from waveatlas.sources.records.quantities import listing
-from waveatlas.sources.records.record import Paths, read_record
+from waveatlas.sources.records.record import read_record
 
 
 def read_stations(
@@ -78,6 +80,13 @@ def join_stations(stations: Sequence[xr.Dataset]) -> xr.Dataset:
         )
     time = np.unique(np.concatenate([station["time"].values for station in stations]))
     days = np.arange(time[0], time[-1] + np.timedelta64(1, "D"), np.timedelta64(1, "D"))
+    if all(is_monthly(station["time"].values) for station in stations):
+        days = time
+    elif monthly := [s["site"].item() for s in stations if is_monthly(s["time"].values)]:
+        raise WaveAtlasError(
+            f"{listing(monthly)} have one value a month and the other stations have more. "
+            "Give all as monthly maxima, or all as records."
+        )
     joined = xr.concat(
         [station.reindex(time=days, fill_value={"coverage": 0}) for station in stations],
         "site",
