@@ -11,7 +11,8 @@ from waveatlas.extremes.fitting import fit_samples
 from waveatlas.extremes.kernel.problem import Samples
 from waveatlas.extremes.locations import Design
 from waveatlas.extremes.model import Model
-from waveatlas.extremes.rows import owners
+from waveatlas.extremes.rows import keep_rows, owners
+from waveatlas.extremes.terms import PARAMETERS
 
 TEST_NAME = "Wald test of the node-mean circulation effect, in a model with all PCs"
 
@@ -19,16 +20,35 @@ TEST_NAME = "Wald test of the node-mean circulation effect, in a model with all 
 def fit_test_model(
     samples: Samples, design: Design, seasonal_terms: np.ndarray
 ) -> dict[str, np.ndarray]:
-    """Fit the seasonal terms `(location, seasonal term)` with every PC in location and scale."""
-    terms = design.terms
+    """Fit the seasonal terms `(location, seasonal term)` with every PC in location and scale.
+
+    No PC is chosen by the data, so selection cannot bias the test. Where so large a model fails,
+    as with few storms, its shape is made constant, and failing that zero.
+    """
+    terms, owner = design.terms, owners(samples)
+    basis = design.basis(terms)
     selected = np.ones((len(seasonal_terms), len(terms.names)), bool)
     selected[:, ~terms.of_kind("covariate")] = seasonal_terms
-    model = trusted(fit_samples(samples, design.basis(terms), terms, design.search, selected))
-    events = np.bincount(owners(samples), samples.events)
+    model = trusted(fit_samples(samples, basis, terms, design.search, selected))
+    of_shape = np.array([PARAMETERS[term.parameter] == "shape" for term in terms.table])
+    for dropped in (of_shape & terms.of_kind("harmonic"), of_shape):
+        failed = np.isnan(model.coefficient[:, 0]) & selected[:, dropped].any(axis=1)
+        selected[failed] &= ~dropped
+        if failed.any():
+            rows = keep_rows(samples, failed[owner])
+            simpler = trusted(fit_samples(rows, basis, terms, design.search, selected))
+            model.coefficient[failed] = simpler.coefficient[failed]
+            model.covariance[failed] = simpler.covariance[failed]
+
+    # Thirty coefficients absorb some of the scatter of a few hundred maxima. As in least squares,
+    # n / (n - k) restores it; without that the test marks 12% at the 10% level.
+    events = np.bincount(owner, samples.events)
+    freedom = events - selected.sum(-1)
+    freedom = np.where(freedom > 0, freedom, np.nan)
     return {
         "test_coefficient": model.coefficient,
-        "test_covariance": model.covariance,
-        "test_degrees_of_freedom": events - selected.sum(-1),
+        "test_covariance": model.covariance * (events / freedom)[:, None, None],
+        "test_degrees_of_freedom": freedom,
     }
 
 
