@@ -1,5 +1,6 @@
 """How far the fits can be believed: all the work that refits, none of which needs the SOM."""
 
+import warnings
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -11,8 +12,9 @@ from waveatlas.atlas.record import Record
 from waveatlas.atlas.significance import fit_test_model
 from waveatlas.atlas.skill import cross_validate
 from waveatlas.atlas.variables import Results, by_location, flat_models
-from waveatlas.errors import WaveAtlasError
+from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
 from waveatlas.extremes import quality
+from waveatlas.extremes.bootstrap import fewest_replicates
 from waveatlas.extremes.covariates import month_label
 from waveatlas.extremes.kernel.problem import Samples
 from waveatlas.extremes.layout import climate_basis, observed_months, provenance
@@ -59,12 +61,7 @@ def assess_fits(
     The variables that `build_atlas` copies to the atlas, NaN where `status` is not 0, and the
     model with every PC on which it bases its test.
     """
-    if folds < 0 or folds == 1:
-        raise WaveAtlasError(f"folds is {folds}; use 0 (no cross-validation) or at least 2")
-    if bootstrap < 0 or seed < 0:
-        raise WaveAtlasError("bootstrap and seed must not be negative")
-    if not 0 < confidence < 1:
-        raise WaveAtlasError(f"confidence is {confidence}; give a fraction such as 0.95")
+    _check_options(folds, bootstrap, confidence, seed)
     fits, periods = fits.compute(), check_periods(return_periods)
     record = Record.behind(fits, sample, maxima, covariates, fit)
     design = record.design
@@ -133,3 +130,19 @@ def _quality(
         "exceedances_observed": observed,
         "exceedances_expected": expected,
     }
+
+
+def _check_options(folds: int, bootstrap: int, confidence: float, seed: int) -> None:
+    if folds < 0 or folds == 1:
+        raise WaveAtlasError(f"folds is {folds}; use 0 (no cross-validation) or at least 2")
+    if bootstrap < 0 or seed < 0:
+        raise WaveAtlasError("bootstrap and seed must not be negative")
+    if not 0 < confidence < 1:
+        raise WaveAtlasError(f"confidence is {confidence}; give a fraction such as 0.95")
+    if 0 < bootstrap < (fewest := fewest_replicates(confidence)):
+        warnings.warn(
+            f"{bootstrap} bootstrap samples make a {100 * confidence:g}% interval too narrow; "
+            f"use at least {fewest}",
+            WaveAtlasWarning,
+            stacklevel=3,
+        )

@@ -6,6 +6,7 @@ lower, upper = interval(fit.model.level(...), models.level(...), 0.95)
 """
 
 import hashlib
+import math
 
 import numpy as np
 
@@ -57,10 +58,20 @@ def trusted(fit: Fit) -> Model:
 def interval(
     estimate: Estimate, replicates: Estimate, confidence: float = 0.95
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Bounds for `estimate`, `(...)`, from its `replicates`, `(replicate, ...)`, NaN if failed."""
-    values = replicates.value
-    enough = np.isfinite(values).mean(axis=0) >= MIN_SUCCESS
+    """Bounds for `estimate`, `(...)`, from its `replicates`, `(replicate, ...)`, NaN if failed.
+
+    The interval is studentised (the bootstrap-t): each replicate's error, over its own standard
+    error, takes the place of the normal variate. That corrects the delta method for bias, skew
+    and the selection of terms, at less width than percentiles of the replicates would need.
+    """
+    ratio = (replicates.value - estimate.value) / replicates.standard_error
+    enough = np.isfinite(ratio).mean(axis=0) >= MIN_SUCCESS
     tail = (1 - confidence) / 2
-    bounds = np.nanquantile(np.where(enough, values, 0), [tail, 1 - tail], axis=0, method="weibull")
-    lower, upper = np.where(enough, bounds, np.nan)
+    ratios = np.nanquantile(np.where(enough, ratio, 0), [1 - tail, tail], axis=0, method="weibull")
+    lower, upper = np.where(enough, estimate.value - estimate.standard_error * ratios, np.nan)
     return lower, upper
+
+
+def fewest_replicates(confidence: float) -> int:
+    """With fewer, even the most extreme replicates make too narrow an interval."""
+    return math.ceil(2 / (1 - confidence) - 1 - 1e-9)
