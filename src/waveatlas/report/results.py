@@ -7,11 +7,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 import yaml
 
 from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.layout import provenance
+from waveatlas.extremes.status import Status
 from waveatlas.storage import open_result
 
 _REQUIRED = ("patterns", "weather_types", "fits", "atlas", "maxima", "pressure")
@@ -59,6 +61,27 @@ class Results:
         return [float(period) for period in self.atlas.return_period.values]
 
     @property
+    def confidence(self) -> float:
+        return float(self.config.get("confidence", 0.95))
+
+    @property
+    def lattice(self) -> tuple[int, int]:
+        """Rows and columns."""
+        return self.weather_types.sizes["row"], self.weather_types.sizes["col"]
+
+    @cached_property
+    def flagged(self) -> xr.DataArray:
+        """Where there are data but no fit to trust."""
+        return ~self.fits.status.isin([Status.OK, Status.LAND])
+
+    @property
+    def sample(self) -> str:
+        """What the fits rest on, such as "monthly maxima, 1989–2020"."""
+        years = np.intersect1d(self.maxima.time.dt.year, self.patterns.time.dt.year)
+        kind = "storm peaks" if "n_peaks" in self.fits else "monthly maxima"
+        return f"{kind}, {years[0]}–{years[-1]}"
+
+    @property
     def units(self) -> str:
         return str(self.atlas.annual_return_level.attrs["units"])
 
@@ -67,6 +90,13 @@ class Results:
         """What was fitted, such as "significant wave height": it may be the user's own text."""
         name = str(self.maxima.maximum.attrs.get("long_name", "value"))
         return name.removeprefix("monthly maximum").removeprefix(" of").strip() or "value"
+
+
+def interval(levels: xr.Dataset, name: str) -> tuple[xr.DataArray, xr.DataArray, str]:
+    """The bounds of a return level and their method: the bootstrap's, if one was made."""
+    if f"{name}_bootstrap_lower" in levels:
+        return levels[f"{name}_bootstrap_lower"], levels[f"{name}_bootstrap_upper"], "bootstrap"
+    return levels[f"{name}_lower"], levels[f"{name}_upper"], "delta method"
 
 
 @contextmanager

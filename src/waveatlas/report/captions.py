@@ -1,0 +1,42 @@
+"""A one-line caption for each figure and table."""
+
+import re
+
+CAPTIONS = {
+    "overview": "The atlas at a glance: the annual return level, its anomaly under each weather "
+    "type, and the two types that raise and lower extremes most.",
+    "domain": "The pressure grid with its mean sea level pressure, the wave region and the sites.",
+    "eofs": "Pressure anomaly for one standard deviation of each principal component.",
+    "indices": "Correlation of each principal component with the climate indices.",
+    "weather_types": "The lattice of weather types: mean pressure and its anomaly in each.",
+    "weather_type_probability": "How often each weather type occurs, in all months and by season.",
+    "lattice_stability": "How far the lattice and its anomalies depend on the SOM's random start.",
+    "annual_return_level": "The level exceeded once in the return period, and the width of its "
+    "confidence interval.",
+    "monthly_return_level": "The level exceeded once in as many Januaries, Februaries and so on.",
+    "anomaly_maps": "Mean anomaly of the monthly return level under each weather type, dotted "
+    "where the calibrated test finds an effect of circulation.",
+    "status": "Outcome of the fit at each location, the size of its sample and its mean shape.",
+    "skill": "Cross-validated skill of the full model over the seasonal-only one.",
+    "fit_quality": "Goodness of fit, serial dependence and exceedances of the 10-year level.",
+    "site_series": "Daily and monthly maxima at each site.",
+    "site_seasons": "The seasonal model at each site, and the anomaly of its monthly return level "
+    "through time.",
+    "site_lattices": "Mean anomaly of the monthly return level at each site under each weather "
+    "type, dotted where the calibrated test finds an effect of circulation.",
+    # Tables
+    "sites": "Position, distance from the sea cell, status and sample size of each site.",
+    "site_return_levels": "Annual and monthly return levels at each site, with their intervals.",
+    "site_anomalies": "Anomaly, circulation effect and its test for each site and weather type.",
+    "site_coefficients": "Selected terms of the full and seasonal-only models at each site.",
+    "site_skill": "Cross-validated scores and skill at each site.",
+    "site_fit_quality": "Goodness of fit, serial dependence and exceedances at each site.",
+    "weather_type_frequencies": "Months and probability of each weather type, also by season.",
+    "weather_type_calendar": "The weather type and the principal components of each month.",
+    "index_correlations": "Correlation of each principal component with each climate index.",
+}
+
+
+def caption(stem: str) -> str:
+    """The caption of a file in `figures/` or `tables/`, such as `site_lattices_50yr_page2`."""
+    return CAPTIONS[re.sub(r"(_[\d.]+yr)?(_page\d+)?$", "", stem)]

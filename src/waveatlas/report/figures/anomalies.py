@@ -1,0 +1,75 @@
+"""The return-level anomaly under each weather type: as maps, and at the sites."""
+
+import xarray as xr
+
+from waveatlas.report.figures import scales, wording
+from waveatlas.report.figures.lattice import draw_lattice, lattice_rects
+from waveatlas.report.figures.maps import Maps
+from waveatlas.report.figures.panels import full_width, wave_box
+from waveatlas.report.figures.sheet import MARGIN, Rect, Sheet, Sheets
+from waveatlas.report.results import Results
+from waveatlas.report.style import GREY
+
+_SITES_PER_PAGE = 12
+_MEANING = "Full model less seasonal-only model, averaged over the months of each type."
+
+
+def anomaly_label(results: Results, period: float) -> str:
+    return wording.with_units(f"Anomaly of the monthly {period:g}-year level", results.units)
+
+
+def draw_anomaly_lattice(
+    sheet: Sheet, room: Rect, results: Results, period: float, *, key_gap: float = 0.14
+) -> Maps:
+    """A map for each weather type, with a colour bar."""
+    atlas = results.atlas.sel(return_period=period)
+    anomaly = atlas.anomaly.load()
+    scale = scales.diverging(anomaly, scales.ANOMALY)
+    maps = Maps(sheet, room, wave_box(results), results.lattice)
+    maps.values(anomaly, scale, flagged=results.flagged, dotted=atlas.significant)
+    maps.land()
+    maps.numbers()
+    sheet.colour_bar(maps.rect, scale, anomaly_label(results, period), gap=key_gap)
+    return maps
+
+
+def anomaly_maps(results: Results) -> Sheets:
+    for period in results.return_periods:
+        sheet = Sheet(
+            f"Extremes of {results.quantity} under each weather type",
+            f"{_MEANING} Each map spans {wording.span(wave_box(results))}.",
+        )
+        room = Rect(MARGIN, sheet.top, sheet.width - 2 * MARGIN, 8.2)
+        draw_anomaly_lattice(sheet, room, results, period)
+        sheet.note(
+            wording.dots_note(results), wording.empty_note(results), wording.flagged_note(results)
+        )
+        yield wording.period_stem("anomaly_maps", period), sheet
+
+
+def site_lattices(results: Results) -> Sheets:
+    """Izaguirre et al. (2012), figure 6. All the pages of a return period share one scale."""
+    if results.sites is None:
+        return
+    for period in results.return_periods:
+        scale = scales.diverging(results.sites.anomaly.sel(return_period=period), scales.ANOMALY)
+        name = wording.period_stem("site_lattices", period)
+        for stem, page in wording.site_pages(results, name, _SITES_PER_PAGE):
+            sheet = Sheet(f"Extremes of {results.quantity} at the sites, by weather type", _MEANING)
+            _draw_sites(sheet, results, page.sel(return_period=period), scale)
+            whole = Rect(0, 0, sheet.width, sheet.top)
+            sheet.colour_bar(whole, scale, anomaly_label(results, period))
+            sheet.note(wording.dots_note(results), wording.LATTICE_KEY)
+            yield stem, sheet
+
+
+def _draw_sites(sheet: Sheet, results: Results, sites: xr.Dataset, scale: scales.Scale) -> None:
+    count = sites.sizes["site"]
+    room = full_width(sheet, 3.0 if count <= 2 else 2.3, headroom=0.3)
+    across = 2 if count == 4 else 3 if count <= 9 else 4
+    for index, rect in enumerate(lattice_rects(room, results.lattice, count, across, (0.35, 0.55))):
+        site = sites.isel(site=index)
+        draw_lattice(sheet, rect, site.anomaly.values, scale, dotted=site.significant.values)
+        sheet.heading(rect._replace(top=rect.top - 0.12), str(site.site.item()), weight="bold")
+        flag = wording.status_words(int(site.status)) if site.status else ""
+        sheet.heading(rect, flag or wording.position(site), size=6.5, color=GREY)

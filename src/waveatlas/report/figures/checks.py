@@ -1,0 +1,115 @@
+"""Maps of how far the fits can be believed: status, skill and fit quality."""
+
+import numpy as np
+from matplotlib.colors import ListedColormap
+from matplotlib.patches import Patch
+
+from waveatlas.extremes.status import Status
+from waveatlas.report import style
+from waveatlas.report.figures import scales, wording
+from waveatlas.report.figures.panels import Panel, draw_panel, draw_panels, side_by_side
+from waveatlas.report.figures.sheet import Sheet, Sheets
+from waveatlas.report.results import Results
+
+_STATUS_COLOURS = {
+    Status.OK: "#bfe0f2",
+    Status.LAND: "white",
+    Status.TOO_FEW_DATA: style.YELLOW,
+    Status.NOT_CONVERGED: "black",
+    Status.SHAPE_AT_BOUND: style.VERMILION,
+}
+_P_VALUES = scales.Scale(
+    np.array([0, 0.01, 0.05, 0.1, 0.5, 1]),
+    ListedColormap(["#8c2d04", "#ec7014", "#fee391", "#d1e5f0", "#92c5de"]),
+)
+_LARGE_GRID = 10_000
+
+
+def status(results: Results) -> Sheets:
+    fits = results.fits
+    peaks = "n_peaks" in fits
+    count = fits["n_peaks" if peaks else "n_maxima"].where(fits.status != Status.LAND)
+    shape = fits.coefficient.sel(term="shape").where(fits.status == Status.OK)
+    sheet = Sheet("Outcome of the fits", f"Fitted to {results.sample}.")
+    places = side_by_side(sheet, results, ["Status", "Sample size", "Mean shape"])
+
+    maps = next(places)
+    classes = ListedColormap([_STATUS_COLOURS[status] for status in Status])
+    maps.values(fits.status, scales.Scale(np.arange(len(Status) + 1) - 0.5, classes))
+    if fits.status.size > _LARGE_GRID:  # a lone flagged cell would be lost in a pixel
+        row, column = np.nonzero(results.flagged.values)
+        colours = classes(fits.status.values[row, column])
+        lon, lat = fits.lon.values[column], fits.lat.values[row]
+        maps.mark(lon, lat, c=colours, s=2, marker="s", lw=0, rasterized=True)
+    counts = np.bincount(fits.status.values.ravel().astype(int), minlength=len(Status))
+    entries = {
+        f"{wording.sentence_case(wording.status_words(status))}: {counts[status]:,}": Patch(
+            facecolor=colour, edgecolor=style.GREY, lw=0.4
+        )
+        for status, colour in _STATUS_COLOURS.items()
+        if counts[status]
+    }
+    sheet.legend(entries, columns=1, under=maps.rect)
+
+    maps, scale = next(places), scales.sequential(count, scales.FREQUENCY, whole=True)
+    maps.values(count, scale)
+    sheet.colour_bar(maps.rect, scale, "Storm peaks" if peaks else "Monthly maxima")
+
+    scale = scales.diverging(shape, scales.PRESSURE, steps=10)
+    draw_panel(next(places), results, Panel("", shape, scale, "Shape (positive: heavy tail)"))
+    sheet.note(wording.flagged_note(results))
+    yield "status", sheet
+
+
+def skill(results: Results) -> Sheets:
+    atlas = results.atlas
+    if "crps_skill" not in atlas:
+        return
+    scores = {"quantile_skill": "Quantile score at 0.9", "crps_skill": "CRPS"}
+    scale = scales.diverging([100 * atlas[name].values for name in scores], scales.SKILL)
+    sheet = Sheet(
+        "Skill out of sample",
+        "Gain of the full model over the seasonal-only model in predicting monthly maxima, "
+        "cross-validated in blocks of years with the selection repeated in each.",
+    )
+    panels = [
+        Panel(
+            heading,
+            100 * atlas[name],
+            scale,
+            "Skill (%)",
+            dotted=abs(atlas[name]) > 2 * atlas[f"{name}_standard_error"],
+        )
+        for name, heading in scores.items()
+    ]
+    draw_panels(sheet, results, panels, "Dots: more than two standard errors from zero.")
+    yield "skill", sheet
+
+
+def fit_quality(results: Results) -> Sheets:
+    atlas = results.atlas
+    excess = atlas.exceedances_observed - atlas.exceedances_expected
+    tested, rejected = int(atlas.fit_p_value.count()), int((atlas.fit_p_value < 0.05).sum())
+    sheet = Sheet(
+        "Quality of the fits",
+        f"The Anderson–Darling test of the residuals rejects the model at the 5% level at "
+        f"{rejected:,} of {wording.locations(results, tested)}.",
+    )
+    panels = [
+        Panel("Goodness of fit", atlas.fit_p_value, _P_VALUES, "Anderson–Darling p-value"),
+        Panel(
+            "Serial dependence",
+            atlas.lag1_correlation,
+            scales.diverging(atlas.lag1_correlation, scales.PRESSURE, steps=10),
+            "Lag-1 correlation of residuals",
+            dotted=atlas.lag1_p_value < 0.05,
+        ),
+        Panel(
+            "Annual 10-year level",
+            excess,
+            scales.diverging(excess, scales.ANOMALY, steps=10),
+            "Exceedances: observed less expected",
+        ),
+    ]
+    draw_panels(sheet, results, panels, "Dots: correlation significant at 5%.")
+    yield "fit_quality", sheet

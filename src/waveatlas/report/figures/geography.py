@@ -1,0 +1,92 @@
+"""The extent, proportions and graticule of a map."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.ticker import MaxNLocator
+
+from waveatlas.report.coastlines import Box
+
+_FLATTEST, _TALLEST = 0.4, 1.6  # height over width
+
+
+def cell_edges(grid: xr.DataArray | xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
+    """Longitudes and latitudes between cells. The cells of a lone row or column are square."""
+    lon, lat = (np.asarray(grid[name], float) for name in ("lon", "lat"))
+    lone = next((axis[1] - axis[0] for axis in (lon, lat) if len(axis) > 1), 0.5)
+
+    def edges(centres: np.ndarray) -> np.ndarray:
+        steps = np.diff(centres) if len(centres) > 1 else np.array([lone])
+        return np.append(centres[0] - steps[0] / 2, centres + np.append(steps, steps[-1]) / 2)
+
+    return edges(lon), edges(lat).clip(-90, 90)
+
+
+def extent(locations: xr.DataArray | xr.Dataset) -> Box:
+    """The box around a grid's cells, or around stations with room to spare."""
+    if "lat" in locations.dims:
+        lon, lat = cell_edges(locations)
+        return Box(lon[0], lon[-1], lat[0], lat[-1])
+    lon, lat = np.sort((locations.lon.values + 180) % 360 - 180), locations.lat.values
+    # The map breaks at the widest stretch without a station, which need not be the date line.
+    gaps = np.diff(lon, prepend=lon[-1] - 360)
+    west = lon[gaps.argmax()]
+    box = Box(west, west + 360 - gaps.max(), lat.min(), lat.max())
+    return padded(box, max(2.0, 0.12 * (box.east - box.west), 0.12 * (box.north - box.south)))
+
+
+def centres_extent(grid: xr.DataArray | xr.Dataset) -> Box:
+    """The box through a grid's outermost points, which is as far as contours reach."""
+    lon, lat = grid.lon.values, grid.lat.values
+    return Box(lon[0], lon[-1], lat[0], lat[-1]) if min(len(lon), len(lat)) > 1 else extent(grid)
+
+
+def padded(box: Box, degrees: float) -> Box:
+    sideways = min(degrees, max(0, 360 - (box.east - box.west)) / 2)
+    south, north = max(box.south - degrees, -90), min(box.north + degrees, 90)
+    return Box(box.west - sideways, box.east + sideways, south, north)
+
+
+def beside(box: Box, other: Box) -> Box:
+    """`box`, moved by whole turns to the longitudes nearest to `other`."""
+    shift = 360 * round((other.west + other.east - box.west - box.east) / 720)
+    return box._replace(west=box.west + shift, east=box.east + shift)
+
+
+def around(first: Box, second: Box) -> Box:
+    second = beside(second, first)
+    west, east = min(first.west, second.west), max(first.east, second.east)
+    south, north = min(first.south, second.south), max(first.north, second.north)
+    return Box(west, min(east, west + 360), south, north)
+
+
+def aspect(box: Box) -> float:
+    """Height over width in the equirectangular projection that is true at the middle latitude."""
+    middle = np.radians(np.clip((box.south + box.north) / 2, -70, 70))
+    return float((box.north - box.south) / (box.east - box.west) / np.cos(middle))
+
+
+def well_proportioned(box: Box) -> Box:
+    """Widen a sliver, such as one row of cells, until it makes a readable map."""
+    ratio = aspect(box)
+    across = (box.east - box.west) * max(ratio / _TALLEST - 1, 0) / 2
+    up = (box.north - box.south) * max(_FLATTEST / ratio - 1, 0) / 2
+    south, north = max(box.south - up, -90), min(box.north + up, 90)
+    return Box(box.west - across, box.east + across, south, north)
+
+
+def graticule(low: float, high: float, most: int, hemispheres: str) -> dict[float, str]:
+    """Round degrees and their labels; `hemispheres` is "WE" or "SN"."""
+    steps = [1, 1.5, 2, 3, 6, 10] if high - low > 100 else [1, 2, 5, 10]
+    inset = 0.04 * (high - low)  # a label at the very edge would meet its neighbour's
+    ticks = MaxNLocator(max(most, 2), steps=steps).tick_values(low, high)
+    return {
+        float(tick): degrees_label(tick, hemispheres)
+        for tick in ticks
+        if low + inset <= tick <= high - inset
+    }
+
+
+def degrees_label(degrees: float, hemispheres: str) -> str:
+    wrapped = round((float(degrees) + 180) % 360 - 180, 3)
+    side = "" if wrapped in (0, -180) else hemispheres[wrapped > 0]
+    return f"{abs(wrapped):g}°{side}"

@@ -1,0 +1,64 @@
+"""Maps of annual and monthly return levels."""
+
+from waveatlas.report.figures import scales, wording
+from waveatlas.report.figures.maps import Maps
+from waveatlas.report.figures.panels import Panel, columns_for, draw_panels, full_width, wave_box
+from waveatlas.report.figures.sheet import Sheet, Sheets
+from waveatlas.report.results import Results, interval
+from waveatlas.report.style import MONTHS
+
+
+def annual_return_level(results: Results) -> Sheets:
+    for period in results.return_periods:
+        atlas = results.atlas.sel(return_period=period)
+        level = atlas.annual_return_level.load()
+        lower, upper, method = interval(atlas, "annual_return_level")
+        width = upper - lower
+        sheet = Sheet(
+            f"Annual {period:g}-year return level of {results.quantity}",
+            f"Exceeded once in {period:g} years on average. Fitted to {results.sample}.",
+        )
+        panels = [
+            Panel(
+                "Estimate",
+                level,
+                scales.sequential(level, scales.LEVEL),
+                wording.with_units("Return level", results.units),
+            ),
+            Panel(
+                f"Width of the {100 * results.confidence:g}% interval ({method})",
+                width,
+                scales.sequential(width, scales.AMOUNT, steps=10),
+                wording.with_units("Upper less lower bound", results.units),
+            ),
+        ]
+        draw_panels(sheet, results, panels, partial_years_note(results))
+        yield wording.period_stem("annual_return_level", period), sheet
+
+
+def partial_years_note(results: Results) -> str:
+    count = int(((results.atlas.months_covered < 12) & (results.fits.status == 0)).sum())
+    note = f"At {wording.locations(results, count)} the level omits calendar months never observed."
+    return note if count else ""
+
+
+def monthly_return_level(results: Results) -> Sheets:
+    box = wave_box(results)
+    for period in results.return_periods:
+        level = results.atlas.monthly_return_level.sel(return_period=period).load()
+        scale = scales.sequential(level, scales.LEVEL, steps=16)
+        sheet = Sheet(
+            f"Monthly {period:g}-year return level of {results.quantity}",
+            f"Exceeded once in {period:g} Januaries, and so on, under the seasonal-only model. "
+            "For design, use the annual level.",
+        )
+        room = full_width(sheet, 7.6, headroom=0.18)
+        columns = columns_for(box, 12, room, 0.24)
+        maps = Maps(sheet, room, box, (-(-12 // columns), columns), count=12, gaps=(0.08, 0.24))
+        maps.values(level, scale, flagged=results.flagged)
+        maps.land()
+        maps.graticule()
+        maps.headings(MONTHS)
+        sheet.colour_bar(maps.rect, scale, wording.with_units("Return level", results.units))
+        sheet.note(wording.flagged_note(results))
+        yield wording.period_stem("monthly_return_level", period), sheet

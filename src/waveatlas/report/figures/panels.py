@@ -1,0 +1,85 @@
+"""Maps of the wave region, as the figures of levels and of checks arrange them."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import xarray as xr
+
+from waveatlas.report.coastlines import Box
+from waveatlas.report.figures import geography
+from waveatlas.report.figures.maps import Maps
+from waveatlas.report.figures.scales import Scale
+from waveatlas.report.figures.sheet import Rect, Sheet
+from waveatlas.report.figures.wording import flagged_note
+from waveatlas.report.results import Results
+
+LEFT, RIGHT = 0.5, 0.12  # inches beside a block of maps; latitudes are written on the left
+_GAP = 0.55
+
+
+class Panel(NamedTuple):
+    heading: str
+    field: xr.DataArray
+    scale: Scale
+    label: str
+    dotted: xr.DataArray | None = None
+
+
+def wave_box(results: Results) -> Box:
+    return geography.well_proportioned(geography.extent(results.fits))
+
+
+def full_width(sheet: Sheet, height: float, *, headroom: float = 0.0) -> Rect:
+    return Rect(LEFT, sheet.top + headroom, sheet.width - LEFT - RIGHT, height)
+
+
+def columns_for(box: Box, count: int, room: Rect, gap: float) -> int:
+    """How many of `count` maps to put in a row: they should be large, and fill their rows."""
+
+    def merit(columns: int) -> float:
+        rows = -(-count // columns)
+        width = min(room.width / columns, (room.height / rows - gap) / geography.aspect(box))
+        return width * (count / (rows * columns)) ** 2
+
+    return max(range(1, count + 1), key=merit)
+
+
+def side_by_side(sheet: Sheet, results: Results, headings: list[str]) -> Iterator[Maps]:
+    """A map of the wave region under each heading. Draw its key before taking the next."""
+    box = wave_box(results)
+    columns = len(headings) if geography.aspect(box) > 0.7 else min(len(headings), 2)
+    whole = full_width(sheet, 4.0)
+    width = min((whole.width - _GAP * (columns - 1)) / columns, 3.6)
+    for first in range(0, len(headings), columns):
+        top, row = sheet.top + 0.2, headings[first : first + columns]
+        left = whole.left + (whole.width + _GAP - len(row) * (width + _GAP)) / 2
+        for column, heading in enumerate(row):
+            maps = Maps(sheet, Rect(left + column * (width + _GAP), top, width, whole.height), box)
+            letter = f"({'abcdef'[first + column]}) " if len(headings) > 1 else ""
+            maps.headings([letter + heading])
+            maps.land()
+            maps.graticule()
+            yield maps
+
+
+def draw_panel(maps: Maps, results: Results, panel: Panel) -> None:
+    maps.values(panel.field, panel.scale, flagged=results.flagged, dotted=panel.dotted)
+    maps.sheet.colour_bar(maps.rect, panel.scale, panel.label)
+
+
+def draw_panels(sheet: Sheet, results: Results, panels: list[Panel], *notes: str) -> None:
+    places = side_by_side(sheet, results, [panel.heading for panel in panels])
+    for maps, panel in zip(places, panels, strict=True):
+        draw_panel(maps, results, panel)
+    sheet.note(*notes, flagged_note(results))
+
+
+def mark_sites(maps: Maps, results: Results, *, named: bool = True) -> None:
+    """Show the sites of a gridded atlas, and name sites or stations while they are few."""
+    if results.sites is None:
+        return
+    lon, lat = results.sites.lon.values, results.sites.lat.values
+    if not results.is_stations:
+        maps.mark(lon, lat, s=14, facecolor="white", edgecolor="black", lw=0.7)
+    if named:
+        maps.label(lon, lat, results.site_names)

@@ -1,0 +1,141 @@
+"""The record and the fitted model at each site: Izaguirre et al. (2012), figures 2 and 3."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from waveatlas.atlas.anomaly import Departures
+from waveatlas.atlas.variables import flat_models
+from waveatlas.extremes.distribution import Gev
+from waveatlas.extremes.layout import climate_basis, observed_months
+from waveatlas.report.figures import wording
+from waveatlas.report.figures.sheet import Rect, Sheet, Sheets, shortened
+from waveatlas.report.results import Results, interval
+from waveatlas.report.style import BLUE, GREY, INK, MONTHS, VERMILION, literal
+
+_SITES_PER_PAGE = 6
+_LEFT, _RIGHT = 0.55, 0.15
+_DAILY = "#bdbdbd"
+_MOST_STROKES = 1500  # about one a pixel
+
+
+def site_series(results: Results) -> Sheets:
+    for stem, page in wording.site_pages(results, "site_series", _SITES_PER_PAGE):
+        sheet = Sheet(f"{wording.sentence_case(results.quantity)} at the sites")
+        months = _decimal_years(page.time.values) + 1 / 24
+        highest = np.nan_to_num(page.maximum.values).max()
+        entries = {}
+        for index in range(page.sizes["site"]):
+            site = page.isel(site=index)
+            rect = Rect(_LEFT, sheet.top + 0.2, sheet.width - _LEFT - _RIGHT, _row_height(page))
+            axes = _site_axes(sheet, rect, site, results)
+            if "daily_maximum" in site:
+                days, low, high = _envelope(site.daily_maximum)
+                entries["Daily maxima"] = axes.fill_between(days, low, high, color=_DAILY, lw=0.3)
+            # The markers keep a month between two gaps in sight.
+            style = {"color": INK, "lw": 0.5, "marker": "o", "ms": 1.2, "mew": 0}
+            (entries["Monthly maxima"],) = axes.plot(months, site.maximum.values, **style)
+            if "threshold" in site:
+                entries["Threshold"] = axes.axhline(float(site.threshold), color=VERMILION, lw=0.8)
+            axes.set(xlim=(months[0] - 1 / 24, months[-1] + 1 / 24), ylim=(0, 1.05 * highest or 1))
+            axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+            sheet.top += 0.2
+        sheet.legend(entries)
+        yield stem, sheet
+
+
+def site_seasons(results: Results) -> Sheets:
+    period = wording.main_period(results)
+    name = wording.period_stem("site_seasons", period)
+    for stem, page in wording.site_pages(results, name, _SITES_PER_PAGE):
+        sheet = Sheet(
+            f"Seasonal and interannual variability of extreme {results.quantity}",
+            "Left: the seasonal-only model. Right: how far each month's pressure moves its "
+            f"{period:g}-year level from that model's.",
+        )
+        full, seasonal = flat_models(page)
+        departures = Departures.of(full, seasonal, *climate_basis(full.terms, results.patterns.pc))
+        observed = observed_months(page)
+        anomaly = np.where(observed[:, departures.month], departures.at(period)[1], np.nan)
+        reach = 1.08 * np.nan_to_num(np.abs(anomaly)).max() or 1.0
+        entries = {}
+        for index in range(page.sizes["site"]):
+            site = page.isel(site=index).sel(return_period=period)
+            left = Rect(_LEFT, sheet.top + 0.2, 2.3, _row_height(page))
+            right = left._replace(left=left.right + 0.6, width=sheet.width - left.right - 0.75)
+            axes = _site_axes(sheet, left, site, results)
+            gev = Gev(*(np.where(observed[index], p[index], np.nan) for p in departures.seasonal))
+            entries |= _draw_seasons(axes, site, gev, results)
+            axes = sheet.axes(right)
+            entries |= _draw_anomaly(axes, anomaly[index], site, results)
+            axes.set_ylim(-reach, reach)
+            sheet.top += 0.2
+        sheet.legend(entries, columns=3)
+        yield stem, sheet
+
+
+def _row_height(page: xr.Dataset) -> float:
+    return 1.6 if page.sizes["site"] <= 2 else 1.0
+
+
+def _site_axes(sheet: Sheet, rect: Rect, site: xr.Dataset, results: Results) -> Axes:
+    heading = f"{shortened(str(site.site.item()), 60)}, {wording.position(site)}"
+    sheet.heading(rect._replace(width=sheet.width - _LEFT), heading)
+    axes = sheet.axes(rect)
+    axes.set_ylabel(literal(wording.with_units("Maximum", results.units)), size=7)
+    axes.grid(axis="y")
+    return axes
+
+
+def _draw_seasons(axes: Axes, site: xr.Dataset, gev: Gev, results: Results) -> dict:
+    months = np.arange(1, 13)
+    # Within a month, the years run from left to right.
+    spread = site.time.dt.month.values + np.linspace(-0.3, 0.3, site.sizes["time"])
+    lower, upper, method = interval(site, "monthly_return_level")
+    level = f"Monthly {float(site.return_period):g}-year level"
+    entries = {
+        "Monthly maxima": axes.scatter(spread, site.maximum.values, s=2, c="#a0a0a0", lw=0),
+        level: axes.plot(months, site.monthly_return_level.values, color=BLUE)[0],
+        f"{100 * results.confidence:g}% interval ({method})": axes.fill_between(
+            months, lower.values, upper.values, color=BLUE, alpha=0.2, lw=0
+        ),
+        "Location": axes.plot(months, gev.location, color=INK, lw=0.9)[0],
+        "Scale": axes.plot(months, gev.scale, color=INK, lw=0.9, ls="--")[0],
+    }
+    axes.set_xticks(months, [name[0] for name in MONTHS])
+    axes.set(xlim=(0.5, 12.5), ylim=(0, None))
+    return entries
+
+
+def _draw_anomaly(axes: Axes, anomaly: np.ndarray, site: xr.Dataset, results: Results) -> dict:
+    starts = _decimal_years(results.patterns.time.values)
+    edges = np.append(starts, starts[-1] + 1 / 12)
+    axes.set_xlim(edges[[0, -1]])
+    axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]))
+    axes.set_ylabel(literal(wording.with_units("Anomaly", results.units)), size=7)
+    if site.status:
+        flag = f"No result: {wording.status_words(int(site.status))}"
+        axes.text(0.5, 0.5, flag, color=GREY, ha="center", va="center", transform=axes.transAxes)
+        return {}
+    known = np.nan_to_num(np.append(anomaly, 0))
+    for part, colour in ((known.clip(min=0), VERMILION), (known.clip(max=0), BLUE)):
+        axes.fill_between(edges, part, step="post", color=colour, lw=0)
+    axes.axhline(0, color=INK, lw=0.4)
+    fitted = _decimal_years(site.time.values[site.maximum.notnull().values])
+    if not fitted.size:  # peaks can be fitted where no month is complete enough for a maximum
+        return {}
+    span = axes.axvspan(fitted[0], fitted[-1] + 1 / 12, color="#eeeeee", lw=0, zorder=0)
+    return {"Years of the record": span}
+
+
+def _envelope(daily: xr.DataArray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The lowest and highest of each few days: it looks the same as a line through them all."""
+    starts = np.arange(0, daily.size, -(-daily.size // _MOST_STROKES))
+    values = daily.values
+    days = _decimal_years(daily.day.values[starts])
+    return days, np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)
+
+
+def _decimal_years(times: np.ndarray) -> np.ndarray:
+    return 1970 + times.astype("datetime64[D]").astype(float) / 365.2425

@@ -1,0 +1,86 @@
+"""Phrases and file names that several figures share."""
+
+from collections.abc import Iterator
+
+import xarray as xr
+
+from waveatlas.extremes.status import Status
+from waveatlas.report.coastlines import Box
+from waveatlas.report.figures.geography import degrees_label
+from waveatlas.report.results import Results
+
+NUMBERING_KEY = "A weather type's number is the sum of its row and column labels."
+LATTICE_KEY = f"{NUMBERING_KEY} Crosses: no result."
+
+
+def main_period(results: Results) -> float:
+    """The return period of the figures that show only one: the nearest to the paper's 50 years."""
+    return min(results.return_periods, key=lambda period: abs(period - 50))
+
+
+def period_stem(name: str, period: float) -> str:
+    return f"{name}_{period:.10f}".rstrip("0").rstrip(".") + "yr"
+
+
+def site_pages(results: Results, stem: str, per_page: int) -> Iterator[tuple[str, xr.Dataset]]:
+    """The sites, shared evenly among as few pages as will hold them, with each page's stem."""
+    if results.sites is None or not results.site_names:
+        return
+    count = len(results.site_names)
+    pages = -(-count // per_page)
+    size = -(-count // pages)
+    for page, first in enumerate(range(0, count, size), 1):
+        suffix = f"_page{page}" if pages > 1 else ""
+        yield stem + suffix, results.sites.isel(site=slice(first, first + size))
+
+
+def with_units(text: str, units: str) -> str:
+    return text if units in ("", "1") else f"{text} ({units})"
+
+
+def sentence_case(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def years(data: xr.Dataset) -> str:
+    first, last = data.time.dt.year.values[[0, -1]]
+    return f"{first}–{last}"
+
+
+def position(site: xr.Dataset) -> str:
+    return f"{degrees_label(float(site.lat), 'SN')} {degrees_label(float(site.lon), 'WE')}"
+
+
+def span(box: Box) -> str:
+    lat = "–".join(degrees_label(round(edge, 2), "SN") for edge in (box.south, box.north))
+    lon = "–".join(degrees_label(round(edge, 2), "WE") for edge in (box.west, box.east))
+    return f"{lat}, {lon}"
+
+
+def status_words(status: int) -> str:
+    return {
+        Status.OK: "fitted",
+        Status.LAND: "no data",
+        Status.TOO_FEW_DATA: "too few data",
+        Status.NOT_CONVERGED: "not converged",
+        Status.SHAPE_AT_BOUND: "shape at its bound",
+    }[Status(status)]
+
+
+def locations(results: Results, count: int) -> str:
+    return f"{count:,} {'station' if results.is_stations else 'cell'}{'s' * (count != 1)}"
+
+
+def dots_note(results: Results) -> str:
+    attrs = results.atlas.significant.attrs
+    return f"Dots: significant at {100 * attrs['level']:g}% by the {attrs['test']}."
+
+
+def empty_note(results: Results) -> str:
+    empty = (results.weather_types.month_count == 0).any()
+    return "Blank maps: types in which no month falls." if empty else ""
+
+
+def flagged_note(results: Results) -> str:
+    count = int(results.flagged.sum())
+    return f"Dark grey: {locations(results, count)} flagged, with no result." if count else ""
