@@ -57,7 +57,7 @@ class Fit(Section):
     shape_bound: Number = Field(
         0.5, gt=0, le=10, description="A model whose shape leaves ± this is rejected."
     )
-    trend: Literal["linear", "quadratic", "exponential"] | None = Field(
+    trend: Literal["linear", "exponential", "exponential_quadratic"] | None = Field(
         None, description="A candidate long-term trend."
     )
     all_covariates: bool = Field(
@@ -117,9 +117,6 @@ class Compute(Section):
     tile_size: Count = Field(2500, ge=1, description="Most sea cells in one job.")
     years_per_job: Count | None = Field(
         None, ge=1, description="Years of waves that one job reduces; otherwise set by their size."
-    )
-    threads: Count | None = Field(
-        None, ge=1, description="Threads of a tile's job; otherwise the cores are shared out."
     )
     engine: Literal["threads", "distributed", "jobqueue"] = Field(
         "threads", description="Where dask computes the cells of a tile."

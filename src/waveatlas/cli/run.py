@@ -1,0 +1,69 @@
+"""`waveatlas run`: make an atlas, or bring one up to date."""
+
+import os
+import signal
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from waveatlas.pipeline import layout
+
+
+def command(
+    config: Annotated[
+        Path | None, typer.Argument(help="A YAML file. Without one, the synthetic demo is run.")
+    ] = None,
+    snakemake_args: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[-- SNAKEMAKE_ARGS]", help="Passed on to Snakemake, whose output is shown."
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Folder of results.", show_default="results/NAME"),
+    ] = None,
+    cores: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Cores to use.", show_default="all")
+    ] = None,
+    profile: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="laptop, slurm, or the folder of a Snakemake profile."),
+    ] = None,
+) -> None:
+    """Make an atlas. Run again, it does only what is missing or out of date."""
+    from waveatlas.config import load_config
+    from waveatlas.pipeline.launch import default_folder, run_workflow
+
+    arguments = snakemake_args or []
+    if config is not None and str(config).startswith("-"):  # `waveatlas run -- --dry-run`
+        config, arguments = None, [str(config), *arguments]
+    quiet = not arguments
+    config = config or layout.preset("demo")
+    settings = load_config(config)
+    out = out or default_folder(settings)
+    if profile is None:
+        cores = cores or _usable_cores()
+    else:
+        folder = Path(profile) if Path(profile).is_dir() else layout.profile(profile)
+        arguments = [*arguments, "--profile", str(folder.absolute())]
+
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))  # stops Snakemake too
+    current = run_workflow(
+        settings,
+        config.parent,
+        out,
+        cores=cores,
+        arguments=arguments,
+        progress=(lambda line: print(line, file=sys.stderr)) if quiet else None,
+    )
+    if quiet:
+        print("\n" * (not current) + (out / layout.SUMMARY).read_text(encoding="utf-8"))
+        print(f"Nothing to do: {out} is up to date." if current else f"The results are in {out}.")
+
+
+def _usable_cores() -> int:
+    """Those that a batch system or container leaves to this process, where that can be told."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,148 @@
+"""Fitting the cells of a tile, or the sites, and projecting the fits on the lattice."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import xarray as xr
+
+from waveatlas.config.data import Site
+from waveatlas.config.model import Compute, Fit
+from waveatlas.errors import WaveAtlasError
+from waveatlas.pipeline.engine import map_blocks
+from waveatlas.pipeline.samples import load_result, no_days_error, read_tile, site_records
+from waveatlas.pipeline.tiles import read_tiles
+from waveatlas.storage import write_netcdf
+
+CELLS_PER_BLOCK = 256  # enough to hide the cost of a task, and few enough to stay in the cache
+
+
+def fit_tile(
+    files: Any, name: str, out: Any, compute: Compute, threads: int, **settings: Any
+) -> None:
+    """Write the fits of one tile to `out.fits`, and their checks to `out.assessment`."""
+    tile = read_tiles(files.tiles)[name]
+    maxima = read_tile([files.maxima], tile)
+    sample = read_tile(files.daily, tile) if settings["model"] == "pot" else maxima
+    _fit_and_write(sample, maxima, "cell", files.patterns, out, compute, threads, **settings)
+
+
+def fit_sites(
+    files: Any,
+    out: Any,
+    compute: Compute,
+    threads: int,
+    *,
+    sites: dict[str, Site],
+    max_distance_km: float,
+    **settings: Any,
+) -> None:
+    """Write the records of the sites to `out.records`, and fit them as a tile is fitted.
+
+    Without named `sites`, they are all the stations of the atlas.
+    """
+    records = site_records(files.maxima, files.daily, sites, max_distance_km)
+    sample = maxima = records["maximum"]
+    if settings["model"] == "pot":
+        if "daily_maximum" not in records:
+            raise no_days_error()
+        sample = records["daily_maximum"].rename(day="time")
+    _fit_and_write(sample, maxima, "site", files.patterns, out, compute, threads, **settings)
+    write_netcdf(records, out.records)
+
+
+def project_tile(files: Any, out: str, compute: Compute, threads: int, **settings: Any) -> None:
+    """Write a tile's part of the atlas. `settings` are the options of `build_atlas`."""
+    fits, assessment = load_result(files.fits), load_result(files.assessment)
+    lattice = load_result(files.patterns), load_result(files.weather_types)
+    blocks = [
+        (fits.isel(cell=cells), assessment.isel(cell=cells))
+        for cells in _blocks(fits.sizes["cell"], compute, threads)
+    ]
+    parts = map_blocks(partial(_project_block, *lattice, settings), blocks, compute, threads)
+    write_netcdf(_join(parts, "cell"), out)
+
+
+def _fit_and_write(
+    sample: xr.DataArray,
+    maxima: xr.DataArray,
+    dim: str,
+    patterns: str,
+    out: Any,
+    compute: Compute,
+    threads: int,
+    *,
+    model: str,
+    options: Fit,
+    **checks: Any,
+) -> None:
+    pcs = load_result(patterns)["pc"]
+    _check_overlap(maxima, pcs)
+    blocks = [
+        (sample.isel({dim: cells}), maxima.isel({dim: cells}))
+        for cells in _blocks(maxima.sizes[dim], compute, threads, 1 + checks["bootstrap"] // 4)
+    ]
+    work = partial(_fit_block, _fitter(model, options), pcs, checks)
+    fits, assessments = zip(*map_blocks(work, blocks, compute, threads), strict=True)
+    write_netcdf(_join(fits, dim), out.fits)
+    write_netcdf(_join(assessments, dim), out.assessment)
+
+
+def _fitter(model: str, options: Fit) -> Callable[..., xr.Dataset]:
+    from waveatlas.extremes.gev import fit_gev
+    from waveatlas.extremes.pot import fit_pot
+
+    given = options.model_dump(exclude_none=True)
+    if model == "gev":
+        return partial(fit_gev, **given)
+    if "min_maxima" in given:
+        given["min_peaks"] = given.pop("min_maxima")
+    return partial(fit_pot, **given)
+
+
+def _fit_block(
+    fit: Callable[..., xr.Dataset],
+    pcs: xr.DataArray,
+    checks: dict[str, Any],
+    block: tuple[xr.DataArray, xr.DataArray],
+) -> tuple[xr.Dataset, xr.Dataset]:
+    from waveatlas.atlas.assess import assess_fits
+
+    sample, maxima = block
+    fits = fit(sample, pcs)
+    return fits, assess_fits(sample, maxima, pcs, fits, fit, **checks)
+
+
+def _project_block(
+    patterns: xr.Dataset,
+    weather_types: xr.Dataset,
+    settings: dict[str, Any],
+    block: tuple[xr.Dataset, xr.Dataset],
+) -> xr.Dataset:
+    from waveatlas.atlas.build import build_atlas
+
+    return build_atlas(*block, patterns, weather_types, **settings)
+
+
+def _blocks(cells: int, compute: Compute, threads: int, cost: int = 1) -> list[slice]:
+    """Equal blocks, in a number that keeps every thread busy. A cell takes `cost` times a fit."""
+    workers = threads if compute.engine == "threads" else 8
+    count = min(workers * math.ceil(cells * cost / CELLS_PER_BLOCK / workers), cells)
+    return [slice(i * cells // count, (i + 1) * cells // count) for i in range(count)]
+
+
+def _join(parts: Sequence[xr.Dataset], dim: str) -> xr.Dataset:
+    joined = xr.concat(
+        parts, dim, data_vars="minimal", coords="minimal", compat="override", join="exact"
+    )
+    return joined.transpose(..., dim).drop_encoding()
+
+
+def _check_overlap(maxima: xr.DataArray, pcs: xr.DataArray) -> None:
+    if not maxima["time"].isin(pcs["time"]).any():
+        waves, pressure = (series["time"].dt.year.values for series in (maxima, pcs))
+        raise WaveAtlasError(
+            f"the pressure ({pressure[0]}-{pressure[-1]}) and the waves ({waves[0]}-{waves[-1]}) "
+            "do not overlap; give pressure.path and waves.path files that share some years"
+        )

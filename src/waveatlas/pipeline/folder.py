@@ -1,0 +1,120 @@
+"""Keeping a results folder honest: one run at a time, and nothing stale that looks current."""
+
+import errno
+import fcntl
+import os
+import shutil
+import socket
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+from waveatlas.errors import WaveAtlasError
+from waveatlas.pipeline.layout import ERRORS, PUBLISHED, RESULTS, SUMMARY, SUPERSEDED, WORK
+from waveatlas.storage import write_text
+
+LOCK = WORK / "waveatlas.lock"
+IDENTITY = PUBLISHED / "identity"
+STAGE_FOLDERS = "*-" + "[0-9a-f]" * 12
+
+_held: dict[Path, IO[str]] = {}  # open until the process ends
+
+
+def check_usable(out: Path) -> None:
+    """Refuse a folder in which a run would overwrite files that no run made."""
+    if out.exists() and not out.is_dir():
+        raise WaveAtlasError(f"{out}: is a file; give a folder for the results")
+    if (out / LOCK).exists() or ((out / SUMMARY).exists() and (out / "inputs.json").exists()):
+        return
+    if taken := [name for name in (*RESULTS, str(WORK), str(SUPERSEDED)) if (out / name).exists()]:
+        raise WaveAtlasError(
+            f"{out}: holds {', '.join(taken)}, which a run would overwrite; "
+            "give a new or empty folder for the results"
+        )
+
+
+def adopt(out: Path) -> None:
+    """Mark a folder as one that runs may write in."""
+    try:
+        (out / WORK).mkdir(parents=True, exist_ok=True)
+        (out / LOCK).open("a").close()
+    except OSError as error:
+        raise WaveAtlasError(
+            f"{out}: cannot be written ({error.strerror}); give another folder for the results"
+        ) from None
+
+
+def claim(out: Path) -> None:
+    """Hold the folder for as long as this process lives, and clear up after a killed run.
+
+    The system releases the lock when its holder dies, so a lock is never stale.
+    """
+    if out in _held:
+        return
+    lock = (out / LOCK).open("a+", encoding="utf-8")
+    try:
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        with lock:
+            if error.errno not in (errno.EAGAIN, errno.EACCES):
+                return  # a file system without locks: Snakemake's own stay in force
+            lock.seek(0)
+            raise WaveAtlasError(
+                f"{out}: another run ({lock.read().strip() or 'just started'}) is writing here; "
+                "wait for it to end, or give another folder for the results"
+            ) from None
+    _held[out] = lock
+    lock.truncate(0)
+    print(f"process {os.getpid()} on {socket.gethostname()}", file=lock, flush=True)
+
+    # No other run is alive, so Snakemake's locks are stale. Its marks on unfinished outputs are
+    # needless: an output appears whole or not at all, in a folder named after its settings.
+    for leftover in (".snakemake/locks", ".snakemake/incomplete", ERRORS):
+        remove(out / leftover)
+    for scratch in list(out.rglob(".*.partial")):
+        remove(scratch)
+
+
+def retire_results(out: Path, identity: str) -> None:
+    """As a run starts, set aside results that were made from other settings or other data."""
+    if not (out / IDENTITY).exists() or (out / IDENTITY).read_text() != identity:
+        if (out / SUMMARY).exists():
+            remove(out / SUPERSEDED)
+        keep = not (out / SUPERSEDED).exists()  # never trade a whole set for part of one
+        for name in RESULTS:
+            if keep and (out / name).exists():
+                (out / SUPERSEDED).mkdir(exist_ok=True)
+                (out / name).rename(out / SUPERSEDED / name)
+            remove(out / name)
+        remove(out / PUBLISHED)
+        write_text(identity, out / IDENTITY)
+    remove(out / SUMMARY)
+
+
+def tidy(out: Path, in_use: Iterable[str]) -> None:
+    """Once a run is complete, delete what only earlier runs needed."""
+    remove(out / SUPERSEDED)
+    for folder in set((out / WORK).glob(STAGE_FOLDERS)) - {out / used for used in in_use}:
+        remove(folder)
+
+
+def remove(path: Path) -> None:
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
+
+
+@contextmanager
+def atomic_folder(path: str | Path) -> Iterator[Path]:
+    """Yield a hidden folder that becomes `path` only if the block finishes."""
+    path = Path(path)
+    scratch = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    scratch.mkdir(parents=True)
+    try:
+        yield scratch
+        remove(path)
+        scratch.rename(path)
+    finally:
+        remove(scratch)

@@ -1,0 +1,109 @@
+"""The user's files: finding them, noticing that they changed, and recording what was read."""
+
+import glob
+import hashlib
+import json
+import warnings
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from waveatlas import __version__
+from waveatlas.config.data import Waves
+from waveatlas.errors import WaveAtlasError
+from waveatlas.storage import write_text
+
+
+def digest(*parts: Any) -> str:
+    """A short name for some settings, which changes with any of them and with the version."""
+    text = json.dumps([__version__, *parts], default=_as_json)
+    return hashlib.sha256(text.encode()).hexdigest()[:12]
+
+
+def _as_json(value: Any) -> Any:
+    return value.model_dump(mode="json") if hasattr(value, "model_dump") else str(value)
+
+
+def find(key: str, typed: str | list[str] | None, base: Path) -> list[Path]:
+    """What the paths and globs of a config key match, starting from the config's folder."""
+    found = []
+    for entry in [typed] if isinstance(typed, str) else typed or []:
+        path = Path(entry).expanduser()
+        # `root_dir` keeps brackets in the name of the config's folder from acting as a pattern.
+        pattern = glob.escape(str(path)) if (base / path).exists() else str(path)
+        matches = sorted(glob.glob(pattern, root_dir=base, recursive=True))  # noqa: PTH207
+        if not matches:
+            raise WaveAtlasError(
+                f"{key}: nothing matches {base / path}; check the path, which starts at the "
+                "config file's folder unless it is absolute"
+            )
+        found += [base / match for match in matches]
+    return list(dict.fromkeys(found))
+
+
+def fingerprint(paths: Iterable[Path]) -> list[tuple[str, int, int]]:
+    """Name, size and time of each file, and of what lies directly in each folder."""
+    listed = [entry for path in paths for entry in (sorted(path.glob("[!.]*")) or [path])]
+    try:
+        return [(path.name, (stat := path.stat()).st_size, stat.st_mtime_ns) for path in listed]
+    except OSError as error:
+        raise WaveAtlasError(f"{error.filename}: cannot be read ({error.strerror})") from None
+
+
+def write_checksums(files: dict[str, list[Path]], out: str | Path) -> None:
+    """Record the files that were read, by their role. A Zarr store is named but not summed."""
+    records = []
+    for role, paths in files.items():
+        for path in paths:
+            record: dict[str, Any] = {"name": path.name, "role": role, "size": None, "sha256": None}
+            if path.is_file():
+                with path.open("rb") as file:
+                    sha256 = hashlib.file_digest(file, "sha256").hexdigest()
+                record |= {"size": path.stat().st_size, "sha256": sha256}
+            records.append(record)
+    write_text(json.dumps(records), out)
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What the headers of a wave grid tell: enough to share its years out among jobs."""
+
+    years: list[tuple[int, list[str]]]  # each year with data, and the files that hold it
+    values_per_year: int
+    notices: list[str]
+
+
+def survey_waves(waves: Waves, paths: list[Path], folder: Path) -> Survey:
+    """Check the wave files. The answer is kept in `folder`, as every cluster job asks again."""
+    kept = folder / f"survey-{digest(waves, paths, fingerprint(paths))}.json"
+    if kept.exists():
+        return Survey(**json.loads(kept.read_text()))
+    with warnings.catch_warnings(record=True) as caught:
+        years, values = _survey_demo(waves) if waves.source == "demo" else _survey(waves, paths)
+    survey = Survey(years, values, [str(warning.message) for warning in caught])
+    for earlier in folder.glob("survey-*.json"):
+        earlier.unlink(missing_ok=True)
+    write_text(json.dumps(asdict(survey)), kept)
+    return survey
+
+
+def _survey(waves: Waves, paths: list[Path]) -> tuple[list[tuple[int, list[str]]], int]:
+    from waveatlas.sources.waves import files_by_year, open_year
+
+    options: dict[str, Any] = waves.model_dump(include={"variable", "region"})
+    years = files_by_year(paths, period=waves.period, **options)
+    middle = sorted(years)[len(years) // 2]  # the first and last may be cut short
+    values = open_year(years[middle], middle, **options).size
+    return [(year, list(map(str, files))) for year, files in years.items()], values
+
+
+def _survey_demo(waves: Waves) -> tuple[list[tuple[int, list[str]]], int]:
+    import numpy as np
+
+    from waveatlas.sources.demo import WAVE_PERIOD
+    from waveatlas.sources.grids.series import check_period
+
+    check_period(np.arange(WAVE_PERIOD[0], WAVE_PERIOD[1] + 1), waves.period, "waves.period")
+    first, last = waves.period or WAVE_PERIOD
+    return [(year, [f"waves_{year}.nc"]) for year in range(first, last + 1)], 250_000

@@ -1,0 +1,74 @@
+"""Where things lie: in a results folder, and in the installed workflow."""
+
+import hashlib
+import re
+from pathlib import Path
+
+from waveatlas.errors import WaveAtlasError
+
+SUMMARY = "summary.txt"  # written last, so it marks a finished run
+
+# Everything directly under a results folder that a run makes, and what it holds.
+RESULTS = {
+    SUMMARY: "",
+    "atlas.html": "the interactive atlas",
+    "atlas.nc": "return levels, and their anomaly under each weather type",
+    "fits.nc": "the fitted model at each location",
+    "sites.nc": "the same for the sites",
+    "weather_types.nc": "the lattice of weather types",
+    "patterns.nc": "principal components of pressure",
+    "figures": "figures, as PNG and PDF",
+    "tables": "tables, as CSV",
+    "studies": "a design study of each site",
+    "reliability": "failure probabilities",
+    "maxima.nc": "monthly maxima",
+    "daily_maxima.nc": "daily maxima",
+    "pressure.nc": "monthly mean pressure",
+    "indices.nc": "climate indices",
+    "config.yaml": "the config, with its defaults filled in",
+    "inputs.json": "checksums of the files read",
+    "environment.json": "versions of the software",
+}
+
+WORK = Path("work")  # intermediate files, kept so that a later run redoes only what changed
+ERRORS = WORK / "errors"
+PUBLISHED = WORK / "published"  # notes on the results that now lie in the folder
+SUPERSEDED = Path("superseded")  # earlier results, kept until their successors are complete
+
+
+def workflow_root() -> Path:
+    """The folder that holds the Snakefile, `workflow/` and `config/`: in a wheel or a checkout."""
+    package = Path(__file__).resolve().parents[1]
+    for root in (package / "_workflow", package.parents[1]):
+        if (root / "Snakefile").is_file():
+            return root
+    raise WaveAtlasError(f"{package}: this installation has no Snakefile; reinstall waveatlas")
+
+
+def bundled(kind: str, name: str, choices: dict[str, Path]) -> Path:
+    """One of the presets or profiles that come with waveatlas."""
+    if name not in choices:
+        raise WaveAtlasError(f"--{kind}: there is no {name!r}; choose {', '.join(sorted(choices))}")
+    return choices[name]
+
+
+def preset(name: str) -> Path:
+    return bundled("preset", name, {f.stem: f for f in workflow_root().glob("config/*.yaml")})
+
+
+def profile(name: str) -> Path:
+    return bundled(
+        "profile", name, {f.name: f for f in workflow_root().glob("workflow/profiles/*")}
+    )
+
+
+def folder_names(labels: list[str]) -> dict[str, str]:
+    """A plain, distinct folder name for each of a user's labels: `{folder: label}`."""
+    plain = [re.sub(r"[^\w-]+", "_", label).strip("_-")[:50] for label in labels]
+    folded = [name.casefold() for name in plain]  # some file systems ignore case
+    return {
+        name
+        if name and folded.count(name.casefold()) == 1
+        else f"{name}_{hashlib.sha256(label.encode()).hexdigest()[:6]}": label
+        for name, label in zip(plain, labels, strict=True)
+    }

@@ -1,0 +1,117 @@
+"""Putting the finished NetCDF files in the results folder, each stamped with the run's config."""
+
+import json
+import shutil
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import yaml
+
+from waveatlas import __version__
+from waveatlas.pipeline.merge import merge_tiles, open_raw
+from waveatlas.storage import atomic_path, open_result, write_netcdf, write_text
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+TITLES = {
+    "atlas.nc": "return levels and their anomaly by weather type",
+    "daily_maxima.nc": "daily maxima",
+    "fits.nc": "extreme-value models",
+    "indices.nc": "climate indices",
+    "maxima.nc": "monthly maxima",
+    "patterns.nc": "principal components of sea level pressure",
+    "pressure.nc": "monthly mean sea level pressure",
+    "sites.nc": "records, models and return levels at the sites",
+    "weather_types.nc": "weather types",
+}
+
+
+def stamp(scratch: Path, name: str | Path, config: str | Path) -> None:
+    """Record the resolved config, a title and a history in a file that is not yet in place."""
+    resolved = Path(config).read_text(encoding="utf-8")
+    made = f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} waveatlas {__version__} run"
+    with open_raw(scratch, "r+") as dataset:
+        label = " (synthetic data)" if "synthetic" in dataset.ncattrs() else ""
+        title = f"{yaml.safe_load(resolved)['name']}: {TITLES[Path(name).name]}{label}"
+        dataset.setncatts({"title": title, "history": made, "config": resolved})
+
+
+def publish_copies(files: Any, out: Any) -> None:
+    """Publish what needs no merging: each output but the records is the input of its name."""
+    try:  # TEMP
+        from waveatlas.archive.environment import write_environment
+    except ImportError:
+        write_environment = Path.touch
+
+    for name, path in out.items():
+        if path.endswith(".nc"):
+            with atomic_path(path) as scratch:
+                _copy(files[name], scratch)
+                stamp(scratch, path, files.config)
+    read = [entry for path in files.inputs for entry in json.loads(Path(path).read_text())]
+    write_text(json.dumps(read, indent=1) + "\n", out.inputs)
+    write_text(Path(files.config).read_text(encoding="utf-8"), out.config)
+    write_environment(Path(out.environment))
+
+
+def _copy(source: str | Sequence[str], scratch: Path) -> None:
+    if isinstance(source, str):
+        shutil.copyfile(source, scratch)
+    else:
+        from waveatlas.pipeline.samples import join_years, write_streamed
+
+        write_streamed(join_years(source), scratch)
+
+
+def publish_fits(files: Any, out: str) -> None:
+    with atomic_path(out) as scratch:
+        merge_tiles(files.fits, files.maxima, scratch)
+        stamp(scratch, out, files.config)
+
+
+def publish_atlas(files: Any, out: Any, *, named: bool, **settings: Any) -> None:
+    """Merge atlas.nc and, if there are sites, write sites.nc. `settings` are `build_atlas`'s."""
+    with atomic_path(out.atlas) as scratch:
+        merge_tiles(files.parts, files.maxima, scratch)
+        if len(files.parts) > 1:
+            _control_false_discoveries(scratch, settings["level"])
+        stamp(scratch, out.atlas, files.config)
+    if "sites" in out.keys():  # noqa: SIM118 (a named list, which iterates over its values)
+        with atomic_path(out.sites) as scratch:
+            write_netcdf(_sites(files, out.atlas, named, settings), scratch)
+            stamp(scratch, out.sites, files.config)
+
+
+def _control_false_discoveries(atlas: Path, level: float) -> None:
+    """Mark discoveries over each whole map: a tile could only judge its own share."""
+    import numpy as np
+    import xarray as xr
+
+    from waveatlas.atlas.significance import control_false_discoveries
+
+    with open_raw(atlas, "r+") as dataset:
+        p_value = dataset["p_value"]
+        for row in np.ndindex(p_value.shape[:2]):  # of the lattice, for one return period
+            maps = xr.DataArray(p_value[row], dims=p_value.dimensions[2:])
+            dataset["significant_fdr"][row] = control_false_discoveries(maps, level).values
+
+
+def _sites(files: Any, atlas: str, named: bool, settings: dict[str, Any]) -> "xr.Dataset":
+    import xarray as xr
+
+    from waveatlas.atlas.build import build_atlas
+    from waveatlas.atlas.sites import select_sites
+    from waveatlas.pipeline.samples import load_result
+
+    records, fits = load_result(files.records), load_result(files.site_fits)
+    others = map(load_result, (files.site_assessment, files.patterns, files.weather_types))
+    sites = build_atlas(fits, *others, **settings)
+    if named:  # these few cells are part of a map, and are judged with it
+        with open_result(atlas) as whole:
+            marks = select_sites(whole[["significant_fdr"]], records[["distance"]])
+            sites["significant_fdr"] = marks["significant_fdr"].variable.load()
+    merged = xr.merge([sites, fits, records], compat="override", join="exact")
+    return merged.drop_encoding()

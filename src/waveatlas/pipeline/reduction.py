@@ -1,0 +1,130 @@
+"""Reducing raw data to what the analysis needs: monthly pressure, indices, and wave maxima."""
+
+import logging
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+import xarray as xr
+
+from waveatlas.pipeline.inputs import write_checksums
+from waveatlas.sampling.calendars import is_monthly
+from waveatlas.sampling.maxima import daily_maxima, monthly_maxima
+from waveatlas.sources.grids.files import find_files
+from waveatlas.storage import write_netcdf
+
+Data = TypeVar("Data", xr.DataArray, xr.Dataset)
+
+OWN_SOURCES = ("files", "demo")  # any other is a download
+
+log = logging.getLogger(__name__)
+
+
+def reduce_pressure(raw: Sequence[str], out: Any, *, source: str, options: dict[str, Any]) -> None:
+    """Write monthly means to `out.pressure`, and what was read to `out.inputs`."""
+    from waveatlas.sources.pressure import read_pressure
+
+    files = [Path(raw[0], "pressure.nc")] if source == "demo" else find_files(_files(raw, source))
+    pressure = _credited(read_pressure(files, **options), raw, source)
+    write_checksums({"pressure": files}, out.inputs)
+    write_netcdf(pressure.to_dataset().assign_attrs(_notes(pressure)), out.pressure)
+
+
+def reduce_indices(out: Any, *, files: dict[str, str], downloaded: list[str]) -> None:
+    """Write the indices, a variable each, on the months that any of them covers."""
+    from waveatlas.extremes.layout import provenance
+    from waveatlas.sources.indices import read_index
+
+    series, read = {}, []
+    for name, raw in files.items():
+        source = "cpc" if name in downloaded else "files"
+        read += _files([raw], source)
+        series[name] = _credited(read_index(read[-1], name=name), [raw], source)
+    indices = xr.merge([s.rename(name) for name, s in series.items()], join="outer")
+    indices = fill_months(indices).drop_attrs(deep=False)
+    write_checksums({"index": list(dict.fromkeys(read))}, out.inputs)
+    write_netcdf(indices.assign_attrs(provenance(*series.values())), out.indices)
+
+
+def reduce_waves(
+    raw: Sequence[str],
+    out: Any,
+    *,
+    source: str,
+    years: dict[int, list[str]],
+    to_sum: list[str],
+    options: dict[str, Any],
+) -> None:
+    """Reduce some years of a grid, one at a time, to `out.daily` and `out.monthly` maxima."""
+    from waveatlas.sources.waves import open_year
+
+    def files(paths: list[str]) -> list[Path]:
+        return [Path(raw[0], name) for name in paths] if source == "demo" else _files(paths, source)
+
+    reduced, reported = [], time.monotonic()
+    for year, paths in years.items():
+        waves = _credited(open_year(files(paths), year, **options), raw, source)
+        reduced.append(daily_maxima(waves).compute(scheduler="synchronous"))
+        if time.monotonic() - reported > 10:
+            reported = time.monotonic()
+            log.info("%d of %d years", len(reduced), len(years))
+    write_checksums({"waves": files(to_sum)}, out.inputs)
+    daily = xr.concat(reduced, "time", join="exact", coords="minimal", compat="override")
+    del reduced
+    _write_maxima(daily, out)
+
+
+def reduce_stations(
+    out: Any, *, source: str, stations: dict[str, dict[str, Any]], options: dict[str, Any]
+) -> None:
+    """Reduce the records of all stations to `out.daily` and `out.monthly` maxima."""
+    from waveatlas.sources.records.stations import read_stations
+
+    raw = [path for station in stations.values() for path in station["paths"]]
+    records = {name: s | {"paths": _files(s["paths"], source)} for name, s in stations.items()}
+    daily = _credited(read_stations(records, **options), raw, source)
+    daily["maximum"].attrs |= _notes(daily)
+    files = [f for path in _files(raw, source) for f in sorted(path.glob("[!.]*")) or [path]]
+    write_checksums({"waves": files}, out.inputs)
+    _write_maxima(daily, out)
+
+
+def _write_maxima(daily: xr.Dataset, out: Any) -> None:
+    # The rule on coverage is applied later, so that changing it does not mean reading again.
+    monthly = monthly_maxima(daily, min_coverage=0)
+    if is_monthly(daily["time"].values):
+        daily = daily.isel(time=slice(0))  # the input told nothing of single days
+    else:
+        daily["coverage"].encoding = {"zlib": True, "complevel": 1}  # nearly all ones
+    write_netcdf(daily, out.daily)
+    write_netcdf(monthly, out.monthly)
+
+
+def fill_months(monthly: xr.Dataset) -> xr.Dataset:
+    """Put back any month that is skipped, as one that was not observed."""
+    times = monthly["time"].values
+    months = xr.date_range(times.min(), times.max(), freq="MS").values.astype(times.dtype)
+    if months.size == times.size:
+        return monthly
+    return monthly.reindex(time=months, fill_value={"coverage": 0})
+
+
+def _files(raw: Sequence[str], source: str) -> list[Path]:
+    if source in OWN_SOURCES:
+        return list(map(Path, raw))
+    from waveatlas.sources.download.delivery import delivered_files
+
+    return delivered_files(raw)
+
+
+def _credited(data: Data, raw: Sequence[str], source: str) -> Data:
+    if source in OWN_SOURCES:
+        return data
+    from waveatlas.sources.download.delivery import delivered_credit
+
+    return data.assign_attrs(credit=delivered_credit(raw))
+
+
+def _notes(data: xr.DataArray | xr.Dataset) -> dict[str, str]:
+    return {key: data.attrs[key] for key in ("credit", "synthetic") if key in data.attrs}

@@ -1,0 +1,43 @@
+"""The design study of one of an atlas's sites."""
+
+import warnings
+
+import yaml
+
+from waveatlas.config import parse_config
+from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+from waveatlas.pipeline.folder import atomic_folder
+from waveatlas.pipeline.samples import load_result
+from waveatlas.storage import write_text
+
+
+def write_study(sites: str, out: str, *, name: str, config: str) -> None:
+    """Study one site with the atlas's options. A site that cannot be fitted stops nothing."""
+    from waveatlas.study.site import study_site
+
+    atlas = parse_config(yaml.safe_load(config))
+    site = load_result(sites).sel(site=name)
+    record, coverage = site["maximum"], None
+    if "daily_maximum" in site:
+        record, coverage = (site[f"daily_{v}"].rename(day="time") for v in ("maximum", "coverage"))
+    options = atlas.fit.model_dump(
+        exclude={"search", "all_covariates", "min_maxima"}, exclude_none=True
+    )
+    with atomic_folder(out) as folder:
+        try:
+            study = study_site(
+                record,
+                name=name,
+                model=atlas.model,
+                return_periods=atlas.return_periods,
+                confidence=atlas.confidence,
+                min_coverage=atlas.waves.min_coverage,
+                coverage=coverage,
+                **options,
+            )
+        except WaveAtlasError as error:
+            notice = f"There is no study of {name}: {error}"
+            warnings.warn(notice, WaveAtlasWarning, stacklevel=2)
+            write_text(f"{notice}\n", folder / "study.txt")
+        else:
+            study.write(folder, figures=atlas.outputs.figures)

@@ -1,0 +1,75 @@
+"""The closing summary of a run: what was made, what was flagged, and what to be aware of."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from waveatlas.pipeline.layout import PUBLISHED, RESULTS
+from waveatlas.pipeline.merge import open_raw
+from waveatlas.storage import write_text
+
+
+def write_summary(out: str, *, name: str, folders: Sequence[str], notices: Sequence[str]) -> None:
+    """Summarise the results in the working directory, with the notices kept in `folders`."""
+    with open_raw("fits.nc") as fits:
+        lines = [f"Atlas {name}", *_counts(fits)]
+        labels = {
+            key: fits.getncattr(key) for key in ("synthetic", "credit") if key in fits.ncattrs()
+        }
+    if "synthetic" in labels:
+        lines.insert(1, labels["synthetic"])
+    if Path("sites.nc").exists():
+        with open_raw("sites.nc") as sites:
+            lines += ["", *_site_lines(sites)]
+    made = {n + "/" * Path(n).is_dir(): text for n, text in RESULTS.items() if Path(n).exists()}
+    lines += ["", *(f"  {name:<18}{text}" for name, text in made.items() if text)]
+    if gathered := dict.fromkeys([*notices, *_notices([*folders, str(PUBLISHED)])]):
+        lines += ["", *(f"Warning: {notice}" for notice in gathered)]
+    if labels.get("credit"):
+        lines += ["", labels["credit"]]
+    write_text("\n".join(lines) + "\n", out)
+
+
+def _statuses(dataset: Any) -> list[str]:
+    meanings = [word.replace("_", " ") for word in dataset["status"].flag_meanings.split()]
+    return [meanings[code] for code in dataset["status"][...].ravel()]
+
+
+def _counts(fits: Any) -> list[str]:
+    counts = Counter(_statuses(fits))
+    fitted, land = counts.pop("ok", 0), counts.pop("land", 0)
+    places, empty = (
+        ("locations", "without data") if "site" in fits.dimensions else ("sea cells", "on land")
+    )
+    reasons = ", ".join(f"{count} {reason}" for reason, count in counts.items())
+    flagged = f"{counts.total()} flagged" + (f" ({reasons})" if reasons else "")
+    lines = [f"{fitted} of {fitted + counts.total()} {places} fitted, {flagged}; {land} {empty}."]
+    if bounded := int((fits["shape_rejected"][...] == 1).sum()):
+        lines.append(f"At {bounded}, a model whose shape left its bound was passed over.")
+    return lines
+
+
+def _site_lines(sites: Any, most: int = 20) -> list[str]:
+    """The annual level of the longest return period at each site."""
+    level = sites["annual_return_level"]
+    estimate, lower, upper = (sites[level.name + end][-1] for end in ("", "_lower", "_upper"))
+    names = sites["site"][...]
+    lines = [f"Annual {sites['return_period'][-1]:g}-year level, with its interval:"]
+    for i, status in enumerate(_statuses(sites)[:most]):
+        value = f"{estimate[i]:.2f} {level.units} ({lower[i]:.2f} to {upper[i]:.2f})"
+        moved = f", from a cell {km:.0f} km away" if (km := sites["distance"][i]) >= 0.5 else ""
+        lines.append(f"  {names[i]}: {value if status == 'ok' else status}{moved}")
+    return lines + [f"  and {len(names) - most} more in sites.nc"] * (len(names) > most)
+
+
+def _notices(folders: Sequence[str]) -> list[str]:
+    files = [
+        file
+        for folder in map(Path, folders)
+        for file in [
+            *folder.parent.glob(f"{folder.name}.notices"),
+            *sorted(folder.rglob("*.notices")),
+        ]
+    ]
+    return [line for file in files for line in file.read_text(encoding="utf-8").splitlines()]

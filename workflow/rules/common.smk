@@ -1,0 +1,120 @@
+"""Names and input functions that the rules share. Paths start at the results folder."""
+
+import sys
+from pathlib import Path
+
+from waveatlas.pipeline import folder
+from waveatlas.pipeline.jobs import first_error
+from waveatlas.pipeline.layout import SUMMARY, workflow_root
+from waveatlas.pipeline.resources import fit_memory, fit_minutes, memory, minutes
+from waveatlas.pipeline.tiles import read_tiles
+
+CONFIG = PLAN.config
+DOWNLOADS = PLAN.downloads
+ENVIRONMENT = str(workflow_root() / "envs" / "environment.yaml")
+if not Path(ENVIRONMENT).exists():  # TEMP
+    ENVIRONMENT = str(workflow_root() / "config" / "demo.yaml")
+
+RESOLVED_CONFIG = PLAN.results / "config.yaml"
+PRESSURE = PLAN.pressure / "pressure.nc"
+PATTERNS = PLAN.patterns / "patterns.nc"
+WEATHER_TYPES = PLAN.weather_types / "weather_types.nc"
+MAXIMA = PLAN.maxima / "maxima.nc"
+TILES = PLAN.maxima / "tiles.json"
+DAILY_MAXIMA = [years / "daily_maxima.nc" for years in PLAN.waves.values()]
+
+# Results that are published as they are, with the intermediate files that they copy.
+COPIES = {
+    "pressure": PRESSURE,
+    "patterns": PATTERNS,
+    "weather_types": WEATHER_TYPES,
+    "maxima": MAXIMA,
+    **({"indices": PLAN.indices / "indices.nc"} if CONFIG.indices else {}),
+    **({"daily_maxima": DAILY_MAXIMA} if CONFIG.model == "pot" else {}),
+}
+SITES_FILE = {"sites": "sites.nc"} if PLAN.site_names else {}
+SITE_FITS = {
+    "records": PLAN.sites / "records.nc",
+    "site_fits": PLAN.sites / "fits.nc",
+    "site_assessment": PLAN.sites / "assessment.nc",
+}
+NETCDF_FILES = [f"{name}.nc" for name in ("atlas", "fits", *SITES_FILE, *COPIES)]
+RELIABILITY_FOLDERS = [f"reliability/{case}" for case in PLAN.cases]
+
+
+wildcard_constraints:
+    tile=r"\d+",
+    site=r"[\w-]+",
+    case=r"[\w-]+",
+
+
+def reports():
+    """What the config asks for besides the NetCDF files."""
+    wanted = {
+        "figures": ["figures"],
+        "tables": ["tables"],
+        "page": ["atlas.html"],
+        "studies": [f"studies/{site}" for site in PLAN.site_names],
+    }
+    chosen = [path for key, on in CONFIG.outputs if on for path in wanted[key]]
+    return chosen + RELIABILITY_FOLDERS
+
+
+def tiles():
+    """The tiles by name, which are known once the sea cells have been counted."""
+    return read_tiles(checkpoints.plan_tiles.get().output.tiles)
+
+
+def each_tile(pattern):
+    return lambda wildcards: expand(pattern, tile=list(tiles()))
+
+
+def analysis_done(wildcards):
+    """No result is published until all can be, so that a failed run leaves none."""
+    parts = each_tile(PLAN.atlas / "{tile}.nc")(wildcards)
+    return [*parts, *(SITE_FITS.values() if SITES_FILE else [])]
+
+
+def tile_threads(wildcards):
+    """Share out the cores among the tiles, which only matters if those are few."""
+    if CONFIG.compute.engine != "threads" or not Path(TILES).exists():
+        return 1
+    all_tiles = read_tiles(TILES)
+    share = (workflow.resource_settings.cores or 1) // len(all_tiles)
+    return max(1, min(share, all_tiles[wildcards.tile].sea // 250))
+
+
+def tile_memory(wildcards, threads, attempt):
+    start, stop, _ = tiles()[wildcards.tile]
+    return attempt * fit_memory(CONFIG, stop - start, threads)
+
+
+def tile_minutes(wildcards, threads, attempt):
+    sea, samples = tiles()[wildcards.tile].sea, CONFIG.validation.bootstrap_grid
+    return attempt * fit_minutes(CONFIG, sea, samples, threads)
+
+
+def caption_function(wildcards):
+    """What `snakemake --report` calls for the caption of a figure or table."""
+    from waveatlas.report.captions import caption
+
+    return caption
+
+
+def start_run():
+    with plain_errors():
+        needed = (str(path) for job in workflow.dag.needrun_jobs() for path in job.output)
+        DOWNLOADS.begin(needed)
+        folder.retire_results(PLAN.out, PLAN.results.folder)
+
+
+def finish_run():
+    if Path(SUMMARY).exists():
+        folder.tidy(PLAN.out, [stage.folder for stage in PLAN.stages])
+        print(f"\n{Path(SUMMARY).read_text(encoding='utf-8')}", file=sys.stderr)
+        print(f"The results are in {PLAN.out}.", file=sys.stderr)
+
+
+def explain_failure():
+    if message := first_error():
+        print(f"\nError: {message}", file=sys.stderr)

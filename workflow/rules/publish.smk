@@ -1,0 +1,74 @@
+"""The NetCDF results. These rules run again on any change of config, since they record it."""
+
+
+rule publish_copies:
+    input:
+        **COPIES,
+        inputs=[stage / "inputs.json" for stage in PLAN.readings],
+        config=RESOLVED_CONFIG,
+        after=analysis_done,
+    output:
+        **{name: f"{name}.nc" for name in COPIES},
+        inputs="inputs.json",
+        environment="environment.json",
+        config=report("config.yaml", "../report/config.rst", category="Summary"),
+    log:
+        "logs/publish_copies.log",
+    group:
+        "publication"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(extra_mb=500),
+        runtime=minutes(per_input_gb=1),
+    script:
+        "../scripts/publish_copies.py"
+
+
+rule merge_fits:
+    input:
+        fits=each_tile(PLAN.fits / "{tile}.nc"),
+        maxima=MAXIMA,
+        config=RESOLVED_CONFIG,
+        after=analysis_done,
+    output:
+        "fits.nc",
+    log:
+        "logs/merge_fits.log",
+    group:
+        "publication"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(per_input_mb=1, most_mb=1000),
+        runtime=minutes(per_input_gb=1),
+    script:
+        "../scripts/merge_fits.py"
+
+
+rule merge_atlas:
+    input:
+        **(SITE_FITS if SITES_FILE else {}),
+        parts=each_tile(PLAN.atlas / "{tile}.nc"),
+        maxima=MAXIMA,
+        patterns=PATTERNS,
+        weather_types=WEATHER_TYPES,
+        config=RESOLVED_CONFIG,
+    output:
+        **SITES_FILE,
+        atlas="atlas.nc",
+    log:
+        "logs/merge_atlas.log",
+    priority: 1
+    group:
+        "publication"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(per_input_mb=1, most_mb=1000),
+        runtime=minutes(per_input_gb=1),
+    params:
+        **PLAN.atlas.settings,
+        named=bool(CONFIG.sites),
+    script:
+        "../scripts/merge_atlas.py"
