@@ -1,0 +1,178 @@
+"""`waveatlas fit`: the design study of one record."""
+
+import json
+import re
+import sys
+import warnings
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from waveatlas.cli.record_options import with_record_options
+from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_LEVELS, _MODEL, _PEAKS = "Return levels", "The model", "Peaks over threshold"
+_CHECKS = "Sensitivity and wind"
+
+
+def _flag(name: str, metavar: str | None, panel: str | None, text: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=text, rich_help_panel=panel)
+
+
+# An option that is not given is None, and keeps the default of `study_site`.
+# fmt: off
+@with_record_options
+def command(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="The files of one record.")],
+    record_options: dict[str, Any],
+    model: Annotated[str, _flag(
+        "--model", "gev|pot", None, "Monthly maxima, or peaks over a threshold.")] = "gev",
+    out: Annotated[Path | None, _flag(
+        "--out", "DIR", None, "Also write text, JSON, NetCDF, CSV and figures here.")] = None,
+    as_json: Annotated[bool, _flag("--json", None, None, "Print one JSON object.")] = False,
+    no_figures: Annotated[bool, _flag("--no-figures", None, None, "Draw no figures.")] = False,
+    name: Annotated[str | None, _flag("--name", "TEXT", None, "The site's name.")] = None,
+    return_periods: Annotated[list[float] | None, _flag(
+        "--return-period", "YEARS", _LEVELS, "May be repeated. Default: 10, 25, 50, 100.")] = None,
+    heights: Annotated[list[float] | None, _flag(
+        "--height", "VALUE", _LEVELS, "Give this value's return period. May be repeated.")] = None,
+    seasons: Annotated[list[str] | None, _flag(
+        "--season", "Nov-Mar", _LEVELS, "In place of the four seasons. May be repeated.")] = None,
+    confidence: Annotated[float | None, _flag(
+        "--confidence", "FRACTION", _LEVELS, "Of the intervals. Default: 0.95.")] = None,
+    interval: Annotated[str | None, _flag(
+        "--interval", "KIND", _LEVELS, "delta (default), profile or bootstrap.")] = None,
+    replicates: Annotated[int | None, _flag(
+        "--replicates", "N", _LEVELS, "Of the bootstrap. Default: 500.")] = None,
+    seed: Annotated[int | None, _flag(
+        "--seed", "N", _LEVELS, "Of the bootstrap. Default: 0.")] = None,
+    year: Annotated[int | None, _flag(
+        "--year", "YEAR", _LEVELS, "With a trend, give this year's. Default: the last.")] = None,
+    terms: Annotated[str | None, _flag(
+        "--terms", "MODEL", _MODEL, "Do not search: fit 10.10.1.00, or location_cos1,shape.")] = None,
+    harmonics: Annotated[int | None, _flag(
+        "--harmonics", "N", _MODEL, "Candidate harmonics, 0 to 5. Default: 2.")] = None,
+    scale_link: Annotated[str | None, _flag(
+        "--scale-link", "LINK", _MODEL, "log (default) or identity.")] = None,
+    timing: Annotated[str | None, _flag(
+        "--timing", "TIME", _MODEL, "Of a maximum: mid_month (default) or instant.")] = None,
+    trend: Annotated[str | None, _flag(
+        "--trend", "FORM", _MODEL, "linear, exponential or exponential_quadratic.")] = None,
+    covariates: Annotated[list[str] | None, _flag(
+        "--covariate", "NAME=FILE", _MODEL, "A monthly index; NAME= is optional. May be repeated.")] = None,
+    criterion: Annotated[str | None, _flag(
+        "--criterion", "NAME", _MODEL, "aic (default) or bic.")] = None,
+    search: Annotated[str | None, _flag(
+        "--search", "KIND", _MODEL, "exhaustive (default) or fast.")] = None,
+    shape_bound: Annotated[float | None, _flag(
+        "--shape-bound", "LIMIT", _MODEL, "Of the shape's magnitude, or inf. Default: 0.5.")] = None,
+    min_coverage: Annotated[float | None, _flag(
+        "--min-coverage", "FRACTION", _MODEL, "Of a month, for it to count. Default: 0.6.")] = None,
+    threshold: Annotated[float | None, _flag(
+        "--threshold", "VALUE", _PEAKS, "In the units of the results.")] = None,
+    threshold_quantile: Annotated[float | None, _flag(
+        "--threshold-quantile", "Q", _PEAKS, "Of the record. Default: 0.995.")] = None,
+    separation_days: Annotated[float | None, _flag(
+        "--separation-days", "DAYS", _PEAKS, "Least time between storms. Default: 3.")] = None,
+    events: Annotated[list[str] | None, _flag(
+        "--event", "NAME=DATE", _CHECKS, "Report this storm's weight. May be repeated.")] = None,
+    largest: Annotated[int | None, _flag(
+        "--largest", "N", _CHECKS, "Report that of the N largest. Default: 3.")] = None,
+    windows: Annotated[list[str] | None, _flag(
+        "--window", "1980-1999", _CHECKS, "Refit on these years. May be repeated.")] = None,
+    wind: Annotated[bool, _flag(
+        "--wind", None, _CHECKS, "Study the companion wind, from the same files.")] = False,
+    wind_files: Annotated[list[Path] | None, _flag(
+        "--wind-file", "FILE", _CHECKS, "From this file or quoted glob. May be repeated.")] = None,
+    wind_variable: Annotated[str | None, _flag(
+        "--wind-variable", "NAME", _CHECKS, "The wind's column, if it is not recognised.")] = None,
+) -> None:
+    # fmt: on
+    """Study the extremes of one buoy or hindcast record, and give its design values."""
+    from waveatlas.sources.records import read_record
+    from waveatlas.study.site import study_site
+
+    options: dict[str, Any] = {
+        "model": model,
+        "name": name,
+        "return_periods": return_periods,
+        "heights": heights,
+        "seasons": seasons,
+        "confidence": confidence,
+        "interval": interval,
+        "replicates": replicates,
+        "seed": seed,
+        "year": year,
+        "terms": terms,
+        "harmonics": harmonics,
+        "scale_link": scale_link,
+        "timing": timing,
+        "trend": trend,
+        "criterion": criterion,
+        "search": search,
+        "shape_bound": shape_bound,
+        "min_coverage": min_coverage,
+        "threshold": threshold,
+        "threshold_quantile": threshold_quantile,
+        "separation_days": separation_days,
+        "events": _events(events or []),
+        "largest": largest,
+        "windows": [_window(text) for text in windows or ()],
+    }
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", WaveAtlasWarning)
+        record = read_record(files, **record_options)
+        indices = [_covariate(text) for text in covariates or ()]
+        if wind or wind_files or wind_variable:
+            # What was said of the files' layout holds for their wind, but not for other files.
+            layout = {} if wind_files else record_options | {"units": None}
+            layout["variable"] = wind_variable or "wind_speed"
+            options["wind"] = read_record(wind_files or files, **layout)
+    notices = [str(notice.message) for notice in caught if notice.category is WaveAtlasWarning]
+
+    given = {key: value for key, value in options.items() if value is not None}
+    try:
+        with warnings.catch_warnings(action="ignore", category=WaveAtlasWarning):
+            study = study_site(record, indices, **given)
+    except WaveAtlasError as error:
+        _warn(notices)  # they may be the cause
+        source = str(files[0]) + (f" and {len(files) - 1} more" if files[1:] else "")
+        raise WaveAtlasError(f"{source}: {error}") from error
+    study = replace(study, warnings=list(dict.fromkeys([*notices, *study.warnings])))
+    if out is not None:
+        study.write(out, figures=not no_figures)
+    if as_json or not sys.stdout.isatty():  # on a terminal, the table ends with them
+        _warn(study.warnings)
+    typer.echo(json.dumps(study.to_dict(), indent=2, allow_nan=False) if as_json else study)
+
+
+def _warn(notices: list[str]) -> None:
+    for notice in notices:
+        typer.echo(f"Warning: {notice}", err=True)
+
+
+def _covariate(text: str) -> "xr.DataArray":
+    from waveatlas.sources.indices import read_index
+
+    name, equals, path = text.partition("=")
+    return read_index(path, name=name) if equals and not Path(text).exists() else read_index(text)
+
+
+def _events(texts: list[str]) -> dict[str, str]:
+    events: dict[str, str] = {}
+    for text in texts:
+        name, _, date = text.rpartition("=")
+        if events.setdefault(name or date, date) != date:
+            raise WaveAtlasError(f"--event {text}: another event has that name; rename one")
+    return events
+
+
+def _window(text: str) -> tuple[int, int]:
+    if not (years := re.fullmatch(r"(\d{4})[-:](\d{4})", text.strip())):
+        raise WaveAtlasError(f"--window {text}: is not a span of years; write it as 1980-1999")
+    return int(years[1]), int(years[2])

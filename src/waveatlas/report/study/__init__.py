@@ -1,0 +1,1 @@
+"""A site study as text, JSON, NetCDF, CSV and figures."""

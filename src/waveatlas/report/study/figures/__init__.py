@@ -1,0 +1,41 @@
+"""The figures of a site study. Each is drawn from what its tables hold."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from waveatlas.report.study.figures import checks, levels, seasons, wind
+from waveatlas.report.style import literal, save_figure, styled
+from waveatlas.study.findings import Findings
+
+
+def draw_study(findings: Findings, folder: Path) -> list[Path]:
+    """Save each figure that applies as PNG and PDF, and return the files."""
+    fitted, tables = findings.fitted, findings.tables
+    varies = fitted.has("trend") or fitted.has("covariate") or findings.options.model == "pot"
+    figures: dict[str, tuple[Callable[[Findings], Figure], bool]] = {
+        "record": (levels.record, True),
+        "return_levels": (levels.return_levels, fitted.ok),
+        "comparison": (levels.comparison, fitted.ok),
+        "through_time": (levels.through_time, fitted.ok and varies),
+        "box_plots": (seasons.box_plots, "month_by_month" in tables),
+        "seasons": (seasons.seasonal_levels, "through_the_year" in tables),
+        "parameters": (seasons.parameters, fitted.ok and "month_by_month" in tables),
+        "event_rate": (seasons.event_rate, fitted.ok and "event_rate" in tables),
+        "diagnostics": (checks.diagnostics, fitted.ok),
+        "thresholds": (checks.thresholds, "thresholds" in tables),
+        "wind_seasons": (wind.seasons, bool(findings.companion and findings.companion.fitted.ok)),
+        "wind_regressions": (wind.regressions, bool(findings.companion)),
+        "wind_residuals": (wind.residuals, bool(findings.companion)),
+    }
+    files = []
+    with styled():
+        for name, (draw, applies) in figures.items():
+            if applies:
+                figure = draw(findings)
+                if findings.name:
+                    figure.suptitle(literal(findings.name), x=0.01, ha="left")
+                save_figure(figure, folder / name, findings.notes)
+                files += [folder / f"{name}.{suffix}" for suffix in ("png", "pdf")]
+    return files

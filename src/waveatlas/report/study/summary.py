@@ -1,0 +1,118 @@
+"""A study as one JSON object."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from waveatlas import __version__
+from waveatlas.study.findings import Findings
+from waveatlas.study.fitted import Fitted
+from waveatlas.study.intervals import Level
+from waveatlas.study.options import MONTHS
+from waveatlas.study.sample import separation_of
+
+# The others have a row for each event or day, and are left to CSV.
+_SHORT_TABLES = (
+    "return_periods",
+    "selection",
+    "nested_models",
+    "comparison",
+    "sensitivity",
+    "fit_tests",
+)
+
+
+def summarise(findings: Findings, warnings: Sequence[str]) -> dict[str, Any]:
+    """Plain types only, with null for whatever is not finite."""
+    record, sample, options = findings.record, findings.sample, findings.options
+    summary = {
+        "name": findings.name,
+        "variable": record.variable,
+        "units": record.units,
+        "start": record.time[0],
+        "end": record.time[-1],
+        "max": record.value.max(),
+        "model": options.model,
+        "block": sample.block,
+        "years_observed": sample.years,
+        **_model(findings.fitted),
+        **_levels(findings.tables["return_levels"]),
+        "confidence": options.confidence,
+        "interval": options.interval,
+        "warnings": warnings,
+        "rejected_model": None,
+    }
+    if sample.threshold is not None:
+        summary |= {"threshold": sample.threshold, "separation_days": separation_of(options)}
+    if options.trend:
+        summary |= {"trend_origin": sample.trend_origin}
+    if rejected := findings.rejected:
+        levels = {f"{T:g}": float(rejected.level(T).value) for T in options.return_periods}
+        summary["rejected_model"] = {
+            "chromosome": rejected.chromosome,
+            "aic": float(rejected.fit.aic),
+            "largest_shape": rejected.largest_shape,
+            "annual_return_level": levels,
+        }
+    summary |= {name: findings.tables[name] for name in _SHORT_TABLES if name in findings.tables}
+    if companion := findings.companion:
+        summary["companion_wind"] = {
+            "units": companion.record.units,
+            **_model(companion.fitted),
+            "regressions": findings.tables["wind_regressions"],
+            "design": findings.tables["wind_design"],
+        }
+    about = {"options": asdict(options), "waveatlas_version": __version__}
+    return plain(summary | findings.notes | about)
+
+
+def plain(value: Any) -> Any:
+    """The same in the types that JSON and YAML have."""
+    match value:
+        case pd.DataFrame():
+            return plain(value.to_dict("records"))
+        case dict():
+            return {str(key): plain(item) for key, item in value.items()}
+        case list() | tuple():
+            return [plain(item) for item in value]
+        case np.datetime64():
+            return str(value)
+        case np.generic() | np.ndarray():
+            return plain(value.tolist())
+        case float() if not math.isfinite(value):
+            return None
+    return value
+
+
+def _model(fitted: Fitted) -> dict[str, Any]:
+    fit, names = fitted.fit, fitted.selected
+    return {
+        "status": int(fitted.status),
+        "status_meaning": fitted.status.name.lower(),
+        "n_maxima" if fitted.sample.threshold is None else "n_peaks": len(fitted.sample.value),
+        "chromosome": fitted.chromosome,
+        "scale_link": fitted.terms.scale_link,
+        "loglik": float(fit.loglik),
+        "aic": float(fit.aic),
+        "coefficients": dict(zip(names, fit.model.coefficient[fit.selected], strict=True)),
+        "standard_errors": dict(zip(names, fit.standard_error[fit.selected], strict=True)),
+    }
+
+
+def _levels(table: pd.DataFrame) -> dict[str, Any]:
+    by_stretch = {
+        stretch: {
+            f"{row['return_period']:g}": {key: row[key] for key in Level._fields}
+            for row in rows.to_dict("records")
+        }
+        for stretch, rows in table.groupby("stretch", sort=False)
+    }
+    return {
+        "annual_return_level": by_stretch.pop("year"),
+        "monthly_return_level": {m: by_stretch.pop(m) for m in MONTHS if m in by_stretch},
+        "seasonal_return_level": by_stretch,
+    }

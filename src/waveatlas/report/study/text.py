@@ -1,0 +1,230 @@
+"""A study as a page of plain text."""
+
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from waveatlas.study.findings import Findings
+from waveatlas.study.sample import separation_of
+
+_WIDTH = 100
+_INTERVALS = {"delta": "delta-method", "profile": "profile-likelihood", "bootstrap": "bootstrap"}
+
+
+def describe(findings: Findings, warnings: Sequence[str]) -> str:
+    """Warnings come last, where a terminal leaves them in view."""
+    sections = (
+        _heading,
+        _levels,
+        _periods,
+        _coefficients,
+        _models,
+        _comparison,
+        _sensitivity,
+        _wind,
+    )
+    blocks = ["\n".join(section(findings)) for section in sections]
+    if warnings:
+        blocks.append("\n".join(["Warnings", *(_wrapped(text, "- ") for text in warnings)]))
+    if "credit" in findings.notes:
+        blocks.append("\n".join(map(_wrapped, findings.notes["credit"].splitlines())))
+    return "\n\n".join(filter(None, blocks))
+
+
+def _heading(findings: Findings) -> Iterator[str]:
+    record, sample, fitted = findings.record, findings.sample, findings.fitted
+    place = f" at {findings.name}" if findings.name else ""
+    yield _wrapped("Study of {}{}, {}-{}".format(record.long_name, place, *record.years))
+    if "synthetic" in findings.notes:
+        yield _wrapped(f"SYNTHETIC DATA. {findings.notes['synthetic']}")
+    size = f"{len(sample.value)} {sample.kind}"
+    if sample.threshold is not None:
+        size += f" over {record.amount(sample.threshold)}"
+        size += f", at least {separation_of(findings.options):g} days apart"
+    highest = record.value.argmax()
+    unit = "Y" if sample.is_annual else "M" if record.holds_block_maxima else "D"
+    when = record.time[highest].astype(f"datetime64[{unit}]")
+    rows = [
+        ("sample", size if sample.is_annual else f"{size}, in {sample.years:.1f} observed years"),
+        ("largest", f"{record.amount(record.value[highest])}, {when}"),
+        ("status", f"{fitted.status.value} ({fitted.status.name.lower()})"),
+    ]
+    if fitted.selected:
+        code, fit = fitted.chromosome, fitted.fit
+        scores = f"log-likelihood {fit.loglik:.2f}, AIC {fit.aic:.2f}"
+        rows.append(("model", f"{findings.options.model.upper()} [{code}], {scores}"))
+    yield from _table(rows, left=2)
+
+
+def _levels(findings: Findings) -> Iterator[str]:
+    if not findings.fitted.ok:
+        yield "Return levels: none, since the fit cannot be relied on. See the warnings."
+        return
+    options, levels = findings.options, findings.tables["return_levels"]
+    yield (
+        f"Return levels{_in_units(findings)} with {100 * options.confidence:g}% "
+        f"{_INTERVALS[options.interval]} intervals"
+    )
+    yield from _by_period(findings, levels, "stretch", "once in")
+    if not findings.sample.is_annual:
+        yield "  A month's or season's level is exceeded once in so many Januaries, or winters."
+    if findings.sample.threshold is not None and levels["estimate"].isna().any():
+        yield "  A dash is a level below the threshold, of which the model says nothing."
+
+
+def _periods(findings: Findings) -> Iterator[str]:
+    if not findings.options.heights or not findings.fitted.ok:
+        return
+    table = findings.tables["return_periods"]
+    yield "Return periods, in years, seasons or months of that name, with delta-method intervals"
+    rows = [["", *map(findings.record.amount, findings.options.heights)]]
+    for stretch, part in table.groupby("stretch", sort=False):
+        rows.append([stretch, *(_bounded(row, "period") for row in part.itertuples())])
+    yield from _table(rows)
+
+
+def _coefficients(findings: Findings) -> Iterator[str]:
+    table, sample = findings.tables["coefficients"], findings.sample
+    if table.empty:
+        return
+    link = "log of the scale" if findings.options.scale_link == "log" else "scale itself"
+    block = "monthly" if sample.block == "month" else "annual"
+    yield f"Coefficients of the {block} maximum's GEV; scale terms add up to the {link}"
+    rows = [
+        (row.term, f"{row.estimate:.5f}", f"{row.standard_error:.5f}") for row in table.itertuples()
+    ]
+    yield from _table([("", "estimate", "std error"), *rows])
+    if findings.fitted.has("trend"):
+        yield f"  A trend is per year, from the middle of {sample.trend_origin}."
+
+
+def _models(findings: Findings) -> Iterator[str]:
+    def scores(row: Any) -> list[str]:
+        numbers = _number(row.loglik, ".2f"), _number(row.aic, ".2f"), _number(row.p_value, ".2g")
+        return [row.chromosome, str(row.parameters), *numbers]
+
+    header = ["chromosome", "terms", "loglik", "AIC", "p"]
+    if len(path := findings.tables["selection"]) > 1:
+        yield f"Stepwise selection by {findings.options.criterion.upper()}"
+        rows = [
+            [str(row.step), row.change + " (shape refused)" * (not row.accepted), *scores(row)]
+            for row in path.itertuples()
+        ]
+        yield from _table([["", "", *header], *rows], left=2)
+    if "nested_models" in findings.tables:
+        yield "\n" * (len(path) > 1) + "Nested models, with likelihood-ratio tests"
+        rows = [
+            [row.model + f" ({row.status})" * (row.status != "ok"), row.against, *scores(row)]
+            for row in findings.tables["nested_models"].itertuples()
+        ]
+        yield from _table([["", "against", *header], *rows], left=2)
+
+
+def _comparison(findings: Findings) -> Iterator[str]:
+    yield f"The annual {_design_level(findings)} by other analyses, with delta-method intervals"
+    rows = [
+        (row.analysis, f"{row.size} {row.sample}", _number(row.aic, ".2f"), _outcome(findings, row))
+        for row in findings.at_design_period("comparison").itertuples()
+    ]
+    yield from _table([("", "sample", "AIC", "level"), *rows], left=2)
+
+
+def _sensitivity(findings: Findings) -> Iterator[str]:
+    if not findings.cases:
+        return
+    yield f"Sensitivity of the annual {_design_level(findings)}"
+    digits = f".{findings.record.decimals}f"
+    rows = [
+        (
+            row.case,
+            _number(row.storm_peak, digits, ""),
+            _outcome(findings, row),
+            _number(row.change, f"+{digits}"),
+            _number(row.reselected, digits),
+            row.chromosome,
+        )
+        for row in findings.at_design_period("sensitivity").itertuples()
+    ]
+    yield from _table([("", "peak", "with the same terms", "change", "reselected", "as"), *rows])
+
+
+def _wind(findings: Findings) -> Iterator[str]:
+    if not (companion := findings.companion):
+        return
+    yield _wrapped(
+        f"Wind ({companion.record.units or 'units unknown'}) with each month's "
+        f"{_design_level(findings)}, from {len(companion.height)} pairs"
+    )
+    fits = findings.tables["wind_regressions"].set_index(["month", "form"])
+    rows = [("", "regression", "height", "wind (future range)", "own GEV", "error %")]
+    for row in findings.at_design_period("wind_design").itertuples():
+        law = row.form
+        if (row.month, row.form) in fits.index:
+            b, alpha = fits.loc[(row.month, row.form), ["b", "alpha"]]
+            law = f"{b:.2f} + {alpha:.3f} H" if law == "linear" else f"{b:.2f} H^{alpha:.3f}"
+        wind = (
+            "-"
+            if np.isnan(row.wind)
+            else f"{row.wind:.1f} ({row.wind_lower:.1f}, {row.wind_upper:.1f})"
+        )
+        own, error = _number(row.wind_gev, ".1f"), _number(row.error_percent, ".1f")
+        rows.append((row.month, law, _number(row.height, ".2f"), wind, own, error))
+    yield from _table(rows, left=2)
+
+
+def _by_period(findings: Findings, table: pd.DataFrame, key: str, title: str) -> Iterator[str]:
+    digits = f".{findings.record.decimals}f"
+    rows = [[title, *(f"{period:g}" for period in findings.options.return_periods)]]
+    for label, part in table.groupby(key, sort=False):
+        rows.append([label, *(_bounded(row, digits) for row in part.itertuples())])
+    return _table(rows)
+
+
+def _design_level(findings: Findings) -> str:
+    return f"{findings.options.design_period:g}-year level{_in_units(findings)}"
+
+
+def _in_units(findings: Findings) -> str:
+    return f" ({_printable(findings.record.units)})" if findings.record.units else ""
+
+
+def _outcome(findings: Findings, row: Any) -> str:
+    return _bounded(row, f".{findings.record.decimals}f") if row.status == "ok" else row.status
+
+
+def _bounded(row: Any, spec: str) -> str:
+    if not np.isfinite(row.estimate):
+        return _number(row.estimate, spec)
+    return f"{_number(row.estimate, spec)} ({_number(row.lower, spec)}, {_number(row.upper, spec)})"
+
+
+def _number(value: float, spec: str, missing: str = "-") -> str:
+    if np.isnan(value):
+        return missing
+    if spec == "period":
+        return "never" if np.isinf(value) else format(value, ".1f" if value < 1e4 else ".0e")
+    return format(value, spec)
+
+
+def _table(rows: Iterable[Sequence[str]], left: int = 1) -> Iterator[str]:
+    """Indented columns: the first `left` of text, the rest of numbers."""
+    cells = [[_printable(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        padded = (
+            cell.ljust(width) if column < left else cell.rjust(width)
+            for column, (cell, width) in enumerate(zip(row, widths, strict=True))
+        )
+        yield ("  " + "  ".join(padded)).rstrip()
+
+
+def _wrapped(text: str, bullet: str = "") -> str:
+    indent = " " * len(bullet)
+    return textwrap.fill(_printable(text), _WIDTH, initial_indent=bullet, subsequent_indent=indent)
+
+
+def _printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in text)

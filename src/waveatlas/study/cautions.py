@@ -1,0 +1,162 @@
+"""What an engineer must know before designing on a study's numbers."""
+
+from collections.abc import Iterator, Sequence
+from itertools import compress
+
+import numpy as np
+import pandas as pd
+
+from waveatlas.extremes.status import Status
+from waveatlas.study.companion import Companion
+from waveatlas.study.fitted import Fitted
+from waveatlas.study.intervals import Intervals
+from waveatlas.study.options import MONTHS, Options
+from waveatlas.study.record import Record
+from waveatlas.study.sample import Sample
+from waveatlas.study.sensitivity import Case
+
+FAR_BEYOND = 4  # times the years observed
+GOVERNING_SHARE = 0.1  # of the level; or one standard error, whichever is less
+_THIN_MONTH = 3  # years
+_MISFIT = 0.01  # p-value
+_MANY_FAILURES = 0.05  # of the bootstrap's replicates
+
+
+def of_failure(fitted: Fitted, options: Options) -> Iterator[str]:
+    if fitted.status == Status.SHAPE_AT_BOUND:
+        shape = fitted.largest_shape
+        wanted = f"a shape of {shape:.2f}, " if np.isfinite(shape) else "a shape "
+        yield (
+            f"No return level is given: the data call for {wanted}beyond the bound of "
+            f"±{options.shape_bound:g}. Look for faulty values or a mix of storm types; to accept "
+            "such a tail, raise shape_bound."
+        )
+    elif not fitted.ok:
+        yield (
+            "No return level is given: the fit did not converge. Try fewer terms, or the log link "
+            "for the scale."
+        )
+    elif np.isnan(fitted.level(options.design_period).value):
+        yield (
+            "No annual level is given: the model's scale is negative at some time of year, or the "
+            "level lies below the threshold. Try the log link, or a lower threshold."
+        )
+
+
+def of_rejected_model(
+    record: Record, fitted: Fitted, rejected: Fitted | None, options: Options
+) -> Iterator[str]:
+    if rejected is None:
+        return
+    period, shape = options.design_period, rejected.largest_shape
+    yield (
+        f"A {'heavy' if shape > 0 else 'short'}-tailed model, {rejected.chromosome}, fits better (AIC "
+        f"{rejected.fit.aic:.1f} against {fitted.fit.aic:.1f}) but was rejected, because its shape "
+        f"reaches {shape:.2f}, beyond the bound of ±{options.shape_bound:g}. Its {period:g}-year "
+        f"level would be {record.amount(float(rejected.level(period).value))}, not "
+        f"{record.amount(float(fitted.level(period).value))}: the tail is less certain than the "
+        "interval shows."
+    )
+
+
+def of_storms(
+    record: Record, fitted: Fitted, cases: Sequence[Case], options: Options
+) -> Iterator[str]:
+    period = options.design_period
+    level = fitted.level(period)
+    enough = min(GOVERNING_SHARE * abs(level.value), level.standard_error)
+    for case in cases:
+        if len(case.storms) != 1 or np.isnan(level.value):
+            continue
+        storm = case.storms[0]
+        same, anew = (float(fit.level(period).value) for fit in (case.same_terms, case.reselected))
+        label = storm.name if storm.is_named else f"of {storm.name}"
+        subject = f"{label} ({record.amount(storm.value)})"
+        effect = (
+            f"the {period:g}-year level is {_outcome(record, case.same_terms, period)} instead of "
+            f"{record.amount(float(level.value))}"
+        )
+        if case.reselected.selected != fitted.selected:
+            effect += f" (or {_outcome(record, case.reselected, period)} with terms selected anew)"
+        if case.adds:
+            seen = record.coverage_of_month(np.array([storm.time]))[0]
+            yield (
+                f"The storm {subject} is not in the fit, because only {seen:.0%} of its month was "
+                f"observed. With it {effect}. Lower min_coverage to keep such months, or use the "
+                "model 'pot'."
+            )
+        elif level.value - np.fmin(same, anew) > enough:
+            yield f"One storm governs the design value: without the storm {subject} {effect}."
+
+
+def _outcome(record: Record, fitted: Fitted, period: float) -> str:
+    level = float(fitted.level(period).value)
+    return record.amount(level) if np.isfinite(level) else f"unknown ({fitted.status.name.lower()})"
+
+
+def of_extrapolation(fitted: Fitted, options: Options) -> Iterator[str]:
+    sample = fitted.sample
+    far = [f"{period:g}" for period in options.return_periods if period > FAR_BEYOND * sample.years]
+    if far:
+        yield (
+            f"A return period of {' or '.join(far)} years is far beyond the record, more than "
+            f"{FAR_BEYOND} times its {sample.years:.1f} observed years."
+        )
+    if fitted.has("trend"):
+        year = options.year or sample.trend_origin
+        inside = int(sample.decimal_year[0]) <= year <= sample.trend_origin
+        yield f"The model has a trend: its levels are those of {year}" + (
+            "." if inside else ", outside the record, where nothing shows that the trend holds."
+        )
+    elif options.year is not None:
+        yield f"No trend was selected, so the levels of {options.year} are those of any year."
+
+
+def of_gaps(sample: Sample, whole: Sample) -> Iterator[str]:
+    """`whole` is the sample as it would be without covariates."""
+    if lost := len(whole.value) - len(sample.value):
+        yield f"{lost} of {len(whole.value)} {sample.kind} were left out for lack of a covariate."
+    if sample.is_annual:
+        return
+    years = sample.years_observed
+    if unseen := list(compress(MONTHS, years == 0)):
+        yield (
+            f"The record never observed {', '.join(unseen)}. Annual and seasonal levels cover "
+            "only the other months, and are too low if storms come in these."
+        )
+    if thin := list(compress(MONTHS, (years > 0) & (years < _THIN_MONTH))):
+        yield f"{', '.join(thin)}: observed in fewer than {_THIN_MONTH} years."
+
+
+def of_fit_tests(tests: pd.DataFrame) -> Iterator[str]:
+    doubts = {
+        "heights": "The model describes the heights poorly ({}); see the diagnostic plots.",
+        "independence": "Successive events are correlated ({}), so the intervals are too narrow.",
+        "storm times": "The storms do not come as a Poisson process ({}); try a longer separation.",
+    }
+    for test in tests[tests["p_value"] < _MISFIT].itertuples():
+        yield doubts[test.subject].format(f"{test.test} test, p = {test.p_value:.1g}")
+
+
+def of_intervals(intervals: Intervals, levels: pd.DataFrame) -> Iterator[str]:
+    options = intervals.options
+    if options.interval == "bootstrap" and intervals.fitted.ok:
+        failed = np.isnan(intervals.replicates.coefficient[:, 0]).mean()
+        if failed > _MANY_FAILURES:
+            yield (
+                f"{failed:.0%} of the bootstrap's replicates had no usable fit, so its intervals "
+                "are too narrow."
+            )
+    given = levels.dropna(subset="estimate")
+    if count := given[["lower", "upper"]].isna().any(axis=1).sum():
+        yield f"{count} of {len(given)} levels lack a {options.interval} bound: none could be found."
+
+
+def of_companion(companion: Companion, design: pd.DataFrame) -> Iterator[str]:
+    if not companion.fitted.ok:
+        yield f"The companion wind has no usable GEV ({companion.fitted.status.name.lower()})."
+    if months := list(design.loc[design["form"] == "no relation", "month"].unique()):
+        yield (
+            f"In {', '.join(months)} the companion wind shows no relation to the wave height, so "
+            "no wind is paired with the waves."
+        )

@@ -1,0 +1,141 @@
+"""The wind that blows with each month's highest waves: Calderón-Vega (2020), paper A."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from waveatlas.errors import WaveAtlasError
+from waveatlas.study.fitted import Fitted, select_model
+from waveatlas.study.options import MONTHS, Options
+from waveatlas.study.record import Record, prepare_record
+from waveatlas.study.regression import FORMS, Form, Regression
+from waveatlas.study.sample import Sample, sample_maxima
+
+_LEAST_TOLERANCE, _MOST_TOLERANCE = 3600, 3 * 3600  # seconds between a wave and "its" wind
+
+
+@dataclass(frozen=True)
+class Companion:
+    """The wind's own GEV, and each calendar month's regressions on the wave height."""
+
+    record: Record
+    fitted: Fitted
+    height: np.ndarray  # the wave maximum that goes with each wind of `fitted.sample`
+    regressions: dict[tuple[int, Form], Regression]  # by month from 0, where there were pairs
+
+
+def study_companion(waves: Record, wind: xr.DataArray, options: Options) -> Companion:
+    record = prepare_record(wind)
+    if waves.spacing != "hour" or record.spacing != "hour":
+        raise WaveAtlasError(
+            "companion winds need waves and wind at steps finer than a day, to know the wind at "
+            "the time of each maximum; give the original records"
+        )
+    maxima = sample_maxima(waves, None, options.min_coverage, options.timing)
+    speed = _wind_at(record, maxima.event_time)
+    sample = _paired(maxima, speed)
+    if len(sample.value) < sample.fewest_events:
+        raise WaveAtlasError(
+            f"the wind record is too short: {len(sample.value)} of the {len(speed)} monthly maxima "
+            f"have a wind at their time, and a fit needs {sample.fewest_events}. Check that the "
+            "records overlap"
+        )
+    height, regressions = maxima.value[np.isfinite(speed)], {}
+    for month in range(12):
+        own = sample.month == month
+        for form in FORMS:
+            if regression := Regression.fit(form, height[own], sample.value[own]):
+                regressions[month, form] = regression
+    fitted = select_model(sample, None, replace(options, terms=None, trend=None, year=None))
+    return Companion(record, fitted, height, regressions)
+
+
+def pair_table(companion: Companion) -> pd.DataFrame:
+    sample = companion.fitted.sample
+    return pd.DataFrame({"time": sample.time, "height": companion.height, "wind": sample.value})
+
+
+def regression_table(companion: Companion, waves: Fitted, options: Options) -> pd.DataFrame:
+    """Paper A's table 1. Of the forms that show a relation, the smaller error is `chosen`."""
+    rows = []
+    for (month, form), regression in companion.regressions.items():
+        height = waves.level(options.design_period, [month]).value
+        own = companion.fitted.level(options.design_period, [month]).value
+        rows.append(
+            {
+                "month": MONTHS[month],
+                "form": form,
+                "pairs": len(regression.x),
+                "b": regression.b,
+                "alpha": regression.alpha,
+                "rmse": regression.rmse,
+                "delta": regression.delta(options.confidence),
+                "correlation": regression.correlation,
+                "p_value": regression.p_value,
+                "relation": regression.shows_relation,
+                "error_percent": relative_error(own, regression.predict(height)),
+            }
+        )
+    if not rows:
+        raise WaveAtlasError(
+            "the wind does not vary from one maximum to the next; check its record"
+        )
+    table = pd.DataFrame(rows)
+    ranked = table[table["relation"]].sort_values(["error_percent", "p_value"])
+    return table.assign(chosen=table.index.isin(ranked.drop_duplicates("month").index))
+
+
+def design_table(
+    companion: Companion, waves: Fitted, regressions: pd.DataFrame, options: Options
+) -> pd.DataFrame:
+    """Each month's wave level with the wind to expect at it, and bounds on a future wind.
+
+    Where a month shows no relation there is no such wind: `wind_gev`, the level of the companion
+    wind's own GEV, is then the only guide.
+    """
+    forms = regressions[regressions["chosen"]].set_index("month")["form"]
+    rows = []
+    for month, name in enumerate(MONTHS):
+        regression = companion.regressions.get((month, forms.get(name)))
+        tested = (regressions["month"] == name).any()
+        for period in options.return_periods:
+            height, own = (
+                waves.level(period, [month]).value,
+                companion.fitted.level(period, [month]),
+            )
+            row: dict[str, Any] = {"month": name, "return_period": period, "height": float(height)}
+            row["form"] = forms.get(name, "no relation" if tested else "too few pairs")
+            winds = np.full(5, np.nan)
+            if regression:
+                exact = regression.band(height, "future", options.confidence)
+                simplified = regression.band(height, "simplified", options.confidence)
+                winds[:] = regression.predict(height), *exact, *simplified
+            columns = "wind", "wind_lower", "wind_upper", "simplified_lower", "simplified_upper"
+            row |= dict(zip(columns, np.maximum(winds, 0), strict=True))
+            lower, upper = map(float, own.interval(options.confidence))
+            row |= {"wind_gev": float(own.value), "wind_gev_lower": lower, "wind_gev_upper": upper}
+            rows.append(row | {"error_percent": relative_error(own.value, winds[0])})
+    return pd.DataFrame(rows)
+
+
+def relative_error(benchmark: np.ndarray, estimate: np.ndarray) -> float:
+    """Equation 13, in per cent."""
+    return float(100 * np.abs((benchmark - estimate) / benchmark))
+
+
+def _wind_at(record: Record, times: np.ndarray) -> np.ndarray:
+    """The nearest report within an hour or half the record's step; NaN if there is none."""
+    step = np.median(np.diff(record.time.astype(int)))
+    tolerance = pd.Timedelta(seconds=np.clip(step / 2, _LEAST_TOLERANCE, _MOST_TOLERANCE))
+    series = pd.Series(record.value, record.time).groupby(level=0).max()
+    return series.reindex(times, method="nearest", tolerance=tolerance).to_numpy()
+
+
+def _paired(maxima: Sample, speed: np.ndarray) -> Sample:
+    known = np.isfinite(speed)
+    time, instants = maxima.time[known], np.arange(known.sum())
+    season, covariates = maxima.season[known], maxima.covariates[known]
+    return Sample("month", time, season, covariates, instants, time, speed[known])

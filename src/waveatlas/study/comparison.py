@@ -1,0 +1,145 @@
+"""The simpler analyses that a study is set beside: stationary, month by month, annual maxima."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import brentq
+
+from waveatlas.extremes.distribution import gumbel_variate
+from waveatlas.extremes.fitting import Search
+from waveatlas.extremes.gev import MIN_ANNUAL_MAXIMA
+from waveatlas.extremes.model import Estimate
+from waveatlas.extremes.terms import Terms
+from waveatlas.sampling import calendars
+from waveatlas.study.fitted import Climate, Fitted, fit_model
+from waveatlas.study.levels import level_columns
+from waveatlas.study.options import MONTHS, Options
+from waveatlas.study.record import Record
+from waveatlas.study.sample import Sample, annual_sample
+
+_STATIONARY = Terms(harmonics=0, scale_link="identity")
+_FEWEST_FOR_A_MONTH = 10
+
+
+def fit_each_month(fitted: Fitted, options: Options) -> dict[int, Fitted]:
+    """A stationary GEV for each calendar month that was observed (Carter and Challenor 1981)."""
+    sample, fits = fitted.sample, {}
+    for month in np.unique(sample.month):
+        own = sample.month == month
+        maxima = annual_sample(sample.time[own], sample.value[own], None)
+        fits[int(month)] = _fit_annual(maxima, options, _FEWEST_FOR_A_MONTH)
+    return fits
+
+
+def each_month_table(fits: dict[int, Fitted], options: Options) -> pd.DataFrame:
+    rows = []
+    for month, fitted in fits.items():
+        about: dict[str, Any] = {"month": MONTHS[month], "status": fitted.status.name.lower()}
+        about["n_maxima"] = len(fitted.sample.value)
+        estimates = fitted.model.coefficient, fitted.fit.standard_error
+        for name, value, error in zip(_STATIONARY.names, *estimates, strict=True):
+            about |= {name: value, f"{name}_error": error if fitted.ok else np.nan}
+        for period in options.return_periods:
+            level = level_columns(fitted.level(period), options.confidence)
+            rows.append(about | {"return_period": period} | level)
+    return pd.DataFrame(rows)
+
+
+def comparison_table(
+    record: Record, fitted: Fitted, each_month: dict[int, Fitted], options: Options
+) -> pd.DataFrame:
+    """Annual levels by each analysis. AICs compare only among rows with the same `sample`."""
+    sample = fitted.sample
+    search = Search(shape_bound=options.shape_bound, fixed=["shape"])
+    analyses = {"selected": fitted, "stationary": fitted.refit(search, _plain(fitted.terms))}
+    if not sample.is_annual:
+        maxima = annual_maxima(record, sample, options.min_coverage)
+        analyses["annual maxima"] = _fit_annual(maxima, options, MIN_ANNUAL_MAXIMA)
+        if options.trend:
+            analyses["annual maxima with trend"] = _fit_annual(
+                maxima, options, MIN_ANNUAL_MAXIMA, trend=True
+            )
+
+    rows = []
+    for name, analysis in analyses.items():
+        levels = [analysis.level(period) for period in options.return_periods]
+        rows += _rows(name, analysis.sample, [analysis], levels, options)
+        if name == "stationary" and each_month:
+            months = list(each_month.values())
+            levels = [_combined_level(months, period) for period in options.return_periods]
+            rows += _rows("month by month", sample, months, levels, options)
+    return pd.DataFrame(rows)
+
+
+def annual_maxima(record: Record, sample: Sample, min_coverage: float) -> Sample:
+    """The maxima of the years that observed enough of the storm season.
+
+    Each calendar month is weighted by its share of the sample's largest events, two a year, so
+    that a gap in a calm summer does not cost a year and a gap in winter does.
+    """
+    strongest = np.argsort(sample.value)[-2 * int(np.ceil(sample.years)) :]
+    share = np.bincount(sample.month[sample.event_instant[strongest]], minlength=12)
+    coverage = record.month_coverage
+    weighted = coverage * share[coverage.index.month - 1] / share.sum()
+    of_year = weighted.groupby(coverage.index.year).sum()
+    largest = record.block_maxima("Y")
+    observed = of_year.reindex(calendars.years_of(record.time[largest])).to_numpy()
+    largest = largest[observed >= min_coverage - 1e-6]
+    return annual_sample(record.time[largest], record.value[largest], None)
+
+
+def _plain(terms: Terms) -> Terms:
+    return replace(terms, harmonics=0, trend=None)
+
+
+def _fit_annual(sample: Sample, options: Options, fewest: int, *, trend: bool = False) -> Fitted:
+    terms = replace(_STATIONARY, trend=options.trend) if trend else _STATIONARY
+    fixed = ["shape", "location_trend"] if trend else ["shape"]
+    search = Search(shape_bound=options.shape_bound, fixed=fixed, min_events=fewest)
+    return fit_model(sample, Climate.of(sample, None, options), terms, search)
+
+
+def _combined_level(months: Sequence[Fitted], period: float) -> Estimate:
+    """The annual level of independent monthly fits, with its delta-method error."""
+    if not all(month.ok for month in months):
+        return Estimate(np.array(np.nan), np.array(np.nan), np.empty(0))
+    basis, target = _STATIONARY.basis(0.5), np.exp(-gumbel_variate(period))
+    gevs = [month.model.distribution(basis) for month in months]
+
+    def rates(value: float) -> np.ndarray:
+        return np.concatenate([gev.rate(value) for gev in gevs])
+
+    def highest_at(rate: float) -> float:
+        return max(gev.from_gumbel(-np.log(rate))[0] for gev in gevs)
+
+    bracket = highest_at(1.01 * target), highest_at(0.99 * target / len(gevs))
+    value = brentq(lambda value: rates(value).sum() - target, *bracket)
+
+    # The level moves as the density-weighted mean of each month's own quantile.
+    density, error = [], []
+    for month, gev, rate in zip(months, gevs, rates(value), strict=True):
+        if rate > 1e-12:
+            density.append(rate / (gev.scale + gev.shape * (value - gev.location))[0])
+            error.append(month.model.instant_level(basis, -1 / np.expm1(-rate)).standard_error[0])
+    standard_error = np.linalg.norm(np.multiply(density, error)) / sum(density)
+    return Estimate(np.array(value), standard_error, np.empty(0))
+
+
+def _rows(
+    name: str, sample: Sample, fits: Sequence[Fitted], levels: Sequence[Estimate], options: Options
+) -> list[dict[str, Any]]:
+    about = {
+        "analysis": name,
+        "sample": sample.kind,
+        "size": len(sample.value),
+        "status": max(part.status for part in fits).name.lower(),
+        "parameters": sum(len(part.selected) for part in fits),
+        "aic": sum(float(part.fit.aic) for part in fits),
+    }
+    return [
+        about | {"return_period": period} | level_columns(level, options.confidence)
+        for period, level in zip(options.return_periods, levels, strict=True)
+    ]

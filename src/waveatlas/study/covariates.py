@@ -1,0 +1,86 @@
+"""A study's covariates, as one array over the years of its record."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from waveatlas.errors import WaveAtlasError
+from waveatlas.extremes.covariates import (
+    align_covariates,
+    covariate_names,
+    covariate_values,
+    month_numbers,
+)
+from waveatlas.extremes.layout import provenance
+from waveatlas.sampling import calendars
+from waveatlas.study.record import Record
+
+_EPOCH = 12 * 1970  # NumPy counts months from 1970, `month_numbers` from year 0
+
+
+def join_covariates(
+    given: xr.DataArray | Sequence[xr.DataArray] | None, record: Record
+) -> xr.DataArray | None:
+    """`(time, mode)` for each month of the record's span that has them all.
+
+    Annual maxima get each year's mean instead, stamped on 1 January.
+    """
+    arrays = [given] if isinstance(given, xr.DataArray) else list(given or ())
+    if not arrays:
+        return None
+    yearly = record.spacing == "year"
+    first, last = calendars.months_of(record.time[[0, -1]]).astype(int) + _EPOCH
+    months = np.arange(first - first % 12, last + 1, 12) if yearly else np.arange(first, last + 1)
+
+    names, columns = [], []
+    for array in arrays:
+        own = covariate_names(array)
+        names += own
+        usable, values = align_covariates(
+            months, _yearly_means(array) if yearly else array, yearly=yearly
+        )
+        columns.append(np.full((len(months), len(own)), np.nan))
+        columns[-1][usable] = values
+    table = np.hstack(columns)
+    complete = np.isfinite(table).all(axis=1)
+    if not complete.any():
+        raise WaveAtlasError(f"the covariates {names} do not overlap within the record; drop one")
+    for name, spread in zip(names, np.ptp(table[complete], axis=0), strict=True):
+        if spread == 0:
+            raise WaveAtlasError(f"the covariate {name!r} is constant over the record; drop it")
+    return xr.DataArray(
+        table[complete],
+        dims=("time", "mode"),
+        coords={
+            "time": calendars.as_time_coordinate((months[complete] - _EPOCH).astype("M8[M]")),
+            "mode": ("mode", names, {"long_name": "covariate"}),
+        },
+        attrs={"long_name": "covariates of the fit", "units": "1", **provenance(*arrays)},
+    )
+
+
+def covariates_at(
+    covariates: xr.DataArray | None, times: np.ndarray, *, yearly: bool = False
+) -> np.ndarray:
+    """`(time, covariate)` for the month or year of each time; NaN where there is none."""
+    if covariates is None:
+        return np.empty((len(times), 0))
+    blocks = times.astype("datetime64[Y]" if yearly else "datetime64[M]").astype("datetime64[M]")
+    table = covariates.to_pandas().reindex(blocks)
+    return table.to_numpy()
+
+
+def _yearly_means(array: xr.DataArray) -> xr.DataArray:
+    """Means of the years that have as many values as the fullest one."""
+    names = covariate_names(array)
+    values = covariate_values(array, names)
+    complete = np.isfinite(values).all(axis=1)
+    years, row, counts = np.unique(
+        month_numbers(array, "covariates")[complete] // 12, return_inverse=True, return_counts=True
+    )
+    sums = np.zeros((len(years), len(names)))
+    np.add.at(sums, row, values[complete])
+    full = counts == counts.max(initial=0)
+    time = (years[full] - 1970).astype("datetime64[Y]").astype("datetime64[s]")
+    return xr.DataArray(sums[full] / counts[full, None], coords={"time": time, "mode": list(names)})

@@ -1,0 +1,45 @@
+"""All that a study worked out: what the reports are made from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+import xarray as xr
+
+from waveatlas.study.companion import Companion
+from waveatlas.study.fitted import Fitted
+from waveatlas.study.intervals import Intervals
+from waveatlas.study.options import Options
+from waveatlas.study.record import Record
+from waveatlas.study.sample import Sample
+from waveatlas.study.sensitivity import Case
+
+
+@dataclass(frozen=True)
+class Findings:
+    name: str
+    record: Record
+    covariates: xr.DataArray | None
+    intervals: Intervals
+    rejected: Fitted | None  # the better model that the bound on the shape kept out
+    cases: Sequence[Case]
+    companion: Companion | None
+    tables: dict[str, pd.DataFrame]
+    cautions: Sequence[str]
+    notes: dict[str, str]  # `credit` and `synthetic`, of every source
+
+    @property
+    def fitted(self) -> Fitted:
+        return self.intervals.fitted
+
+    @property
+    def options(self) -> Options:
+        return self.intervals.options
+
+    @property
+    def sample(self) -> Sample:
+        return self.fitted.sample
+
+    def at_design_period(self, table: str) -> pd.DataFrame:
+        rows = self.tables[table]
+        return rows[rows["return_period"] == self.options.design_period]

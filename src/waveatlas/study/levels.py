@@ -1,0 +1,113 @@
+"""Tables of return levels: by stretch of the year, through the year, through time, and inverted."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from waveatlas.extremes.distribution import gumbel_variate
+from waveatlas.extremes.model import Estimate
+from waveatlas.sampling import calendars
+from waveatlas.study.fitted import Fitted
+from waveatlas.study.intervals import Intervals, Level
+from waveatlas.study.options import MONTHS, Options, months_in
+from waveatlas.study.sample import season_of
+
+_COMMON_YEAR = np.arange("2001-01-01T12", "2002-01-01", 24, "datetime64[h]")
+_SEASONS = ("Dec-Feb", "Mar-May", "Jun-Aug", "Sep-Nov")
+
+
+def level_columns(level: Estimate, confidence: float) -> dict[str, Any]:
+    """An estimate with its delta-method bounds, as columns of a table."""
+    bounds = level.value, *level.interval(confidence)
+    return {name: np.asarray(bound)[()] for name, bound in zip(Level._fields, bounds, strict=True)}
+
+
+def stretches(fitted: Fitted, options: Options) -> list[str]:
+    """The year, the seasons and the months."""
+    if fitted.sample.is_annual:
+        return ["year"]
+    return list(dict.fromkeys(["year", *(options.seasons or _SEASONS), *MONTHS]))
+
+
+def level_table(intervals: Intervals) -> pd.DataFrame:
+    """The value exceeded once in T years, T winters or T Januaries."""
+    fitted, options = intervals.fitted, intervals.options
+    rows = [
+        {"stretch": stretch, "return_period": period}
+        | intervals.level(period, months_in(stretch))._asdict()
+        for stretch in stretches(fitted, options)
+        for period in options.return_periods
+    ]
+    return pd.DataFrame(rows).assign(interval=options.interval)
+
+
+def period_table(fitted: Fitted, heights: Iterable[float], options: Options) -> pd.DataFrame:
+    """Once in how many years, winters or Januaries each height is exceeded."""
+    rows = [
+        {"stretch": stretch, "height": height}
+        | period_of(fitted, height, months_in(stretch), options.confidence)._asdict()
+        for height in heights
+        for stretch in stretches(fitted, options)
+    ]
+    return pd.DataFrame(rows)
+
+
+def period_of(fitted: Fitted, height: float, months: Sequence[int], confidence: float) -> Level:
+    """A return period, with a delta-method interval on its Gumbel variate."""
+    period = float(fitted.return_period(height, months))
+    if not 1 + 1e-9 < period < np.inf:
+        return Level(period, np.nan, np.nan)
+    step = 1e-4 * fitted.level(period, months).standard_error
+    variate, moved = gumbel_variate([period, fitted.return_period(height + step, months)])
+    spread = Estimate(variate, (moved - variate) / 1e-4, np.empty(0))
+    with np.errstate(over="ignore", divide="ignore"):
+        lower, upper = -1 / np.expm1(-np.exp(np.negative(spread.interval(confidence))))
+    return Level(period, float(lower), float(upper))
+
+
+def seasonal_table(fitted: Fitted, options: Options) -> pd.DataFrame:
+    """The parameters and quantiles on each day of an average year."""
+    season, month = season_of(_COMMON_YEAR), calendars.months_of(_COMMON_YEAR).astype(int) % 12
+    basis = fitted.climate.average_year(fitted.terms, season)
+    gev = fitted.model.distribution(basis)
+    parameters = gev._asdict()
+    if fitted.sample.threshold is not None:
+        parameters["storms_per_year"] = gev.rate(fitted.sample.threshold)
+    known = {key: np.where(fitted.observed(month), v, np.nan) for key, v in parameters.items()}
+    return _quantiles(fitted, {"day": np.arange(1, 366), **known}, basis, month, options)
+
+
+def history_table(fitted: Fitted, options: Options) -> pd.DataFrame:
+    """The quantiles in the middle of each month sampled, under its own trend and covariates."""
+    sample = fitted.sample
+    months, first = np.unique(calendars.months_of(sample.time), return_index=True)
+    month = sample.month[first]
+    season = sample.season[first] if sample.is_annual else (month + 0.5) / 12
+    year = calendars.years_of(months) + season
+    basis = fitted.terms.basis(season, sample.covariates[first], year - sample.trend_origin - 0.5)
+    columns = {"time": months.astype("datetime64[s]"), "year": year}
+    return _quantiles(fitted, columns, basis, month, options)
+
+
+def trend_table(fitted: Fitted, options: Options) -> pd.DataFrame:
+    """The annual level with the trend held at each year of the record."""
+    origin = fitted.sample.trend_origin
+    rows = [
+        {"year": year, "return_period": period}
+        | level_columns(fitted.held_at(year).level(period), options.confidence)
+        for year in range(int(fitted.sample.decimal_year[0]), origin + 1)
+        for period in options.return_periods
+    ]
+    return pd.DataFrame(rows)
+
+
+def _quantiles(
+    fitted: Fitted, columns: dict[str, Any], basis: np.ndarray, month: np.ndarray, options: Options
+) -> pd.DataFrame:
+    tables = []
+    for period in options.return_periods:
+        level = level_columns(fitted.instant_level(basis, month, period), options.confidence)
+        tables.append(pd.DataFrame(columns | {"return_period": period} | level))
+    return pd.concat(tables, ignore_index=True)

@@ -1,0 +1,101 @@
+"""Wind on wave height by least squares: Calderón-Vega (2020), paper A, equations 7 to 12."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import stdtr, stdtrit
+
+Form = Literal["linear", "power"]
+Band = Literal["mean", "future", "simplified"]
+
+FORMS: tuple[Form, ...] = ("linear", "power")
+_FEWEST_PAIRS = 5
+_SIGNIFICANCE = 0.05
+
+
+@dataclass(frozen=True)
+class Regression:
+    """`wind = b + alpha * height`, or `wind = b * height ** alpha` fitted in logarithms.
+
+    `x`, `y`, `intercept` and `rmse` are in the space in which the line was fitted.
+    """
+
+    form: Form
+    x: np.ndarray
+    y: np.ndarray
+    intercept: float
+    alpha: float
+    rmse: float
+
+    @classmethod
+    def fit(cls, form: Form, height: np.ndarray, wind: np.ndarray) -> "Regression | None":
+        """None if there are too few pairs. A power law leaves out calms, which have no logarithm."""
+        if form == "power":
+            positive = (height > 0) & (wind > 0)
+            height, wind = np.log(height[positive]), np.log(wind[positive])
+        if len(height) < _FEWEST_PAIRS or np.ptp(height) == 0 or np.ptp(wind) == 0:
+            return None
+        alpha, intercept = np.polyfit(height, wind, 1)
+        rmse = np.sqrt(np.sum((wind - intercept - alpha * height) ** 2) / (len(wind) - 2))
+        return cls(form, height, wind, intercept, alpha, rmse)
+
+    @property
+    def b(self) -> float:
+        return float(self._restore(self.intercept))
+
+    @property
+    def fitted_values(self) -> np.ndarray:
+        return self.intercept + self.alpha * self.x
+
+    @property
+    def residuals(self) -> np.ndarray:
+        return self.y - self.fitted_values
+
+    @property
+    def correlation(self) -> float:
+        return float(np.corrcoef(self.x, self.y)[0, 1])
+
+    @property
+    def p_value(self) -> float:
+        """Of the two-sided t-test that the slope is zero."""
+        with np.errstate(divide="ignore"):
+            statistic = self.alpha * np.sqrt(self._spread) / self.rmse
+        return float(2 * stdtr(len(self.x) - 2, -abs(statistic)))
+
+    @property
+    def shows_relation(self) -> bool:
+        """Whether the wind rises with the waves, beyond chance."""
+        return bool(self.alpha > 0 and self.p_value < _SIGNIFICANCE)
+
+    def predict(self, height: ArrayLike) -> np.ndarray:
+        return self._restore(self.intercept + self.alpha * self._transform(height))
+
+    def band(self, height: ArrayLike, kind: Band, confidence: float) -> tuple[np.ndarray, ...]:
+        """Exact bounds on the mean or on a future value, or the simplified ones on the latter."""
+        x = self._transform(height)
+        multiple = (
+            self.delta(confidence) if kind == "simplified" else self._errors(x, kind, confidence)
+        )
+        centre = self.intercept + self.alpha * x
+        return tuple(self._restore(centre + sign * multiple * self.rmse) for sign in (-1, 1))
+
+    def delta(self, confidence: float) -> float:
+        """The constant of equations 11 and 12: the exact multiple of the RMSE, averaged."""
+        return float(self._errors(self.x, "future", confidence).mean())
+
+    def _errors(self, x: np.ndarray, kind: Band, confidence: float) -> np.ndarray:
+        leverage = 1 / len(self.x) + (x - self.x.mean()) ** 2 / self._spread
+        return stdtrit(len(self.x) - 2, 0.5 + confidence / 2) * np.sqrt(leverage + (kind != "mean"))
+
+    @property
+    def _spread(self) -> float:
+        return float(np.sum((self.x - self.x.mean()) ** 2))
+
+    def _transform(self, height: ArrayLike) -> np.ndarray:
+        height = np.asarray(height, float)
+        return np.log(np.where(height > 0, height, np.nan)) if self.form == "power" else height
+
+    def _restore(self, y: ArrayLike) -> np.ndarray:
+        return np.exp(y) if self.form == "power" else np.asarray(y)

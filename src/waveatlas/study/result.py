@@ -1,0 +1,96 @@
+"""A finished study: its tables and warnings, further levels on demand, and its files."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from waveatlas.errors import WaveAtlasError
+from waveatlas.extremes.levels import check_periods
+from waveatlas.report.study.dataset import as_dataset
+from waveatlas.report.study.files import write_study
+from waveatlas.report.study.summary import summarise
+from waveatlas.report.study.text import describe
+from waveatlas.study.findings import Findings
+from waveatlas.study.intervals import Level
+from waveatlas.study.levels import level_columns, period_of
+from waveatlas.study.options import months_in
+from waveatlas.study.sample import season_of
+
+
+@dataclass(frozen=True, repr=False)
+class Study:
+    """What `study_site` returns. Print it to read it."""
+
+    _findings: Findings
+    warnings: list[str]
+
+    @property
+    def status(self) -> int:
+        """As in `fits.nc`. Unless it is 0, every level is NaN."""
+        return int(self._findings.fitted.status)
+
+    @property
+    def tables(self) -> Mapping[str, pd.DataFrame]:
+        """Each table that `write` saves as CSV, by name."""
+        return self._findings.tables
+
+    def return_level(self, period: float, stretch: str = "year") -> Level:
+        """The value exceeded once in `period` years, or in so many of "Jan" or "Nov-Mar"."""
+        check_periods([period])
+        return self._findings.intervals.level(period, self._months(stretch))
+
+    def return_period(self, height: float, stretch: str = "year") -> Level:
+        """The inverse of `return_level`, with delta-method bounds."""
+        fitted, confidence = self._findings.fitted, self._findings.options.confidence
+        return period_of(fitted, height, self._months(stretch), confidence)
+
+    def instant_level(
+        self, period: float, time: Any, covariates: Mapping[str, float] | None = None
+    ) -> Level:
+        """The quantile at `1 / period` of the fitted GEV at `time`, with delta-method bounds.
+
+        A trend is taken at that time. A covariate that is not given is at its mean.
+        """
+        check_periods([period])
+        fitted, given = self._findings.fitted, dict(covariates or {})
+        names = fitted.terms.covariates
+        if unknown := set(given) - set(names):
+            raise WaveAtlasError(f"the study has no covariate {unknown.pop()!r}; it has {names}")
+        values = dict(zip(names, fitted.climate.covariates.mean(axis=0), strict=True)) | given
+        try:
+            moment = pd.to_datetime(time, format="ISO8601", utc=True).tz_localize(None)
+        except ValueError:
+            raise WaveAtlasError(f"time is {time!r}; write it as 2020-01-15") from None
+        season = (
+            0.5 if fitted.sample.is_annual else season_of(np.array([moment.to_datetime64()]))[0]
+        )
+        elapsed = moment.year + season - fitted.sample.trend_origin - 0.5
+        basis = fitted.terms.basis(season, list(values.values()), elapsed)
+        level = fitted.instant_level(basis, np.array([moment.month - 1]), period)
+        columns = level_columns(level, self._findings.options.confidence)
+        return Level(*(float(column[0]) for column in columns.values()))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of `study.json`."""
+        return summarise(self._findings, self.warnings)
+
+    def to_dataset(self) -> xr.Dataset:
+        """The content of `study.nc`: the fit laid out as `fits.nc`, with its levels and sample."""
+        return as_dataset(self._findings, self.warnings)
+
+    def write(self, folder: str | Path, *, figures: bool = True) -> None:
+        """Save `study.txt`, `study.json`, `study.nc`, `tables/` and `figures/`."""
+        write_study(self._findings, self.warnings, Path(folder), figures=figures)
+
+    def __repr__(self) -> str:
+        return describe(self._findings, self.warnings)
+
+    def _months(self, stretch: str) -> tuple[int, ...]:
+        if self._findings.sample.is_annual and stretch != "year":
+            raise WaveAtlasError(f"annual maxima say nothing of {stretch!r}; ask for the year")
+        return months_in(stretch)

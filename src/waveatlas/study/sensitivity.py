@@ -1,0 +1,144 @@
+"""How the annual level depends on single storms, on the years used and on the shape's bound.
+
+The first two follow Calderón-Vega (2020), book chapter 1 and paper A.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from waveatlas.errors import WaveAtlasError
+from waveatlas.extremes.status import Status
+from waveatlas.study.fitted import Fitted, search_for, select_model
+from waveatlas.study.levels import level_columns
+from waveatlas.study.options import Options
+from waveatlas.study.record import Record
+from waveatlas.study.sample import Sample, draw_sample
+from waveatlas.study.storms import Storm, is_fitted
+
+
+@dataclass(frozen=True)
+class Case:
+    """The study repeated on other data.
+
+    Keeping the terms shows the weight of the data alone. Selecting anew shows what the study
+    would have said, which near the bound on the shape can move the other way.
+    """
+
+    name: str
+    same_terms: Fitted
+    reselected: Fitted
+    storms: Sequence[Storm] = ()
+    adds: bool = False  # whether the storm was put in, not taken out
+
+
+def _refits(
+    fitted: Fitted, sample: Sample, covariates: xr.DataArray | None, options: Options
+) -> tuple[Fitted, Fitted]:
+    reselected = select_model(sample, covariates, options)
+    if not fitted.selected or reselected.selected == fitted.selected:
+        return reselected, reselected
+    return reselected.refit(search_for(sample, options, fitted.selected)), reselected
+
+
+def storm_cases(
+    record: Record,
+    covariates: xr.DataArray | None,
+    fitted: Fitted,
+    storms: Sequence[Storm],
+    options: Options,
+) -> list[Case]:
+    """Without each storm and without all those named; or with one that a gap had kept out."""
+
+    def without(some: Sequence[Storm]) -> Case:
+        name = f"without {' and '.join(storm.name for storm in some)}"
+        sample = _without(record, covariates, fitted.sample, some, options)
+        return Case(name, *_refits(fitted, sample, covariates, options), some)
+
+    cases = []
+    for storm in storms:
+        if is_fitted(storm, fitted.sample):
+            cases.append(without([storm]))
+        elif options.model == "gev":
+            sample = draw_sample(record.counting(storm.time), covariates, options)
+            if is_fitted(storm, sample):
+                refits = _refits(fitted, sample, covariates, options)
+                cases.append(Case(f"with {storm.name}", *refits, [storm], adds=True))
+    named = [storm for storm in storms if storm.is_named and is_fitted(storm, fitted.sample)]
+    return [*cases, without(named)] if len(named) > 1 else cases
+
+
+def window_cases(
+    record: Record, covariates: xr.DataArray | None, fitted: Fitted, options: Options
+) -> list[Case]:
+    """Each window alone, at the study's threshold, with any trend held at its own last year."""
+    options = replace(options, year=None)
+    if fitted.sample.threshold is not None:
+        options = replace(options, threshold=fitted.sample.threshold, threshold_quantile=None)
+    cases = []
+    for first, last in options.windows:
+        part = record.between(first, last)
+        sample = draw_sample(part, covariates, options) if len(part.value) else None
+        if sample is None or not len(sample.value):
+            raise WaveAtlasError(
+                f"the window {first}-{last} holds no {fitted.sample.kind}; choose years within "
+                "{}-{}".format(*record.years)
+            )
+        own = None if covariates is None else covariates.sel(time=slice(f"{first}", f"{last}"))
+        cases.append(Case(f"{first}-{last} only", *_refits(fitted, sample, own, options)))
+    return cases
+
+
+def rejected_model(fitted: Fitted, options: Options) -> Fitted | None:
+    """What the search would have chosen without its bound on the shape, if that mattered."""
+    refused = [step.fit for step in fitted.path if not step.accepted]
+    refused = [fit for fit in refused if np.isfinite(fit.model.covariance).all()]
+    if not refused or not fitted.ok:
+        return None
+    unbounded = fitted.refit(replace(search_for(fitted.sample, options, None), shape_bound=None))
+    if not unbounded.ok:
+        best = min(refused, key=lambda fit: float(fit.aic))
+        unbounded = replace(fitted, fit=replace(best, status=np.array(Status.OK)))
+    return unbounded if abs(unbounded.largest_shape) > (options.shape_bound or np.inf) else None
+
+
+def sensitivity_table(fitted: Fitted, cases: Sequence[Case], options: Options) -> pd.DataFrame:
+    """Annual levels. `estimate` keeps the study's terms; `reselected` does not."""
+    rows = []
+    for case in (Case("as fitted", fitted, fitted), *cases):
+        same, other = case.same_terms, case.reselected
+        about = {
+            "case": case.name,
+            "storm_peak": case.storms[0].value if len(case.storms) == 1 else np.nan,
+            "size": len(other.sample.value),
+            "status": same.status.name.lower(),
+        }
+        for period in options.return_periods:
+            level = same.level(period)
+            rows.append(
+                about
+                | {"return_period": period, **level_columns(level, options.confidence)}
+                | {"change": float(level.value - fitted.level(period).value)}
+                | {"reselected": float(other.level(period).value), "chromosome": other.chromosome}
+            )
+    return pd.DataFrame(rows)
+
+
+def _without(
+    record: Record,
+    covariates: xr.DataArray | None,
+    sample: Sample,
+    storms: Sequence[Storm],
+    options: Options,
+) -> Sample:
+    """The sample had the storms not come: a month's next largest value takes the place."""
+
+    def calm(time: np.ndarray) -> np.ndarray:
+        return ~np.any([storm.during(time) for storm in storms], axis=0)
+
+    if sample.threshold is not None:
+        return sample.with_events(calm(sample.event_time))
+    return draw_sample(record.where(calm(record.time)), covariates, options)
