@@ -1,9 +1,5 @@
-"""Downloads: a rule for each provider that the config names.
-
-A job fills a scratch folder with links to the shared cache, fetching what the cache lacks.
-"""
-
-from waveatlas.errors import WaveAtlasError
+# Downloads: a rule for each provider that the config names. A job fills a scratch folder with
+# links to the shared cache, fetching what the cache lacks.
 
 for provider in DOWNLOADS.providers:
     if f"{provider}_requests" not in workflow.global_resources:
@@ -18,23 +14,16 @@ for provider in DOWNLOADS.providers:
             temp(directory(f"{DOWNLOADS.root}/{provider}/{{name}}")),
         log:
             f"logs/download/{provider}-{{name}}.log",
-        # Compute nodes often have no way out to the internet.
-        localrule: True
         # Reduce what has come before fetching more, so that raw years do not pile up.
         priority: -1
+        # Compute nodes often have no way out to the internet.
+        localrule: True
         conda:
             ENVIRONMENT
         resources:
             **{f"{provider}_requests": 1},
         params:
-            editions=lambda wildcards, output: DOWNLOADS.editions(output[0]),
             requests=lambda wildcards, output: DOWNLOADS.requests[output[0]],
             settings=DOWNLOADS.settings,
         script:
             "../scripts/download.py"
-
-
-onstart:
-    DOWNLOADS.check_credentials(
-        str(folder) for job in workflow.dag.needrun_jobs() for folder in job.output
-    )

@@ -1,6 +1,5 @@
 import itertools
 import os
-from datetime import UTC, datetime
 
 import pytest
 from support.cds import KEY, ClimateDataStore
@@ -48,12 +47,7 @@ def waits(monkeypatch):
 
 @pytest.fixture
 def set_today(monkeypatch):
-    def set_to(day):
-        now = datetime.fromisoformat(day).replace(tzinfo=UTC)
-        clock = type("Clock", (), {"now": staticmethod(lambda zone: now)})
-        monkeypatch.setattr(request, "datetime", clock)
-
-    return set_to
+    return lambda day: monkeypatch.setenv(request.RUN_DATE, day)
 
 
 @pytest.fixture

@@ -134,6 +134,14 @@ def test_requests_at_once_are_capped_across_atlases(noaa, fetch):
     assert most == [2] * 6
 
 
+def test_a_folder_appears_only_when_it_is_whole(noaa, fetch, cache, tmp_path):
+    noaa.fail("h2005", status(403))
+    with pytest.raises(WaveAtlasError, match="403"):
+        fetch(BUOY, ndbc.station_request("42040", 2005))
+    assert list((tmp_path / "delivered").iterdir()) == []
+    assert cache.holds(BUOY)
+
+
 def test_a_cache_that_cannot_be_written_is_explained(noaa, fetch, tmp_path):
     (tmp_path / "a file").touch()
     with pytest.raises(WaveAtlasError, match=r"a file.*downloads.cache"):

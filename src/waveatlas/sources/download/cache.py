@@ -39,7 +39,7 @@ class Entry:
 
     def is_current(self, request: Request) -> bool:
         """Whether it holds all that is needed for good, or else all there was today."""
-        return self.final_through >= str(request.until) or self.fetched == str(today())
+        return self.final_through >= str(request.until) or self.fetched >= str(today())
 
 
 def checksum(path: Path) -> str:

@@ -7,6 +7,7 @@ import time
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -109,6 +110,8 @@ class DataStore:
     ) -> Result:
         """Submit a request, wait for it, write its result to `target` and `examine` that."""
 
+        link_and_size = attrgetter("location", "content_length")
+
         def submit_and_collect() -> Result:
             try:
                 job = self._ask(lambda: self.client.retrieve(self.dataset, inputs))
@@ -116,15 +119,9 @@ class DataStore:
                 while not self._ask(lambda: job.results_ready):
                     time.sleep(pause)
                     pause = min(1.5 * pause, LONGEST_POLL)
-                result = self._ask(job.get_results)
-                return fetch_file(
-                    result.location,
-                    target,
-                    examine,
-                    self.settings,
-                    size=result.content_length,
-                    verify=self.account.verify,
-                )
+                url, size = self._ask(lambda: link_and_size(job.get_results()))
+                verify = self.account.verify
+                return fetch_file(url, target, examine, self.settings, size=size, verify=verify)
             except _JobLost as error:
                 raise PassingFailure(f"the CDS job failed ({error})") from None
             except NotFound:

@@ -1,6 +1,7 @@
 """Filling a folder with the files of some requests, from the cache or from their providers."""
 
 import logging
+import shutil
 import tempfile
 import warnings
 from collections.abc import Iterable
@@ -28,31 +29,25 @@ Folders = str | Path | Iterable[str | Path]
 
 
 def deliver(requests: list[Request], folder: str | Path, settings: DownloadSettings) -> None:
-    """Put the files of all `requests`, and their credit, in an empty `folder`."""
+    """Make `folder`, with the files of all `requests` and their credit, or else make nothing."""
     folder, cache = Path(folder), Cache(settings.cache_folder())
+    scratch = folder.with_name(f".{folder.name}.partial")
+    shutil.rmtree(scratch, ignore_errors=True)  # of a job that was killed
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        entries = {request: _obtain(request, folder, cache, settings) for request in requests}
+        scratch.mkdir(parents=True)
+        entries = {request: _obtain(request, scratch, cache, settings) for request in requests}
+        _report_gaps(entries)
+        credits = dict.fromkeys(entry.credit for entry in entries.values())
+        write_text("\n".join(credits), scratch / CREDIT_FILE)
+        scratch.rename(folder)
     except OSError as error:
         raise WaveAtlasError(
-            f"{error.filename or cache.root}: cannot hold a download ({error.strerror}). "
-            "Make room there, or set downloads.cache to another folder."
+            f"{error.filename or folder.parent.absolute()}: cannot hold a download "
+            f"({error.strerror}). Make room there, or choose another folder: downloads.cache "
+            "for the cache, --out for the results."
         ) from error
-
-    # Only a station can lack a year; other providers raise an error for one.
-    absent = [request for request, entry in entries.items() if not entry.sha256]
-    if len(absent) == len(requests):
-        raise WaveAtlasError(
-            f"waves.stations: NDBC has no record of {absent[0].variable} from {absent[0].year} to "
-            f"{absent[-1].year}. Check the identifier and the period at https://www.ndbc.noaa.gov."
-        )
-    if absent:
-        _notice(f"NDBC has no record of {absent[0].variable} for {_runs(absent)}.")
-    for request, entry in entries.items():
-        if request.year and entry.sha256 and entry.final_through < str(request.until):
-            _notice(f"{request} is incomplete or preliminary; a run on a later day refreshes it.")
-    credits = dict.fromkeys(entry.credit for entry in entries.values())
-    write_text("\n".join(credits), folder / CREDIT_FILE)
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def delivered_files(folders: Folders) -> list[Path]:
@@ -75,7 +70,7 @@ def _obtain(request: Request, folder: Path, cache: Cache, settings: DownloadSett
         return None
 
     if entry := from_cache():
-        log.info("%s: taken from the cache", request)
+        log.debug("%s: taken from the cache", request)
         return entry
     with cache.writing(request):
         try:
@@ -105,6 +100,21 @@ def _fetch(request: Request, folder: Path, cache: Cache, settings: DownloadSetti
         for file in files:
             file.rename(folder / file.name)
     return entry
+
+
+def _report_gaps(entries: dict[Request, Entry]) -> None:
+    # Only a station can lack a year; other providers raise an error for one.
+    absent = [request for request, entry in entries.items() if not entry.sha256]
+    if len(absent) == len(entries):
+        raise WaveAtlasError(
+            f"waves.stations: NDBC has no record of {absent[0].variable} from {absent[0].year} to "
+            f"{absent[-1].year}. Check the identifier and the period at https://www.ndbc.noaa.gov."
+        )
+    if absent:
+        _notice(f"NDBC has no record of {absent[0].variable} for {_runs(absent)}.")
+    for request, entry in entries.items():
+        if request.year and entry.sha256 and entry.final_through < str(request.until):
+            _notice(f"{request} is incomplete or preliminary; a run on a later day refreshes it.")
 
 
 def _each(folders: Folders) -> list[Path]:

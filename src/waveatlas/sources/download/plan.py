@@ -1,14 +1,16 @@
 """Which downloads a config needs. Planning touches no network."""
 
+import os
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import date
 from typing import TYPE_CHECKING
 
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
 from waveatlas.sources.download import cds, cmems, cpc, era5, ncep, ndbc
 from waveatlas.sources.download.cache import Cache
-from waveatlas.sources.download.request import Request, today
+from waveatlas.sources.download.request import RUN_DATE, Request, digest, today
 from waveatlas.sources.download.settings import DownloadSettings
 
 if TYPE_CHECKING:
@@ -25,7 +27,7 @@ FIRST_YEARS = {
 
 @dataclass
 class DownloadPlan:
-    """The folders that download jobs fill, `root/provider/name`, and who reads which.
+    """The folders that download jobs fill, `root/provider/name-digest`, and who reads which.
 
     The folders are scratch. The cache is never a job's output, because Snakemake deletes
     outputs at will, and another atlas may be reading them.
@@ -33,6 +35,7 @@ class DownloadPlan:
 
     root: str
     settings: DownloadSettings
+    day: date = field(default_factory=today)
     requests: dict[str, list[Request]] = field(default_factory=dict)
     pressure: list[str] = field(default_factory=list)
     waves: dict[int, str] = field(default_factory=dict)
@@ -40,7 +43,8 @@ class DownloadPlan:
     indices: dict[str, str] = field(default_factory=dict)
 
     def add(self, name: str, requests: list[Request]) -> str:
-        folder = f"{self.root}/{requests[0].provider}/{name}"
+        """Plan a folder, under a name that changes just when it would be filled differently."""
+        folder = f"{self.root}/{requests[0].provider}/{name}-{digest(self._editions(requests))}"
         self.requests[folder] = requests
         return folder
 
@@ -49,9 +53,16 @@ class DownloadPlan:
         return sorted({requests[0].provider for requests in self.requests.values()})
 
     def editions(self, folder: str) -> list[str]:
-        """Text that changes just when a folder would be filled differently."""
+        return self._editions(self.requests[folder])
+
+    def _editions(self, requests: list[Request]) -> list[str]:
         cache = Cache(self.settings.cache_folder())
-        return [f"{request.name} {cache.edition(request)}" for request in self.requests[folder]]
+        return [f"{request.name} {cache.edition(request)}" for request in requests]
+
+    def begin(self, folders: Iterable[str]) -> None:
+        """Get ready for the jobs that fill these folders, before any job starts."""
+        self.check_credentials(folders)
+        os.environ[RUN_DATE] = str(self.day)  # jobs inherit it, and those on a cluster plan anew
 
     def check_credentials(self, folders: Iterable[str]) -> None:
         """Raise one error for all the accounts that these folders need and the user lacks."""

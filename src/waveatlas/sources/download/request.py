@@ -3,14 +3,23 @@
 import hashlib
 import json
 import math
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from typing import NamedTuple
 
+RUN_DATE = "WAVEATLAS_RUN_DATE"
+
 
 def today() -> date:
-    return datetime.now(UTC).date()
+    """The day on which the run began, so that its jobs agree on what is due across midnight."""
+    began = os.environ.get(RUN_DATE)
+    return date.fromisoformat(began) if began else datetime.now(UTC).date()
+
+
+def digest(content: object) -> str:
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:12]
 
 
 class Area(NamedTuple):
@@ -65,8 +74,8 @@ class Request:
     @property
     def name(self) -> str:
         """A folder name that tells this request from every other."""
-        digest = hashlib.sha256(json.dumps(self.identity).encode()).hexdigest()[:12]
-        return "-".join(str(part) for part in (self.variable, self.year, digest) if part)
+        parts = (self.variable, self.year, digest(self.identity))
+        return "-".join(str(part) for part in parts if part)
 
     def __str__(self) -> str:
         parts = (self.provider.upper(), self.variable, self.year)

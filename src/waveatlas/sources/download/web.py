@@ -78,7 +78,7 @@ def fetch_file(
             raise connection_failure(error, shown) from None
         return examine(target)
 
-    log.info("Fetching %s", shown)
+    log.debug("Fetching %s", shown)
     try:
         return with_retries(attempt, shown, settings)
     except BaseException:

@@ -1,0 +1,134 @@
+"""Whole runs against the stand-ins. The first runs the tutorial's own commands."""
+
+import os
+import subprocess
+import sys
+import zipfile
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+
+import pytest
+import xarray as xr
+import yaml
+from support.cds import KEY, portugal_file, synthetic_file
+from support.manual import blocks
+from support.runs import QUICK, ROOT, WAVEATLAS, portugal_results, run_atlas  # noqa: F401
+
+from waveatlas.config import parse_config
+from waveatlas.sources.download.plan import plan_downloads
+from waveatlas.sources.download.request import RUN_DATE
+from waveatlas.sources.download.settings import ADDRESSES, DownloadSettings
+
+HOME = os.environ.get("HOME", "")
+SMALL = {
+    "pressure": {"source": "ncep", "period": [2018, 2020]},
+    "waves": {
+        "source": "era5",
+        "period": [2019, 2019],
+        "region": {"south": 38, "north": 39, "west": -11, "east": -10},
+        "step_hours": 6,
+    },
+}
+
+
+@pytest.fixture(autouse=True)
+def environment(providers, monkeypatch, tmp_path):
+    monkeypatch.setenv("HOME", HOME)  # for its caches of fonts and compiled code
+    monkeypatch.setenv("CDSAPI_RC", str(tmp_path / "home" / ".cdsapirc"))
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+
+
+def follow_tutorial(folder):
+    for language, text in blocks(ROOT / "docs" / "first-atlas.md"):
+        if language == "text":
+            Path(os.environ["CDSAPI_RC"]).write_text(text.replace("YOUR-TOKEN", KEY))
+            continue
+        command = {"sh": ["sh", "-ec", text], "python": [sys.executable, "-c", text]}[language]
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+        assert done.returncode == 0, text + done.stderr
+        yield done.stdout + done.stderr
+        if "--preset portugal" in text:  # time-savers that change no number
+            with (folder / "portugal" / "config.yaml").open("a") as config:
+                yaml.safe_dump(
+                    {"outputs": QUICK["outputs"], "compute": {"years_per_job": 32}}, config
+                )
+
+
+def test_the_tutorial(noaa, cds, real_data, portugal_results, tmp_path, monkeypatch):  # noqa: F811
+    monkeypatch.delenv("CDSAPI_KEY")
+    cds.make_file = portugal_file(real_data)
+    printed = "".join(follow_tutorial(tmp_path))
+
+    buoys = tmp_path / "buoys" / "results"
+    with xr.open_dataset(buoys / "fits.nc") as fits:
+        assert fits["n_maxima"].to_series().to_dict() == {"44005": 378, "42040": 220}
+        assert not fits["status"].any()
+        assert fits["aic_seasonal"].values == pytest.approx([1093.82, 539.25], abs=0.01)
+        assert "National Data Buoy Center" in fits.attrs["credit"]
+    with xr.open_dataset(buoys / "indices.nc") as indices:
+        assert set(indices) == {"nao", "pna", "soi"}
+        assert "Climate Prediction Center" in indices.attrs["credit"]
+    assert "no record of 44005 for 2013, 2018-2024" in (buoys / "summary.txt").read_text()
+    assert "National Data Buoy Center" in (buoys / "atlas.html").read_text()
+
+    portugal = tmp_path / "portugal" / "results"
+    for name in ("atlas", "fits", "sites", "maxima", "patterns", "weather_types", "indices"):
+        with (
+            xr.open_dataset(portugal / f"{name}.nc") as downloaded,
+            xr.open_dataset(portugal_results / f"{name}.nc") as from_files,
+        ):
+            xr.testing.assert_equal(downloaded, from_files)
+    with xr.open_dataset(portugal / "atlas.nc") as atlas:
+        assert "Copernicus Climate Change Service" in atlas.attrs["credit"]
+        assert "NOAA PSL" in atlas.attrs["credit"]
+    assert (len(cds.jobs), noaa.count("slp.mon.mean")) == (32, 1)
+
+    archive = tmp_path / "portugal.zip"
+    subprocess.run([*WAVEATLAS, "archive", portugal, "--out", archive], check=True)
+    with zipfile.ZipFile(archive) as members:
+        members.extractall(tmp_path / "unpacked")
+    assert KEY not in printed
+    files = [path for path in tmp_path.rglob("*") if path.is_file()]
+    assert [path.name for path in files if KEY.encode() in path.read_bytes()] == [".cdsapirc"]
+
+
+def test_a_missing_key_stops_the_run_before_any_job(providers, monkeypatch, tmp_path):
+    monkeypatch.delenv("CDSAPI_KEY")
+    done = run_atlas(tmp_path, SMALL, check=False)
+    assert done.returncode != 0
+    assert "CDSAPI_KEY" in done.stderr
+    assert "Traceback" not in done.stderr
+    assert providers.asked == []
+
+
+def test_an_unaccepted_licence_reaches_the_user(noaa, cds, tmp_path):
+    cds.licence_accepted = False
+    done = run_atlas(tmp_path, SMALL, check=False)
+    assert done.returncode != 0
+    assert "accept the licence" in done.stderr
+    assert "Traceback" not in done.stderr
+
+
+def test_raw_years_are_dropped_and_only_new_or_unfinished_ones_fetched(cds, tmp_path):
+    def fetched_years(last, day):
+        config = SMALL | {"downloads": {"keep_raw": False}}
+        config["waves"] = SMALL["waves"] | {"period": [2019, last]}
+        cds.jobs.clear()
+        run_atlas(tmp_path, config, "--", "--until", "reduce_waves", env={RUN_DATE: day})
+        return sorted(job["year"][0] for job in cds.jobs)
+
+    cds.make_file = partial(synthetic_file, preliminary_from=datetime(2020, 12, 1))
+    assert fetched_years(2020, "2021-02-01") == ["2019", "2020"]
+    cds.make_file = synthetic_file
+    assert fetched_years(2021, "2022-06-01") == ["2020", "2021"]
+    assert fetched_years(2021, "2022-06-02") == []
+    assert list(tmp_path.rglob("swh-*.nc")) == []
+
+
+def test_the_reference_page_has_a_valid_config_and_the_true_settings():
+    page = ROOT / "docs" / "downloads.md"
+    ((_, example),) = blocks(page)
+    assert plan_downloads(parse_config(yaml.safe_load(example))).providers == ["cmems", "era5"]
+    for text in (*DownloadSettings.model_fields, *sum(ADDRESSES.values(), ())):
+        assert f"`{text}`" in page.read_text(encoding="utf-8")
