@@ -10,10 +10,11 @@ import xarray as xr
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
 from waveatlas.sources.records import netcdf
 from waveatlas.sources.records.dates import month_number
+from waveatlas.sources.records.layout import find_table
 from waveatlas.sources.records.numbers import declared_missing, is_all_nines, parse_numbers
 from waveatlas.sources.records.parts import Options
 from waveatlas.sources.records.quantities import choose_variable, listing, plain, split_header
-from waveatlas.sources.records.table import Table, find_table
+from waveatlas.sources.records.table import Table
 from waveatlas.sources.records.text import read_texts
 from waveatlas.sources.records.times import find_time_columns, parse_times
 
@@ -46,7 +47,13 @@ def read_index(path: str | Path, *, name: str | None = None) -> xr.DataArray:
         return _monthly_series(path, name or part.column, part.time, part.values, part.credit)
 
     table = _find_index_table(path)
-    time, values, header = _read_rows(table, name)
+    try:
+        time, values, header = _read_rows(table, name)
+    except WaveAtlasError as error:
+        # The options that settle a doubtful record do not exist for an index.
+        cause, options = re.subn(r"(?<=\.) [A-Z][^.]* --(?!variable).*", "", str(error))
+        remedy = " Write the index as rows of year, month and value, such as 1950,1,-0.25."
+        raise WaveAtlasError(cause + remedy * options) from error
     cpc_name = _CPC_FILE_NAMES.match(path.name)
     from_cpc = _CPC_TITLES.search(" ".join(table.preamble)) or (cpc_name and not header)
     label = name or header or (cpc_name[cpc_name.lastindex or 0].upper() if cpc_name else path.stem)
@@ -114,9 +121,7 @@ def _read_rows(table: Table, name: str | None) -> tuple[np.ndarray, np.ndarray, 
         return time.ravel(), values.ravel(), None
 
     time_columns = find_time_columns(table, Options())
-    others = [
-        at for at, text in enumerate(table.headers) if text and at not in time_columns.values()
-    ]
+    others = [at for at in table.numeric_columns() if at not in time_columns.values()]
     chosen = others[_choose(table, [table.headers[at] for at in others], name)]
     column, *parts = table.read([chosen, *time_columns.values()])
     time = parse_times(table, dict(zip(time_columns, parts, strict=True)), Options(), monthly=True)
@@ -129,6 +134,8 @@ def _read_rows(table: Table, name: str | None) -> tuple[np.ndarray, np.ndarray, 
 
 
 def _choose(table: Table, headers: list[str], name: str | None) -> int:
+    if not headers:
+        raise WaveAtlasError(f"{table.source}: has no column of values. Check the file.")
     if len(headers) == 1:
         return 0
     if name is not None:
@@ -138,7 +145,7 @@ def _choose(table: Table, headers: list[str], name: str | None) -> int:
             pass
     cause = "holds several columns" if name is None else f"has no one column {name!r}"
     raise WaveAtlasError(
-        f"{table.source}: {cause if headers else 'holds no values'}. Name the index to read, "
+        f"{table.source}: {cause}. Name the index to read, "
         f"one of {listing(headers)} (for `inspect`, with --variable)."
     )
 

@@ -72,6 +72,8 @@ def without_repeats(
 
     That choice is safe for design, and does not depend on the order of the files.
     """
+    if not len(time):
+        return time, values
     order = np.lexsort((-values, time))
     time, values = time[order], values[order]
     repeat = np.append(False, time[1:] == time[:-1])

@@ -1,8 +1,7 @@
-"""Reading one date, one clock time or one time zone, and the headers that announce them."""
+"""Reading one date or one clock time, and the headers that announce them."""
 
 import datetime as dt
 import re
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from waveatlas.sources.records.quantities import BRACKETS, plain
 
@@ -36,14 +35,14 @@ _ROLES = {
 _ROLE_OF = {name: role for role, names in _ROLES.items() for name in names.split()}
 
 # Abbreviations with one meaning only: CST, IST, BST and AST each have several.
-_ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "UT": 0, "WET": 0, "WEST": 1, "CET": 1, "CEST": 2}
-_ZONES |= {"EET": 2, "EEST": 3, "EST": -5, "EDT": -4, "PST": -8, "PDT": -7, "HST": -10}
-_ZONES |= {"JST": 9, "AEST": 10, "AEDT": 11, "AWST": 8, "NZST": 12, "NZDT": 13}
+ZONE_HOURS = {"Z": 0, "UTC": 0, "GMT": 0, "UT": 0, "WET": 0, "WEST": 1, "CET": 1, "CEST": 2}
+ZONE_HOURS |= {"EET": 2, "EEST": 3, "EST": -5, "EDT": -4, "PST": -8, "PDT": -7, "HST": -10}
+ZONE_HOURS |= {"JST": 9, "AEST": 10, "AEDT": 11, "AWST": 8, "NZST": 12, "NZDT": 13}
 _OFFSET = r"[-+]\d\d?(?::?\d\d)?"
 _REGIONS = "Africa|America|Antarctica|Asia|Atlantic|Australia|Europe|Indian|Pacific|US"
 ZONE = re.compile(
     rf"(?<![a-z])(?:(?:UTC|GMT) ?{_OFFSET}|(?:{_REGIONS})/[\w/-]+"
-    rf"|{'|'.join(name for name in _ZONES if len(name) > 2)}|local|LST|LDT|CST|IST|BST|AST)"
+    rf"|{'|'.join(name for name in ZONE_HOURS if len(name) > 2)}|local|LST|LDT|CST|IST|BST|AST)"
     r"(?![a-z])",
     re.IGNORECASE,
 )
@@ -145,17 +144,3 @@ def parse_clock(text: str) -> tuple[float, str] | None:
     seconds = 3600 * hour + 60 * minute + second
     valid = minute < 60 and second < 61 and seconds <= 86400
     return (seconds, clock["zone"] or "") if valid else None
-
-
-def parse_zone(text: str) -> dt.tzinfo | None:
-    """A zone such as `UTC-3`, `+01:00`, `CET` or `Europe/Madrid`, or None if it is none."""
-    text = text.strip()
-    if text.upper() in _ZONES:
-        return dt.timezone(dt.timedelta(hours=_ZONES[text.upper()]))
-    if offset := re.fullmatch(r"(?:UTC|GMT)? ?([-+])(\d\d?)(?::?(\d\d))?", text, re.IGNORECASE):
-        shift = dt.timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
-        return dt.timezone(-shift if offset[1] == "-" else shift) if int(offset[2]) < 15 else None
-    try:
-        return ZoneInfo(text) if "/" in text else None
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        return None

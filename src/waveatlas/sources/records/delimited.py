@@ -8,6 +8,7 @@ import numpy as np
 
 from waveatlas.errors import WaveAtlasError
 from waveatlas.sources.records import ndbc
+from waveatlas.sources.records.layout import find_table
 from waveatlas.sources.records.numbers import declared_missing, parse_numbers
 from waveatlas.sources.records.parts import Options, Part
 from waveatlas.sources.records.quantities import (
@@ -19,7 +20,7 @@ from waveatlas.sources.records.quantities import (
     quantity_of,
     split_header,
 )
-from waveatlas.sources.records.table import Table, find_table
+from waveatlas.sources.records.table import Table
 from waveatlas.sources.records.text import read_texts
 from waveatlas.sources.records.times import find_time_columns, parse_times
 

@@ -1,6 +1,7 @@
 """Numbers as people write them, and the codes that stand for a missing one."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -63,7 +64,9 @@ def parse_numbers(
             number = _with_point(text, mark)
             if not _NUMBER.fullmatch(number):
                 raise column.error(
-                    cell, "is not a number. If it stands for no data, name it with --missing."
+                    cell,
+                    "is not a number. Leave only the number in the cell. "
+                    "If it stands for no data, name it with --missing.",
                 )
             values[place] = float(number)
     codes = [code.replace(",", ".") for code in words]
@@ -73,7 +76,8 @@ def parse_numbers(
 
 def _digits(cell: str) -> str:
     """A cell without a spreadsheet's quoting, or spaces and apostrophes between thousands."""
-    return re.sub(r"(?<=\d)[ '\u2019](?=\d{3}\b)", "", cell.strip().strip("'=\""))
+    text = unicodedata.normalize("NFKC", cell).strip().strip("'=\"")
+    return re.sub(r"(?<=\d)[ '\u2019](?=\d{3}\b)", "", text)
 
 
 def _could_be_thousands(text: str, mark: str) -> bool:

@@ -1,5 +1,6 @@
 """Several stations' records side by side on a `site` dimension."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -45,7 +46,12 @@ def reduce_station(
 
     Stations are reduced before they are joined, since each samples on its own clock.
     """
-    record = read_record(paths, **options)
+    try:
+        record = read_record(paths, **options)
+    except WaveAtlasError as error:
+        # In a config, what the command line calls --date-order is the key date_order.
+        message = re.sub(r"(?<= )--([a-z-]+)", _as_key, str(error))
+        raise WaveAtlasError(f"Station {name!r}: {message}") from error
     if lat is None or lon is None:
         if "lat" not in record.coords:
             raise WaveAtlasError(
@@ -68,6 +74,10 @@ def reduce_station(
         lat=("site", [lat], {"standard_name": "latitude", "units": "degrees_north"}),
         lon=("site", [lon], {"standard_name": "longitude", "units": "degrees_east"}),
     )
+
+
+def _as_key(flag: re.Match[str]) -> str:
+    return f"`{flag[1].replace('-', '_').replace('time_column', 'time_columns')}`"
 
 
 def join_stations(stations: Sequence[xr.Dataset]) -> xr.Dataset:

@@ -16,12 +16,16 @@ _BYTE_ORDER_MARKS = (
 )
 _LEGACY_ENCODINGS = ("cp1252", "cp850", "mac_roman")
 _LIKELY_LETTERS = re.compile("[áéíóúñãõçèêôäöü°º]", re.IGNORECASE)
+_CONTROL = re.compile("[\0-\x08\x0e-\x19]")
+_QUOTED_CELL = re.compile(r'(?<![^,;\t|\n])"(?:[^"]|""){0,1000}"(?![^,;\t|\n])')
+_MOST_LINES_IN_A_ROW = 8
 _EXCEL_97_MAGIC = b"\xd0\xcf\x11\xe0"
 _SUBSTITUTES = {
     "\r\n": "\n",
     "\r": "\n",
     "\ufeff": "",  # left in the middle by joining files
     "\u200b": "",
+    "\0": "",  # padding of fixed-width text
     "\x1a": "",  # the end-of-file mark of DOS
     "\xa0": " ",
     "\u202f": " ",
@@ -53,9 +57,10 @@ def _spreadsheet_error(path: Path) -> WaveAtlasError:
 
 def _lines(source: str, content: bytes, encoding: str | None) -> list[str]:
     text = _decode(source, content, encoding)
+    is_binary = len(_CONTROL.findall(text, 0, 4096)) > 0.05 * min(len(text), 4096)
     for old, new in _SUBSTITUTES.items():
         text = text.replace(old, new)
-    if "\0" in text[:4096]:
+    if is_binary:
         raise WaveAtlasError(
             f"{source}: is not a text, NetCDF or GRIB file. Export it as CSV or NetCDF, "
             "or give --encoding if it is text."
@@ -69,7 +74,20 @@ def _lines(source: str, content: bytes, encoding: str | None) -> list[str]:
             f"{source}: has more than the limit of {limits.MAX_RECORD_LENGTH:,} lines. "
             "Check that it is the right file, or split it into several."
         )
-    return text.split("\n")
+    lines = text.split("\n")
+    return _join_quoted(lines) if '"' in text else lines
+
+
+def _join_quoted(lines: list[str]) -> list[str]:
+    """Rejoin rows that a line break inside a quoted cell has split, keeping the line numbers."""
+    for start, line in enumerate(lines):
+        if line.count('"') % 2:
+            for end in range(start + 2, start + _MOST_LINES_IN_A_ROW + 1):
+                row = " ".join(lines[start:end])
+                if '"' not in _QUOTED_CELL.sub("", row):
+                    lines[start:end] = [row] + [""] * (len(lines[start:end]) - 1)
+                    break
+    return lines
 
 
 def _decode(source: str, content: bytes, encoding: str | None) -> str:
@@ -85,9 +103,12 @@ def _decode(source: str, content: bytes, encoding: str | None) -> str:
             raise WaveAtlasError(
                 f"{source}: is damaged, or not in {encoding} ({error}). Check --encoding."
             ) from error
+    head = content[:65536]
+    as_utf8 = head.decode("utf-8", "replace")
+    if len(_LIKELY_LETTERS.findall(as_utf8)) >= as_utf8.count("\ufffd"):
+        return content.decode("utf-8", "replace")  # only a stray byte is of another encoding
     # Digits are the same in every legacy code page, so a wrong choice can only garble a header,
     # which is then not recognised. The few accents of a header are too few for statistics.
-    head = content[:65536]
     likeliest = max(
         _LEGACY_ENCODINGS,
         key=lambda name: len(_LIKELY_LETTERS.findall(head.decode(name, "replace"))),

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from waveatlas.errors import WaveAtlasError
-from waveatlas.sources.records import dates
+from waveatlas.sources.records import dates, zones
 from waveatlas.sources.records.numbers import is_missing, parse_numbers
 from waveatlas.sources.records.parts import Options
 from waveatlas.sources.records.quantities import listing, plain
@@ -18,7 +18,6 @@ _CALENDAR = ("year", "month", "day", "hour", "minute", "second")
 _SECONDS = {"day": 86400, "hour": 3600, "minute": 60, "second": 1, "millisecond": 0.001}
 _SINCE = re.compile(rf"\b({'|'.join(_SECONDS)})s? since ([^)\]]+)", re.IGNORECASE)
 _ORDER_HINTS = {"dmy": r"dd.mm.[ya]{2}", "mdy": r"mm.dd.[ya]{2}", "ymd": r"[ya]{2}.mm.dd"}
-_ZONE_LINE = re.compile(r"time.?zone|zona horaria|huso|\btimes?\b|\bhoras?\b|\bfechas?\b", re.I)
 _YEARS = (1600, 2299)
 
 
@@ -129,8 +128,8 @@ def parse_times(
     if not monthly:
         local = np.isnan(offsets)
         if local.any():
-            zone = _zone(table, labels, options)
-            offsets[local] = _zone_offsets(table.source, seconds[local], zone)
+            zone = zones.find_zone(table, labels, options.timezone)
+            offsets[local] = zones.offsets_from_utc(table.source, seconds[local], zone)
         seconds = seconds - offsets
     return np.round(seconds * 1000).astype("datetime64[ms]")
 
@@ -205,7 +204,7 @@ def _clock(column: Column, cell: str) -> tuple[float, float]:
         raise column.error(cell, "is not a time of day. Write it as 23:59 or 23:59:00.")
     if not clock[1]:
         return clock[0], np.nan
-    zone = dates.parse_zone(clock[1])
+    zone = zones.parse_zone(clock[1])
     offset = zone.utcoffset(None) if zone else None
     if offset is None:
         raise column.error(
@@ -271,47 +270,3 @@ def _elapsed_seconds(column: Column, since: re.Match[str], options: Options) -> 
     low, high = (_epoch_seconds(dt.date(year, 1, 1)) for year in _YEARS)
     _refuse(column, (seconds < low) | (seconds > high), f"is no plausible count of {since[0]}")
     return np.round(seconds)  # fractions of a day are seldom written exactly
-
-
-def _zone(table: Table, labels: str, options: Options) -> dt.tzinfo:
-    """The zone given as an option, else in the header, else in the preamble, else UTC."""
-    if options.timezone:
-        if zone := dates.parse_zone(options.timezone):
-            return zone
-        raise WaveAtlasError(
-            f"--timezone: {options.timezone!r} is not known. Write it as Europe/Madrid or UTC-3."
-        )
-    remarks = " ".join(filter(_ZONE_LINE.search, table.preamble))
-    # In prose, "west" and "est" are words; only capitals name a zone.
-    stated = dates.ZONE.findall(labels) or [
-        name
-        for name in dates.ZONE.findall(remarks)
-        if name.isupper() or "/" in name or name.lower().startswith(("local", "utc", "gmt"))
-    ]
-    zones = {dates.parse_zone(name) for name in stated if name.lower() != "local"}
-    if not stated:
-        return dt.UTC
-    if len(zones) == 1 and (zone := zones.pop()):
-        return zone
-    raise WaveAtlasError(
-        f"{table.source}: its time zone is unclear ({listing(stated)}). "
-        "Give --timezone, such as Europe/Madrid or UTC-3."
-    )
-
-
-def _zone_offsets(source: str, seconds: np.ndarray, zone: dt.tzinfo) -> np.ndarray | float:
-    """Seconds by which local times are ahead of UTC."""
-    if (fixed := zone.utcoffset(None)) is not None:
-        return fixed.total_seconds()
-    local = pd.DatetimeIndex(seconds.astype("datetime64[s]"))
-    # When the clocks go back an hour occurs twice, and its first pass is in summer time.
-    newest_first = seconds[0] > seconds[-1]
-    summer = ~local.duplicated(keep="last" if newest_first else "first")
-    utc = local.tz_localize(zone, ambiguous=summer, nonexistent="NaT").tz_convert(None)
-    skipped = local[utc.isna() & local.notna()]
-    if len(skipped):
-        raise WaveAtlasError(
-            f"{source}: {skipped[0]} never occurred in {zone}, as the clocks went forward. If the "
-            "record ignores summer time, give a fixed --timezone such as UTC+1."
-        )
-    return np.asarray((local - utc).total_seconds())
