@@ -120,11 +120,15 @@ def _quality(
     residuals = quality.gumbel_residuals(gev, samples)
     statistic = quality.anderson_darling(residuals)
     shape = model.coefficient[:, model.terms.names.index("shape")]
+    covariates = np.count_nonzero(model.coefficient[:, model.terms.of_kind("covariate")], axis=1)
+    share = covariates / np.diff(residuals.offsets)
     correlation, correlation_p_value = quality.lag_one(residuals, None if peaks else design.months)
     observed, expected = quality.exceedances(gev, samples, level)
     return {
         "anderson_darling": statistic,
-        "fit_p_value": quality.anderson_darling_p_value(statistic, shape, peaks=peaks),
+        "fit_p_value": quality.anderson_darling_p_value(
+            statistic, shape, peaks=peaks, covariate_share=share
+        ),
         "lag1_correlation": correlation,
         "lag1_p_value": correlation_p_value,
         "exceedances_observed": observed,

@@ -1,9 +1,9 @@
 """How well a fitted model describes its own data, at many locations."""
 
-from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from waveatlas.extremes.distribution import Gev
 from waveatlas.extremes.kernel.problem import Samples
@@ -11,16 +11,17 @@ from waveatlas.extremes.rows import are_peaks, at_rows, keep_rows, owners
 
 
 class Null(NamedTuple):
-    """The logarithm of the Anderson-Darling statistic where the model is right: nearly normal."""
+    """The distribution of `near_normal` where the model is right, once selected and fitted."""
 
-    gumbel: float  # its mean, where the search kept the shape at zero
-    fitted: float  # and where it fitted one
-    per_shape: float  # the change of `fitted` with the mean shape
+    mean: tuple[float, float, float, float]  # the coefficients of `null_predictors`
     spread: float
 
 
-# From `python benchmarks/validation.py calibrate`, by whether the rows are peaks.
-NULLS = {False: Null(-1.1, -1.2, 0.0, 0.4), True: Null(-0.9, -0.9, 0.0, 0.5)}
+# By whether the events are peaks. From `python benchmarks/validation.py calibration`.
+NULLS = {
+    False: Null((-1.174, -0.114, -0.111, 4.974), 0.483),
+    True: Null((-0.804, -0.142, -0.362, 2.761), 0.558),
+}
 
 
 def gumbel_residuals(gev: Gev, samples: Samples) -> Samples:
@@ -51,17 +52,29 @@ def anderson_darling(residuals: Samples) -> np.ndarray:
 
 
 def anderson_darling_p_value(
-    statistic: np.ndarray, shape: np.ndarray, *, peaks: bool
+    statistic: np.ndarray, shape: np.ndarray, *, peaks: bool, covariate_share: ArrayLike = 0.0
 ) -> np.ndarray:
     """The chance of so large a statistic from a right model, its terms selected and fitted.
 
-    `shape` is the mean shape's coefficient, zero where that was left out.
+    A fit draws the model towards the data, so tables for a known distribution would pass nearly
+    anything. `shape` is the mean shape's coefficient, zero where that was left out, and
+    `covariate_share` is the number of covariate terms for each event.
     """
+    from scipy.special import ndtr
+
     null = NULLS[peaks]
-    centre = np.where(shape == 0, null.gumbel, null.fitted + null.per_shape * shape)
-    return np.vectorize(NormalDist().cdf, otypes=[float])(
-        (centre - np.log(statistic)) / null.spread
-    )
+    mean = (null_predictors(shape, covariate_share) * null.mean).sum(-1)
+    return ndtr((mean - near_normal(statistic)) / null.spread)
+
+
+def near_normal(statistic: np.ndarray) -> np.ndarray:
+    """The Box-Cox transform, with power -0.1, under which A² loses its skew."""
+    return 10 * (1 - statistic**-0.1)
+
+
+def null_predictors(shape: np.ndarray, covariate_share: ArrayLike) -> np.ndarray:
+    """What the statistic of a right model depends on, `(..., predictor)`."""
+    return np.stack(np.broadcast_arrays(1.0, shape != 0, shape, covariate_share), axis=-1)
 
 
 def lag_one(residuals: Samples, months: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:

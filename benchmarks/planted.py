@@ -1,0 +1,88 @@
+"""Synthetic pressure and waves with a known truth, for `validation.py` and `atlas_speed.py`.
+
+The waves are drawn by SciPy and the true levels solved with it, so the truth shares no code with
+waveatlas. The seasonal cycle is that of the monthly maxima off Lisbon.
+"""
+
+from dataclasses import dataclass, field
+from functools import cache, partial
+
+import numpy as np
+import xarray as xr
+from scipy import optimize, signal, stats
+
+import waveatlas
+
+SEASON = {"location": (4.28, 1.43, 0.38), "scale": (-0.28, 0.51, 0.125)}  # mean, cosine, sine
+LINK = {"location_pc1": 0.15, "location_pc2": -0.3, "scale_pc2": -0.1}
+FITS = {"gev": waveatlas.fit_gev, "pot": partial(waveatlas.fit_pot, separation_days=1)}
+
+
+@cache
+def circulation(years=61):
+    """Patterns and weather types of fields that, as real ones, persist and vary most in winter."""
+    rng = np.random.default_rng(0)
+    time = xr.date_range(end="2020-12", periods=12 * years, freq="MS")
+    lat, lon = np.arange(25.0, 71, 5), np.arange(-60.0, 11, 5)
+    shapes = np.linalg.qr(rng.normal(size=(lat.size * lon.size, 20))).Q.T
+    amplitudes = signal.lfilter([1], [1, -0.15], rng.normal(size=(len(time), 20)), axis=0)
+    amplitudes *= 25 * 0.8 ** np.arange(20) * (1 + 0.35 * np.cos(_phase(time)))[:, None]
+    pressure = xr.DataArray(
+        1013 + (amplitudes @ shapes).reshape(-1, lat.size, lon.size),
+        {"time": time, "lat": lat, "lon": lon},
+        attrs={"units": "hPa", "synthetic": "Synthetic data, drawn for a simulation study."},
+    )
+    patterns = waveatlas.find_patterns(pressure)
+    return patterns, waveatlas.find_weather_types(patterns, pressure, starts=2)
+
+
+def _phase(time):
+    return 2 * np.pi * (time.month.to_numpy() - 0.5) / 12
+
+
+@dataclass(frozen=True)
+class Truth:
+    """A GEV for each month's maximum. `link` holds coefficients per standard deviation of a PC."""
+
+    shape: float = -0.1
+    link: dict = field(default_factory=dict)
+
+    def monthly(self, pc):
+        """The frozen distribution of each month of `pc`."""
+        phase = _phase(pc.indexes["time"])
+        predictors = {
+            name: mean + cosine * np.cos(phase) + sine * np.sin(phase)
+            for name, (mean, cosine, sine) in SEASON.items()
+        }
+        for term, coefficient in self.link.items():
+            name, mode = term.split("_pc")
+            predictors[name] += coefficient * pc.sel(mode=int(mode)).values
+        return stats.genextreme(-self.shape, predictors["location"], np.exp(predictors["scale"]))
+
+    def annual_level(self, pc, period):
+        monthly = self.monthly(pc)
+        return optimize.brentq(
+            lambda level: 12 * monthly.logcdf(level).mean() - np.log1p(-1 / period), 7, 100
+        )
+
+    def node_effects(self, pc, weather_type, period):
+        """The true mean circulation effect of each weather type that has a month."""
+        effect = self.monthly(pc).isf(1 / period) - self.monthly(0 * pc).isf(1 / period)
+        return xr.DataArray(effect, dims="time").groupby(weather_type).mean()
+
+    def draw(self, pc, years, count, rng, *, model="gev", persistence=0.0):
+        """What `FITS[model]` takes, and the monthly maxima, at `count` independent sites.
+
+        `persistence` is the lag-1 correlation of the normal scores. Days are drawn such that the
+        largest of each month has that month's distribution.
+        """
+        pc = pc[-12 * years :]
+        time, root = pc.indexes["time"], 1
+        if model == "pot":
+            time = xr.date_range(time[0], f"{time[-1].year}-12-31")
+            pc, root = pc.reindex(time=time, method="ffill"), time.days_in_month.to_numpy()
+        noise = rng.normal(size=(count, len(time))) * np.sqrt(1 - persistence**2)
+        scores = signal.lfilter([1], [1, -persistence], noise)
+        values = self.monthly(pc).ppf(stats.norm.cdf(scores) ** root)
+        sample = xr.DataArray(values.T, {"time": time}, ("time", "site"), attrs={"units": "m"})
+        return sample, sample.resample(time="MS").max() if model == "pot" else sample

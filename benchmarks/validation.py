@@ -1,0 +1,220 @@
+"""The seeded simulation study behind docs/validation.md.
+
+    python benchmarks/validation.py [STUDY ...] [--size 1.0]
+
+Every record is synthetic and independent of the others, and is analysed with the defaults: ten
+PCs, an 8 x 8 lattice and selection by AIC. `--size` scales the number of records. With no study
+named, all run but `calibration`, which prints the constants of extremes/quality.py.
+"""
+
+import argparse
+import time
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from planted import FITS, LINK, Truth, circulation
+
+from waveatlas import assess_fits, build_atlas, fit_gev, return_levels
+from waveatlas.atlas.intervals import Bootstrap
+from waveatlas.atlas.record import Record
+from waveatlas.atlas.variables import flat_models
+from waveatlas.extremes import quality
+from waveatlas.extremes.layout import climate_basis
+from waveatlas.extremes.levels import annual_weights
+from waveatlas.extremes.rows import rows_of
+
+PERIOD = 50
+SHAPES = (-0.2, 0.0, 0.15)
+COVERAGE_CASES = list(product((30, 60), SHAPES))
+NO_LINK_CASES = [
+    *(("gev", years, shape, 0.0) for years in (30, 60) for shape in SHAPES),
+    ("gev", 15, -0.1, 0.0),
+    ("gev", 30, -0.1, 0.2),
+    ("pot", 30, -0.1, 0.0),
+    ("pot", 30, 0.1, 0.0),
+]
+
+
+def analyse(sample, maxima, model="gev", folds=0):
+    """The atlas of the records that could be fitted."""
+    patterns, weather_types = circulation()
+    fits = FITS[model](sample, patterns.pc)
+    assessment = assess_fits(sample, maxima, patterns.pc, fits, FITS[model], folds=folds)
+    atlas = build_atlas(fits, assessment, patterns, weather_types, return_periods=[PERIOD])
+    return atlas.isel(site=fits.status.values == 0, return_period=0)
+
+
+def draw(truth, years, count, seed, **options):
+    return truth.draw(circulation()[0].pc, years, count, np.random.default_rng(seed), **options)
+
+
+def percent(marks):
+    return 100 * float(np.mean(marks))
+
+
+def no_link(count=400, cases=NO_LINK_CASES):
+    """Per cent of nodes marked, and of records failed, where waves ignore the pressure."""
+    for index, (model, years, shape, persistence) in enumerate(cases):
+        records = draw(Truth(shape), years, count, [1, index], model=model, persistence=persistence)
+        atlas = analyse(*records, model)
+        yield {
+            "model": model,
+            "years": years,
+            "shape": shape,
+            "persistence": persistence,
+            "tested": 100 * int(atlas.p_value.notnull().any(("row", "col")).sum()) / count,
+            "marked": percent(atlas.significant),
+            "p<1%": percent(atlas.p_value < 0.01),
+            "t-test": percent(atlas.significant_t_test),
+            "misfit at 10%": percent(atlas.fit_p_value < 0.1),
+            "misfit at 1%": percent(atlas.fit_p_value < 0.01),
+            "lag-1 at 10%": percent(atlas.lag1_p_value < 0.1),
+        }
+
+
+def power(count=200, slopes=(0.05, 0.1, 0.2, 0.4), lengths=(30, 60)):
+    """A link of PC1 with the location, in metres a standard deviation, at half of a map's sites."""
+    patterns, weather_types = circulation()
+    for years, slope in product(lengths, slopes):
+        truth = Truth(link={"location_pc1": slope})
+        halves = (
+            draw(one, years, count, [2, half, years, round(100 * slope)])[0]
+            for half, one in enumerate((truth, Truth()))
+        )
+        maxima = xr.concat(halves, "site")
+        maxima["site"] = np.arange(2 * count)
+        atlas = analyse(maxima, maxima).stack(node=("row", "col"))
+        effect = truth.node_effects(patterns.pc, weather_types.weather_type, PERIOD)
+        atlas = atlas.isel(node=effect.weather_type.values)
+        effect = xr.DataArray(effect.values, dims="node")
+        linked = atlas.sel(site=slice(count - 1))
+        strong = linked.isel(node=abs(effect.values) > slope)
+        found = atlas.significant_fdr.sum("site")
+        false = found - linked.significant_fdr.sum("site")
+        error = abs(linked.tested_effect - effect) / linked.tested_effect_standard_error
+        yield {
+            "years": years,
+            "slope": slope,
+            "marked, all nodes": percent(linked.significant),
+            "marked, |PC1|>1": percent(strong.significant),
+            "with FDR": percent(strong.significant_fdr),
+            "false discoveries": percent(false / found.clip(1)),
+            "effect within 1.96 se": percent(error < 1.96),
+        }
+
+
+def coverage(count=300, samples=79, cases=COVERAGE_CASES):
+    """Per cent of 95% intervals that hold the true annual 50-year level.
+
+    The delta method is cheap, and is judged on five times as many records as the bootstrap.
+    """
+    pc = circulation()[0].pc
+    for index, (years, shape) in enumerate(cases):
+        truth = Truth(shape, LINK)
+        level = truth.annual_level(pc, PERIOD)
+        maxima, _ = draw(truth, years, 5 * count, [3, index])
+        fits = fit_gev(maxima, pc)
+        levels = return_levels(fits, pc, return_periods=[PERIOD]).isel(return_period=0)
+        delta = np.array([levels.annual_return_level_lower, levels.annual_return_level_upper])
+        row = {"years": years, "shape": shape, "true level": level}
+        row["median error"] = float(levels.annual_return_level.median()) - level
+        for name, (lower, upper) in {
+            "delta": delta,
+            "bootstrap": _bootstrap_bounds(maxima[:, :count], fits.head(site=count), pc, samples),
+        }.items():
+            row[name] = percent((lower <= level) & (level <= upper))
+            row[f"{name} too low"] = percent(upper < level)
+            row[f"{name} width"] = np.nanmedian(upper - lower)
+        yield row
+
+
+def _bootstrap_bounds(maxima, fits, pc, samples):
+    """What `assess_fits(bootstrap=samples)` gives for the annual level, and no other work."""
+    record = Record.behind(fits, maxima, maxima, pc, fit_gev)
+    climate, month = climate_basis(record.design.terms, pc)
+    bootstrap = Bootstrap(record.design, climate, np.array([PERIOD]), 0.95, samples, seed=0)
+    weights = annual_weights(np.ones(12, bool), month)
+    rows, _ = record.samples(np.arange(fits.sizes["site"]))
+    full, _ = flat_models(fits)
+    bounds = np.full((2, fits.sizes["site"]), np.nan)
+    for site in np.flatnonzero(fits.status == 0):
+        bounds[:, site] = bootstrap.annual(rows_of(rows, site), full.at(site), weights)[0][0]
+    return bounds
+
+
+def skill(count=150):
+    """Cross-validated skill in per cent, with how well its standard error tells its scatter."""
+    for index, (model, link) in enumerate(product(FITS, ({}, LINK))):
+        atlas = analyse(*draw(Truth(link=link), 30, count, [4, index], model=model), model, folds=5)
+        yield {
+            "model": model,
+            "link": bool(link),
+            "quantile skill": percent(atlas.quantile_skill),
+            "CRPS skill": percent(atlas.crps_skill),
+            "its scatter": 100 * float(atlas.crps_skill.std()),
+            "its standard error": percent(atlas.crps_skill_standard_error),
+            "exceedances": float(atlas.exceedances_observed.mean()),
+            "expected": float(atlas.exceedances_expected.mean()),
+        }
+
+
+def misfit(count=400):
+    """Per cent of records that fail the test of fit at 10%, where the model is right or wrong."""
+    maxima, _ = draw(Truth(link=LINK), 30, count, 5)
+    rare = np.random.default_rng(6).random(maxima.shape)
+    records = {
+        "right model": maxima,
+        "1 month in 50 is 60% higher": maxima * np.where(rare < 0.02, 1.6, 1),
+        "1 month in 10 is 60% higher": maxima * np.where(rare < 0.1, 1.6, 1),
+        "1 month in 50 is halved": maxima * np.where(rare < 0.02, 0.5, 1),
+    }
+    for name, values in records.items():
+        yield {"records": name, "misfit at 10%": percent(analyse(values, values).fit_p_value < 0.1)}
+
+
+def calibration(count=200):
+    """Regress the Anderson-Darling statistic of right models on what it depends on."""
+    pc = circulation()[0].pc
+    # A link of None stands for a model without covariates, as in a study of one site.
+    cases = list(product((15, 30, 60), (-0.25, -0.1, 0.0, 0.15), (None, {}, LINK)))
+    for model, fit in FITS.items():
+        predictors, statistics = [], []
+        for index, (years, shape, link) in enumerate(cases):
+            sample, maxima = draw(Truth(shape, link or {}), years, count, [7, index], model=model)
+            fits = fit(sample, pc)
+            record = Record.behind(fits, sample, maxima, pc, fit)
+            fitted = np.flatnonzero(fits.status == 0)
+            models = flat_models(fits)[link is None].at(fitted)
+            gev = models.distribution(record.design.basis(models.terms))
+            residuals = quality.gumbel_residuals(gev, record.samples(fitted)[0])
+            terms = np.count_nonzero(models.coefficient[:, models.terms.of_kind("covariate")], 1)
+            mean_shape = models.coefficient[:, models.terms.names.index("shape")]
+            predictors += [quality.null_predictors(mean_shape, terms / record.events[fitted])]
+            statistics += [quality.near_normal(quality.anderson_darling(residuals))]
+        predictors, statistics = np.concatenate(predictors), np.concatenate(statistics)
+        mean = np.linalg.lstsq(predictors, statistics)[0]
+        spread = np.std(statistics - predictors @ mean)
+        yield {"model": model, "mean": mean.round(3).tolist(), "spread": f"{spread:.3f}"}
+
+
+def main():
+    studies = {study.__name__: study for study in (no_link, power, coverage, skill, misfit)}
+    known = studies | {"calibration": calibration}
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("studies", nargs="*", metavar="STUDY", help=", ".join(known))
+    parser.add_argument("--size", type=float, default=1.0, help="scales the number of records")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.studies) - set(known):
+        parser.error(f"no study {unknown.pop()!r}; choose from {', '.join(known)}")
+    for name in arguments.studies or studies:
+        study, start = known[name], time.process_time()
+        count = max(2, round(study.__defaults__[0] * arguments.size))
+        table = pd.DataFrame(study(count)).to_string(index=False, float_format="{:.2f}".format)
+        print(f"\n{study.__doc__.splitlines()[0]}\n{table}")
+        print(f"{count} records a row; {time.process_time() - start:.0f} s of CPU", flush=True)
+
+
+if __name__ == "__main__":
+    main()

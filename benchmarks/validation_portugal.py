@@ -1,0 +1,175 @@
+"""The checks on real data behind docs/validation.md.
+
+    python benchmarks/validation_portugal.py RESULTS [--shuffles 8]
+
+RESULTS is the folder of a finished Portugal run: NCEP pressure from 1948 and ERA5 waves from 1989,
+both to 2020. Skill is in per cent, against the seasonal-only model chosen by AIC.
+"""
+
+import argparse
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+import waveatlas
+from waveatlas.storage import write_netcdf
+
+LISBON = {"lat": 38, "lon": -10.5}
+SELECTIONS = {
+    "AIC": waveatlas.fit_gev,
+    "BIC": partial(waveatlas.fit_gev, criterion="bic"),
+    "all PCs": partial(waveatlas.fit_gev, all_covariates=True),
+}
+
+
+def analyse(maxima, patterns, weather_types, fit=waveatlas.fit_gev, *, folds=5, periods=(50,)):
+    fits = fit(maxima, patterns.pc)
+    assessment = waveatlas.assess_fits(maxima, maxima, patterns.pc, fits, fit, folds=folds)
+    return fits, waveatlas.build_atlas(
+        fits, assessment, patterns, weather_types, return_periods=periods
+    )
+
+
+def shuffle_years(maxima, shuffles, seed=0):
+    """Every sea cell `shuffles` times on `site`, each time with its years in an order of its own."""
+    cells = maxima.stack(cell=("lat", "lon")).dropna("cell").transpose("cell", "time").values
+    years = np.tile(cells.reshape(len(cells), -1, 12), (shuffles, 1, 1))
+    rng = np.random.default_rng(seed)
+    values = np.array([rng.permutation(record).ravel() for record in years])
+    return xr.DataArray(values.T, {"time": maxima.time}, ("time", "site"), attrs=maxima.attrs)
+
+
+def summarise(fits, atlas):
+    """Means over the fitted locations, in per cent."""
+    fitted = fits.status == 0
+    shares = {
+        "quantile skill": atlas.quantile_skill,
+        "CRPS skill": atlas.crps_skill,
+        "CRPS skill > 0": atlas.crps_skill > 0,
+        "marked": atlas.significant,
+        "with FDR": atlas.significant_fdr,
+        "t-test": atlas.significant_t_test,
+        "misfit at 10%": atlas.fit_p_value < 0.1,
+        "lag-1 at 10%": atlas.lag1_p_value < 0.1,
+    }
+    means = {name: 100 * float(share.where(fitted).mean()) for name, share in shares.items()}
+    return {"fitted": int(fitted.sum()), **means}
+
+
+def skill_map(atlas):
+    for name in ("quantile_skill", "crps_skill"):
+        skill, error = 100 * atlas[name], 100 * atlas[f"{name}_standard_error"]
+        yield {
+            "score": name,
+            **{how: float(getattr(skill, how)()) for how in ("min", "median", "max")},
+            "median se": float(error.median()),
+            "Lisbon": float(skill.sel(LISBON)),
+            "its se": float(error.sel(LISBON)),
+        }
+
+
+def compare_selections(runs):
+    """Skill of each way of choosing terms, all against one reference."""
+    reference = runs["AIC"][1]
+    best = xr.concat([atlas.crps for _, atlas in runs.values()], "selection").min("selection")
+    for name, (fits, atlas) in runs.items():
+        alike = (atlas.n_scored == reference.n_scored) & (fits.status == 0)
+        terms = fits.selected.sel(term=fits.term.str.contains("_pc")).sum("term")
+        columns = {
+            "PC terms": terms,
+            "quantile skill": 100 * (1 - atlas.quantile_score / reference.quantile_score_seasonal),
+            "CRPS skill": 100 * (1 - atlas.crps / reference.crps_seasonal),
+        }
+        yield {
+            "selection": name,
+            "cells": int(alike.sum()),
+            **{key: float(column.where(alike).mean()) for key, column in columns.items()},
+            "best CRPS at": int((alike & (atlas.crps == best)).sum()),
+        }
+
+
+def later_decade(pressure, maxima, selections=SELECTIONS):
+    """An atlas of the years to 2010, its patterns too, applied to the pressure of 2011 to 2020."""
+    early, late = slice("2010"), slice("2011", "2020")
+    patterns = waveatlas.find_patterns(pressure.sel(time=early))
+    weather_types = waveatlas.find_weather_types(patterns, pressure.sel(time=early))
+    observed, reference = maxima.sel(time=late), None
+    for name, fit in selections.items():
+        fits, atlas = analyse(
+            maxima.sel(time=early), patterns, weather_types, fit, folds=0, periods=(2, 10, 50)
+        )
+        with tempfile.TemporaryDirectory() as folder:
+            files = {"patterns": patterns, "weather_types": weather_types}
+            for stem, dataset in (files | {"fits": fits, "atlas": atlas}).items():
+                write_netcdf(dataset, Path(folder) / f"{stem}.nc")
+            applied = waveatlas.apply_atlas(folder, pressure.sel(time=late))
+        level = applied.conditional_return_level
+        reference = level - applied.anomaly if reference is None else reference
+        own, seasonal = (
+            _pinball(observed - one, 1 - 1 / level.return_period).where(level.notnull())
+            for one in (level, reference)
+        )
+        # The cells share their storms, so the years are the independent units.
+        own, seasonal = (
+            loss.groupby("time.year").sum().sum(("lat", "lon")) for loss in (own, seasonal)
+        )
+        ratio = own.sum("year") / seasonal.sum("year")
+        error = (own - ratio * seasonal).std("year", ddof=1) / seasonal.mean("year")
+        exceeded = (observed > level).where(level.notnull()).mean(("time", "lat", "lon"))
+        for index, period in enumerate(level.return_period.values):
+            yield {
+                "selection": name,
+                "quantile": 1 - 1 / period,
+                "skill": 100 * float(1 - ratio[index]),
+                "se": 100 * float(error[index]) / np.sqrt(own.sizes["year"]),
+                "exceeded": 100 * float(exceeded[index]),
+                "months outside": int(applied.outside_range.sum()),
+            }
+
+
+def _pinball(miss, probability):
+    return miss * (probability - (miss < 0))
+
+
+def show(title, rows):
+    table = pd.DataFrame(rows).to_string(index=False, float_format="{:.2f}".format)
+    print(f"\n{title}\n{table}", flush=True)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("results", type=Path)
+    parser.add_argument("--shuffles", type=int, default=8, help="of each cell's years")
+    arguments = parser.parse_args()
+    patterns, weather_types, maxima, pressure = (
+        xr.load_dataset(arguments.results / f"{name}.nc")
+        for name in ("patterns", "weather_types", "maxima", "pressure")
+    )
+    maxima, pressure = maxima.maximum, pressure.pressure
+    runs = {name: analyse(maxima, patterns, weather_types, fit) for name, fit in SELECTIONS.items()}
+    shuffled = analyse(shuffle_years(maxima, arguments.shuffles), patterns, weather_types)
+    show(
+        "Years in order, and shuffled",
+        [
+            {"years": name, **summarise(*run)}
+            for name, run in (("in order", runs["AIC"]), ("shuffled", shuffled))
+        ],
+    )
+    atlas = runs["AIC"][1]
+    show("The skill map", skill_map(atlas))
+    means = {
+        name: float(atlas[name].mean()) for name in ("exceedances_observed", "exceedances_expected")
+    }
+    means |= {name: float(weather_types[name]) for name in ("stability", "adjusted_rand_index")}
+    means["seed spread at Lisbon"] = atlas.anomaly_seed_spread.sel(LISBON).item()
+    show("Exceedances of the 10-year level, and the lattice across seeds", [means])
+    show("Ways of choosing terms, cross-validated", compare_selections(runs))
+    show("Fitted to 2010, applied to 2011-2020", later_decade(pressure, maxima))
+
+
+if __name__ == "__main__":
+    main()
