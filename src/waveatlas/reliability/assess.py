@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
 from waveatlas.reliability.case import Case, naming_file, read_case
 from waveatlas.reliability.error_study import study_error
-from waveatlas.reliability.estimate import Estimate
+from waveatlas.reliability.estimate import Estimate, far_outside
 from waveatlas.reliability.form import form
 from waveatlas.reliability.moments import second_moment_indices
 from waveatlas.reliability.normality import normality_polynomial
@@ -21,8 +21,6 @@ from waveatlas.reliability.sweep import Method, sweep
 if TYPE_CHECKING:
     from waveatlas.reliability.climate import WaveClimate
     from waveatlas.reliability.exposure import Exposure
-
-_DISAGREEMENT = 0.25  # in β: a factor of about two in the probability
 
 
 def assess_reliability(
@@ -133,19 +131,18 @@ def _disagreements(
     counted: Estimate, approximate: Mapping[str, Estimate], exposure: "Exposure | None"
 ) -> Iterator[str]:
     """Monte Carlo assumes nothing about the limit state, so it is the check on the others."""
-    if not counted.beta_interval:
+    if not (interval := counted.failure_probability_interval):
         return
-    lowest, highest = counted.beta_interval
     for method, estimate in approximate.items():
-        beta = estimate.beta
-        if beta is not None and not lowest - _DISAGREEMENT < beta < highest + _DISAGREEMENT:
+        if estimate.beta is not None and far_outside(estimate.beta, interval):
             yield (
-                f"{method} gives beta {beta:.2f}, far from Monte Carlo's {lowest:.2f} to "
-                f"{highest:.2f}; its approximation does not suit this limit state"
+                f"{method} gives a probability of {estimate.failure_probability:.2g}, far from "
+                f"Monte Carlo's {interval[0]:.2g} to {interval[1]:.2g}; its approximation does "
+                "not suit this limit state"
             )
-    if exposure and exposure.year.status in ("ok", "no_failures"):
+    if exposure and exposure.year.status in ("ok", "no_failures") and counted.beta is not None:
         beta = exposure.year.beta
-        if (float("inf") if beta is None else beta) > highest + _DISAGREEMENT:
+        if beta is None or far_outside(beta, (interval[0], 1.0)):
             yield (
                 "the probability for a year is below that for its highest sea state alone: failure "
                 "is confined to a narrow band of wave heights, and wave_climate has missed some"

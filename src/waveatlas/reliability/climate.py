@@ -24,20 +24,32 @@ class Exceedance:
     levels: np.ndarray
     probability: np.ndarray
 
+    def above(self, height: float) -> "Exceedance":
+        """Counting only the sea states higher than `height`."""
+        first = np.searchsorted(self.levels, height)
+        return Exceedance(
+            self.levels, np.minimum(self.probability, self.probability[..., first, None])
+        )
+
 
 @dataclass(frozen=True)
 class WaveClimate:
     """A fitted model, and the observed `months` whose covariates stand for the climate.
 
-    `basis` has an instant for each month. A model without covariates needs only one year's.
+    A model without covariates needs only one year's months.
     """
 
     model: Model
     basis: np.ndarray
+    """For each month in turn, the instants that `weights` has."""
+    weights: np.ndarray
+    """How many of the model's blocks each instant of a month stands for."""
     months: np.ndarray
     """Counted from January of year 0."""
     weather_type: np.ndarray | None = None
     """The type of each of `months`."""
+    threshold: float = 0.0
+    """A model of storm peaks is only an extrapolation below this height."""
     description: dict[str, str] = field(default_factory=dict)
 
     @cached_property
@@ -73,7 +85,7 @@ class WaveClimate:
     @cached_property
     def each_month(self) -> Exceedance:
         """For each of `months`."""
-        return _tabulate(self.model.distribution(self.basis), self.levels)
+        return self._tabulate(self.model.distribution(self.basis), self.levels)
 
     @cached_property
     def grouped(self) -> Exceedance:
@@ -86,28 +98,28 @@ class WaveClimate:
         levels = self.levels[::_COARSER]
         draws = [Gev(*draw) for draw in zip(*self._drawn, strict=True)]
         possible = [draw for draw in draws if np.isfinite(draw.scale).all()]
-        tables = [self._groups @ _tabulate(draw, levels).probability for draw in possible]
+        tables = [self._groups @ self._tabulate(draw, levels).probability for draw in possible]
         return Exceedance(levels, np.array(tables))
 
     def annual_maximum(self) -> "AnnualMaximum":
         """The highest sea state of a year of independent months."""
         gev = self.model.distribution(self.basis)
         # Quantiles, not even steps: they crowd together towards the end of a bounded tail.
-        quantiles = gev.from_gumbel(np.linspace(-4, _NEVER, 400)[:, None])
+        quantiles = gev.from_gumbel(np.linspace(-6, _NEVER, 400)[:, None])
         levels = np.unique(np.hstack([quantiles.min(axis=1), quantiles.max(axis=1)]))
         levels = np.hstack([_LOWEST, levels[(levels > _LOWEST) & (levels < _HIGHEST)]])
-        monthly = self._groups[:12] @ _tabulate(gev, levels).probability
+        monthly = self._groups[:12] @ self._tabulate(gev, levels).probability
         with np.errstate(divide="ignore"):
             variates = -np.log(-np.log1p(-np.minimum(monthly, 1)).sum(axis=0))
         finite = np.isfinite(variates)
         variates, first = np.unique(variates[finite], return_index=True)
         return AnnualMaximum(PchipInterpolator(variates, levels[finite][first]))
 
-
-def _tabulate(gev: Gev, levels: np.ndarray) -> Exceedance:
-    probability = -np.expm1(-gev.rate(levels[:, None]).T)
-    probability[:, 0] = 1
-    return Exceedance(levels, probability)
+    def _tabulate(self, gev: Gev, levels: np.ndarray) -> Exceedance:
+        rates = gev.rate(levels[:, None]).reshape(levels.size, self.months.size, -1)
+        probability = -np.expm1(-(rates @ self.weights).T)
+        probability[:, 0] = 1
+        return Exceedance(levels, probability)
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,14 @@ Status = Literal[
     "unresolved",
 ]
 
+_DISAGREEMENT = 0.25  # in β: a factor of about two in the probability
+
+
+def far_outside(beta: float, probability_interval: tuple[float, float]) -> bool:
+    """Whether an index misses an interval by more than a fair approximation would."""
+    highest, lowest = -ndtri(probability_interval)
+    return not lowest - _DISAGREEMENT < beta < highest + _DISAGREEMENT
+
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate:

@@ -18,6 +18,7 @@ from waveatlas.reliability.problem import Problem
 from waveatlas.reliability.simulation import undefined_at
 
 _MAX_RELATIVE_ERROR = 0.2
+_MAX_EXTRAPOLATED = 0.1
 _SMALLEST = 1e-10  # the wave heights are followed to a chance of 10⁻¹² a month
 
 
@@ -25,7 +26,7 @@ _SMALLEST = 1e-10  # the wave heights are followed to a chance of 10⁻¹² a mo
 class Exposure:
     """The probability of at least one failure in each stretch of time.
 
-    Intervals hold the uncertainty of the wave model's coefficients.
+    Intervals hold the uncertainty of the wave model's coefficients and of the integration.
     """
 
     source: dict[str, str]
@@ -53,19 +54,27 @@ def assess_exposure(problem: Problem, case: Case, climate: WaveClimate, form: Es
             climate.description, renewed, refusal, refusal if case.design_life else None
         )
 
-    def in_one_month(exceedance: Exceedance) -> np.ndarray:
-        return fragility.pooled().failure(exceedance)[:, 0]
-
-    grouped = _estimates(
-        in_one_month(climate.grouped), in_one_month(climate.grouped_draws), case.confidence
+    pooled = fragility.pooled()
+    total, drawn, in_storms = (
+        pooled.failure(exceedance)[:, 0]
+        for exceedance in (
+            climate.grouped,
+            climate.grouped_draws,
+            climate.grouped.above(climate.threshold),
+        )
     )
+    grouped = _estimates(total, drawn, case.confidence)
+    grouped = list(map(_flag_extrapolation, grouped, in_storms.T, total.T))
     years = np.arange(1, (case.design_life or 1) + 1)
     service = _estimates(
         _within(years, fragility, climate.grouped),
         _within(years, fragility, climate.grouped_draws),
         case.confidence,
     )
-    service = [_label(estimate, years=k) for k, estimate in enumerate(service, 1)]
+    service = [
+        _flag_extrapolation(_label(estimate, years=k), in_storms[:, :12], total[:, :12])
+        for k, estimate in enumerate(service, 1)
+    ]
     types = zip(climate.weather_types.items(), grouped[12:], strict=True)
     return Exposure(
         source=climate.description,
@@ -120,18 +129,19 @@ def _estimates(replicates: np.ndarray, draws: np.ndarray, confidence: float) -> 
     """From probabilities (replicate, item) and, under drawn fits, (replicate, draw, item)."""
     tails = [(1 - confidence) / 2, (1 + confidence) / 2]
     intervals = np.quantile(np.minimum(draws.mean(axis=0), 1), tails, axis=0).T
-    estimates = map(_estimate, replicates.T)
-    return [
-        estimate.between(*interval) if interval[1] > _SMALLEST else estimate
-        for estimate, interval in zip(estimates, intervals, strict=True)
-    ]
+    estimates = []
+    for estimate, (lower, upper) in zip(map(_estimate, replicates.T), intervals, strict=True):
+        slack = 2 * estimate.details.get("relative_integration_error", 0)
+        bounded = estimate.between(lower * (1 - slack), min(upper * (1 + slack), 1))
+        estimates.append(bounded if upper > _SMALLEST else estimate)
+    return estimates
 
 
 def _estimate(replicates: np.ndarray) -> Estimate:
     probability = replicates.mean()
     if probability < _SMALLEST:
-        message = "no failure was found among the sea states that the fitted model allows"
-        return Estimate.refusal("no_failures", f"{message}, down to a probability of {_SMALLEST:g}")
+        message = f"the fitted model gave no failure, or a probability below {_SMALLEST:g}"
+        return Estimate.refusal("no_failures", message)
     if probability > 1 - _SMALLEST:
         return Estimate.refusal("no_survivals", "failure is all but certain")
     error = float(replicates.std(ddof=1) / np.sqrt(REPLICATES) / probability)
@@ -139,6 +149,16 @@ def _estimate(replicates: np.ndarray) -> Estimate:
         message = f"failure is too rare to resolve: of the order of {probability:.0e}"
         return Estimate.refusal("unresolved", message)
     return Estimate.from_probability(probability, relative_integration_error=error)
+
+
+def _flag_extrapolation(estimate: Estimate, in_storms: np.ndarray, total: np.ndarray) -> Estimate:
+    if estimate.status != "ok" or in_storms.sum() >= (1 - _MAX_EXTRAPOLATED) * total.sum():
+        return estimate
+    message = (
+        "rests on seas below the storm threshold, to which the model was not fitted; "
+        "use a model of monthly maxima"
+    )
+    return replace(estimate, message=message)
 
 
 def _label(estimate: Estimate, **labels: int) -> Estimate:

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 from scipy.special import ndtr
 
 from waveatlas.reliability.error_study import ErrorStudy
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from waveatlas.reliability.exposure import Exposure
 
 _NAMES = ("sensitivity", "sweep", "error_study", "wave_climate", "weather_types")
+_BELOW: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4.5}
 
 
 @style.styled()
@@ -65,7 +66,7 @@ def _sensitivity(result: Reliability) -> Figure:
     axes.axvline(0, color=style.INK, linewidth=0.6)
     axes.set(xlim=(-1, 1), xlabel="Sensitivity (negative resists, positive loads)")
     axes.invert_yaxis()
-    figure.legend(loc="outside lower center", ncols=2)
+    axes.legend(**_BELOW, ncols=2)
     return figure
 
 
@@ -92,7 +93,7 @@ def _sweep(sweep: Sweep, interval: str) -> Figure:
     right = axes.secondary_yaxis("right")
     right.set_yticks(ticks, [f"{ndtr(-beta):.2g}" for beta in ticks])
     right.set_ylabel("Failure probability")
-    figure.legend(loc="outside lower center")
+    axes.legend(**_BELOW)
     return figure
 
 
@@ -112,7 +113,10 @@ def _error_study(study: ErrorStudy) -> Figure:
         axes.set(xlabel="Samples, n", title="Mean" if statistic == "mean" else "Standard deviation")
         if any(row.mean for row in study.errors):
             axes.set(xscale="log", yscale="log")
-        axes.grid(which="both")
+            axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            axes.yaxis.set_major_formatter("{x:g}")
+            axes.yaxis.set_minor_formatter("")
+        axes.grid()
         axes.legend(loc="lower left")
     figure.axes[0].set_ylabel(f"Error in β over {study.runs} runs (%)")
     return figure

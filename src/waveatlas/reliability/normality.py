@@ -4,7 +4,8 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from scipy.special import ndtri
 
-from waveatlas.reliability.estimate import Estimate
+from waveatlas.reliability.estimate import Estimate, far_outside
+from waveatlas.reliability.simulation import binomial_interval
 
 
 def normality_polynomial(margins: np.ndarray, order: int) -> Estimate:
@@ -23,12 +24,14 @@ def normality_polynomial(margins: np.ndarray, order: int) -> Estimate:
         ordered, ndtri(ranks / (ordered.size + 1)), order, full=True
     )
     details = {"samples": ordered.size, "coefficients": polynomial.convert().coef.tolist()}
+    beta = -polynomial(0)
     from_failure_to_median = np.linspace(0, ordered[ordered.size // 2], 64)
+    counted = binomial_interval(int(np.searchsorted(ordered, 0)), ordered.size, 0.999)
     if rank <= order or np.any(polynomial.deriv()(from_failure_to_median) <= 0):
-        return Estimate.refusal(
-            "poor_fit",
-            "the polynomial is not increasing between failure and the median, so it is no "
-            "distribution there; raise samples, or write the limit state as log(capacity / demand)",
-            **details,
-        )
-    return Estimate.from_beta(-polynomial(0), **details)
+        fault = "is not increasing between failure and the median"
+    elif far_outside(beta, counted):
+        fault = "contradicts the number of failures in its own sample"
+    else:
+        return Estimate.from_beta(beta, **details)
+    remedy = "raise samples, or write the limit state as log(capacity / demand)"
+    return Estimate.refusal("poor_fit", f"the polynomial {fault}; {remedy}", **details)

@@ -102,19 +102,25 @@ class _NearestPoints:
         self._columns, self._count = [points], points.shape[1]
 
 
-def monte_carlo(simulation: Simulation, confidence: float) -> Estimate:
-    """The share of samples that fail, with its exact (Clopper-Pearson) interval."""
-    if simulation.undefined:
-        return simulation.undefined
-    failures, samples = simulation.failures, simulation.samples
+def binomial_interval(failures: int, samples: int, confidence: float) -> tuple[float, float]:
+    """The exact (Clopper-Pearson) interval of a probability."""
     survivals, tail = samples - failures, (1 - confidence) / 2
     lower = betaincinv(failures, survivals + 1, tail) if failures else 0.0
     upper = betaincinv(failures + 1, survivals, 1 - tail) if survivals else 1.0
+    return lower, upper
+
+
+def monte_carlo(simulation: Simulation, confidence: float) -> Estimate:
+    """The share of samples that fail, with its interval."""
+    if simulation.undefined:
+        return simulation.undefined
+    failures, samples = simulation.failures, simulation.samples
+    lower, upper = binomial_interval(failures, samples, confidence)
     counts = {"samples": samples, "failures": failures}
     if not failures:
         message = f"none of {samples:,} samples failed, so the probability is below {upper:.2g}"
         estimate = Estimate.refusal("no_failures", f"{message}; raise samples", **counts)
-    elif not survivals:
+    elif failures == samples:
         message = f"all {samples:,} samples failed; the limit state must be negative at failure"
         estimate = Estimate.refusal("no_survivals", message, **counts)
     else:

@@ -8,8 +8,8 @@ import numpy as np
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
-from waveatlas.extremes.covariates import month_numbers
-from waveatlas.extremes.layout import climate_basis, model_of, observed_months, provenance
+from waveatlas.extremes.covariates import covariate_values, month_numbers
+from waveatlas.extremes.layout import model_of, observed_months, provenance
 from waveatlas.extremes.status import Status
 from waveatlas.reliability.climate import WaveClimate
 from waveatlas.reliability.expression import suggestion
@@ -17,6 +17,7 @@ from waveatlas.reliability.variables import SiteWaveHeight
 from waveatlas.storage import open_result
 
 _LISTED_SITES = 20
+_NODES_A_MONTH = 5
 
 
 def read_climate(results: Path | None, variable: SiteWaveHeight) -> tuple[WaveClimate, list[str]]:
@@ -55,19 +56,33 @@ def read_climate(results: Path | None, variable: SiteWaveHeight) -> tuple[WaveCl
     elif variable.year is not None:
         notices.append(f"{key}.year changes nothing, since the wave model has no trend")
 
-    basis, months = climate_basis(model.terms, covariates, year - origin)
+    months, values = np.arange(12), np.empty((12, 0))
     if model.terms.covariates:
         assert covariates is not None
         months = month_numbers(covariates, "covariates")
-    complete = np.isfinite(basis).all(axis=0)
-    basis, months = basis[:, complete], months[complete]
+        values = covariate_values(covariates, model.terms.covariates)
+    complete = np.isfinite(values).all(axis=1)
+    months, values = months[complete], values[complete]
+    fractions, weights = _instants_of_a_month(fit)
+    season = (months[:, None] % 12 + fractions).ravel() / 12
+    basis = model.terms.basis(season, values.repeat(fractions.size, axis=0), year - origin)
     if not np.isfinite(model.distribution(basis).scale).all():
         raise WaveAtlasError(
             f"results: {name} has a negative scale in some months; fit it with the log link"
         )
     types = types[complete] if types is not None and model.terms.covariates else None
     description = {"name": name, **provenance(fit, covariates)}
-    return WaveClimate(model, basis, months, types, description), notices
+    threshold = float(fit.get("threshold", 0.0))
+    return WaveClimate(model, basis, weights, months, types, threshold, description), notices
+
+
+def _instants_of_a_month(fit: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
+    """Fractions of a month and their weights, as the fit's own return levels take them."""
+    attrs = fit.coefficient.attrs
+    annual_rates = attrs["block"] == "year"  # of storm peaks, in a site study
+    continuous = annual_rates or attrs.get("timing") == "instant"
+    nodes, weights = np.polynomial.legendre.leggauss(_NODES_A_MONTH if continuous else 1)
+    return (nodes + 1) / 2, weights / 2 / (12 if annual_rates else 1)
 
 
 def _load(path: Path) -> xr.Dataset:
@@ -97,7 +112,7 @@ def _check_fit(fit: xr.Dataset, subject: str) -> None:
         raise WaveAtlasError(
             f"{subject} is of a quantity in {attrs['data_units']!r}; fit a wave height in metres"
         )
-    if attrs["block"] != "month":
+    if attrs["block"] == "year" and attrs["model"] != "pot":
         raise WaveAtlasError(
             f"{subject} is of annual maxima; give its parameters as a gev variable instead"
         )
