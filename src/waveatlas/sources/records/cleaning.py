@@ -22,7 +22,8 @@ def valid_values(part: Part, dropped: Counter[str]) -> tuple[np.ndarray, np.ndar
     # Rounded, so that 170 cm is the very number that 1.70 m is.
     values = written if factor == 1 else np.round(written * factor, 10)
 
-    codes = np.isinf(written) | _undeclared_codes(written)
+    has_limits = bool(part.quantity and part.quantity.limits)
+    codes = np.isinf(written) if has_limits else _undeclared_codes(written)
     zeros = (values == 0) & bool(part.quantity and part.quantity.zero_is_missing)
     beyond = np.zeros(len(values), dtype=bool)
     if part.quantity and part.quantity.limits:
@@ -43,7 +44,8 @@ def _undeclared_codes(values: np.ndarray) -> np.ndarray:
     nines = [value for value in distinct[np.abs(distinct) >= 99] if is_all_nines(value)]
     rest = np.setdiff1d(distinct, nines)
     low, high = rest.min(initial=0), rest.max(initial=0)
-    return np.isin(values, [value for value in nines if not 3 * low <= value <= 3 * high])
+    codes = [value for value in nines if value < 3 * low or (rest.size and value > 3 * high)]
+    return np.isin(values, codes) | np.isinf(values)
 
 
 def _check_units(part: Part, values: np.ndarray, high: float, units: str) -> None:

@@ -87,7 +87,7 @@ def _read_series(source: str, dataset: xr.Dataset, name: str, options: Options) 
         )
 
     values = _values(variable, options)
-    bad = _flagged(dataset, variable, time) & ~np.isnan(values)
+    bad = flagged(dataset, variable, time) & ~np.isnan(values)
     values[bad] = np.nan
     times = decode_times(dataset, time, source)
     time_of_day = (calendars.seconds_of(times) % 86400).astype("timedelta64[s]")
@@ -121,7 +121,7 @@ def _values(variable: xr.DataArray, options: Options) -> np.ndarray:
     return values
 
 
-def _flagged(dataset: xr.Dataset, variable: xr.DataArray, time: xr.DataArray) -> np.ndarray:
+def flagged(dataset: xr.Dataset, variable: xr.DataArray, time: xr.DataArray) -> np.ndarray:
     """Where the provider marks the value, or its time, as bad."""
     names = str(variable.attrs.get("ancillary_variables", "")).replace(",", " ").split()
     by_name = [f"{of}_{qc}" for of in (variable.name, time.name) for qc in ("QC", "qc")]
@@ -164,3 +164,6 @@ def _position(dataset: xr.Dataset) -> dict[str, float]:
     if len(position) < 2:
         return {}
     return {"lat": position["lat"], "lon": round((position["lon"] + 180) % 360 - 180, 5)}
+
+
+_flagged = flagged

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from waveatlas.errors import WaveAtlasError
 
@@ -113,14 +114,16 @@ _UNITS = {
     "ft feet foot pies": ("m", 0.3048),
     "in inch inches": ("m", 0.0254),
     "s sec secs second seconds seg segundos": ("s", 1.0),
-    "m/s ms-1 m/sec mps m/seg meters/second metres/second meterspersecond": ("m s-1", 1.0),
+    "m/s ms-1 m/sec mps m/seg meters/second metres/second meterspersecond metrespersecond "
+    "meter/second": ("m s-1", 1.0),
     "cm/s cms-1": ("m s-1", 0.01),
     "km/h kmh-1 kmh kph": ("m s-1", 1 / 3.6),
     "kn kt kts knot knots nudos": ("m s-1", 1852 / 3600),
     "mph": ("m s-1", 0.44704),
     "degree degrees deg degt degreetrue degreestrue grados ° o": ("degree", 1.0),
-    "hpa mb mbar millibar millibars": ("hPa", 1.0),
-    "pa": ("hPa", 0.01),
+    "hpa hectopascal hectopascals mb mbar millibar millibars": ("hPa", 1.0),
+    "pa pascal pascals nm-2 n/m2": ("hPa", 0.01),
+    "kpa": ("hPa", 10.0),
     "degc °c oc degreesc degreec celsius": ("degC", 1.0),
 }
 _SPELLINGS = {spelling: unit for names, unit in _UNITS.items() for spelling in names.split()}
@@ -131,6 +134,7 @@ def _fold(text: str) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
+@lru_cache(maxsize=4096)
 def plain(name: str) -> str:
     """A name without case, accents, spaces or punctuation."""
     return re.sub(r"[\W_]", "", _fold(name))
@@ -154,6 +158,7 @@ def split_header(header: str) -> tuple[str, str | None]:
     return name, unknown[-1] if unknown else None
 
 
+@lru_cache(maxsize=4096)
 def find_quantity(name: str) -> Quantity | None:
     return next((quantity for quantity in QUANTITIES if quantity.is_called(name)), None)
 

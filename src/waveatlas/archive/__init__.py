@@ -1,0 +1,1 @@
+"""Packing finished results for deposit, and checking such an archive."""

@@ -1,0 +1,57 @@
+import gzip
+import stat
+import zipfile
+
+import pytest
+
+from waveatlas import WaveAtlasError, read_record
+from waveatlas.sources import limits
+
+
+def test_a_huge_text_file_is_refused_unread(tmp_path):
+    with (tmp_path / "huge.csv").open("wb") as file:
+        file.truncate(limits.MAX_TEXT_BYTES + 1)  # sparse, so it takes no room
+    with pytest.raises(WaveAtlasError, match=r"huge\.csv: is more than the limit of 1,000 MB"):
+        read_record(tmp_path / "huge.csv")
+
+
+def test_gzip_is_measured_and_not_taken_at_its_word(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_TEXT_BYTES", 10**6)
+    # The trailer gives the size of the last member only.
+    (tmp_path / "a.gz").write_bytes(gzip.compress(b"0" * 2 * 10**6) + gzip.compress(b"0"))
+    with pytest.raises(WaveAtlasError, match="unpacks to more than the limit of 1 MB"):
+        read_record(tmp_path / "a.gz")
+
+
+def test_too_many_lines_are_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_RECORD_LENGTH", 10)
+    (tmp_path / "a.csv").write_text("\n" * 11)
+    with pytest.raises(WaveAtlasError, match="limit of 10 lines"):
+        read_record(tmp_path / "a.csv")
+
+
+def test_a_zip_beyond_the_limit_unpacks_nothing(tmp_path):
+    with zipfile.ZipFile(tmp_path / "a.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("a", b"0" * 600)
+        archive.writestr("b", b"0" * 600)
+    with pytest.raises(WaveAtlasError, match="unpacks to more than"):
+        limits.unpack_zip(tmp_path / "a.zip", tmp_path / "out", limit=1000)
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("name", ["../x", "a/../../x", "..\\x", "C:x", "{tmp}/x"])
+def test_zip_members_cannot_leave_their_folder(tmp_path, name):
+    with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
+        archive.writestr(name.format(tmp=tmp_path), "text")
+    with pytest.raises(WaveAtlasError, match="outside its folder"):
+        limits.unpack_zip(tmp_path / "a.zip", tmp_path / "out")
+    assert [path.name for path in tmp_path.iterdir()] == ["a.zip"]
+
+
+def test_a_link_in_a_zip_becomes_a_plain_file(tmp_path):
+    link = zipfile.ZipInfo("link")
+    link.external_attr = (stat.S_IFLNK | 0o777) << 16
+    with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
+        archive.writestr(link, "..")
+    (file,) = limits.unpack_zip(tmp_path / "a.zip", tmp_path / "out")
+    assert not file.is_symlink() and file.read_text() == ".."
