@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from waveatlas.config import load_config, parse_config
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
 from waveatlas.sources.download.plan import plan_downloads
-from waveatlas.sources.download.request import Area
+from waveatlas.sources.download.request import RUN_DATE, Area, today
 
 PRESETS = Path(__file__).parents[3] / "config"
 REGION = {"south": 38, "north": 39, "west": -11, "east": -10}
@@ -111,3 +111,16 @@ def test_an_area_is_the_least_on_the_grid_that_covers_its_region(west, width, wr
     margin = round(west / 10 - area.west, 6) % 360
     assert margin < 0.5
     assert 0 <= round(area.east - area.west - margin - width / 10, 6) < 0.5
+
+
+def test_a_run_keeps_its_date_and_clears_what_an_earlier_config_left(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv(RUN_DATE, "2026-12-20")
+    earlier, current = plan(waves={**ERA5, "step_hours": 3}), plan()
+    folders = [Path(planned.waves[2019]) for planned in (earlier, current)]
+    for folder in folders:
+        folder.mkdir(parents=True)
+    monkeypatch.setenv(RUN_DATE, "2026-12-21")
+    current.begin([])
+    assert [folder.exists() for folder in folders] == [False, True]
+    assert str(today()) == "2026-12-20"

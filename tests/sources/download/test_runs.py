@@ -21,7 +21,7 @@ from waveatlas.sources.download.request import RUN_DATE
 from waveatlas.sources.download.settings import ADDRESSES, DownloadSettings
 
 HOME = os.environ.get("HOME", "")
-SMALL = {
+SMALL = QUICK | {
     "pressure": {"source": "ncep", "period": [2018, 2020]},
     "waves": {
         "source": "era5",

@@ -61,6 +61,16 @@ def delivered_credit(folders: Folders) -> str:
     return "\n".join(dict.fromkeys(line for text in texts for line in text.splitlines()))
 
 
+def release(folders: Folders) -> None:
+    """Delete delivered folders that have been read, sparing the cache's copies.
+
+    Snakemake would do it, but only after its last checkpoint, when every year has piled up.
+    """
+    for folder in _each(folders):
+        if (folder / CREDIT_FILE).is_file():
+            shutil.rmtree(folder, ignore_errors=True)
+
+
 def _obtain(request: Request, folder: Path, cache: Cache, settings: DownloadSettings) -> Entry:
     def from_cache() -> Entry | None:
         entry = cache.entry(request)

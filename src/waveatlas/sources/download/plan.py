@@ -1,10 +1,12 @@
 """Which downloads a config needs. Planning touches no network."""
 
 import os
+import shutil
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
@@ -44,7 +46,9 @@ class DownloadPlan:
 
     def add(self, name: str, requests: list[Request]) -> str:
         """Plan a folder, under a name that changes just when it would be filled differently."""
-        folder = f"{self.root}/{requests[0].provider}/{name}-{digest(self._editions(requests))}"
+        cache = Cache(self.settings.cache_folder())
+        editions = [(request.name, cache.edition(request)) for request in requests]
+        folder = f"{self.root}/{requests[0].provider}/{name}-{digest(editions)}"
         self.requests[folder] = requests
         return folder
 
@@ -52,17 +56,13 @@ class DownloadPlan:
     def providers(self) -> list[str]:
         return sorted({requests[0].provider for requests in self.requests.values()})
 
-    def editions(self, folder: str) -> list[str]:
-        return self._editions(self.requests[folder])
-
-    def _editions(self, requests: list[Request]) -> list[str]:
-        cache = Cache(self.settings.cache_folder())
-        return [f"{request.name} {cache.edition(request)}" for request in requests]
-
     def begin(self, folders: Iterable[str]) -> None:
         """Get ready for the jobs that fill these folders, before any job starts."""
         self.check_credentials(folders)
         os.environ[RUN_DATE] = str(self.day)  # jobs inherit it, and those on a cluster plan anew
+        for folder in Path(self.root).glob("*/*/"):
+            if str(folder) not in self.requests:  # of a run that stopped, on an earlier config
+                shutil.rmtree(folder, ignore_errors=True)
 
     def check_credentials(self, folders: Iterable[str]) -> None:
         """Raise one error for all the accounts that these folders need and the user lacks."""
