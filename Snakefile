@@ -1,7 +1,5 @@
-"""An atlas of extreme waves: snakemake --cores 2 --configfile config/NAME.yaml
-
-Results go to results/NAME, or to --directory. Without a config, the synthetic demo is run.
-"""
+# An atlas of extreme waves: snakemake --cores 2 --configfile config/NAME.yaml
+# Results go to results/NAME, or to --directory. Without a config, the synthetic demo is run.
 
 from waveatlas.pipeline.launch import plain_errors, plan_workflow
 

@@ -1,4 +1,4 @@
-"""Patterns of pressure, and weather types."""
+# Patterns of pressure, and weather types.
 
 
 rule find_patterns:

@@ -1,4 +1,4 @@
-"""Names and input functions that the rules share. Paths start at the results folder."""
+# Names and input functions that the rules share. Paths start at the results folder.
 
 import sys
 from pathlib import Path
@@ -103,7 +103,9 @@ def caption_function(wildcards):
 
 def start_run():
     with plain_errors():
-        needed = (str(path) for job in workflow.dag.needrun_jobs() for path in job.output)
+        needed = (
+            str(path) for job in workflow.dag.needrun_jobs() for path in job.output
+        )
         DOWNLOADS.begin(needed)
         folder.retire_results(PLAN.out, PLAN.results.folder)
 

@@ -1,4 +1,4 @@
-"""Extreme-value models, and their projection on the lattice, one job a tile."""
+# Extreme-value models, and their projection on the lattice, one job a tile.
 
 
 checkpoint plan_tiles:

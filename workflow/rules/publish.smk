@@ -1,4 +1,4 @@
-"""The NetCDF results. These rules run again on any change of config, since they record it."""
+# The NetCDF results. These rules run again on any change of config, since they record it.
 
 
 rule publish_copies:

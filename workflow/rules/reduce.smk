@@ -1,4 +1,4 @@
-"""From raw data to monthly pressure, indices, and daily and monthly wave maxima."""
+# From raw data to monthly pressure, indices, and daily and monthly wave maxima.
 
 
 rule write_demo:
@@ -47,8 +47,8 @@ rule reduce_indices:
         inputs=PLAN.indices / "inputs.json",
     log:
         "logs/reduce_indices.log",
-    localrule: True
     priority: 10
+    localrule: True
     conda:
         ENVIRONMENT
     resources:

@@ -1,4 +1,4 @@
-"""What people read: figures, tables, the page, site studies, and the closing summary."""
+# What people read: figures, tables, the page, site studies, and the closing summary.
 
 
 rule draw_figures:

@@ -40,7 +40,7 @@ class Pressure(Section):
         None, description="First and last year. Needed for downloads; otherwise all there is."
     )
     region: Region | None = Field(
-        None, description="`{south, north, west, east}` in degrees. Needed for `era5`."
+        None, description="The box to keep. Needed for `era5`; otherwise all there is."
     )
     resolution: Number | None = Field(
         None, gt=0, le=30, description="Grid step in degrees; otherwise that of the data."
@@ -90,7 +90,7 @@ class Waves(Section):
         None, description="First and last year. Needed for downloads; otherwise all there is."
     )
     region: Region | None = Field(
-        None, description="`{south, north, west, east}` in degrees. Needed for `era5` and `cmems`."
+        None, description="The box to keep. Needed for `era5` and `cmems`."
     )
     stations: dict[Label, Station] = Field(
         {}, description="Records by name, in place of a grid. For `ndbc` the name is the buoy's id."

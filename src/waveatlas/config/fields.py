@@ -60,12 +60,12 @@ Paths = PathText | Annotated[list[PathText], Field(min_length=1)]
 
 
 class Region(Section):
-    """A box in degrees. It runs eastward from `west` to `east`, so it may cross 0° or 180°."""
+    """A box in degrees, which may cross 0° or 180°."""
 
-    south: Latitude
-    north: Latitude
-    west: Longitude
-    east: Longitude
+    south: Latitude = Field(description="Degrees north.")
+    north: Latitude = Field(description="Degrees north.")
+    west: Longitude = Field(description="Degrees east; -60 and 300 are the same.")
+    east: Longitude = Field(description="The box runs eastward from `west` to here.")
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -64,13 +64,13 @@ class Fit(Section):
         False, description="Keep every component in location and scale, without selection."
     )
     min_maxima: Count | None = Field(
-        None, ge=1, description="Fewest maxima (or peaks) with which a location is fitted."
+        None, ge=1, description="Fewest maxima (or peaks) that are fitted; otherwise 60 (or 30)."
     )
     threshold_quantile: Number | None = Field(
         None,
         gt=0,
         lt=1,
-        description="For `pot`: quantile of the daily maxima that is the threshold.",
+        description="For `pot`: the threshold, as a quantile of the daily maxima; otherwise 0.95.",
     )
     separation_days: Count | None = Field(
         None, ge=1, le=60, description="For `pot`: fewest days between two storms; otherwise 3."

@@ -70,10 +70,9 @@ def claim(out: Path) -> None:
 
     # No other run is alive, so Snakemake's locks are stale. Its marks on unfinished outputs are
     # needless: an output appears whole or not at all, in a folder named after its settings.
-    for leftover in (".snakemake/locks", ".snakemake/incomplete", ERRORS):
-        remove(out / leftover)
-    for scratch in list(out.rglob(".*.partial")):
-        remove(scratch)
+    for leftovers in (".snakemake/locks/*", ".snakemake/incomplete/*", ERRORS, "**/.*.partial"):
+        for leftover in list(out.glob(str(leftovers))):
+            remove(leftover)
 
 
 def retire_results(out: Path, identity: str) -> None:
