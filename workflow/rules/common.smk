@@ -2,12 +2,14 @@
 
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 from waveatlas.pipeline import folder
 from waveatlas.pipeline.jobs import first_error
 from waveatlas.pipeline.layout import SUMMARY, workflow_root
 from waveatlas.pipeline.resources import fit_memory, fit_minutes, memory, minutes
 from waveatlas.pipeline.tiles import read_tiles
+from waveatlas.report.captions import caption
 
 CONFIG = PLAN.config
 DOWNLOADS = PLAN.downloads
@@ -40,6 +42,9 @@ SITE_FITS = {
 }
 NETCDF_FILES = [f"{name}.nc" for name in ("atlas", "fits", *SITES_FILE, *COPIES)]
 RELIABILITY_FOLDERS = [f"reliability/{case}" for case in PLAN.cases]
+
+# For `snakemake --report`. As a bare parameter, the function would be called on the wildcards.
+CAPTIONS = SimpleNamespace(of=caption)
 
 
 wildcard_constraints:
@@ -92,13 +97,6 @@ def tile_memory(wildcards, threads, attempt):
 def tile_minutes(wildcards, threads, attempt):
     sea, samples = tiles()[wildcards.tile].sea, CONFIG.validation.bootstrap_grid
     return attempt * fit_minutes(CONFIG, sea, samples, threads)
-
-
-def caption_function(wildcards):
-    """What `snakemake --report` calls for the caption of a figure or table."""
-    from waveatlas.report.captions import caption
-
-    return caption
 
 
 def start_run():

@@ -22,7 +22,7 @@ rule draw_figures:
         mem_mb=memory(per_input_mb=1, extra_mb=600, most_mb=3000),
         runtime=minutes(per_input_gb=5, extra=len(PLAN.site_names) / 4),
     params:
-        caption=caption_function,
+        captions=CAPTIONS,
     script:
         "../scripts/draw_figures.py"
 
@@ -47,7 +47,7 @@ rule write_tables:
         mem_mb=memory(per_input_mb=1, most_mb=2000),
         runtime=minutes(per_input_gb=1),
     params:
-        caption=caption_function,
+        captions=CAPTIONS,
     script:
         "../scripts/write_tables.py"
 

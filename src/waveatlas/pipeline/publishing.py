@@ -41,10 +41,7 @@ def stamp(scratch: Path, name: str | Path, config: str | Path) -> None:
 
 def publish_copies(files: Any, out: Any) -> None:
     """Publish what needs no merging: each output but the records is the input of its name."""
-    try:  # TEMP
-        from waveatlas.archive.environment import write_environment
-    except ImportError:
-        write_environment = Path.touch
+    from waveatlas.archive.environment import write_environment
 
     for name, path in out.items():
         if path.endswith(".nc"):

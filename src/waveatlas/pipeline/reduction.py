@@ -9,8 +9,10 @@ from typing import Any, TypeVar
 import xarray as xr
 
 from waveatlas.pipeline.inputs import write_checksums
+from waveatlas.pipeline.samples import fill_months
 from waveatlas.sampling.calendars import is_monthly
 from waveatlas.sampling.maxima import daily_maxima, monthly_maxima
+from waveatlas.sources.download.delivery import delivered_credit, delivered_files, release
 from waveatlas.sources.grids.files import find_files
 from waveatlas.storage import write_netcdf
 
@@ -73,6 +75,8 @@ def reduce_waves(
     daily = xr.concat(reduced, "time", join="exact", coords="minimal", compat="override")
     del reduced
     _write_maxima(daily, out)
+    if source not in OWN_SOURCES:
+        release(raw)  # Snakemake would keep every raw year until the tiles are planned
 
 
 def reduce_stations(
@@ -101,28 +105,15 @@ def _write_maxima(daily: xr.Dataset, out: Any) -> None:
     write_netcdf(monthly, out.monthly)
 
 
-def fill_months(monthly: xr.Dataset) -> xr.Dataset:
-    """Put back any month that is skipped, as one that was not observed."""
-    times = monthly["time"].values
-    months = xr.date_range(times.min(), times.max(), freq="MS").values.astype(times.dtype)
-    if months.size == times.size:
-        return monthly
-    return monthly.reindex(time=months, fill_value={"coverage": 0})
-
-
 def _files(raw: Sequence[str], source: str) -> list[Path]:
     if source in OWN_SOURCES:
         return list(map(Path, raw))
-    from waveatlas.sources.download.delivery import delivered_files
-
     return delivered_files(raw)
 
 
 def _credited(data: Data, raw: Sequence[str], source: str) -> Data:
     if source in OWN_SOURCES:
         return data
-    from waveatlas.sources.download.delivery import delivered_credit
-
     return data.assign_attrs(credit=delivered_credit(raw))
 
 

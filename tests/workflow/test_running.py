@@ -1,0 +1,179 @@
+"""What a run makes, and what running again does."""
+
+import hashlib
+import json
+import subprocess
+import sys
+import zipfile
+
+import pytest
+import xarray as xr
+import yaml
+from support.comparing import assert_same_results
+from support.runs import QUICK, ROOT, copy_run, demo_config, portugal_config, run_atlas
+
+from waveatlas import __version__
+from waveatlas.pipeline.layout import RESULTS
+
+NETCDF = {"atlas", "fits", "maxima", "patterns", "pressure", "sites", "weather_types"}
+
+
+def times(results, pattern):
+    found = {path: path.stat().st_mtime_ns for path in results.glob(pattern) if path.is_file()}
+    assert found
+    return found
+
+
+def published(results):
+    return {name for name in RESULTS if (results / name).exists()}
+
+
+def test_the_demo_makes_everything_and_calls_it_synthetic(demo_results):
+    absent = {"indices.nc", "daily_maxima.nc", "reliability"}
+    assert published(demo_results) == set(RESULTS) - absent
+    for name in NETCDF:
+        with xr.open_dataset(demo_results / f"{name}.nc") as result:
+            assert "Synthetic" in result.attrs["synthetic"]
+            assert result.attrs["waveatlas_version"] == __version__
+            assert result.attrs["config"] == (demo_results / "config.yaml").read_text()
+    for text in ("summary.txt", "atlas.html", "studies/ireland/study.json"):
+        assert "Synthetic" in (demo_results / text).read_text()
+
+
+def test_the_summary_counts_the_cells_and_credits_the_data(portugal_results):
+    summary = (portugal_results / "summary.txt").read_text()
+    assert "75 of 75 sea cells fitted, 0 flagged; 42 on land." in summary
+    assert "Copernicus" in summary
+    assert "Synthetic" not in summary
+    with xr.open_dataset(portugal_results / "atlas.nc") as atlas:
+        level = atlas.annual_return_level.sel(return_period=50, lat=38, lon=-10.5).item()
+    assert f"lisbon: {level:.2f} m" in summary
+
+
+def test_a_site_has_the_results_of_its_cell(portugal_results):
+    site = xr.load_dataset(portugal_results / "sites.nc").sel(site="lisbon")
+    for name in ("fits", "atlas", "maxima"):
+        cell = xr.load_dataset(portugal_results / f"{name}.nc").sel(lat=38, lon=-10.5)
+        for key in cell.data_vars:
+            xr.testing.assert_allclose(site[key].variable, cell[key].variable, rtol=1e-6)
+    assert site.daily_maximum.max() == site.maximum.max()
+    assert site.annual_return_level_bootstrap_lower < site.annual_return_level
+
+
+def test_every_file_read_has_its_checksum(portugal_results, real_data):
+    read = json.loads((portugal_results / "inputs.json").read_text())
+    assert [entry["role"] for entry in read] == ["pressure", "index"] + ["waves"] * 32
+    content = (real_data / "era5-portugal/2020.nc").read_bytes()
+    assert (read[-1]["size"], read[-1]["sha256"]) == (
+        len(content),
+        hashlib.sha256(content).hexdigest(),
+    )
+
+
+def test_plain_snakemake_gives_the_same_atlas(portugal_results, real_data, tmp_path):
+    (tmp_path / "project").mkdir()
+    (tmp_path / "project/data").symlink_to(real_data)
+    config = portugal_config("data", outputs=QUICK["outputs"])
+    (tmp_path / "project/atlas.yaml").write_text(yaml.safe_dump(config))
+    snakemake = [sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile"]
+    done = subprocess.run(
+        [*snakemake, "--cores", "2", "--configfile", "project/atlas.yaml"],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+    )
+    assert "75 of 75 sea cells fitted" in done.stderr, done.stderr
+    names = [f"{name}.nc" for name in NETCDF]
+    assert_same_results(tmp_path / "results/portugal", portugal_results, names)
+
+
+def test_a_second_run_does_nothing_and_can_be_reported(demo_results, tmp_path):
+    results = copy_run(demo_results, tmp_path)
+    before = times(results, "*.*") | times(results, "figures/*") | times(results, "work/*-*/*")
+    assert "Nothing to do" in run_atlas(tmp_path, demo_config()).stdout
+    assert all(path.stat().st_mtime_ns == time for path, time in before.items())
+
+    from waveatlas.report.captions import caption
+
+    run_atlas(tmp_path, demo_config(), "--", "--report", str(tmp_path / "report.zip"))
+    with zipfile.ZipFile(tmp_path / "report.zip") as report:
+        assert any(name.endswith("overview.png") for name in report.namelist())
+        page = report.read("report/report.html").decode()
+    assert caption("overview")[:30] in page
+    assert "map linked to the lattice" in page
+
+
+def test_changing_the_config_redoes_little_and_leaves_nothing_stale(demo_results, tmp_path):
+    results = copy_run(demo_results, tmp_path)
+    earlier, fitted = published(results), times(results, "work/fits-*/*")
+
+    failed = run_atlas(tmp_path, demo_config(sites={"alps": {"lat": 46, "lon": 9}}), check=False)
+    assert failed.stderr.splitlines()[-1].startswith("Error: sites.alps: the nearest sea cell")
+    assert not published(results)
+    assert published(results / "superseded") == earlier
+
+    smaller = {"rows": 4, "columns": 3, "starts": 1}
+    run_atlas(tmp_path, demo_config(weather_types=smaller, sites={}, outputs=QUICK["outputs"]))
+    assert times(results, "work/fits-*/*") == fitted
+    assert earlier - published(results) == {
+        "sites.nc",
+        "figures",
+        "tables",
+        "studies",
+        "atlas.html",
+    }
+    assert not (results / "superseded").exists()
+    assert len(list(results.glob("work/atlas-*"))) == 1
+    for name in NETCDF - {"sites"}:
+        with xr.open_dataset(results / f"{name}.nc") as result:
+            assert yaml.safe_load(result.attrs["config"])["weather_types"]["columns"] == 3
+    with xr.open_dataset(results / "atlas.nc") as atlas:
+        assert (atlas.sizes["row"], atlas.sizes["col"]) == (4, 3)
+
+
+def test_peaks_over_threshold_feed_the_same_lattice(demo_results, tmp_path):
+    from waveatlas import fit_pot
+
+    results = copy_run(demo_results, tmp_path)
+    options = {"threshold_quantile": 0.9, "separation_days": 2}
+    keys = QUICK | {"model": "pot", "fit": options, "weather_types": {}, "sites": {}}
+    run_atlas(tmp_path, demo_config(**keys))
+    daily, patterns, fits, atlas = (
+        xr.load_dataset(results / f"{name}.nc")
+        for name in ("daily_maxima", "patterns", "fits", "atlas")
+    )
+    cell = {"lat": 50, "lon": -12}
+    expected = fit_pot(daily.maximum.sel(cell), patterns.pc, **options)
+    assert fits.n_peaks.sel(cell) == expected.n_peaks > 100
+    assert fits.loglik.sel(cell).item() == pytest.approx(expected.loglik.item())
+    assert atlas.anomaly.sel(cell).std() > 0.1
+
+
+def test_a_station_atlas_with_studies_and_reliability(real_data, tmp_path):
+    odd = '<b>A & "B"</b>'
+    stations = {
+        "44005": {"lat": 43.2, "lon": -69.1, "path": f"{real_data}/ndbc/44005h*"},
+        odd: {"lat": 29.2, "lon": -88.2, "path": f"{real_data}/ndbc/42040h2005*"},
+    }
+    (tmp_path / "wall.yaml").write_text(
+        "variables: {Hs: {distribution: monthly_maximum, site: '44005'}}\nlimit_state: 9 - Hs"
+    )
+    keys = QUICK | {
+        "waves": {"stations": stations},
+        "sites": {},
+        "reliability": {"sea wall": "wall.yaml"},
+    }
+    keys["outputs"] = QUICK["outputs"] | {"studies": True}
+    done = run_atlas(tmp_path, portugal_config(real_data, **keys))
+    results = tmp_path / "results"
+
+    sites = xr.load_dataset(results / "sites.nc")
+    assert sites.site.values.tolist() == ["44005", odd]
+    assert (sites.n_maxima[0], sites.status.values.tolist()) == (378, [0, 2])
+    assert sites.aic_seasonal[0] == pytest.approx(1093.82, abs=0.02)
+    assert xr.load_dataset(results / "atlas.nc").anomaly.dims[-1] == "site"
+    assert "1 of 2 locations fitted, 1 flagged (1 too few data)" in done.stdout
+    assert f"Warning: There is no study of {odd}" in done.stdout
+    assert json.loads((results / "studies/44005/study.json").read_text())["n_maxima"] == 378
+    assert (results / "reliability/sea_wall/reliability.json").exists()
+    assert str(real_data) not in sites.attrs["config"]
