@@ -4,7 +4,7 @@ import gzip
 import shutil
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from pathlib import Path, PureWindowsPath
 
@@ -18,6 +18,8 @@ MAX_ZIP_MEMBERS = 100_000
 
 GZIP_MAGIC = b"\x1f\x8b"
 ZIP_MAGIC = b"PK\x03\x04"
+# zipfile unpacks the other methods without regard to the declared size.
+_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 _BLOCK = 2**24
 
 
@@ -59,7 +61,7 @@ def open_zip(path: Path, *, limit: int = MAX_UNPACKED_BYTES) -> Iterator[zipfile
         with zipfile.ZipFile(path) as archive:
             _check_members(path, archive.infolist(), limit)
             yield archive
-    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError) as error:
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeError) as error:
         raise WaveAtlasError(
             f"{path}: not a ZIP file, or a damaged one ({error}). Download or copy it again."
         ) from error
@@ -79,14 +81,22 @@ def _check_members(path: Path, members: list[zipfile.ZipInfo], limit: int) -> No
                 f"{path}: the member {member.filename!r} would land outside its folder. "
                 "Do not trust this file; get it again from its source."
             )
-        if member.flag_bits & 1:
-            raise WaveAtlasError(f"{path}: is protected by a password. Unpack it yourself.")
+        if not 0 <= member.header_offset < path.stat().st_size:
+            raise zipfile.BadZipFile("its index points outside the file")
+        if member.flag_bits & 1 or member.compress_type not in _METHODS:
+            raise WaveAtlasError(
+                f"{path}: is damaged, has a password or is packed in an unusual way. "
+                "Unpack it yourself."
+            )
 
 
-def unpack_zip(path: Path, folder: Path, *, limit: int = MAX_UNPACKED_BYTES) -> list[Path]:
-    """Unpack a ZIP into `folder` as plain files, never links, and return them."""
+def unpack_zip(
+    path: Path, folder: Path, *, limit: int = MAX_UNPACKED_BYTES, only: Container[str] | None = None
+) -> list[Path]:
+    """Unpack a ZIP, or `only` some members, into `folder`, and return the files. None is a link."""
     with open_zip(path, limit=limit) as archive:
         members = [member for member in archive.infolist() if not member.is_dir()]
+        members = [member for member in members if only is None or member.filename in only]
         folder.mkdir(parents=True, exist_ok=True)
         size = sum(member.file_size for member in members)
         if size > shutil.disk_usage(folder).free:

@@ -1,0 +1,74 @@
+"""How far recomputed results lie from archived ones."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from waveatlas.storage import open_result
+
+_BLOCK = 4_000_000  # values compared at a time, so that a global atlas needs little memory
+
+
+@dataclass(frozen=True)
+class Difference:
+    file: str
+    variable: str
+    units: str
+    largest: float | None  # None if the two cannot be subtracted
+    n_beyond: int  # values beyond the tolerance, or missing on one side only
+    n_values: int
+
+
+def compare(archived: Path, recomputed: Path, tolerance: float) -> list[Difference]:
+    """Compare every variable. Numbers a and b agree if |a - b| ≤ tolerance × (1 + |a|).
+
+    Whole numbers, flags, labels and times must be equal.
+    """
+    differences = []
+    with open_result(archived) as old, open_result(recomputed) as new:
+        for name in dict.fromkeys([*old.variables, *new.variables]):
+            one, other = old.variables.get(name), new.variables.get(name)
+            either = (old if name in old.variables else new).variables[name]
+            if one is None or other is None or dict(one.sizes) != dict(other.sizes):
+                largest, n_beyond = None, max(either.size, 1)
+            else:
+                largest, n_beyond = _compare_values(one, other.transpose(*one.dims), tolerance)
+            units = str(either.attrs.get("units", ""))
+            differences.append(
+                Difference(archived.name, str(name), units, largest, n_beyond, either.size)
+            )
+    return differences
+
+
+def _compare_values(
+    old: xr.Variable, new: xr.Variable, tolerance: float
+) -> tuple[float | None, int]:
+    numeric = {old.dtype.kind, new.dtype.kind} <= set("fiub")
+    allowed = tolerance if np.dtype(old.encoding.get("dtype", old.dtype)).kind == "f" else 0
+    largest, n_beyond = 0.0, 0
+    for block in _blocks(old.shape):
+        a, b = old[block].values, new[block].values
+        if numeric:
+            a, b = a.astype(float), b.astype(float)
+            finite = np.isfinite(a) & np.isfinite(b)
+            largest = max(largest, float(np.abs(a[finite] - b[finite]).max(initial=0)))
+            agree = np.isclose(b, a, rtol=allowed, atol=allowed, equal_nan=True)
+        else:
+            agree = a.astype(str) == b.astype(str)
+        n_beyond += int(np.size(agree) - np.count_nonzero(agree))
+    return (largest if numeric or not n_beyond else None), n_beyond
+
+
+def _blocks(shape: tuple[int, ...]) -> Iterator[tuple[int | slice, ...]]:
+    """Indices that cover an array in pieces of at most `_BLOCK` values."""
+    row = int(np.prod(shape[1:]))
+    if not shape:
+        yield ()
+    elif row > _BLOCK:
+        yield from ((first, *rest) for first in range(shape[0]) for rest in _blocks(shape[1:]))
+    else:
+        step = _BLOCK // max(row, 1)
+        yield from ((slice(start, start + step),) for start in range(0, shape[0], step))

@@ -1,0 +1,108 @@
+"""Checking an archive, and computing its results again from the reduced inputs in it."""
+
+import contextlib
+import hashlib
+import tempfile
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from waveatlas.archive import checksums
+from waveatlas.archive.crate import METADATA, RESULTS_FOLDER
+from waveatlas.archive.environment import describe_environment
+from waveatlas.archive.run import COMPUTED, read_json
+from waveatlas.config import load_config
+from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+from waveatlas.pipeline.layout import RESULTS
+from waveatlas.pipeline.rerun import recompute
+from waveatlas.sources.limits import open_zip, unpack_zip
+
+if TYPE_CHECKING:
+    from waveatlas.archive.comparison import Difference
+
+_FAULTS_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Rerun:
+    differences: list["Difference"]
+    software_changes: list[str]  # since the archived run
+
+
+def check_archive(path: Path) -> tuple[int, str]:
+    """The number of files and the SHA-256 of an intact archive. Anything else raises."""
+    if not path.is_file():
+        raise WaveAtlasError(f"{path}: no such file. Give the ZIP that `waveatlas archive` wrote.")
+    with open_zip(path) as archive:
+        faults = checksums.faulty_members(path, archive)
+        names = [member.filename for member in archive.infolist() if not member.is_dir()]
+    if METADATA not in names and not faults:
+        faults.append(f"{METADATA!r} is missing")
+    repacked = checksums.was_repacked(path)
+    if not (faults or repacked or checksums.seal_holds(path)):
+        faults.append("its bytes have changed since it was sealed")
+    if faults:
+        more = len(faults) - _FAULTS_SHOWN
+        shown = faults[:_FAULTS_SHOWN] + ([f"and {more} more"] if more > 0 else [])
+        raise WaveAtlasError(
+            f"{path}: is damaged or was altered: {'; '.join(shown)}. Get it again from its source."
+        )
+    if repacked:
+        message = f"{path}: was packed again by another program; its files match their checksums."
+        warnings.warn(message, WaveAtlasWarning, stacklevel=2)
+    with path.open("rb") as file:
+        return len(names), hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def rerun_archive(path: Path, *, tolerance: float, cores: int) -> Rerun:
+    """Recompute a checked archive in a scratch folder, with the installed package.
+
+    Only data files of known names are unpacked, so no code of the archive's reaches the disk.
+    `recompute` disregards every key of the config that names a path, a host or a scheduler.
+    """
+    from waveatlas.archive.comparison import compare
+
+    data = {f"{RESULTS_FOLDER}/{n}" for n in RESULTS if n.endswith((".nc", ".json", ".yaml"))}
+    with tempfile.TemporaryDirectory(prefix="waveatlas-verify-") as folder:
+        scratch = Path(folder).absolute()
+        archived, again = scratch / RESULTS_FOLDER, scratch / "recomputed"
+        unpack_zip(path, scratch, only=data)
+        try:
+            needed = (*COMPUTED, "config.yaml", "environment.json")
+            if missing := [name for name in needed if not (archived / name).is_file()]:
+                raise WaveAtlasError(f"it lacks {', '.join(missing)}.")
+            config = load_config(archived / "config.yaml")
+            changes = _software_changes(read_json(archived / "environment.json", dict))
+            # Python imports from the current folder, which may hold the archive unpacked.
+            with contextlib.chdir(scratch):
+                recompute(config, archived, again, cores)
+            names = [name for name in (*COMPUTED, "sites.nc") if (again / name).exists()]
+            differences = [
+                found
+                for name in names
+                for found in compare(archived / name, again / name, tolerance)
+            ]
+        except WaveAtlasError as error:
+            cause = str(error).replace(f"{scratch}/", "")
+            raise WaveAtlasError(f"{path}: cannot be recomputed: {cause}") from error
+    return Rerun(differences, changes)
+
+
+def _software_changes(then: dict[str, Any]) -> list[str]:
+    """What is installed in another version than when the archived run was made."""
+    now = describe_environment()
+    packages = then.get("packages")
+    old = {**(packages if isinstance(packages, dict) else {}), **then}
+    new = {key: now[key] for key in ("waveatlas", "python", "platform")} | now["packages"]
+    changes = [
+        f"{name} {old[name]!s:.40} → {version}"
+        for name, version in new.items()
+        if old.get(name, version) != version
+    ]
+    if (
+        old.get("waveatlas") == now["waveatlas"]
+        and old.get("source_sha256") != now["source_sha256"]
+    ):
+        changes.insert(0, "the source code of waveatlas")
+    return changes

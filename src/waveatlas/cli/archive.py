@@ -1,0 +1,25 @@
+"""`waveatlas archive`: pack finished results for deposit."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def command(
+    results: Annotated[Path, typer.Argument(metavar="RESULTS_DIR", help="A finished run.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The ZIP to write.")],
+    authors: Annotated[
+        list[str] | None,
+        typer.Option("--author", metavar="NAME", help="An author. May be repeated."),
+    ] = None,
+    licence: Annotated[
+        str | None,
+        typer.Option("--license", metavar="SPDX_ID", help="The licence, such as CC-BY-4.0."),
+    ] = None,
+) -> None:
+    """Pack results, with all that is needed to recompute them, as one RO-Crate ZIP."""
+    from waveatlas.archive.packing import write_archive
+
+    count = write_archive(results, out, authors=authors or (), licence=licence)
+    typer.echo(f"Wrote {out}: {count:,} files, {out.stat().st_size / 1e6:,.1f} MB.")
