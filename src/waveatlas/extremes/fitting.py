@@ -31,6 +31,7 @@ class Search:
     shape_bound: float | None = 0.5
     fixed: Sequence[str] | None = None  # fit these terms and search no further
     min_events: int = 1
+    withheld: Sequence[str] = ()  # terms that the search may not add
 
     def __post_init__(self) -> None:
         check_choice("criterion", self.criterion, get_args(Criterion))
@@ -180,7 +181,7 @@ def _run(
     plan = Plan(
         start=start,
         initial=np.array(np.broadcast_to(initial, (count, size)), order="C"),
-        free=~terms.mask() & searching,
+        free=~terms.mask(search.withheld) & searching,
         penalty=np.log(np.maximum(events, 1)) if search.criterion == "bic" else np.full(count, 2.0),
         shape_bound=float(search.shape_bound or np.inf),
         exhaustive=search.strategy == "exhaustive",

@@ -63,7 +63,7 @@ def return_levels(
         periods,
         {"long_name": "return period", "units": "year"},
     )
-    kinds = {"annual": (annual, ["return_period"])}
+    kinds: dict[str, tuple[np.ndarray, list[str]]] = {"annual": (annual, ["return_period"])}
     if attrs["block"] == "month":
         kinds["monthly"] = (monthly, ["return_period", "month"])
         levels["month"] = fits.month

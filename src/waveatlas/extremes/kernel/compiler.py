@@ -12,6 +12,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered, so that loops vectorise. Infinities and NaNs keep their meaning.
 _OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
+_INTERNAL: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 
 
 def _cache_tag() -> str:
@@ -41,9 +42,9 @@ def entry_point(function: Function) -> Function:
 
 def compiled(function: Function) -> Function:
     """Compile a function that only other compiled functions call."""
-    return cast(Function, numba.njit(function, no_cpython_wrapper=True, **_OPTIONS))
+    return cast(Function, numba.njit(function, **_INTERNAL))
 
 
 def inlined(function: Function) -> Function:
-    """Compile a scalar function into its caller's loop, where it can be vectorised."""
-    return cast(Function, numba.njit(function, forceinline=True, **_OPTIONS))
+    """Compile a small function into its caller, where it can be vectorised."""
+    return cast(Function, numba.njit(function, forceinline=True, **_INTERNAL))

@@ -146,11 +146,40 @@ def cost_at(problem: Problem, coefficient: np.ndarray) -> float:
 
 
 @inlined
-def _dot(weight: np.ndarray, first: np.ndarray, second: np.ndarray) -> float:
-    total = 0.0
+def _tile(parameter: np.ndarray, terms: np.ndarray, first: int) -> tuple[int, int, int]:
+    """Up to three consecutive terms of one parameter; the last is repeated to make up three."""
+    last = first
+    while last < min(first + 2, len(terms) - 1):
+        if parameter[terms[last + 1]] != parameter[terms[first]]:
+            break
+        last += 1
+    return first, min(first + 1, last), last
+
+
+@inlined
+def _fill_tile(
+    hessian: np.ndarray,
+    down: tuple[int, int, int],
+    across: tuple[int, int, int],
+    weight: np.ndarray,
+    columns: np.ndarray,
+    source: np.ndarray,
+) -> None:
+    """Nine entries in one pass, since loading the rows costs more than multiplying them."""
+    a0, a1, a2 = source[down[0]], source[down[1]], source[down[2]]
+    b0, b1, b2 = source[across[0]], source[across[1]], source[across[2]]
+    s00 = s01 = s02 = s10 = s11 = s12 = s20 = s21 = s22 = 0.0
     for row in range(len(weight)):
-        total += weight[row] * first[row] * second[row]
-    return total
+        w = weight[row]
+        x0, x1, x2 = w * columns[a0, row], w * columns[a1, row], w * columns[a2, row]
+        y0, y1, y2 = columns[b0, row], columns[b1, row], columns[b2, row]
+        s00, s01, s02 = s00 + x0 * y0, s01 + x0 * y1, s02 + x0 * y2
+        s10, s11, s12 = s10 + x1 * y0, s11 + x1 * y1, s12 + x1 * y2
+        s20, s21, s22 = s20 + x2 * y0, s21 + x2 * y1, s22 + x2 * y2
+    sums = ((s00, s01, s02), (s10, s11, s12), (s20, s21, s22))
+    for j in range(3):
+        for k in range(3):
+            hessian[down[j], across[k]] = hessian[across[k], down[j]] = sums[j][k]
 
 
 @compiled
@@ -158,45 +187,38 @@ def differentiate(problem: Problem, terms: np.ndarray) -> tuple[np.ndarray, np.n
     """Gradient and Hessian in the ascending `terms`, where `cost_at` was last called."""
     parameter, role = problem.structure.parameter, problem.structure.role
     linear = len(problem.jacobian) == 0
-    columns = problem.basis if linear else problem.jacobian
-    source = np.empty(len(terms), np.int64)
-    for j in range(len(terms)):
-        source[j] = problem.structure.column[terms[j]] if linear else terms[j]
-    gradient, hessian = np.empty(len(terms)), np.empty((len(terms), len(terms)))
-    rows = columns.shape[1]
+    columns, slope = problem.basis if linear else problem.jacobian, problem.slope
+    size, rows = len(terms), columns.shape[1]
+    source, gradient, hessian = np.empty(size, np.int64), np.empty(size), np.empty((size, size))
 
-    for j in range(len(terms)):
-        own, a = parameter[terms[j]], source[j]
-        total = 0.0
+    for j in range(size):
+        source[j] = problem.structure.column[terms[j]] if linear else terms[j]
+        own, column, total = parameter[terms[j]], source[j], 0.0
         for row in range(rows):
-            total += problem.slope[own, row] * columns[a, row]
+            total += slope[own, row] * columns[column, row]
         gradient[j] = total
 
-        # Up to four entries a pass, since loading the rows costs more than multiplying them.
-        k = 0
+    j = 0
+    while j < size:
+        down, k = _tile(parameter, terms, j), 0
         while k <= j:
-            other, end = parameter[terms[k]], k
-            while end < min(k + 3, j) and parameter[terms[end + 1]] == other:
-                end += 1
-            k1, k2 = min(k + 1, end), min(k + 2, end)
-            b0, b1, b2, b3 = source[k], source[k1], source[k2], source[end]
-            pair = _pair(own, other)
-            sum0 = sum1 = sum2 = sum3 = 0.0
-            for row in range(rows):
-                weighted = problem.curvature[pair, row] * columns[a, row]
-                sum0 += weighted * columns[b0, row]
-                sum1 += weighted * columns[b1, row]
-                sum2 += weighted * columns[b2, row]
-                sum3 += weighted * columns[b3, row]
-            hessian[j, k], hessian[j, k1], hessian[j, k2], hessian[j, end] = sum0, sum1, sum2, sum3
-            k = end + 1
+            across = _tile(parameter, terms, k)
+            weight = problem.curvature[_pair(parameter[terms[j]], parameter[terms[k]])]
+            _fill_tile(hessian, down, across, weight, columns, source)
+            k = across[2] + 1
+        j = down[2] + 1
 
-        for k in range(j + 1):
-            if role[terms[j]] == GROWTH and parameter[terms[k]] == own and role[terms[k]] != ADDED:
-                # The predictor's own second derivative. Growth terms follow seasonal ones.
-                time = problem.basis[problem.structure.column[terms[j]]]
-                hessian[j, k] += _dot(problem.slope[own], time, columns[source[k]])
-            hessian[k, j] = hessian[j, k]
+    # A multiplicative trend gives the predictor a second derivative of its own.
+    for j in range(size):
+        if role[terms[j]] != GROWTH:
+            continue
+        own, time = parameter[terms[j]], problem.structure.column[terms[j]]
+        for k in range(j + 1):  # growth terms come after the seasonal ones
+            if parameter[terms[k]] == own and role[terms[k]] != ADDED:
+                column, total = source[k], 0.0
+                for row in range(rows):
+                    total += slope[own, row] * problem.basis[time, row] * columns[column, row]
+                hessian[j, k] = hessian[k, j] = hessian[j, k] + total
     return gradient, hessian
 
 
@@ -205,7 +227,7 @@ def evaluate(
     samples: Samples, basis: np.ndarray, structure: Structure, coefficient: np.ndarray
 ) -> tuple[float, np.ndarray, np.ndarray]:
     """Cost, gradient and Hessian of the first location, in every term."""
-    problem = problem_at(np.int64(0), samples, basis, structure)  # type: ignore[arg-type]
+    problem = problem_at(0, samples, basis, structure)
     cost = cost_at(problem, coefficient)
     gradient, hessian = differentiate(problem, np.arange(len(coefficient)))
     return cost, gradient, hessian

@@ -12,6 +12,8 @@ LOCATION, SCALE, SHAPE = 0, 1, 2
 # Méndez et al. (2006), equation 16.
 SEASONAL, GROWTH, ADDED = 0, 1, 2
 
+_ROWS_PER_PASS = 32  # of an unrolled AVX-512 loop; a remainder would be summed one row at a time
+
 
 class Structure(NamedTuple):
     """The candidate terms, ordered by parameter."""
@@ -55,25 +57,31 @@ class Problem(NamedTuple):
 
 
 @compiled
+def _aligned_zeros(count: int, rows: int) -> np.ndarray:
+    """A `(count, rows)` array that starts on a cache line, so that no load straddles two."""
+    store = np.zeros(count * rows + 8)
+    skip = -int(np.int64(store.ctypes.data)) % 64 // 8
+    return store[skip : skip + count * rows].reshape(count, rows)
+
+
+@compiled
 def problem_at(location: int, samples: Samples, basis: np.ndarray, structure: Structure) -> Problem:
-    first, last = samples.offsets[location], samples.offsets[location + 1]
-    rows = last - first
-    own_basis = np.empty((len(basis), rows))
-    for column in range(len(basis)):
-        for row in range(rows):
-            own_basis[column, row] = basis[column, samples.instant[first + row]]
+    """Gather a location's rows, padded with weightless copies of the last to whole vectors."""
+    first, end = samples.offsets[location], samples.offsets[location + 1]
+    rows = -((first - end) // _ROWS_PER_PASS) * _ROWS_PER_PASS
+    own_basis, data = _aligned_zeros(len(basis), rows), _aligned_zeros(3, rows)
+    for row in range(rows):
+        source = min(first + row, end - 1)
+        data[0, row] = samples.value[source]
+        if first + row < end:
+            data[1, row], data[2, row] = samples.events[source], samples.exposure[source]
+        for column in range(len(basis)):
+            own_basis[column, row] = basis[column, samples.instant[source]]
     jacobian_terms = 0
     for role in structure.role:
         if role == GROWTH:
             jacobian_terms = len(structure.role)
+    work = _aligned_zeros(12 + jacobian_terms, rows)
     return Problem(
-        structure,
-        own_basis,
-        samples.value[first:last],
-        samples.events[first:last],
-        samples.exposure[first:last],
-        np.empty((3, rows)),
-        np.empty((3, rows)),
-        np.empty((6, rows)),
-        np.empty((jacobian_terms, rows)),
+        structure, own_basis, data[0], data[1], data[2], work[:3], work[3:6], work[6:12], work[12:]
     )

@@ -6,8 +6,8 @@ import numpy as np
 
 from waveatlas.extremes.kernel.compiler import compiled, entry_point
 from waveatlas.extremes.kernel.likelihood import cost_at, differentiate
-from waveatlas.extremes.kernel.problem import Problem, Samples, Structure, problem_at
-from waveatlas.extremes.kernel.solver import cholesky, largest_shape, minimise, solve
+from waveatlas.extremes.kernel.problem import SCALE, Problem, Samples, Structure, problem_at
+from waveatlas.extremes.kernel.solver import largest_shape, minimise, sweep
 from waveatlas.extremes.status import Status
 
 _OK = Status.OK.value
@@ -21,6 +21,12 @@ _FINAL_TOLERANCE = 1e-10
 # by this share of its own size, still loses to the best candidate so far.
 _FORECAST_SLACK = 1.0
 _FORECAST_SHARE = 0.3
+
+# Where a few storms rule the likelihood it is far from quadratic, and forecasts mislead. So a
+# step refits every candidate if it meets a heavy tail, an unbounded one in which a single row
+# holds this share of the information on the scale, or a forecast that was too timid.
+_HEAVY_TAIL = 0.25
+_RULING_SHARE = 0.15
 
 
 class Plan(NamedTuple):
@@ -100,36 +106,44 @@ def _fit(
 
 @compiled
 def _forecast(
-    current: Candidate, selected: np.ndarray, gradient: np.ndarray, hessian: np.ndarray
-) -> tuple[float, np.ndarray]:
-    """Twice the change of cost, and the coefficients, that a quadratic gives a neighbour.
+    current: Candidate, groups: np.ndarray, gradient: np.ndarray, swept: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each group switched: twice the change of cost, and the coefficients, by a quadratic.
 
-    This is the score statistic of an added term and the Wald statistic of a dropped one. The
-    change is minus infinity where the quadratic has no minimum, so that the model gets a refit.
+    `swept` is the Hessian swept on the current terms. The change is the Wald statistic of a
+    dropped group, and minus the score statistic of an added one. It is minus infinity where the
+    quadratic has no minimum, so that the model gets a refit.
     """
-    guess = _masked(current.coefficient, selected)
-    terms, change = _indices(selected), 0.0
-    slope, block = np.empty(len(terms)), np.empty((len(terms), len(terms)))
-    for j in range(len(terms)):
-        slope[j] = gradient[terms[j]]
-        for k in range(j + 1):
-            block[j, k] = hessian[terms[j], terms[k]]
-    for dropped in range(len(selected)):
-        if current.selected[dropped] and not selected[dropped]:
-            removed = current.coefficient[dropped]
-            for j in range(len(terms)):
-                slope[j] -= hessian[terms[j], dropped] * removed
-            for other in range(len(selected)):
-                if not selected[other]:
-                    change += removed * hessian[dropped, other] * current.coefficient[other]
-    lower, definite = cholesky(block, 0.0)
-    if not definite:
-        return -np.inf, guess
-    step = solve(lower, slope)
-    for j in range(len(terms)):
-        guess[terms[j]] -= step[j]
-        change -= step[j] * slope[j]
-    return change, guess
+    changes = np.full(groups[-1] + 1, -np.inf)
+    guesses = np.empty((len(changes), len(groups)))
+    for a in range(len(groups)):
+        group = groups[a]
+        if a > 0 and groups[a - 1] == group:
+            continue
+        pair = a + 1 < len(groups) and groups[a + 1] == group
+        b, dropped = a + pair, current.selected[a]
+        sign, pull = (-1.0, current.coefficient) if dropped else (1.0, gradient)
+        aa, ab, bb = swept[a, a], swept[a, b] if pair else 0.0, swept[b, b]
+        pull_a, pull_b = pull[a], pull[b] if pair else 0.0
+        determinant, x_a, x_b = aa * bb - ab * ab, 0.0, 0.0
+        if sign * aa > 0.0 and determinant > 0.0:
+            x_a = (bb * pull_a - ab * pull_b) / determinant
+            x_b = (aa * pull_b - ab * pull_a) / determinant
+            changes[group] = -(pull_a * x_a + pull_b * x_b)
+        for term in range(len(groups)):
+            shift = sign * (swept[a, term] * x_a + swept[b, term] * x_b)
+            guesses[group, term] = current.coefficient[term] + shift
+        guesses[group, b] = -x_b
+        guesses[group, a] = -x_a
+    return changes, guesses
+
+
+@compiled
+def _one_row_rules(problem: Problem) -> bool:
+    largest, total = 0.0, 0.0
+    for score in problem.slope[SCALE]:
+        largest, total = max(largest, score * score), total + score * score
+    return largest > _RULING_SHARE * total
 
 
 @compiled
@@ -138,45 +152,57 @@ def _step(
 ) -> tuple[Candidate, list[Candidate]]:
     """The best neighbour of a model, or itself; and the better ones refused for their shape."""
     groups, start, penalty = problem.structure.group, plan.start[location], plan.penalty[location]
-    count, size = groups[-1] + 1, len(_indices(current.selected))
     cost_at(problem, current.coefficient)
     gradient, hessian = differentiate(problem, np.arange(len(groups)))
-
-    hope = np.full(count, np.inf)
-    guesses = [current.coefficient for _ in range(count)]
+    sweep(hessian, _indices(current.selected))
+    hope, guesses = _forecast(current, groups, gradient, hessian)
+    for group in range(len(hope)):
+        hope[group] += current.criterion - _FORECAST_SLACK - _FORECAST_SHARE * abs(hope[group])
     for term in range(len(groups)):
-        group = groups[term]
-        if plan.free[term] and hope[group] == np.inf:
-            selected = _switched(current.selected, groups, group)
-            change, guesses[group] = _forecast(current, selected, gradient, hessian)
-            hope[group] = current.criterion + change + penalty * (len(_indices(selected)) - size)
-            hope[group] -= _FORECAST_SLACK + _FORECAST_SHARE * abs(change)
+        if plan.free[term]:
+            hope[groups[term]] += -penalty if current.selected[term] else penalty
+        else:
+            hope[groups[term]] = np.inf
 
-    best = current
+    # A Gumbel fitted to a heavy tail is dominated by its largest values, and says little of how
+    # much a shape would gain.
+    mean_shape = len(groups) - len(problem.structure.shape_cycle)
+    if plan.free[mean_shape] and not current.selected[mean_shape]:
+        hope[groups[mean_shape]] = -np.inf
+    shape = largest_shape(problem, current.coefficient)
+    heavy = shape > _HEAVY_TAIL or (shape >= 0.0 and _one_row_rules(problem))
+
+    best, refit_all = current, plan.exhaustive or heavy
     refused = [current for _ in range(0)]
     while True:
-        group = hope.argmin()
-        if hope[group] >= (np.inf if plan.exhaustive else best.criterion):
+        group = int(hope.argmin())
+        if hope[group] >= (np.inf if refit_all else best.criterion):
             return best, [model for model in refused if model.criterion < best.criterion]
-        hope[group] = np.inf
         selected = _switched(current.selected, groups, group)
         candidate = _fit(problem, selected, guesses[group], start, penalty)
         if not candidate.converged:  # the forecast may have overshot
             candidate = _fit(problem, selected, current.coefficient, start, penalty)
-        if abs(largest_shape(problem, candidate.coefficient)) > plan.shape_bound:
+        shape = largest_shape(problem, candidate.coefficient)
+        if abs(shape) > plan.shape_bound:
             refused.append(candidate)
         elif candidate.converged and candidate.criterion < best.criterion - 1e-4:
             best = candidate
+        misled = candidate.criterion < hope[group]
+        refit_all = refit_all or misled or shape > _HEAVY_TAIL or shape < -plan.shape_bound
+        hope[group] = np.inf
 
 
 @compiled
-def _record(path: np.ndarray, steps: int, model: Candidate, accepted: bool) -> int:
-    """Note a model as a row `accepted, coefficients...`, with NaN for terms left out."""
-    if steps < len(path):
-        path[steps, 0] = accepted
+def _record(path: np.ndarray, model: Candidate, accepted: bool) -> np.ndarray:
+    """Note a model, if there is room, and return the room left.
+
+    A row is `accepted, coefficients...`, with NaN for the terms left out.
+    """
+    if len(path):
+        path[0, 0] = accepted
         for term in range(len(model.selected)):
-            path[steps, 1 + term] = model.coefficient[term] if model.selected[term] else np.nan
-    return steps + 1
+            path[0, 1 + term] = model.coefficient[term] if model.selected[term] else np.nan
+    return path[1:]
 
 
 @compiled
@@ -186,19 +212,19 @@ def _search(
     """The final model, and the largest shape of the last model refused on the way."""
     start, penalty = plan.start[location], plan.penalty[location]
     current = _fit(problem, plan.initial[location], start, start, penalty)
-    steps, rejected_shape = _record(path, np.int64(0), current, np.bool_(True)), 0.0  # type: ignore[arg-type]
+    path, rejected_shape = _record(path, current, True), 0.0
     if not (current.converged and len(_indices(plan.free))):
         return current, rejected_shape
 
     while True:
         best, refused = _step(problem, current, plan, location)
         for model in refused:
-            steps = _record(path, steps, model, np.bool_(False))  # type: ignore[arg-type]
+            path = _record(path, model, False)
             rejected_shape = largest_shape(problem, model.coefficient)
         if best.criterion == current.criterion:
             break
         current = best
-        steps = _record(path, steps, current, np.bool_(True))  # type: ignore[arg-type]
+        path = _record(path, current, True)
 
     # A seasonal shape beyond the bound is overfitting. A constant one is what the data say, and
     # settling for a lighter tail would hide it: return that model, for the caller to flag.
@@ -248,11 +274,8 @@ def search_all(
         for term in range(len(coefficient)):
             outcome.selected[location, term] = model.selected[term]
             outcome.coefficient[location, term] = coefficient[term]
-        lower, _ = cholesky(differentiate(problem, terms)[1], 0.0)
+        _, hessian = differentiate(problem, terms)
+        sweep(hessian, np.arange(len(terms)))
         for j in range(len(terms)):
-            unit = np.zeros(len(terms))
-            unit[j] = 1.0
-            column = solve(lower, unit)
-            for k in range(j + 1):
-                outcome.covariance[location, terms[j], terms[k]] = column[k]
-                outcome.covariance[location, terms[k], terms[j]] = column[k]
+            for k in range(len(terms)):
+                outcome.covariance[location, terms[j], terms[k]] = -hessian[max(j, k), min(j, k)]

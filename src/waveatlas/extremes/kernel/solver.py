@@ -50,6 +50,24 @@ def solve(lower: np.ndarray, vector: np.ndarray) -> np.ndarray:
 
 
 @compiled
+def sweep(matrix: np.ndarray, pivots: np.ndarray) -> None:
+    """Sweep a symmetric matrix in place on a positive definite block.
+
+    The block becomes minus its inverse, and the opposite block its Schur complement.
+    """
+    for pivot in pivots:
+        line = matrix[pivot].copy()
+        reciprocal = 1.0 / line[pivot]
+        for j in range(len(line)):
+            factor = line[j] * reciprocal
+            for k in range(len(line)):
+                matrix[j, k] -= factor * line[k]
+        for j in range(len(line)):
+            matrix[j, pivot] = matrix[pivot, j] = line[j] * reciprocal
+        matrix[pivot, pivot] = -reciprocal
+
+
+@compiled
 def largest_shape(problem: Problem, coefficient: np.ndarray) -> float:
     """The shape of greatest magnitude through the year, with its sign."""
     cycle = problem.structure.shape_cycle
@@ -106,5 +124,5 @@ def minimise(
         for term in terms:
             coefficient[term] = trial[term]
         if length < 1.0 and largest_shape(problem, coefficient) < -1.0:
-            break  # below -1 the likelihood grows without limit at the end point (Smith 1985)
+            break  # below -1 the likelihood grows without limit at the end point
     return cost, False
