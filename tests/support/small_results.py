@@ -38,7 +38,7 @@ def random_waves(pressure, **locations):
     push = pressure[:, 0, 0].reindex(time=time, method="ffill").values
     mean = (
         3
-        + np.cos(2 * np.pi * time.dayofyear.values / 365)
+        + np.cos(2 * np.pi * time.day_of_year.values / 365)
         + 0.3 * (push - push.mean()) / push.std()
     )
     shape = [len(locations[dim]) for dim in dims]
@@ -111,3 +111,26 @@ def write_results(
         config = yaml.safe_dump({"name": name, "model": model})
         write_netcdf(dataset.assign_attrs(config=config), folder / f"{stem}.nc")
     return folder
+
+
+AWKWARD_NAME = "=_a $x^{$ <b>"
+
+
+def write_awkward_grid(folder):
+    """One row of cells across the date line, by POT: one land, one too short, one iced in."""
+    pressure = random_pressure(160)
+    waves = random_waves(pressure, lat=[52], lon=np.arange(174, 187, 2))
+    waves[:, 0, 0] = waves[400:, 0, 1] = np.nan
+    waves[:, 0, 2] = waves[:, 0, 2].where(waves.time.dt.month > 3)
+    longitudes = {AWKWARD_NAME: -176, "short": 176, "ice": 178}
+    return write_results(
+        folder,
+        pressure,
+        waves,
+        name=AWKWARD_NAME,
+        sites={name: {"lat": 52, "lon": lon} for name, lon in longitudes.items()},
+        indices=xr.Dataset({"corner": pressure[:, 0, 0].drop_vars(["lat", "lon"])}),
+        model="pot",
+        lattice=(2, 3),
+        return_periods=(2.5, 100),
+    )

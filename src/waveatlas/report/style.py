@@ -12,6 +12,7 @@ from typing import Any, Literal
 
 import matplotlib.style
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
 from waveatlas import __version__
@@ -75,9 +76,7 @@ _SETTINGS: dict[str, Any] = {
     "savefig.dpi": 200,
     "pdf.fonttype": 42,  # journals refuse the default Type 3 fonts
 }
-_FOOTER_POINTS = 5.5
-_FOOTER_LINE_INCHES = 0.1
-_FOOTER_LETTERS_PER_INCH = 22
+_LETTER_WIDTH = 0.58  # of the font size, on average
 
 
 @contextmanager
@@ -113,8 +112,15 @@ def save_figure(figure: Figure, stem: str | Path, attrs: Mapping[Any, Any]) -> N
     if (engine := figure.get_layout_engine()) is not None:
         engine.execute(figure)  # once, instead of once for each format
         figure.set_layout_engine(None)
+    for legend in figure.legends:
+        if legend.get_bbox_to_anchor() is figure.bbox:  # which is about to take in the strip
+            legend.set_bbox_to_anchor((0, 0, 1, 1), figure.transFigure)
     width, height = figure.get_size_inches()
     page = Bbox.from_extents(0, -_stamp(figure, attrs), width, height)
+    if hasattr(Text, "set_fontfeatures"):  # matplotlib 3.11 brought ligatures
+        # One ligature makes a PDF embed its font twice, which takes longer than the drawing.
+        for text in figure.findobj(Text):
+            text.set_fontfeatures(["-liga"])
     maker = f"waveatlas {__version__}"
     notice = " ".join(str(attrs[key]) for key in ("synthetic", "credit") if attrs.get(key))
     formats: dict[str, dict[str, Any]] = {
@@ -130,21 +136,20 @@ def _stamp(figure: Figure, attrs: Mapping[Any, Any]) -> float:
     """Print the notices below the figure, and return the inches that they take."""
     notices = []
     if attrs.get("synthetic"):
-        notices.append((f"SYNTHETIC DATA. {attrs['synthetic']}", VERMILION))
+        notices.append((f"SYNTHETIC DATA. {attrs['synthetic']}", VERMILION, 7.0))
     if attrs.get("credit"):
         credits = (line.rstrip(". ") for line in str(attrs["credit"]).splitlines() if line)
-        notices.append((f"Data: {'; '.join(credits)}.", GREY))
+        notices.append((f"Credits: {'; '.join(credits)}.", GREY, 5.5))
     width, height = figure.get_size_inches()
-    letters = int(width * _FOOTER_LETTERS_PER_INCH)
     depth = 0.0
-    for notice, colour in notices:
-        for line in textwrap.wrap(notice, letters):
-            depth += _FOOTER_LINE_INCHES
+    for notice, colour, size in notices:
+        for line in textwrap.wrap(notice, int(width * 72 / (_LETTER_WIDTH * size))):
+            depth += 1.3 * size / 72
             figure.text(
                 0.06 / width,
                 -depth / height,
                 literal(line),
-                size=_FOOTER_POINTS,
+                size=size,
                 color=colour,
             )
     return depth + 0.06 if notices else 0.0

@@ -1,11 +1,10 @@
 """The figures of an atlas. Each function yields file stems and sheets: none, one or several."""
 
-from collections.abc import Iterator
 from pathlib import Path
 
-from matplotlib.figure import Figure
-
+from waveatlas.report.coastlines import COASTLINE_CREDIT
 from waveatlas.report.figures import anomalies, checks, circulation, levels, overview, sites
+from waveatlas.report.figures.sheet import Sheets
 from waveatlas.report.results import Results, open_results
 from waveatlas.report.style import save_figure, styled
 
@@ -29,14 +28,16 @@ _FIGURES = (
 )
 
 
-def atlas_figures(results: Results) -> Iterator[tuple[str, Figure]]:
+def atlas_sheets(results: Results) -> Sheets:
     for draw in _FIGURES:
-        for stem, sheet in draw(results):
-            yield stem, sheet.finish()
+        yield from draw(results)
 
 
 def draw_figures(results: Path, out: Path) -> None:
     """Write the figures of the finished run in `results` to the folder `out`, as PNG and PDF."""
     with open_results(results) as opened, styled():
-        for stem, figure in atlas_figures(opened):
-            save_figure(figure, Path(out) / stem, opened.provenance)
+        for stem, sheet in atlas_sheets(opened):
+            notes = dict(opened.provenance)
+            if sheet.has_coasts:
+                notes["credit"] = f"{notes.get('credit', '')}\n{COASTLINE_CREDIT}".strip()
+            save_figure(sheet.finish(), Path(out) / stem, notes)

@@ -3,14 +3,16 @@
 import xarray as xr
 
 from waveatlas.report.figures import scales, wording
+from waveatlas.report.figures.geography import aspect
 from waveatlas.report.figures.lattice import draw_lattice, lattice_rects
 from waveatlas.report.figures.maps import Maps
 from waveatlas.report.figures.panels import full_width, wave_box
 from waveatlas.report.figures.sheet import MARGIN, Rect, Sheet, Sheets
 from waveatlas.report.results import Results
-from waveatlas.report.style import GREY
+from waveatlas.report.style import GREY, PAGE_WIDTH
 
 _SITES_PER_PAGE = 12
+_TALLEST = 8.2  # inches
 _MEANING = "Full model less seasonal-only model, averaged over the months of each type."
 
 
@@ -34,15 +36,17 @@ def draw_anomaly_lattice(
 
 
 def anomaly_maps(results: Results) -> Sheets:
+    box, (rows, columns) = wave_box(results), results.lattice
+    width = min(max(_TALLEST / aspect(box) * columns / rows + 0.2, 4.8), PAGE_WIDTH)
     for period in results.return_periods:
-        sheet = Sheet(
-            f"Extremes of {results.quantity} under each weather type",
-            f"{_MEANING} Each map spans {wording.span(wave_box(results))}.",
-        )
-        room = Rect(MARGIN, sheet.top, sheet.width - 2 * MARGIN, 8.2)
+        sheet = Sheet(f"Extreme {results.quantity} by weather type", _MEANING, width=width)
+        room = Rect(MARGIN, sheet.top, width - 2 * MARGIN, _TALLEST)
         draw_anomaly_lattice(sheet, room, results, period)
         sheet.note(
-            wording.dots_note(results), wording.empty_note(results), wording.flagged_note(results)
+            wording.span_note(box),
+            wording.dots_note(results),
+            wording.empty_note(results),
+            wording.flagged_note(results),
         )
         yield wording.period_stem("anomaly_maps", period), sheet
 
@@ -55,11 +59,12 @@ def site_lattices(results: Results) -> Sheets:
         scale = scales.diverging(results.sites.anomaly.sel(return_period=period), scales.ANOMALY)
         name = wording.period_stem("site_lattices", period)
         for stem, page in wording.site_pages(results, name, _SITES_PER_PAGE):
-            sheet = Sheet(f"Extremes of {results.quantity} at the sites, by weather type", _MEANING)
+            sheet = Sheet(f"Extreme {results.quantity} at the sites, by weather type", _MEANING)
             _draw_sites(sheet, results, page.sel(return_period=period), scale)
             whole = Rect(0, 0, sheet.width, sheet.top)
             sheet.colour_bar(whole, scale, anomaly_label(results, period))
-            sheet.note(wording.dots_note(results), wording.LATTICE_KEY)
+            crosses = "Crosses: no result." * bool(page.anomaly.isnull().any())
+            sheet.note(wording.dots_note(results), wording.NUMBERING_KEY, crosses)
             yield stem, sheet
 
 

@@ -7,13 +7,14 @@ from matplotlib.patches import Patch
 from waveatlas.extremes.status import Status
 from waveatlas.report import style
 from waveatlas.report.figures import scales, wording
+from waveatlas.report.figures.maps import NO_DATA
 from waveatlas.report.figures.panels import Panel, draw_panel, draw_panels, side_by_side
 from waveatlas.report.figures.sheet import Sheet, Sheets
 from waveatlas.report.results import Results
 
 _STATUS_COLOURS = {
     Status.OK: "#bfe0f2",
-    Status.LAND: "white",
+    Status.LAND: NO_DATA,
     Status.TOO_FEW_DATA: style.YELLOW,
     Status.NOT_CONVERGED: "black",
     Status.SHAPE_AT_BOUND: style.VERMILION,
@@ -55,7 +56,7 @@ def status(results: Results) -> Sheets:
     maps.values(count, scale)
     sheet.colour_bar(maps.rect, scale, "Storm peaks" if peaks else "Monthly maxima")
 
-    scale = scales.diverging(shape, scales.PRESSURE, steps=10)
+    scale = scales.diverging(shape, scales.PRESSURE, steps=12)
     draw_panel(next(places), results, Panel("", shape, scale, "Shape (positive: heavy tail)"))
     sheet.note(wording.flagged_note(results))
     yield "status", sheet
@@ -100,16 +101,21 @@ def fit_quality(results: Results) -> Sheets:
         Panel(
             "Serial dependence",
             atlas.lag1_correlation,
-            scales.diverging(atlas.lag1_correlation, scales.PRESSURE, steps=10),
+            scales.diverging(atlas.lag1_correlation, scales.PRESSURE, steps=12),
             "Lag-1 correlation of residuals",
             dotted=atlas.lag1_p_value < 0.05,
         ),
         Panel(
-            "Annual 10-year level",
+            "10-year exceedances",
             excess,
-            scales.diverging(excess, scales.ANOMALY, steps=10),
-            "Exceedances: observed less expected",
+            scales.diverging(excess, scales.ANOMALY, steps=12),
+            "Observed less expected",
         ),
     ]
-    draw_panels(sheet, results, panels, "Dots: correlation significant at 5%.")
+    draw_panels(
+        sheet,
+        results,
+        panels,
+        "Dots: correlation significant at 5%. Exceedances are of the annual level.",
+    )
     yield "fit_quality", sheet

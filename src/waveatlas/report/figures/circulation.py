@@ -8,9 +8,10 @@ from waveatlas.circulation.patterns import correlate_indices
 from waveatlas.report.coastlines import Box
 from waveatlas.report.figures import geography, scales, wording
 from waveatlas.report.figures.lattice import draw_lattice, lattice_rects
+from waveatlas.report.figures.lettering import shortened
 from waveatlas.report.figures.maps import Maps
 from waveatlas.report.figures.panels import Panel, columns_for, draw_panels, full_width
-from waveatlas.report.figures.sheet import MARGIN, Rect, Sheet, Sheets, shortened
+from waveatlas.report.figures.sheet import MARGIN, Rect, Sheet, Sheets
 from waveatlas.report.results import Results
 from waveatlas.report.style import literal
 
@@ -34,7 +35,7 @@ def eofs(results: Results) -> Sheets:
     room, box = full_width(sheet, 6.5 if count > 4 else 4.0, headroom=0.18), pressure_box(results)
     columns = columns_for(box, count, room, 0.24)
     maps = Maps(sheet, room, box, (-(-count // columns), columns), count=count, gaps=(0.08, 0.24))
-    scale = scales.diverging(patterns.eof_pressure, scales.PRESSURE, steps=20)
+    scale = scales.diverging(patterns.eof_pressure, scales.PRESSURE, steps=26)
     maps.contours(patterns.eof_pressure, scale)
     maps.land(filled=False)
     maps.graticule()
@@ -51,12 +52,12 @@ def indices(results: Results) -> Sheets:
         "Principal components and climate indices",
         "Over the n months that they share. The sign of a component is arbitrary.",
     )
-    scale = scales.Scale(np.arange(-10, 11) / 10, scales.ANOMALY)
+    scale = scales.Scale(np.arange(-10.5, 11) / 10, scales.ANOMALY)
     room = Rect(1.5, sheet.top, sheet.width - 1.7, 0.5 * len(r))
     (rect,) = lattice_rects(room, r.shape, 1, 1, (0, 0))
     axes = draw_lattice(sheet, rect, r.values, scale, number_format="z.2f", numbered=False)
     names = [
-        literal(f"{shortened(str(name), 14)} (n = {months})")
+        literal(f"{shortened(str(name), 0.8, 7)} (n = {months})")
         for name, months in zip(r["index"].values, r.months.values, strict=True)
     ]
     axes.set_yticks(range(len(names)), names, size=7)
@@ -75,15 +76,16 @@ def weather_types(results: Results) -> Sheets:
     types, box = results.weather_types, pressure_box(results)
     sheet = Sheet(
         "Weather types",
-        f"Mean sea level pressure in the months of each type, {wording.years(types)}, with "
-        f"isobars every {ISOBAR_HPA} hPa. Each map spans {wording.span(box)}.",
+        f"Mean sea level pressure in the months of each type, {wording.years(types)}.",
     )
     maps = Maps(sheet, Rect(MARGIN, sheet.top, sheet.width - 2 * MARGIN, 8.2), box, results.lattice)
-    scale = scales.diverging(types.pressure_anomaly, scales.PRESSURE)
+    scale = scales.diverging(types.pressure_anomaly, scales.PRESSURE, steps=18)
     draw_pressure(maps, types, scale)
     maps.numbers()
     sheet.colour_bar(maps.rect, scale, "Anomaly from the calendar month's mean (hPa)", gap=0.14)
-    sheet.note(wording.empty_note(results))
+    sheet.note(
+        f"Isobars every {ISOBAR_HPA} hPa.", wording.span_note(box), wording.empty_note(results)
+    )
     yield "weather_types", sheet
 
 
@@ -127,7 +129,7 @@ def lattice_stability(results: Results) -> Sheets:
     starts = types.weather_type_by_start.values[:_MOST_STARTS]
     pc = results.patterns.pc.transpose("mode", "time").values[:2]
     means = np.stack([Nodes(start, types.probability.size).mean(pc) for start in starts], axis=1)
-    scale = scales.diverging(means, scales.PRESSURE, steps=12)
+    scale = scales.diverging(means, scales.PRESSURE, steps=18)
     for mode, by_start in enumerate(means.reshape(*means.shape[:2], *results.lattice), 1):
         room = full_width(sheet, 1.2, headroom=0.24)
         rects = lattice_rects(room, results.lattice, len(starts), len(starts), (0.15, 0))
@@ -141,10 +143,16 @@ def lattice_stability(results: Results) -> Sheets:
     period = wording.main_period(results)
     atlas = results.atlas.sel(return_period=period)
     fields = {
-        "Variation of the anomaly between months": atlas.anomaly_std,
-        "Variation of a type's anomaly between starts": atlas.anomaly_seed_spread,
+        "Anomaly: between months": atlas.anomaly_std,
+        "Anomaly: between starts": atlas.anomaly_seed_spread,
     }
     scale = scales.sequential(np.append(list(fields.values()), 0), scales.AMOUNT)
-    label = wording.with_units(f"Standard deviation, {period:g}-year level", results.units)
-    draw_panels(sheet, results, [Panel(*named, scale, label) for named in fields.items()])
+    label = wording.with_units("Standard deviation", results.units)
+    draw_panels(
+        sheet,
+        results,
+        [Panel(*named, scale, label) for named in fields.items()],
+        f"Anomaly of the monthly {period:g}-year level. (b) shows how far the mean of a "
+        "month's type moves from one start to another.",
+    )
     yield "lattice_stability", sheet

@@ -6,7 +6,7 @@ from matplotlib.ticker import MaxNLocator
 
 from waveatlas.report.coastlines import Box
 
-_FLATTEST, _TALLEST = 0.4, 1.6  # height over width
+_FLATTEST, _TALLEST = 0.33, 2.0  # height over width
 
 
 def cell_edges(grid: xr.DataArray | xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
@@ -74,15 +74,20 @@ def well_proportioned(box: Box) -> Box:
     return Box(box.west - across, box.east + across, south, north)
 
 
-def graticule(low: float, high: float, most: int, hemispheres: str) -> dict[float, str]:
-    """Round degrees and their labels; `hemispheres` is "WE" or "SN"."""
-    steps = [1, 1.5, 2, 3, 6, 10] if high - low > 100 else [1, 2, 5, 10]
-    inset = 0.04 * (high - low)  # a label at the very edge would meet its neighbour's
+def graticule(
+    low: float, high: float, most: int, hemispheres: str, *, inset: float = 0.0
+) -> dict[float, str]:
+    """Round degrees and their labels; `hemispheres` is "WE" or "SN".
+
+    `inset` is the fraction of the range at each end that is kept free of labels.
+    """
+    steps = [1, 2, 3, 6, 10] if high - low > 100 else [1, 2, 5, 10]
+    margin = inset * (high - low)
     ticks = MaxNLocator(max(most, 2), steps=steps).tick_values(low, high)
     return {
         float(tick): degrees_label(tick, hemispheres)
         for tick in ticks
-        if low + inset <= tick <= high - inset
+        if low + margin <= tick <= high - margin
     }
 
 

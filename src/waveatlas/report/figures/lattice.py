@@ -52,13 +52,16 @@ def draw_lattice(
         axes.set_xticks(across, [f"+{column}" for column in across])
         axes.set_yticks(down, [str(row * columns) for row in down])
 
+    row, column = np.indices(values.shape)
     if (empty := np.isnan(values)).any():
-        axes.scatter(*np.nonzero(empty)[::-1], marker="x", s=(30 * node) ** 2, c=LIGHT_GREY, lw=0.6)
+        axes.scatter(
+            column[empty], row[empty], marker="x", s=(30 * node) ** 2, c=LIGHT_GREY, lw=0.6
+        )
     ink = ink_on(colours)
     if dotted is not None and (marked := dotted == 1).any():
-        axes.scatter(*np.nonzero(marked)[::-1], s=min(14 * node, 4) ** 2, c=ink[marked], lw=0)
+        axes.scatter(column[marked], row[marked], s=min(14 * node, 4) ** 2, c=ink[marked], lw=0)
     if number_format and node >= 0.26:
-        for row, column in zip(*np.nonzero(~empty), strict=True):
-            text = format(values[row, column], number_format)
-            axes.text(column, row, text, color=ink[row, column], size=7, ha="center", va="center")
+        for i, j in np.argwhere(~empty):
+            text = format(values[i, j], number_format).replace("-", "−")
+            axes.text(j, i, text, color=ink[i, j], size=7, ha="center", va="center")
     return axes

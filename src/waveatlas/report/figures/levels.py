@@ -26,13 +26,15 @@ def annual_return_level(results: Results) -> Sheets:
                 wording.with_units("Return level", results.units),
             ),
             Panel(
-                f"Width of the {100 * results.confidence:g}% interval ({method})",
+                f"{100 * results.confidence:g}% interval, {method}",
                 width,
-                scales.sequential(width, scales.AMOUNT, steps=10),
-                wording.with_units("Upper less lower bound", results.units),
+                scales.sequential(width, scales.AMOUNT, steps=14),
+                wording.with_units("Width of the interval", results.units),
             ),
         ]
-        draw_panels(sheet, results, panels, partial_years_note(results))
+        caveat = "The interval takes the selected model as given." * (method != "bootstrap")
+        notes = caveat, wording.trend_note(results), partial_years_note(results)
+        draw_panels(sheet, results, panels, *notes)
         yield wording.period_stem("annual_return_level", period), sheet
 
 
@@ -46,7 +48,7 @@ def monthly_return_level(results: Results) -> Sheets:
     box = wave_box(results)
     for period in results.return_periods:
         level = results.atlas.monthly_return_level.sel(return_period=period).load()
-        scale = scales.sequential(level, scales.LEVEL, steps=16)
+        scale = scales.sequential(level, scales.LEVEL, steps=22)
         sheet = Sheet(
             f"Monthly {period:g}-year return level of {results.quantity}",
             f"Exceeded once in {period:g} Januaries, and so on, under the seasonal-only model. "
@@ -60,5 +62,5 @@ def monthly_return_level(results: Results) -> Sheets:
         maps.graticule()
         maps.headings(MONTHS)
         sheet.colour_bar(maps.rect, scale, wording.with_units("Return level", results.units))
-        sheet.note(wording.flagged_note(results))
+        sheet.note(wording.trend_note(results), wording.flagged_note(results))
         yield wording.period_stem("monthly_return_level", period), sheet

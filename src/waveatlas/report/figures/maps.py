@@ -20,16 +20,18 @@ from scipy.interpolate import make_interp_spline
 
 from waveatlas.report.coastlines import Box, land_rings
 from waveatlas.report.figures import geography
+from waveatlas.report.figures.lettering import place_labels
 from waveatlas.report.figures.scales import Scale, ink_on
-from waveatlas.report.figures.sheet import Rect, Sheet, shortened
+from waveatlas.report.figures.sheet import Rect, Sheet
 from waveatlas.report.style import INK, literal
 
 LAND = "#ddd9cf"
+NO_DATA = "#e6e3db"  # near to land, which it mostly is, and unlike the white of a zero anomaly
 COAST = "#5c5a55"
 FLAGGED = "#8c8c8c"
 
 _PIXELS_PER_INCH = 200
-_DOT_SPACING = 0.04  # inches
+_DOT_SPACING = 3.3  # diameters
 _HALO = [withStroke(linewidth=1.8, foreground="white")]
 
 
@@ -63,6 +65,7 @@ class Maps:
         self.corners = np.column_stack(  # lower left
             [column * (self.width + gaps[0]), (rows - 1 - row) * (self.height + gaps[1])]
         )
+        self._dot_size = float(np.clip(1.5 * self.width, 0.7, 1.7))  # points
         self.axes = sheet.axes(self.rect)
         self.axes.set(xlim=(0, width), ylim=(0, height), xticks=[], yticks=[], frame_on=False)
         self._repeat(self._outline(self.box), facecolor="none", edgecolor=INK, lw=0.4, zorder=5)
@@ -84,29 +87,32 @@ class Maps:
         return self.project((np.asarray(lon) - start) % 360 + start, lat)
 
     def land(self, *, filled: bool = True) -> None:
-        detail = 100 * int(np.ceil(1.3 * max(self.width, self.height)))
+        """Cover the land, or only shade it if the field goes on beneath."""
+        self.sheet.has_coasts = True
+        detail = 50 * int(np.ceil((2.6 if filled else 1.4) * max(self.width, self.height)))
         rings = [Path(self.project(*ring.T), closed=True) for ring in land_rings(self.box, detail)]
         if rings:
             self._repeat(
                 Path.make_compound_path(*rings),
-                facecolor=LAND if filled else "none",
+                facecolor=LAND if filled else (0, 0, 0, 0.09),
                 edgecolor=COAST,
-                lw=np.clip(0.2 * self.width, 0.22, 0.45),
+                lw=np.clip(0.15 * self.width, 0.15, 0.45),
                 zorder=3,
             )
 
-    def graticule(self, *, latitudes: bool = True) -> None:
+    def graticule(self) -> None:
         """Label longitudes along the bottom of the block, and latitudes down its left."""
         west, east, south, north = self.box
-        lon = geography.graticule(west, east, min(int(self.width / 0.42), 7), "WE")
+        inset = 0.12 / self.width * (len(self.corners) > 1)  # or neighbours' labels would meet
+        most = min(int(self.width / 0.3), 8)
+        lon = geography.graticule(west, east, most, "WE", inset=inset)
         x = self.project(list(lon), [south] * len(lon))[:, 0]
         lefts = self.corners[self.corners[:, 1] == 0, 0]
         self.axes.set_xticks(np.add.outer(lefts, x).ravel(), [*lon.values()] * len(lefts))
-        if latitudes:
-            lat = geography.graticule(south, north, min(int(self.height / 0.3), 7), "SN")
-            y = self.project([west] * len(lat), list(lat))[:, 1]
-            bottoms = np.unique(self.corners[:, 1])
-            self.axes.set_yticks(np.add.outer(bottoms, y).ravel(), [*lat.values()] * len(bottoms))
+        lat = geography.graticule(south, north, min(int(self.height / 0.22), 8), "SN")
+        y = self.project([west] * len(lat), list(lat))[:, 1]
+        bottoms = np.unique(self.corners[:, 1])
+        self.axes.set_yticks(np.add.outer(bottoms, y).ravel(), [*lat.values()] * len(bottoms))
 
     def headings(self, texts: Sequence[str]) -> None:
         for index, text in enumerate(texts):
@@ -134,9 +140,9 @@ class Maps:
         values = field.values.reshape(-1, *places)
         grey = np.zeros(places, bool) if flagged is None else flagged.values
         if "site" in field.dims:
-            colours = np.where(grey[..., None], to_rgba(FLAGGED), scale.colours(values))
+            colours = _or_grey(scale.colours(values), grey)
             points = self.locate(field.lon, field.lat)
-            size = float(np.clip(5 * self.width, 3, 9))
+            size = float(np.clip(20 * self.width / np.sqrt(len(points) + 12), 3, 9))
             self._points(points, colours, s=size**2, edgecolors=INK, linewidths=0.3)
             shown: tuple[Any, ...] = (slice(None),)
         else:
@@ -144,10 +150,12 @@ class Maps:
             points, shown = self._dot_places(field)
         if dotted is not None:
             marked = dotted.values.reshape(values.shape)[:, *shown] == 1
+            self.sheet.dots_thinned |= marked.size < values.size
             ink = ink_on(scale.colours(values[:, *shown]))
             colours = np.concatenate([ink, marked[..., None]], axis=-1).reshape(len(values), -1, 4)
-            size = float(np.clip(1.4 * self.width, 0.8, 2.2))
-            self._points(points, colours, s=size**2, linewidths=0, on_land="site" in field.dims)
+            self._points(
+                points, colours, s=self._dot_size**2, linewidths=0, on_land="site" in field.dims
+            )
 
     def _cells(
         self, grid: xr.DataArray, values: np.ndarray, scale: Scale, grey: np.ndarray
@@ -162,8 +170,13 @@ class Maps:
         for (left, bottom), field in zip(self.corners, values, strict=True):
             across, column = _covering(west + (x - left) / self.width * (east - west), lon_edges)
             up, row = _covering(south + (y - bottom) / self.height * (north - south), lat_edges)
-            colours = np.where(grey[..., None], to_rgba(FLAGGED), scale.colours(field))
-            image[up, across] = (255 * colours).astype(np.uint8)[row][:, column]
+            (rows, row), (columns, column) = (
+                np.unique(i, return_inverse=True) for i in (row, column)
+            )
+            seen = np.ix_(rows, columns)
+            colours = _or_grey(scale.colours(field[seen]), grey[seen])
+            colours[colours[..., 3] == 0] = to_rgba(NO_DATA)
+            image[up, across] = np.round(255 * colours).astype(np.uint8)[row][:, column]
         extent = (0, self.rect.width, 0, self.rect.height)
         self.axes.imshow(image, origin="lower", extent=extent, aspect="auto", interpolation="none")
 
@@ -171,7 +184,11 @@ class Maps:
         """The cells that may carry a dot: all of them, unless their dots would merge."""
         lon_edges, lat_edges = geography.cell_edges(grid)
         cell = np.diff(self.project(lon_edges[:2], lat_edges[:2]), axis=0)[0]
-        columns, rows = (slice(n // 2, None, n) for n in np.ceil(_DOT_SPACING / cell).astype(int))
+        strides = np.ceil(_DOT_SPACING * self._dot_size / 72 / cell).astype(int)
+        rows, columns = (
+            slice((size - 1) % stride // 2, None, stride)
+            for size, stride in zip(grid.shape[-2:], strides[::-1], strict=True)
+        )
         lon, lat = np.meshgrid(grid.lon.values[columns], grid.lat.values[rows])
         return self.project(lon.ravel(), lat.ravel()), (rows, columns)
 
@@ -182,7 +199,8 @@ class Maps:
         places = self.corners[:, None] + points
         shown = colours[..., 3] > 0
         self.axes.scatter(
-            *places[shown].T,
+            places[shown, 0],
+            places[shown, 1],
             c=colours[shown],
             zorder=4 if on_land else 2,
             rasterized=shown.sum() > 3000,
@@ -211,7 +229,9 @@ class Maps:
     def isolines(self, field: xr.DataArray, interval: float) -> None:
         if not _can_contour(field):
             return
-        levels = interval * np.arange(field.min() // interval, field.max() // interval + 1)
+        levels = interval * np.arange(
+            float(field.min()) // interval, float(field.max()) // interval + 1
+        )
         lines = [
             line
             for tracer in self._tracers(field)
@@ -243,7 +263,6 @@ class Maps:
     def region(self, box: Box, **style: Any) -> None:
         """Outline a region on every map, as far as it lies inside."""
         outline = self._outline(geography.beside(box, self.box))
-        outline.vertices[:] = outline.vertices.clip(0, [self.width, self.height])
         self._repeat(outline, facecolor="none", zorder=4, **style)
 
     def highlight(self, index: int, colour: str) -> None:
@@ -254,38 +273,28 @@ class Maps:
         self.axes.scatter(*self.locate(lon, lat).T, zorder=6, **style)
 
     def label(self, lon: ArrayLike, lat: ArrayLike, names: Sequence[str]) -> None:
-        """Name points on a single map, each on a side that is free. A name with none is left out."""
-        points = self.locate(lon, lat)
-        taken = [(x - 0.03, y - 0.03, x + 0.03, y + 0.03) for x, y in points]
-        for (x, y), name in zip(points, names, strict=True):
-            text = shortened(name, 20)
-            w, h = 0.06 * len(text), 0.11
-            sides = [(0.07, -h / 2), (-0.07 - w, -h / 2), (-w / 2, 0.06), (-w / 2, -0.06 - h)]
-            for dx, dy in sides + [(a, b) for a in (0.04, -0.04 - w) for b in (0.04, -0.04 - h)]:
-                x0, y0, x1, y1 = x + dx, y + dy, x + dx + w, y + dy + h
-                inside = x0 > 0 and y0 > 0 and x1 < self.width and y1 < self.height
-                if inside and not any(
-                    x0 < c and a < x1 and y0 < d and b < y1 for a, b, c, d in taken
-                ):
-                    taken.append((x0, y0, x1, y1))
-                    anchor, ha = (x0, "left") if dx > 0 else (x1, "right")
-                    if dx == -w / 2:
-                        anchor, ha = x, "center"
-                    style = {"size": 7, "va": "center", "path_effects": _HALO, "zorder": 7}
-                    self.axes.text(anchor, y0 + h / 2, literal(text), ha=ha, **style)
-                    break
+        """Name points on a single map."""
+        for x, y, text in place_labels(self.locate(lon, lat), names, self.width, self.height, 7):
+            self.axes.text(
+                x, y, literal(text), size=7, ha="center", va="center", path_effects=_HALO, zorder=7
+            )
 
     def _outline(self, box: Box) -> Path:
         west, east, south, north = box
         corners = self.project([west, east, east, west, west], [south, south, north, north, south])
-        return Path(corners, closed=True)
+        return Path(corners.clip(0, [self.width, self.height]), closed=True)
 
     def _repeat(self, path: Path, **style: Any) -> None:
         copies = PathCollection(
             [path], offsets=self.corners, offset_transform=self.axes.transData, **style
         )
-        copies.set(transform=AffineDeltaTransform(self.axes.transData), clip_on=False)
+        scaling = AffineDeltaTransform(self.axes.transData)  # type: ignore[arg-type]
+        copies.set(transform=scaling, clip_on=False)
         self.axes.add_collection(copies, autolim=False)
+
+
+def _or_grey(colours: np.ndarray, flagged: np.ndarray) -> np.ndarray:
+    return np.where(flagged[..., None], to_rgba(FLAGGED), colours)
 
 
 def _can_contour(field: xr.DataArray) -> bool:

@@ -1,6 +1,10 @@
 """The atlas at a glance, and its domain (Izaguirre et al. 2012, figure 1)."""
 
+from functools import reduce
+
 import numpy as np
+import xarray as xr
+from matplotlib.artist import Artist
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
@@ -11,79 +15,86 @@ from waveatlas.report.figures.circulation import ISOBAR_HPA, draw_pressure, pres
 from waveatlas.report.figures.levels import partial_years_note
 from waveatlas.report.figures.maps import Maps
 from waveatlas.report.figures.panels import mark_sites, wave_box
-from waveatlas.report.figures.sheet import MARGIN, Rect, Sheet, Sheets
+from waveatlas.report.figures.sheet import Rect, Sheet, Sheets
 from waveatlas.report.results import Results
 from waveatlas.report.style import BLUE, INK, VERMILION
 
 _WIDTH = 10.0
-_TALLEST = 4.7
+_TALLEST = 5.4
 
 
 def overview(results: Results) -> Sheets:
     period = wording.main_period(results)
     fitted = int((results.fits.status == Status.OK).sum())
     sheet = Sheet(
-        f"{results.name}: extreme {results.quantity} and the weather behind it",
-        f"{wording.locations(results, fitted)} fitted to {results.sample}; "
+        f"Extreme {results.quantity} and the weather behind it",
+        f"{results.name}: {wording.locations(results, fitted)} fitted to {results.sample}; "
         f"{results.weather_types.probability.size} weather types from sea level pressure, "
         f"{wording.years(results.patterns)}.",
         width=_WIDTH,
-        title_size=13,
+        title_size=12,
     )
-    top = sheet.top + 0.26
-    width = min(3.2, _TALLEST / geography.aspect(wave_box(results)))
-
-    level = results.atlas.annual_return_level.sel(return_period=period).load()
-    scale = scales.sequential(level, scales.LEVEL)
-    left = Maps(sheet, Rect(0.5, top, width, _TALLEST), wave_box(results))
-    left.values(level, scale, flagged=results.flagged)
-    left.land()
-    left.graticule()
-    mark_sites(left, results)
-    sheet.heading(left.rect, f"Once in {period:g} years", size=9.5, weight="bold")
-    sheet.colour_bar(left.rect, scale, wording.with_units("Annual return level", results.units))
-
-    room = Rect(left.rect.right + 0.25, top, width + 0.1, max(left.rect.height, 2.5))
+    top, ratio = sheet.top + 0.26, geography.aspect(wave_box(results))
+    width = min(3.15, _TALLEST / ratio)
+    level = _draw_level(sheet, Rect(0.5, top, width, _TALLEST), results, period)
+    beside = Rect(level.right + 0.25, top, _WIDTH - level.right - 0.37, level.height)
+    if ratio > 1.4:  # a tall region: three columns
+        room = beside._replace(width=width + 0.1)
+        rest = beside._replace(left=room.right + 0.25, width=beside.width - room.width - 0.25)
+        pair = (2, 1)
+    else:  # a wide one: the lattice goes beneath the rest
+        rest, pair = beside._replace(height=max(level.height, 2.3)), (1, 2)
+        room = Rect(0.5, rest.bottom + 1.15, _WIDTH - 0.62, 6.5)
     lattice = draw_anomaly_lattice(sheet, room, results, period, key_gap=0.28)
-    heading = room._replace(left=min(lattice.rect.left, room.right - 2.4))
-    sheet.heading(heading, "Change under each weather type", size=9.5, weight="bold")
-
-    rest = Rect(room.right + 0.25, top, _WIDTH - room.right - 0.25 - 2 * MARGIN, room.height)
-    _draw_extreme_types(sheet, rest, lattice, results, period)
+    heading = room._replace(left=min(lattice.rect.left, room.right - 2.6))
+    sheet.heading(heading, "Change under each weather type", size=9, weight="bold")
+    if fitted:
+        maps = Maps(sheet, rest, pressure_box(results), pair, gaps=(0.35, 0.3))
+        _draw_extreme_types(maps, lattice, results, period)
     sheet.note(
         wording.dots_note(results),
-        f"Isobars every {ISOBAR_HPA} hPa.",
+        "Highest and lowest are of the mean anomaly over the boxed region; "
+        f"isobars every {ISOBAR_HPA} hPa.",
+        wording.trend_note(results),
         partial_years_note(results),
         wording.flagged_note(results),
     )
     yield "overview", sheet
 
 
-def _draw_extreme_types(
-    sheet: Sheet, room: Rect, lattice: Maps, results: Results, period: float
-) -> None:
+def _draw_level(sheet: Sheet, room: Rect, results: Results, period: float) -> Rect:
+    level = results.atlas.annual_return_level.sel(return_period=period).load()
+    scale = scales.sequential(level, scales.LEVEL)
+    maps = Maps(sheet, room, wave_box(results))
+    maps.values(level, scale, flagged=results.flagged)
+    maps.land()
+    maps.graticule()
+    mark_sites(maps, results)
+    sheet.heading(maps.rect, f"Once in {period:g} years", size=9, weight="bold")
+    sheet.colour_bar(maps.rect, scale, wording.with_units("Annual return level", results.units))
+    return maps.rect
+
+
+def _draw_extreme_types(maps: Maps, lattice: Maps, results: Results, period: float) -> None:
     """The pressure of the types with the highest and the lowest mean anomaly over the region."""
     anomaly = results.atlas.anomaly.sel(return_period=period)
     area = np.cos(np.radians(anomaly.lat)) ** (not results.is_stations)
     means = anomaly.weighted(area).mean(results.fits.status.dims).values.ravel()
-    if np.isnan(means).all():
-        return
     chosen = [int(np.nanargmax(means)), int(np.nanargmin(means))]
     types = results.weather_types[["pressure_mean", "pressure_anomaly"]]
     types = types.stack(type=["row", "col"]).isel(type=chosen).transpose("type", ...)
-    scale = scales.diverging(types.pressure_anomaly, scales.PRESSURE)
-    maps = Maps(sheet, room, pressure_box(results), (2, 1), gaps=(0, 0.3))
+    scale = scales.diverging(types.pressure_anomaly, scales.PRESSURE, steps=26)
     draw_pressure(maps, types, scale)
     maps.region(geography.extent(results.fits), edgecolor=INK, lw=1.0)
-    for index, (word, colour) in enumerate((("Roughest", VERMILION), ("Calmest", BLUE))):
+    for index, (word, colour) in enumerate((("Highest", VERMILION), ("Lowest", BLUE))):
         number = chosen[index]
         lattice.highlight(number, colour)
         maps.highlight(index, colour)
         change = f"{means[number]:+.2f} {results.units}".replace("-", "−", 1)
-        panel = maps.panel(index)._replace(width=room.width)
-        sheet.heading(panel, f"{word}: type {number}, {change}", size=9.5, weight="bold", c=colour)
-    under = room._replace(left=maps.rect.left, width=maps.rect.width)
-    sheet.colour_bar(under, scale, "Pressure anomaly (hPa)")
+        heading = f"{word}: {change}, type {number}"
+        room = maps.panel(index)._replace(width=maps.width + 0.28)
+        maps.sheet.heading(room, heading, size=9, weight="bold", color=colour)
+    maps.sheet.colour_bar(maps.rect, scale, "Pressure anomaly (hPa)")
 
 
 def domain(results: Results) -> Sheets:
@@ -98,7 +109,7 @@ def domain(results: Results) -> Sheets:
     left.land(filled=False)
     left.graticule()
     left.headings([f"(a) Pressure, {wording.years(results.patterns)}"])
-    entries = {}
+    entries: dict[str, Artist] = {}
     if mean.size <= 2500:
         lon, lat = np.meshgrid(mean.lon, mean.lat)
         left.mark(lon.ravel(), lat.ravel(), s=2, c=INK, lw=0)
@@ -108,7 +119,7 @@ def domain(results: Results) -> Sheets:
     sheet.colour_bar(left.rect, scale, "Mean sea level pressure (hPa)")
 
     right = Maps(sheet, Rect(4.75, left.rect.top, 2.33, left.rect.height), wave_box(results))
-    highest = results.maxima.maximum.max("time")
+    highest = _highest(results.maxima.maximum)
     scale = scales.sequential(highest, scales.LEVEL)
     right.values(highest, scale)
     right.land()
@@ -116,8 +127,14 @@ def domain(results: Results) -> Sheets:
     right.headings([f"(b) Record, {wording.years(results.maxima)}"])
     mark_sites(right, results)
     label = wording.with_units(f"Highest {results.quantity}", results.units)
-    sheet.colour_bar(right.rect._replace(left=4.75, width=2.33), scale, label)
+    sheet.colour_bar(right.rect, scale, label)
     if results.site_names and not results.is_stations:
         entries["Site"] = Line2D([], [], ls="", marker="o", ms=3.7, mfc="white", mec=INK, mew=0.7)
     sheet.legend(entries)
     yield "domain", sheet
+
+
+def _highest(maxima: xr.DataArray) -> xr.DataArray:
+    """The maximum over time, reading ten years at once so that a large grid fits in memory."""
+    decades = (maxima.isel(time=slice(t, t + 120)) for t in range(0, maxima.sizes["time"], 120))
+    return reduce(xr.ufuncs.fmax, (decade.max("time") for decade in decades))

@@ -15,6 +15,7 @@ from waveatlas.report.results import Results
 
 LEFT, RIGHT = 0.5, 0.12  # inches beside a block of maps; latitudes are written on the left
 _GAP = 0.55
+_MOST_NAMES = 20
 
 
 class Panel(NamedTuple):
@@ -48,15 +49,16 @@ def side_by_side(sheet: Sheet, results: Results, headings: list[str]) -> Iterato
     """A map of the wave region under each heading. Draw its key before taking the next."""
     box = wave_box(results)
     columns = len(headings) if geography.aspect(box) > 0.7 else min(len(headings), 2)
-    whole = full_width(sheet, 4.0)
+    whole = full_width(sheet, 3.8)
     width = min((whole.width - _GAP * (columns - 1)) / columns, 3.6)
+    width = min(width, whole.height / geography.aspect(box) + 0.4)
     for first in range(0, len(headings), columns):
         top, row = sheet.top + 0.2, headings[first : first + columns]
         left = whole.left + (whole.width + _GAP - len(row) * (width + _GAP)) / 2
         for column, heading in enumerate(row):
             maps = Maps(sheet, Rect(left + column * (width + _GAP), top, width, whole.height), box)
             letter = f"({'abcdef'[first + column]}) " if len(headings) > 1 else ""
-            maps.headings([letter + heading])
+            sheet.heading(maps.rect._replace(width=maps.width + _GAP), letter + heading)
             maps.land()
             maps.graticule()
             yield maps
@@ -74,12 +76,12 @@ def draw_panels(sheet: Sheet, results: Results, panels: list[Panel], *notes: str
     sheet.note(*notes, flagged_note(results))
 
 
-def mark_sites(maps: Maps, results: Results, *, named: bool = True) -> None:
+def mark_sites(maps: Maps, results: Results) -> None:
     """Show the sites of a gridded atlas, and name sites or stations while they are few."""
     if results.sites is None:
         return
     lon, lat = results.sites.lon.values, results.sites.lat.values
     if not results.is_stations:
         maps.mark(lon, lat, s=14, facecolor="white", edgecolor="black", lw=0.7)
-    if named:
+    if len(lon) <= _MOST_NAMES:
         maps.label(lon, lat, results.site_names)

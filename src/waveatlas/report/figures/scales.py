@@ -1,24 +1,25 @@
 """Stepped colour scales with round limits. All stay readable with colour blindness."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import count
 from typing import Literal
 
-import cmocean
 import matplotlib
 import numpy as np
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, Colormap, ListedColormap
-from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 Extend = Literal["neither", "min", "max", "both"]
 
-LEVEL = cmocean.cm.deep
-ANOMALY = cmocean.tools.crop_by_percent(cmocean.cm.balance, 12)
+LEVEL = matplotlib.colormaps["YlGnBu"]
+ANOMALY = matplotlib.colormaps["RdBu_r"]
 PRESSURE = matplotlib.colormaps["PuOr_r"]
-AMOUNT = cmocean.cm.matter
+AMOUNT = matplotlib.colormaps["RdPu"]
 FREQUENCY = matplotlib.colormaps["Blues"]
-MEAN_PRESSURE = cmocean.tools.crop_by_percent(cmocean.cm.tempo, 45, which="max")
+MEAN_PRESSURE = ListedColormap(matplotlib.colormaps["BuGn"](np.linspace(0, 0.7, 64)))
 SKILL = matplotlib.colormaps["BrBG"]
 
 _EXTENDS: dict[tuple[bool, bool], Extend] = {
@@ -38,10 +39,10 @@ class Scale:
     colormap: Colormap
     extend: Extend = "neither"
 
-    @property
+    @cached_property
     def mappable(self) -> ScalarMappable:
         steps = len(self.edges) - 1
-        colours = ListedColormap(self.colormap((np.arange(steps) + 0.5) / steps))
+        colours: Colormap = ListedColormap(self.colormap((np.arange(steps) + 0.5) / steps))
         if self.extend != "neither":
             colours = colours.with_extremes(under=self.colormap(0.0), over=self.colormap(1.0))
         return ScalarMappable(BoundaryNorm(self.edges, steps), colours)
@@ -53,46 +54,60 @@ class Scale:
         return np.where(np.isnan(values)[..., None], 0.0, rgba)
 
     def ticks(self, most: int) -> np.ndarray:
-        """Every edge if there is room, or else the roundest of them."""
-        step = np.diff(self.edges)
-        if len(self.edges) <= most or not np.allclose(step, step[0]):
+        """The roundest values to label: edges, or middles if a step is centred on zero."""
+        steps = np.diff(self.edges)
+        if not np.allclose(steps, steps[0]):
             return self.edges
-        multiples = np.round(self.edges / step[0])
-        stride = next(n for n in (2, 4, 5, 10, 20) if (multiples % n == 0).sum() <= max(most, 3))
-        return self.edges[multiples % stride == 0]
+        multiples = np.arange(
+            np.ceil(self.edges[0] / steps[0] - 0.01), np.floor(self.edges[-1] / steps[0] + 0.01) + 1
+        )
+        values = multiples * steps[0] + 0.0  # no "−0"
+        for stride in _round_numbers(steps[0]):
+            chosen = values[
+                np.isclose(values / stride, np.round(values / stride), rtol=0, atol=1e-4)
+            ]
+            if len(chosen) <= max(most, 3):
+                break
+        return chosen
 
 
 def sequential(
-    values: ArrayLike, colormap: Colormap, *, steps: int = 14, whole: bool = False
+    values: ArrayLike, colormap: Colormap, *, steps: int = 16, whole: bool = False
 ) -> Scale:
-    """`whole` keeps the edges to whole numbers, for counts."""
+    """At most about `steps` colours. `whole` keeps the edges to whole numbers, for counts."""
     low, high = _span(values)
-    if whole:
-        low = min(low, high - steps)
-    return _spanning(values, low, high, colormap, steps)
+    if whole or np.isclose(low, high):
+        room = min(steps, high) if whole else 0.1 * abs(high)
+        low, high = min(low, high - room), high or 1.0
+    step = next(_round_numbers(max((high - low) / steps, whole)))
+    multiples = np.arange(np.floor(low / step), np.ceil(high / step) + 1)
+    return _scale(values, step * multiples, colormap)
 
 
-def diverging(values: ArrayLike, colormap: Colormap, *, steps: int = 16) -> Scale:
-    """Centred on zero."""
-    reach = _span(np.abs(values))[1] or 1.0
-    return _spanning(values, -reach, reach, colormap, steps)
+def diverging(values: ArrayLike, colormap: Colormap, *, steps: int = 22) -> Scale:
+    """With a neutral step centred on zero, so that "no effect" takes neither side's colour."""
+    reach = round(_span(np.abs(values))[1], 8) or 1.0  # below that is rounding error
+    step = next(_round_numbers(2 * reach / steps))
+    last = np.ceil(reach / step - 0.5)
+    return _scale(values, step * np.arange(-last - 0.5, last + 1), colormap)
+
+
+def _round_numbers(least: float) -> Iterator[float]:
+    """1, 2 and 5 times the powers of ten, from `least` upwards."""
+    for power in count(int(np.floor(np.log10(least)))):
+        yield from (n * 10.0**power for n in (1, 2, 5) if n * 10.0**power >= 0.999 * least)
 
 
 def _span(values: ArrayLike) -> tuple[float, float]:
-    finite = np.asarray(values, float)[np.isfinite(values)]
+    finite = np.asarray(values)[np.isfinite(np.asarray(values))]
     if not finite.size:
         return 0.0, 1.0
     low = np.quantile(finite, _OUTLIERS, method="lower")
     return float(low), float(np.quantile(finite, 1 - _OUTLIERS, method="higher"))
 
 
-def _spanning(values: ArrayLike, low: float, high: float, colormap: Colormap, steps: int) -> Scale:
-    if np.isclose(low, high):
-        room = 0.05 * abs(high) or 1.0
-        low, high = (low - room if low else 0.0), high + room
-    locator = MaxNLocator(steps, steps=[1, 2, 5, 10], symmetric=low == -high)
-    edges = np.round(locator.tick_values(low, high), 12) + 0.0  # no "−0"
-    values = np.asarray(values, float)
+def _scale(values: ArrayLike, edges: np.ndarray, colormap: Colormap) -> Scale:
+    values = np.asarray(values)
     beyond = bool((values < edges[0]).any()), bool((values > edges[-1]).any())
     return Scale(edges, colormap, _EXTENDS[beyond])
 

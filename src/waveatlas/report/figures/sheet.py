@@ -4,7 +4,6 @@ Maps have fixed proportions, which matplotlib's layout engines handle slowly and
 gaps. Here each block of panels is given its size, and the figure grows to hold them.
 """
 
-import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -13,11 +12,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import Affine2D, Bbox, ScaledTranslation
 
+from waveatlas.report.figures.lettering import shortened, wrapped
 from waveatlas.report.figures.scales import Scale
-from waveatlas.report.style import GREY, PAGE_WIDTH, literal, new_figure
+from waveatlas.report.style import GREY, INK, PAGE_WIDTH, literal, new_figure
 
 MARGIN = 0.06
-_LETTER_WIDTH = 0.56 / 72  # inches for each point of font size, on average
 
 
 class Rect(NamedTuple):
@@ -46,10 +45,12 @@ class Sheet:
         self.figure = new_figure(width, 1, layout=None)
         self.width = width
         self.top = MARGIN
+        self.has_coasts = False
+        self.dots_thinned = False
         self._inches = (
             Affine2D().scale(1, -1)
             + self.figure.dpi_scale_trans
-            + ScaledTranslation(0, 1, self.figure.transFigure)
+            + ScaledTranslation(0, 1, self.figure.transFigure)  # type: ignore[arg-type]
         )
         self.paragraph(title, size=title_size, weight="bold")
         self.paragraph(subtitle, size=0.75 * title_size, color=GREY)
@@ -58,19 +59,23 @@ class Sheet:
     def text(self, left: float, baseline: float, text: str, **style: Any) -> None:
         self.figure.text(left, baseline, literal(text), transform=self._inches, **style)
 
-    def paragraph(self, text: str, *, size: float, **style: Any) -> None:
-        letter = size * _LETTER_WIDTH * (1.14 if style.get("weight") == "bold" else 1)
-        for line in textwrap.wrap(text, int((self.width - 2 * MARGIN) / letter)):
+    def paragraph(
+        self, text: str, *, size: float, weight: str = "normal", color: str = INK
+    ) -> None:
+        for line in wrapped(text, self.width - 2 * MARGIN, size, weight):
             self.top += 1.35 * size / 72
-            self.text(MARGIN, self.top - 0.3 * size / 72, line, size=size, **style)
+            self.text(MARGIN, self.top - 0.3 * size / 72, line, size=size, weight=weight, c=color)
 
     def note(self, *sentences: str) -> None:
-        self.paragraph(" ".join(filter(None, sentences)), size=7)
+        thinned = "Dots are drawn for a regular sample of the cells." * self.dots_thinned
+        self.paragraph(" ".join(filter(None, (*sentences, thinned))), size=7)
 
-    def heading(self, rect: Rect, text: str, *, size: float = 8, **style: Any) -> None:
+    def heading(
+        self, rect: Rect, text: str, *, size: float = 8, weight: str = "normal", color: str = INK
+    ) -> None:
         """A panel's title, cut short if it would run past the panel."""
-        shown = shortened(text, int(rect.width / (size * _LETTER_WIDTH)) + 2)
-        self.text(rect.left, rect.top - 0.06, shown, size=size, **style)
+        shown = shortened(text, min(rect.width + 0.05, self.width - rect.left), size, weight)
+        self.text(rect.left, rect.top - 0.06, shown, size=size, weight=weight, c=color)
 
     def axes(self, rect: Rect) -> Axes:
         axes = self.figure.add_axes((0, 0, 1, 1))
@@ -88,13 +93,13 @@ class Sheet:
             scale.mappable,
             cax=self.axes(rect),
             orientation="horizontal",
-            ticks=scale.ticks(int(width / 0.4) + 1),
+            ticks=scale.ticks(int(width / 0.36) + 1),
             format=lambda value, _: f"{value:g}".replace("-", "−"),
             extend=scale.extend,
             extendfrac=0.04,
         )
         bar.ax.minorticks_off()
-        lines = textwrap.wrap(label, int((under.width + 0.4) / (7.5 * _LETTER_WIDTH)))
+        lines = wrapped(label, under.width + 0.2, 7.5)
         for index, line in enumerate(lines):
             baseline = rect.bottom + 0.3 + 0.13 * index
             self.text(rect.left + width / 2, baseline, line, size=7.5, ha="center")
@@ -126,11 +131,3 @@ class Sheet:
 
 
 Sheets = Iterator[tuple[str, Sheet]]  # each with the stem of its files
-
-
-def shortened(text: str, letters: int) -> str:
-    """Cut the middle out of a long name, as names often differ only at the end."""
-    if len(text) <= letters:
-        return text
-    tail = letters // 3
-    return f"{text[: letters - tail - 1]}…{text[len(text) - tail :]}"

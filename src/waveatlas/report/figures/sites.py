@@ -2,6 +2,7 @@
 
 import numpy as np
 import xarray as xr
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
@@ -10,7 +11,8 @@ from waveatlas.atlas.variables import flat_models
 from waveatlas.extremes.distribution import Gev
 from waveatlas.extremes.layout import climate_basis, observed_months
 from waveatlas.report.figures import wording
-from waveatlas.report.figures.sheet import Rect, Sheet, Sheets, shortened
+from waveatlas.report.figures.lettering import shortened
+from waveatlas.report.figures.sheet import Rect, Sheet, Sheets
 from waveatlas.report.results import Results, interval
 from waveatlas.report.style import BLUE, GREY, INK, MONTHS, VERMILION, literal
 
@@ -25,7 +27,7 @@ def site_series(results: Results) -> Sheets:
         sheet = Sheet(f"{wording.sentence_case(results.quantity)} at the sites")
         months = _decimal_years(page.time.values) + 1 / 24
         highest = np.nan_to_num(page.maximum.values).max()
-        entries = {}
+        entries: dict[str, Artist] = {}
         for index in range(page.sizes["site"]):
             site = page.isel(site=index)
             rect = Rect(_LEFT, sheet.top + 0.2, sheet.width - _LEFT - _RIGHT, _row_height(page))
@@ -34,13 +36,14 @@ def site_series(results: Results) -> Sheets:
                 days, low, high = _envelope(site.daily_maximum)
                 entries["Daily maxima"] = axes.fill_between(days, low, high, color=_DAILY, lw=0.3)
             # The markers keep a month between two gaps in sight.
-            style = {"color": INK, "lw": 0.5, "marker": "o", "ms": 1.2, "mew": 0}
-            (entries["Monthly maxima"],) = axes.plot(months, site.maximum.values, **style)
+            (entries["Monthly maxima"],) = axes.plot(
+                months, site.maximum.values, "o-", color=INK, lw=0.5, ms=1.2, mew=0
+            )
             if "threshold" in site:
                 entries["Threshold"] = axes.axhline(float(site.threshold), color=VERMILION, lw=0.8)
             axes.set(xlim=(months[0] - 1 / 24, months[-1] + 1 / 24), ylim=(0, 1.05 * highest or 1))
             axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
-            sheet.top += 0.2
+            sheet.top += 0.24
         sheet.legend(entries)
         yield stem, sheet
 
@@ -59,7 +62,7 @@ def site_seasons(results: Results) -> Sheets:
         observed = observed_months(page)
         anomaly = np.where(observed[:, departures.month], departures.at(period)[1], np.nan)
         reach = 1.08 * np.nan_to_num(np.abs(anomaly)).max() or 1.0
-        entries = {}
+        entries: dict[str, Artist] = {}
         for index in range(page.sizes["site"]):
             site = page.isel(site=index).sel(return_period=period)
             left = Rect(_LEFT, sheet.top + 0.2, 2.3, _row_height(page))
@@ -70,7 +73,7 @@ def site_seasons(results: Results) -> Sheets:
             axes = sheet.axes(right)
             entries |= _draw_anomaly(axes, anomaly[index], site, results)
             axes.set_ylim(-reach, reach)
-            sheet.top += 0.2
+            sheet.top += 0.24
         sheet.legend(entries, columns=3)
         yield stem, sheet
 
@@ -80,21 +83,22 @@ def _row_height(page: xr.Dataset) -> float:
 
 
 def _site_axes(sheet: Sheet, rect: Rect, site: xr.Dataset, results: Results) -> Axes:
-    heading = f"{shortened(str(site.site.item()), 60)}, {wording.position(site)}"
+    heading = f"{shortened(str(site.site.item()), 4.5, 8)}, {wording.position(site)}"
     sheet.heading(rect._replace(width=sheet.width - _LEFT), heading)
     axes = sheet.axes(rect)
     axes.set_ylabel(literal(wording.with_units("Maximum", results.units)), size=7)
+    axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     axes.grid(axis="y")
     return axes
 
 
-def _draw_seasons(axes: Axes, site: xr.Dataset, gev: Gev, results: Results) -> dict:
+def _draw_seasons(axes: Axes, site: xr.Dataset, gev: Gev, results: Results) -> dict[str, Artist]:
     months = np.arange(1, 13)
     # Within a month, the years run from left to right.
     spread = site.time.dt.month.values + np.linspace(-0.3, 0.3, site.sizes["time"])
     lower, upper, method = interval(site, "monthly_return_level")
     level = f"Monthly {float(site.return_period):g}-year level"
-    entries = {
+    entries: dict[str, Artist] = {
         "Monthly maxima": axes.scatter(spread, site.maximum.values, s=2, c="#a0a0a0", lw=0),
         level: axes.plot(months, site.monthly_return_level.values, color=BLUE)[0],
         f"{100 * results.confidence:g}% interval ({method})": axes.fill_between(
@@ -108,10 +112,12 @@ def _draw_seasons(axes: Axes, site: xr.Dataset, gev: Gev, results: Results) -> d
     return entries
 
 
-def _draw_anomaly(axes: Axes, anomaly: np.ndarray, site: xr.Dataset, results: Results) -> dict:
+def _draw_anomaly(
+    axes: Axes, anomaly: np.ndarray, site: xr.Dataset, results: Results
+) -> dict[str, Artist]:
     starts = _decimal_years(results.patterns.time.values)
     edges = np.append(starts, starts[-1] + 1 / 12)
-    axes.set_xlim(edges[[0, -1]])
+    axes.set_xlim(edges[0], edges[-1])
     axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]))
     axes.set_ylabel(literal(wording.with_units("Anomaly", results.units)), size=7)
     if site.status:

@@ -10,12 +10,11 @@ from waveatlas.report.figures.geography import degrees_label
 from waveatlas.report.results import Results
 
 NUMBERING_KEY = "A weather type's number is the sum of its row and column labels."
-LATTICE_KEY = f"{NUMBERING_KEY} Crosses: no result."
 
 
 def main_period(results: Results) -> float:
     """The return period of the figures that show only one: the nearest to the paper's 50 years."""
-    return min(results.return_periods, key=lambda period: abs(period - 50))
+    return min(results.return_periods, key=lambda period: max(period / 50, 50 / period))
 
 
 def period_stem(name: str, period: float) -> str:
@@ -51,10 +50,10 @@ def position(site: xr.Dataset) -> str:
     return f"{degrees_label(float(site.lat), 'SN')} {degrees_label(float(site.lon), 'WE')}"
 
 
-def span(box: Box) -> str:
+def span_note(box: Box) -> str:
     lat = "–".join(degrees_label(round(edge, 2), "SN") for edge in (box.south, box.north))
     lon = "–".join(degrees_label(round(edge, 2), "WE") for edge in (box.west, box.east))
-    return f"{lat}, {lon}"
+    return f"Each map spans {lat}, {lon}."
 
 
 def status_words(status: int) -> str:
@@ -79,6 +78,11 @@ def dots_note(results: Results) -> str:
 def empty_note(results: Results) -> str:
     empty = (results.weather_types.month_count == 0).any()
     return "Blank maps: types in which no month falls." if empty else ""
+
+
+def trend_note(results: Results) -> str:
+    attrs = results.fits.coefficient.attrs
+    return "" if attrs["trend"] == "none" else f"Any trend is held at {attrs['trend_origin']}."
 
 
 def flagged_note(results: Results) -> str:
