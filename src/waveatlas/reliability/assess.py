@@ -3,12 +3,14 @@
 import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
 from waveatlas.reliability.case import Case, naming_file, read_case
+from waveatlas.reliability.climate import WaveClimate
 from waveatlas.reliability.error_study import study_error
 from waveatlas.reliability.estimate import Estimate, far_outside
+from waveatlas.reliability.exposure import Exposure, assess_exposure, failure_within
 from waveatlas.reliability.form import form
 from waveatlas.reliability.moments import second_moment_indices
 from waveatlas.reliability.normality import normality_polynomial
@@ -17,10 +19,6 @@ from waveatlas.reliability.regression import regression
 from waveatlas.reliability.result import Reliability
 from waveatlas.reliability.simulation import Simulation, monte_carlo, simulate
 from waveatlas.reliability.sweep import Method, sweep
-
-if TYPE_CHECKING:
-    from waveatlas.reliability.climate import WaveClimate
-    from waveatlas.reliability.exposure import Exposure
 
 
 def assess_reliability(
@@ -56,7 +54,7 @@ def _assess(case: Case) -> Reliability:
     climate = None
     notices: list[str] = []
     if case.wave_height:
-        from waveatlas.reliability.site import read_climate
+        from waveatlas.reliability.site import read_climate  # xarray is slow to import
 
         climate, notices = read_climate(case.results, case.wave_height)
     problem = Problem(case, climate.annual_maximum() if climate else None)
@@ -71,7 +69,7 @@ def _assess(case: Case) -> Reliability:
         "regression": regression(problem, simulation, case.regression_tolerance),
     }
     cornell, mean_value = second_moment_indices(problem, simulation)
-    exposure = _expose(problem, case, climate, first_order) if climate else None
+    exposure = assess_exposure(problem, case, climate, first_order) if climate else None
     notices += [
         f"variable {name} has no bearing on the limit state"
         for name in case.names
@@ -111,15 +109,11 @@ def _polynomial(simulation: Simulation, case: Case) -> Estimate:
     return simulation.undefined or normality_polynomial(simulation.margins, case.polynomial_order)
 
 
-def _expose(problem: Problem, case: Case, climate: "WaveClimate", guide: Estimate) -> "Exposure":
-    from waveatlas.reliability.exposure import assess_exposure
-
-    return assess_exposure(problem, case, climate, guide)
-
-
-def _swept_methods(case: Case, climate: "WaveClimate | None") -> dict[str, Method]:
+def _swept_methods(case: Case, climate: WaveClimate | None) -> dict[str, Method]:
     if climate and case.sweep and (over := case.sweep.over):
-        return {over: lambda problem: getattr(_expose(problem, case, climate, form(problem)), over)}
+        years = case.design_life if over == "design_life" else 1
+        assert years
+        return {over: lambda problem: failure_within(years, problem, case, climate, form(problem))}
 
     def sampled(problem: Problem) -> Estimate:
         return monte_carlo(simulate(problem, case.samples, case.seed), case.confidence)
@@ -128,7 +122,7 @@ def _swept_methods(case: Case, climate: "WaveClimate | None") -> dict[str, Metho
 
 
 def _disagreements(
-    counted: Estimate, approximate: Mapping[str, Estimate], exposure: "Exposure | None"
+    counted: Estimate, approximate: Mapping[str, Estimate], exposure: Exposure | None
 ) -> Iterator[str]:
     """Monte Carlo assumes nothing about the limit state, so it is the check on the others."""
     if not (interval := counted.failure_probability_interval):

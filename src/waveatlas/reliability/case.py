@@ -100,7 +100,7 @@ class Case(_Section):
     polynomial_order: Count = Field(3, ge=1, le=6)
     regression_tolerance: float = Field(0.05, gt=0, le=1)
     results: Path | None = None
-    design_life: Count | None = Field(None, ge=1, le=10_000)
+    design_life: Count | None = Field(None, ge=1, le=1000)
     sweep: SweepSettings | None = None
     error_study: ErrorStudySettings | None = None
 

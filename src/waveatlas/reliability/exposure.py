@@ -1,6 +1,8 @@
 """Failure probabilities under a wave climate: by month, year, design life and weather type."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -9,7 +11,6 @@ from waveatlas.reliability.climate import Exceedance, WaveClimate
 from waveatlas.reliability.estimate import Estimate
 from waveatlas.reliability.fragility import (
     REPLICATES,
-    Fragility,
     UndefinedMargin,
     find_fragility,
     renewed_variables,
@@ -41,40 +42,18 @@ class Exposure:
 
 
 def assess_exposure(problem: Problem, case: Case, climate: WaveClimate, form: Estimate) -> Exposure:
-    """Integrate the structure's fragility over the climate. `form` only guides the sampling."""
-    assert case.wave_height
-    (wave_height,) = case.wave_height.names
-    renewed = renewed_variables(problem, wave_height)
-    direction = np.array([(form.sensitivity or {}).get(name, 0.0) for name in problem.names])
+    """Every probability that the climate can give. `form` only guides the sampling."""
+    renewed = renewed_variables(problem, _wave_height(case))
     try:
-        fragility = find_fragility(problem, wave_height, climate.levels, direction, case.seed)
+        integral = _Integral(problem, case, climate, form)
     except UndefinedMargin as point:
         refusal = undefined_at(str(point))
         return Exposure(
             climate.description, renewed, refusal, refusal if case.design_life else None
         )
 
-    pooled = fragility.pooled()
-    total, drawn, in_storms = (
-        pooled.failure(exceedance)[:, 0]
-        for exceedance in (
-            climate.grouped,
-            climate.grouped_draws,
-            climate.grouped.above(climate.threshold),
-        )
-    )
-    grouped = _estimates(total, drawn, case.confidence)
-    grouped = list(map(_flag_extrapolation, grouped, in_storms.T, total.T))
-    years = np.arange(1, (case.design_life or 1) + 1)
-    service = _estimates(
-        _within(years, fragility, climate.grouped),
-        _within(years, fragility, climate.grouped_draws),
-        case.confidence,
-    )
-    service = [
-        _flag_extrapolation(_label(estimate, years=k), in_storms[:, :12], total[:, :12])
-        for k, estimate in enumerate(service, 1)
-    ]
+    service = integral.within(range(1, (case.design_life or 1) + 1))
+    grouped = integral.by_group()
     types = zip(climate.weather_types.items(), grouped[12:], strict=True)
     return Exposure(
         source=climate.description,
@@ -83,58 +62,107 @@ def assess_exposure(problem: Problem, case: Case, climate: WaveClimate, form: Es
         design_life=service[-1] if case.design_life else None,
         by_month=[_label(estimate, month=k) for k, estimate in enumerate(grouped[:12], 1)],
         by_service_year=service if case.design_life else [],
-        by_calendar_year=_by_calendar_year(fragility, climate),
+        by_calendar_year=integral.by_calendar_year() if climate.model.terms.covariates else [],
         by_weather_type=[
             _label(estimate, weather_type=kind, months=int(members.sum()))
             for (kind, members), estimate in types
         ],
         fragility={
             "wave_height": climate.levels[::8].tolist(),
-            "failure_probability": fragility.curve(climate.levels)[::8].tolist(),
+            "failure_probability": integral.fragility.curve(climate.levels)[::8].tolist(),
         },
     )
+
+
+def failure_within(
+    years: int, problem: Problem, case: Case, climate: WaveClimate, form: Estimate
+) -> Estimate:
+    """One entry of `assess_exposure`'s `by_service_year`, without the cost of the rest."""
+    try:
+        return _Integral(problem, case, climate, form).within([years])[0]
+    except UndefinedMargin as point:
+        return undefined_at(str(point))
+
+
+def _wave_height(case: Case) -> str:
+    assert case.wave_height
+    return case.wave_height.names[0]
+
+
+class _Integral:
+    """A structure's fragility, integrated over the wave heights of a climate."""
+
+    def __init__(self, problem: Problem, case: Case, climate: WaveClimate, form: Estimate) -> None:
+        direction = np.array([(form.sensitivity or {}).get(name, 0.0) for name in problem.names])
+        self.fragility = find_fragility(
+            problem, _wave_height(case), climate.levels, direction, case.seed
+        )
+        self._pooled = self.fragility.pooled()
+        self._climate = climate
+        self._tails = (1 - case.confidence) / 2, (1 + case.confidence) / 2
+
+    def by_group(self) -> list[Estimate]:
+        """In a month of each of the climate's groups."""
+        total, in_storms = self._monthly
+        estimates = self._estimates(total, self._pooled.failure(self._climate.grouped_draws)[:, 0])
+        return list(map(_flag_extrapolation, estimates, total.T, in_storms.T))
+
+    def within(self, years: Sequence[int]) -> list[Estimate]:
+        """Within each number of `years`.
+
+        The average over structures comes last. A weak structure is weak every year, so this is
+        less than 1 - (1 - p)ⁿ with p the annual probability.
+        """
+
+        def probabilities(levels: np.ndarray, grouped: np.ndarray) -> np.ndarray:
+            log_survival = _log_survival(self.fragility.failure(Exceedance(levels, grouped[:12])))
+            return self.fragility.mean(-np.expm1(log_survival[..., None] * np.array(years)))
+
+        fitted, drawn = self._climate.grouped, self._climate.grouped_draws
+        estimates = self._estimates(
+            probabilities(fitted.levels, fitted.probability),
+            np.stack([probabilities(drawn.levels, draw) for draw in drawn.probability], axis=1),
+        )
+        total, in_storms = (by_group[:, :12] for by_group in self._monthly)
+        return [
+            _flag_extrapolation(_label(estimate, years=count), total, in_storms)
+            for count, estimate in zip(years, estimates, strict=True)
+        ]
+
+    def by_calendar_year(self) -> list[Estimate]:
+        """Under the covariates of each whole year on record."""
+        each, years = self._climate.each_month, self._climate.months // 12
+        estimates = []
+        for year in np.unique(years):
+            if (own := years == year).sum() == 12:
+                by_month = self.fragility.failure(Exceedance(each.levels, each.probability[own]))
+                replicates = self.fragility.mean(-np.expm1(_log_survival(by_month)))
+                estimates.append(_label(_estimate(replicates), year=int(year)))
+        return estimates
+
+    @cached_property
+    def _monthly(self) -> list[np.ndarray]:
+        """P(failure), and P(failure in a sea above the threshold), each (replicate, group)."""
+        grouped = self._climate.grouped
+        exceedances = grouped, grouped.above(self._climate.threshold)
+        return [self._pooled.failure(exceedance)[:, 0] for exceedance in exceedances]
+
+    def _estimates(self, replicates: np.ndarray, draws: np.ndarray) -> list[Estimate]:
+        """From probabilities (replicate, item) and, under drawn fits, (replicate, draw, item)."""
+        intervals = np.quantile(draws.mean(axis=0), self._tails, axis=0).T
+        intervals[intervals < _SMALLEST] = 0
+        estimates = []
+        for estimate, (lower, upper) in zip(map(_estimate, replicates.T), intervals, strict=True):
+            slack = 2 * estimate.details.get("relative_integration_error", 0)
+            bounded = estimate.between(min(lower * (1 - slack), 1), min(upper * (1 + slack), 1))
+            estimates.append(bounded if upper else estimate)
+        return estimates
 
 
 def _log_survival(by_month: np.ndarray) -> np.ndarray:
     """Months are independent for a given structure, so their chances of survival multiply."""
     with np.errstate(divide="ignore"):
         return np.log1p(-by_month).sum(axis=-1)
-
-
-def _within(years: np.ndarray, fragility: Fragility, grouped: Exceedance) -> np.ndarray:
-    """P(failure within each number of `years`), (replicate, ..., years).
-
-    The average over structures comes last. A weak structure is weak every year, so this is less
-    than 1 - (1 - p)ⁿ with p the annual probability.
-    """
-    months = Exceedance(grouped.levels, grouped.probability[..., :12, :])
-    log_survival = _log_survival(fragility.failure(months))
-    return np.stack([fragility.mean(-np.expm1(n * log_survival)) for n in years], axis=-1)
-
-
-def _by_calendar_year(fragility: Fragility, climate: WaveClimate) -> list[Estimate]:
-    """Under the covariates of each whole year on record."""
-    if len(climate.months) == 12:
-        return []
-    by_month = fragility.failure(climate.each_month)
-    estimates = []
-    for year in np.unique(climate.months // 12):
-        if (own := climate.months // 12 == year).sum() == 12:
-            replicates = fragility.mean(-np.expm1(_log_survival(by_month[..., own])))
-            estimates.append(_label(_estimate(replicates), year=int(year)))
-    return estimates
-
-
-def _estimates(replicates: np.ndarray, draws: np.ndarray, confidence: float) -> list[Estimate]:
-    """From probabilities (replicate, item) and, under drawn fits, (replicate, draw, item)."""
-    tails = [(1 - confidence) / 2, (1 + confidence) / 2]
-    intervals = np.quantile(np.minimum(draws.mean(axis=0), 1), tails, axis=0).T
-    estimates = []
-    for estimate, (lower, upper) in zip(map(_estimate, replicates.T), intervals, strict=True):
-        slack = 2 * estimate.details.get("relative_integration_error", 0)
-        bounded = estimate.between(lower * (1 - slack), min(upper * (1 + slack), 1))
-        estimates.append(bounded if upper > _SMALLEST else estimate)
-    return estimates
 
 
 def _estimate(replicates: np.ndarray) -> Estimate:
@@ -151,7 +179,7 @@ def _estimate(replicates: np.ndarray) -> Estimate:
     return Estimate.from_probability(probability, relative_integration_error=error)
 
 
-def _flag_extrapolation(estimate: Estimate, in_storms: np.ndarray, total: np.ndarray) -> Estimate:
+def _flag_extrapolation(estimate: Estimate, total: np.ndarray, in_storms: np.ndarray) -> Estimate:
     if estimate.status != "ok" or in_storms.sum() >= (1 - _MAX_EXTRAPOLATED) * total.sum():
         return estimate
     message = (

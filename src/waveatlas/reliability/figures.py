@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,13 +12,11 @@ from scipy.special import ndtr
 
 from waveatlas.reliability.error_study import ErrorStudy
 from waveatlas.reliability.estimate import Estimate
+from waveatlas.reliability.exposure import Exposure
 from waveatlas.reliability.result import Reliability
 from waveatlas.reliability.summary import LABELS, power_law_text
 from waveatlas.reliability.sweep import Sweep
 from waveatlas.report import style
-
-if TYPE_CHECKING:
-    from waveatlas.reliability.exposure import Exposure
 
 _NAMES = ("sensitivity", "sweep", "error_study", "wave_climate", "weather_types")
 _BELOW: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4.5}
@@ -142,7 +140,7 @@ def _dots(axes: Axes, positions: Sequence[int], estimates: Sequence[Estimate]) -
     axes.grid(axis="y")
 
 
-def _wave_climate(exposure: "Exposure", interval: str) -> Figure:
+def _wave_climate(exposure: Exposure, interval: str) -> Figure:
     figure = style.new_figure(height=2.9)
     widths = [1, 1.5, 1][: 3 if exposure.by_service_year else 2]
     fragility, monthly, *service = figure.subplots(1, len(widths), width_ratios=widths)
@@ -168,7 +166,7 @@ def _wave_climate(exposure: "Exposure", interval: str) -> Figure:
     return figure
 
 
-def _weather_types(exposure: "Exposure", interval: str) -> Figure:
+def _weather_types(exposure: Exposure, interval: str) -> Figure:
     figure = style.new_figure(height=2.9)
     axes = figure.subplots()
     types = [estimate.details["weather_type"] for estimate in exposure.by_weather_type]

@@ -8,9 +8,10 @@ The sample is nested. A *structure* is a draw of the variables that last, such a
 a model's error. Each structure meets many *storms*: draws of those renewed every month.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.special import ndtri
 from scipy.stats import qmc
 
@@ -40,11 +41,13 @@ class Fragility:
     """The flat index into `weights` of the structure that each step belongs to."""
     height: np.ndarray
     step: np.ndarray
+    _tables: dict[bytes, csr_array] = field(default_factory=dict, init=False)
 
     def failure(self, exceedance: Exceedance) -> np.ndarray:
         """Each structure's probability of failing in a month, (replicate, structure, ...)."""
-        steps = self._on_levels(exceedance.levels)
-        return np.clip(np.tensordot(steps, exceedance.probability, axes=(-1, -1)), 0, 1)
+        *others, levels = exceedance.probability.shape
+        failure = self._on_levels(exceedance.levels) @ exceedance.probability.reshape(-1, levels).T
+        return np.clip(failure, 0, 1).reshape(*self.weights.shape, *others)
 
     def pooled(self) -> "Fragility":
         """The mean structure of each replicate, which is all that a single month needs."""
@@ -58,19 +61,23 @@ class Fragility:
 
     def curve(self, levels: np.ndarray) -> np.ndarray:
         """P(failure | Hs) at `levels`, over all structures."""
-        steps = self.pooled()._on_levels(levels).mean(axis=(0, 1))
+        steps = self.weights.ravel() @ self._on_levels(levels) / len(self.weights)
         middles = np.cumsum(steps) - steps / 2  # a level holds steps from both sides of it
         return np.clip(np.append(steps[0], middles[1:]), 0, 1)
 
-    def _on_levels(self, levels: np.ndarray) -> np.ndarray:
-        """Share each step between the two levels around it, (replicate, structure, level)."""
-        position = np.interp(self.height, levels, np.arange(levels.size))
-        below = np.minimum(position.astype(int), levels.size - 2)
-        upper_share = position - below
-        cell, size = self.structure * levels.size + below, self.weights.size * levels.size
-        steps = np.bincount(cell, self.step * (1 - upper_share), size)
-        steps += np.bincount(cell + 1, self.step * upper_share, size)
-        return steps.reshape(*self.weights.shape, levels.size)
+    def _on_levels(self, levels: np.ndarray) -> csr_array:
+        """Share each step between the two levels around it, (structure, level)."""
+        key = levels.tobytes()
+        if key not in self._tables:
+            position = np.interp(self.height, levels, np.arange(levels.size))
+            below = np.minimum(position.astype(int), levels.size - 2)
+            upper_part = self.step * (position - below)
+            cells = np.tile(self.structure, 2), np.append(below, below + 1)
+            self._tables[key] = csr_array(
+                (np.append(self.step - upper_part, upper_part), cells),
+                shape=(self.weights.size, levels.size),
+            )
+        return self._tables[key]
 
 
 def renewed_variables(problem: Problem, wave_height: str) -> list[str]:

@@ -5,16 +5,14 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, is_dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from waveatlas import __version__
 from waveatlas.reliability.error_study import ErrorStudy
 from waveatlas.reliability.estimate import Estimate
+from waveatlas.reliability.exposure import Exposure
 from waveatlas.reliability.sweep import Sweep
 from waveatlas.storage import write_csv, write_text
-
-if TYPE_CHECKING:
-    from waveatlas.reliability.exposure import Exposure
 
 METHODS = {
     "form": "FORM",
@@ -41,7 +39,7 @@ class Reliability:
     regression: Estimate
     cornell: Estimate
     mean_value: Estimate
-    wave_climate: "Exposure | None"
+    wave_climate: Exposure | None
     sweep: Sweep | None
     error_study: ErrorStudy | None
     warnings: list[str]

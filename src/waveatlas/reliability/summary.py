@@ -2,15 +2,12 @@
 
 import calendar
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING
 
 from waveatlas.reliability.error_study import ErrorStudy, PowerLaw
 from waveatlas.reliability.estimate import Estimate
+from waveatlas.reliability.exposure import Exposure
 from waveatlas.reliability.result import METHODS, Reliability
 from waveatlas.reliability.sweep import Sweep
-
-if TYPE_CHECKING:
-    from waveatlas.reliability.exposure import Exposure
 
 LABELS = METHODS | {"year": "One year", "design_life": "Design life"}
 _WORST_TYPES = 5
@@ -71,7 +68,7 @@ def _design_points(result: Reliability) -> str:
     return _table(zip(*columns, strict=True))
 
 
-def _exposure(exposure: "Exposure", confidence: float) -> Iterator[str]:
+def _exposure(exposure: Exposure, confidence: float) -> Iterator[str]:
     source = exposure.source
     lines = [f"Wave climate: {source['name']}"]
     lines += [source[key] for key in ("synthetic", "credit") if key in source]
