@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+from waveatlas.sampling.calendars import as_time_coordinate
 from waveatlas.sources.records import netcdf
 from waveatlas.sources.records.dates import month_number
 from waveatlas.sources.records.layout import find_table
@@ -171,5 +172,5 @@ def _monthly_series(
             "Average it by month first."
         )
     attrs = {"long_name": f"{label} index", "units": "1"} | ({"credit": credit} if credit else {})
-    coords = {"time": every_month.astype("datetime64[ns]")}
+    coords = {"time": as_time_coordinate(every_month)}
     return xr.DataArray(series, dims="time", coords=coords, name=label, attrs=attrs)

@@ -100,6 +100,9 @@ VARIANTS = {
     "units on a second line of the cell": table('time,"Hs\n(cm)"', lambda t, h: f"{t},{100 * h}"),
     "column of units": table("time,hs,units", lambda t, h: f"{t},{100 * h},cm"),
     "units in the preamble": table("Units: cm\ntime,hs", lambda t, h: f"{t},{100 * h}"),
+    "feet in prose": table("All heights are in feet.\ntime,hs", lambda t, h: f"{t},{h / 0.3048}"),
+    "rows within quotes": "".join(f'"{line}"\n' for line in CLEAN.splitlines()),
+    "a minimum is no minute": table("date,min,hour,hs", lambda t, h: f"{t:%F},5,{t.hour},{h}"),
     "feet": table("time,Hs_ft", lambda t, h: f"{t},{h / 0.3048}"),
     "alias in brackets": table("time,Wave height (Hm0)", lambda t, h: f"{t},{h}"),
     "index column": table(",time,hs", lambda t, h: f"7,{t},{h}"),
@@ -215,6 +218,7 @@ def test_the_hour_that_summer_time_repeats_is_kept_twice(read, step):
         ("year,month,day,hs\n2001,2,28,1\n2001,2,29,1\n", "line 3: '29'"),
         ("yy mm dd hs tp\n2001 1 1 1.5 8\n2001 1 2 8\n2001 1 3 1.5 8\n", "line 3: has 4 fields"),
         ("time,tp,dir\n2001-01-01,8,270\n", "no significant wave height.*'tp', 'dir'"),
+        ("site,time,hs\nA,2001-01-01,1\nB,2002-01-01,3\n", "holds the stations 'A', 'B'"),
         ("time,hs (s)\n2001-01-01,8\n", "not a known unit"),
     ],
 )

@@ -16,7 +16,6 @@ from waveatlas.sources.records.quantities import (
     choose_variable,
     listing,
     parse_units,
-    plain,
     quantity_of,
     split_header,
 )
@@ -26,6 +25,10 @@ from waveatlas.sources.records.times import find_time_columns, parse_times
 
 _UNITS_HEADERS = ("unit", "units", "unidad", "unidades")
 _UNITS_LINE = re.compile(r"\b(?:units?|unidad(?:es)?)\b[\s\"]*[:=;,\t][\s\";,]*([^;,\t\"]+)", re.I)
+_HEIGHTS_IN = re.compile(
+    r"\b(?:height|altura|value|valor).*\b[ie]n (feet|ft|pies|cm|cent[ií]met\w+)\b", re.I
+)
+_STATION_HEADERS = ("station", "stationid", "site", "buoy", "platform", "estacion", "boya")
 _FLAG_HEADER = re.compile(r"(?<![a-z])(qc|qf|flag|quality|calidad)(?![a-z])", re.IGNORECASE)
 
 
@@ -62,6 +65,7 @@ def _read_table(table: Table, options: Options) -> Part:
             f"{table.source}, line {column.line_numbers[timeless.argmax()]}: has a value but no "
             "time. Fill in the time, or remove the line."
         )
+    _refuse_several_stations(table)
     if flags := [name for name in headers if _FLAG_HEADER.search(name) and name != header]:
         table.notices.append(
             f"Quality flags in text files are not applied ({listing(flags)}), since their "
@@ -80,6 +84,14 @@ def _read_table(table: Table, options: Options) -> Part:
     )
 
 
+def _refuse_several_stations(table: Table) -> None:
+    if len(stations := table.distinct(_STATION_HEADERS)) > 1:
+        raise WaveAtlasError(
+            f"{table.source}: holds the stations {listing(stations)}. Give each its own file; "
+            "or, if they are one place, remove that column."
+        )
+
+
 def _is_synthetic(line: str) -> bool:
     return line.strip("#% ").lower().startswith("synthetic")
 
@@ -91,16 +103,12 @@ def _stated_units(table: Table, column: int) -> str | None:
         return in_header
     if table.units[column].strip("-"):
         return table.units[column]
-    for at, header in enumerate(table.headers):
-        if plain(header) in _UNITS_HEADERS:
-            stated = sorted({cell.strip() for cell in table.read([at])[0].cells} - {""})
-            if len(stated) > 1:
-                raise WaveAtlasError(
-                    f"{table.source}: mixes the units {listing(stated)}. "
-                    "Keep the rows of one variable, in one unit."
-                )
-            return stated[0] if stated else in_header
-    return _units_in_preamble(table, name) or in_header
+    if len(in_column := table.distinct(_UNITS_HEADERS)) > 1:
+        raise WaveAtlasError(
+            f"{table.source}: mixes the units {listing(in_column)}. "
+            "Keep the rows of one variable, in one unit."
+        )
+    return in_column[0] if in_column else _units_in_preamble(table, name) or in_header
 
 
 def _units_in_preamble(table: Table, name: str) -> str | None:
@@ -117,4 +125,6 @@ def _units_in_preamble(table: Table, name: str) -> str | None:
     for line in prose:
         if (general := _UNITS_LINE.search(line)) and parse_units(general[1]):
             return general[1].strip()
+        if heights := _HEIGHTS_IN.search(line):
+            return heights[1] if (quantity := quantity_of(name)) and quantity.units == "m" else None
     return None

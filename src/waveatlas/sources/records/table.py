@@ -9,6 +9,7 @@ from operator import itemgetter
 
 from waveatlas.errors import WaveAtlasError
 from waveatlas.sources.records.dates import looks_like_date
+from waveatlas.sources.records.quantities import plain
 
 SPACES = " "
 _COMMENT = ("#", "%", "//", "!")
@@ -41,6 +42,12 @@ class Table:
     def numeric_columns(self) -> list[int]:
         named = [column for column, header in enumerate(self.headers) if header]
         return [column for column in named if any(map(is_value, self.sampled(column)))]
+
+    def distinct(self, names: Sequence[str]) -> list[str]:
+        """The different texts in the first column that has one of these `plain` names, if any."""
+        found = [column for column, header in enumerate(self.headers) if plain(header) in names]
+        cells = self.read(found[:1], ragged=True)[0].cells if found else []
+        return sorted({cell.strip() for cell in cells} - {""})
 
     def read(self, wanted: Sequence[int], *, ragged: bool = False) -> list["Column"]:
         """The wanted columns of every row. With `ragged`, any row may stop short."""

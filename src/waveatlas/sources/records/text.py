@@ -75,7 +75,12 @@ def _lines(source: str, content: bytes, encoding: str | None) -> list[str]:
             "Check that it is the right file, or split it into several."
         )
     lines = text.split("\n")
-    return _join_quoted(lines) if '"' in text else lines
+    if '"' not in text:
+        return lines
+    # A spreadsheet that took each row for one cell saves it within quotes.
+    if all(_QUOTED_CELL.fullmatch(line) for line in lines if line):
+        return [line[1:-1].replace('""', '"') for line in lines]
+    return _join_quoted(lines)
 
 
 def _join_quoted(lines: list[str]) -> list[str]:

@@ -30,6 +30,8 @@ def find_time_columns(table: Table, options: Options) -> dict[str, int]:
         role = _role_by_content(table, column) or dates.time_role(header)
         if role == "month" and "month" in found and "hour" in found:
             role = "minute"  # YY MM DD hh mm
+        if role == "minute" and "hour" not in found:
+            continue  # more likely a minimum
         if role and table.sampled(column):
             found.setdefault(role, []).append(column)
     if "stamp" in found:

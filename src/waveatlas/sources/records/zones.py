@@ -9,7 +9,7 @@ import pandas as pd
 
 from waveatlas.errors import WaveAtlasError
 from waveatlas.sources.records.dates import ZONE, ZONE_HOURS
-from waveatlas.sources.records.quantities import listing, plain
+from waveatlas.sources.records.quantities import listing
 from waveatlas.sources.records.table import Table
 
 _ZONE_HEADERS = ("tz", "tzcd", "timezone", "zonahoraria")
@@ -39,7 +39,7 @@ def find_zone(table: Table, labels: str, option: str | None) -> dt.tzinfo:
         raise WaveAtlasError(
             f"--timezone: {option!r} is not known. Write it as Europe/Madrid or UTC-3."
         )
-    stated = ZONE.findall(labels) or _zones_in_column(table) or _zones_in_preamble(table)
+    stated = ZONE.findall(labels) or table.distinct(_ZONE_HEADERS) or _zones_in_preamble(table)
     if not stated:
         return dt.UTC
     zones = {parse_zone(name) for name in stated if name.lower() != "local"}
@@ -51,11 +51,6 @@ def find_zone(table: Table, labels: str, option: str | None) -> dt.tzinfo:
         f"{table.source}: its time zone is unclear ({listing(stated)}). "
         "Give --timezone, such as Europe/Madrid or UTC-3."
     )
-
-
-def _zones_in_column(table: Table) -> list[str]:
-    columns = [at for at, header in enumerate(table.headers) if plain(header) in _ZONE_HEADERS]
-    return sorted({cell.strip() for at in columns for cell in table.read([at])[0].cells} - {""})
 
 
 def _zones_in_preamble(table: Table) -> list[str]:

@@ -1,0 +1,44 @@
+import numpy as np
+import pytest
+import xarray as xr
+
+from waveatlas.archive import comparison
+from waveatlas.storage import write_netcdf
+
+
+@pytest.mark.parametrize("block", [1, 4, 1000])
+def test_every_kind_of_difference_is_counted(tmp_path, monkeypatch, block):
+    monkeypatch.setattr(comparison, "_BLOCK", block)
+    level = np.array([[10, np.nan, 3], [np.inf, 5, 6]])
+    old = xr.Dataset(
+        {
+            "same": (("site", "x"), level),
+            "near": (("site", "x"), level),
+            "far": (("site", "x"), level),
+            "lost": (("site", "x"), level),
+            "count": ((), 100_000),
+            "removed": ("x", [1, 2, 3]),
+        },
+        coords={"site": ["a", "b"]},
+    )
+    new = old.drop_vars("removed").assign(
+        same=old["same"].T,
+        near=old["near"] + 2e-4,
+        far=old["far"] + [[0, 0, 0], [0, 0, 0.5]],
+        lost=old["lost"].where(old["lost"] != 5),
+        count=old["count"] + 1,
+    )
+    write_netcdf(old, tmp_path / "old.nc")
+    write_netcdf(new.assign_coords(site=["a", "c"]), tmp_path / "new.nc")
+
+    found = comparison.compare(tmp_path / "old.nc", tmp_path / "new.nc", tolerance=1e-4)
+
+    assert {one.variable: (one.largest, one.n_beyond) for one in found} == {
+        "same": (0, 0),
+        "near": (pytest.approx(2e-4), 0),
+        "far": (0.5, 1),
+        "lost": (0, 1),
+        "count": (1, 1),
+        "removed": (None, 3),
+        "site": (None, 1),
+    }
