@@ -1,7 +1,7 @@
 """Daily and monthly maxima, each with the fraction of its time that was observed."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import pairwise
 from typing import Any
 
@@ -29,7 +29,7 @@ def daily_maxima(waves: xr.DataArray) -> xr.Dataset:
     if calendars.is_monthly(times):
         _refuse_means(waves)
         months = calendars.months_of(times)
-        return _dataset(waves, months, waves.data, waves.notnull().data.astype(np.float32), "month")
+        return _dataset(waves, months, waves.data, waves.notnull().data, "month")
     seconds = calendars.seconds_of(times)
     step = _time_step(waves, seconds)
     day_of_step = calendars.days_of(times)
@@ -38,24 +38,25 @@ def daily_maxima(waves: xr.DataArray) -> xr.Dataset:
 
     # A day may straddle blocks. Each block is summarised alone, and only the much smaller
     # summaries are moved about to be merged, a month at a time.
-    summary = np.dtype([("maximum", waves.dtype), ("slots", np.uint8)])
     blocks = _slices(waves.chunks[0] if waves.chunks else [times.size])
     block_days = [np.unique(day_of_step[block]) for block in blocks]
     summaries = _map_blocks(
-        lambda i, values: _summarise(values, day_of_step[blocks[i]], bits[blocks[i]], summary),
-        [waves.data], blocks, map(len, block_days), summary,
-    )  # fmt: skip
+        lambda i, values: _summarise(values[0], day_of_step[blocks[i]], bits[blocks[i]]),
+        waves.data[None],
+        blocks,
+        map(len, block_days),
+    )
     summary_days = np.concatenate(block_days)
-    month_of_day = calendars.months_of(days)
-    months = _runs(calendars.months_of(summary_days))
-    held = np.unique(calendars.months_of(summary_days))
-    # A block of output runs up to the next month with data, taking in any empty months.
-    spans = [slice(*ends) for ends in pairwise([*np.searchsorted(month_of_day, held), days.size])]
-    daily = _map_blocks(
-        lambda i, part: _merge(part, summary_days[months[i]], days[spans[i]], step),
-        [summaries], months, (span.stop - span.start for span in spans), _result(waves.dtype),
-    )  # fmt: skip
-    result = _dataset(waves, days, daily["maximum"], daily["coverage"], "day")
+    summary_months = calendars.months_of(summary_days)
+    by_month = _runs(summary_months)
+    spans = _spans(calendars.months_of(days), np.unique(summary_months))
+    maximum, coverage = _map_blocks(
+        lambda i, part: _merge(part, summary_days[by_month[i]], days[spans[i]], step),
+        summaries,
+        by_month,
+        map(_length, spans),
+    )
+    result = _dataset(waves, days, maximum, coverage, "day")
     if times.dtype == object:
         result["coverage"].attrs["model_calendar"] = times[0].calendar
     return result
@@ -87,95 +88,99 @@ def monthly_maxima(waves: xr.DataArray | xr.Dataset, *, min_coverage: float = 0.
     else:
         calendar = coverage.attrs.get("model_calendar", "standard")
         lengths = np.minimum(*(calendars.days_in_months(held, c) for c in ("standard", calendar)))
-    spans = np.diff([*np.searchsorted(months, held), months.size])
-    monthly = _map_blocks(
-        lambda i, *days: _month(*days, length=lengths[i], rows=spans[i], least=min_coverage),
-        [maximum.data, coverage.data], _runs(month_of_day), spans, _result(maximum.dtype),
-    )  # fmt: skip
-    result = _dataset(maximum, months, monthly["maximum"], monthly["coverage"], "month")
+    rows = list(map(_length, _spans(months, held)))
+    largest, observed = _map_blocks(
+        lambda i, days: _month(*days, length=lengths[i], rows=rows[i], least=min_coverage),
+        np.stack([maximum.data, coverage.transpose(*maximum.dims).data]),
+        _runs(month_of_day),
+        rows,
+    )
+    result = _dataset(maximum, months, largest, observed, "month")
     if isinstance(waves, xr.DataArray) and waves.ndim == 1 and not passed_through:
         result["time_of_maximum"] = _time_of_maximum(_in_time_order(waves), result["maximum"])
     return result
 
 
-def _summarise(values: np.ndarray, days: np.ndarray, bits: np.ndarray, dtype: np.dtype) -> Array:
+def _summarise(values: np.ndarray, days: np.ndarray, bits: np.ndarray) -> np.ndarray:
     """Each day's maximum and observed slots, within one block of (time, locations)."""
+    if flipped := tuple(axis for axis in range(1, values.ndim) if values.strides[axis] < 0):
+        # Latitudes that were stored north first: NumPy is twice as fast in the order of memory.
+        summary = _summarise(np.flip(values, flipped), days, bits)
+        return np.flip(summary, tuple(axis + 1 for axis in flipped))
     starts = np.unique(days, return_index=True)[1]
-    summary = np.empty((starts.size, *values.shape[1:]), dtype)
+    maximum, slots = summary = np.empty((2, starts.size, *values.shape[1:]), values.dtype)
     bits = bits.reshape(-1, *(1,) * (values.ndim - 1))
-    if values[0].size < 256:  # few places: the cost is in the Python loop, so avoid it
-        summary["maximum"] = np.fmax.reduceat(values, starts)
-        summary["slots"] = np.bitwise_or.reduceat(bits * ~np.isnan(values), starts)
+    if values[0].size < 256:  # with few places the cost is in the Python loop, so avoid it
+        maximum[:] = np.fmax.reduceat(values, starts)
+        slots[:] = np.bitwise_or.reduceat(bits * ~np.isnan(values), starts)
         return summary
     for row, day in enumerate(_runs(days)):  # a day at a time stays in the processor's cache
-        summary["maximum"][row] = np.fmax.reduce(values[day])
+        np.fmax.reduce(values[day], out=maximum[row])
         observed = (values[day] == values[day]).view(np.uint8)
-        summary["slots"][row] = np.bitwise_or.reduce(np.multiply(observed, bits[day], out=observed))
+        slots[row] = np.bitwise_or.reduce(np.multiply(observed, bits[day], out=observed))
     return summary
 
 
 def _merge(summaries: np.ndarray, held: np.ndarray, days: np.ndarray, step: float) -> np.ndarray:
-    """Merge one month's summaries, of the days `held`, into a row for each of `days`."""
-    shape = (days.size, *summaries.shape[1:])
-    maximum = np.full(shape, np.nan, summaries.dtype["maximum"])
-    slots = np.zeros(shape, np.uint8)
+    """Merge one month's summaries, of the days `held`, into maximum and coverage on `days`."""
+    maximum, coverage = merged = np.empty((2, days.size, *summaries.shape[2:]), summaries.dtype)
+    slots = np.zeros(maximum.shape, np.uint8)
     rows = (held - days[0]).astype(int)
-    maximum[rows], slots[rows] = summaries["maximum"], summaries["slots"]
-    for i in np.flatnonzero(np.bincount(rows)[rows] > 1):
-        maximum[rows[i]] = np.fmax(maximum[rows[i]], summaries["maximum"][i])
-        slots[rows[i]] |= summaries["slots"][i]
-    merged = np.empty(shape, _result(maximum.dtype))
-    merged["maximum"], merged["coverage"] = maximum, day_coverage(slots, step)
+    maximum[:] = np.nan
+    for row, largest, observed in zip(rows, *summaries, strict=True):
+        maximum[row] = np.fmax(maximum[row], largest)
+        slots[row] |= observed.astype(np.uint8)
+    coverage[:] = day_coverage(slots, step)
     return merged
 
 
 def _month(
     maximum: np.ndarray, coverage: np.ndarray, *, length: int, rows: int, least: float
 ) -> np.ndarray:
-    """One month of `length` days, followed by `rows - 1` months without data."""
-    monthly = np.empty((rows, *maximum.shape[1:]), _result(maximum.dtype))
-    monthly["maximum"], monthly["coverage"] = np.nan, 0
-    observed = np.minimum(np.nansum(coverage, axis=0, dtype=float) / length, 1)
-    monthly["coverage"][0] = observed
-    monthly["maximum"][0] = np.where(observed >= least - 1e-6, np.fmax.reduce(maximum), np.nan)
+    """Maximum and coverage of a month of `length` days, then of `rows - 1` months without data."""
+    largest, observed = monthly = np.zeros((2, rows, *maximum.shape[1:]), maximum.dtype)
+    observed[0] = np.minimum(np.nansum(coverage, axis=0, dtype=float) / length, 1)
+    largest[0] = np.where(observed[0] >= least - 1e-6, np.fmax.reduce(maximum), np.nan)
+    largest[1:] = np.nan
     return monthly
 
 
-def _result(dtype: np.dtype) -> np.dtype:
-    """Two results in one array, so that dask computes them in one pass."""
-    return np.dtype([("maximum", dtype), ("coverage", np.float32)])
-
-
 def _map_blocks(
-    function: Callable[..., np.ndarray],
-    arrays: list[Array],
+    function: Callable[[int, np.ndarray], np.ndarray],
+    stacked: Array,
     blocks: list[slice],
-    lengths: Any,
-    dtype: np.dtype,
+    lengths: Iterable[int],
 ) -> Array:
-    """Concatenate `function(i, *arrays[blocks[i]])`, of the given lengths; lazily for dask."""
-    if all(isinstance(array, np.ndarray) for array in arrays):
-        parts = [function(i, *(array[block] for array in arrays)) for i, block in enumerate(blocks)]
-        return np.concatenate(parts)
-    import dask.array as da
+    """Join `function(i, stacked[:, blocks[i]])` along time, lazily for dask.
 
-    along_time = tuple(block.stop - block.start for block in blocks)
-    others = da.asarray(arrays[0]).chunks[1:]
-    return da.map_blocks(
-        lambda *values, block_id: function(block_id[0], *values),
-        *(da.asarray(array).rechunk((along_time, *others)) for array in arrays),
-        chunks=(tuple(map(int, lengths)), *others),
-        meta=np.empty((0,) * arrays[0].ndim, dtype),
+    Arrays are (results, time, locations): a pair is stacked so that it is computed in one pass.
+    """
+    if isinstance(stacked, np.ndarray):
+        parts = [function(i, stacked[:, block]) for i, block in enumerate(blocks)]
+        return np.concatenate(parts, axis=1)
+    return stacked.rechunk({0: -1, 1: tuple(map(_length, blocks))}).map_blocks(
+        lambda values, block_id: function(block_id[1], values),
+        chunks=((2,), tuple(lengths), *stacked.chunks[2:]),
+        meta=np.empty((0,) * stacked.ndim, stacked.dtype),
     )
 
 
-def _slices(lengths: Any) -> list[slice]:
+def _slices(lengths: Iterable[int]) -> list[slice]:
     return [slice(*ends) for ends in pairwise(np.cumsum([0, *lengths]).tolist())]
 
 
 def _runs(labels: np.ndarray) -> list[slice]:
     """The slices over which sorted labels are equal."""
     return _slices(np.unique(labels, return_counts=True)[1])
+
+
+def _spans(months: np.ndarray, held: np.ndarray) -> list[slice]:
+    """Cut `months` where each month with data starts; empty months join the one before."""
+    return _slices(np.diff([*np.searchsorted(months, held), months.size]))
+
+
+def _length(block: slice) -> int:
+    return block.stop - block.start
 
 
 def _in_time_order(waves: xr.DataArray) -> xr.DataArray:
@@ -246,13 +251,11 @@ def _dataset(
         **_travelling(source),
     }
     coverage_attrs = {"long_name": f"fraction of the {block} observed", "units": "1"}
-    if isinstance(maximum, np.ndarray):
-        maximum, coverage = np.ascontiguousarray(maximum), np.ascontiguousarray(coverage)
     coords = {name: c.variable for name, c in source.coords.items() if "time" not in c.dims}
     return xr.Dataset(
         {
             "maximum": (source.dims, maximum, maximum_attrs),
-            "coverage": (source.dims, coverage, coverage_attrs),
+            "coverage": (source.dims, coverage.astype(np.float32, copy=False), coverage_attrs),
         },
         coords={"time": calendars.as_time_coordinate(times), **coords},
         attrs=_travelling(source),

@@ -1,13 +1,15 @@
 """Synthetic North Atlantic pressure and waves with a known link, in the providers' layouts.
 
 Pressure is a climatology plus patterns shaped like the observed teleconnections. Each month's
-largest wave is drawn from a GEV whose location and scale follow the leading principal components
-of that pressure, with the coefficients of `planted_coefficients`.
+largest wave is drawn from a GEV whose location follows the two leading principal components of
+that pressure, with the coefficients of `planted_coefficients`.
 """
 
 import gzip
+from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -24,14 +26,14 @@ WAVE_RESOLUTION = 2
 SYNTHETIC = "Synthetic demonstration data, made by waveatlas. Not for design or research."
 
 _SEED = 2012
-# Centres of action: latitude, longitude, hPa, and half-widths in latitude and longitude.
-_CLIMATE = [(62, -30, -13, 11, 32), (33, -32, 9, 11, 34)]
+# Centres of action: hPa, latitude, longitude, and half-widths in latitude and longitude.
+_CLIMATE = [(-13.0, 62, -30, 11, 32), (9.0, 33, -32, 11, 34)]
 _PATTERNS = [
-    [(65, -25, -5.0, 10, 34), (38, -24, 2.7, 10, 36)],  # North Atlantic Oscillation
-    [(52, -27, -4.0, 10, 20), (28, -5, 0.5, 8, 25)],  # East Atlantic
-    [(58, 8, 3.6, 11, 19), (46, -52, -1.2, 10, 18)],  # Scandinavian
-    [(43, -56, 1.8, 9, 13), (42, -6, -1.4, 8, 13)],
-    [(68, -56, 1.8, 8, 16), (31, -42, 0.9, 7, 14)],
+    [(-5.0, 65, -25, 10, 34), (2.7, 38, -24, 10, 36)],  # North Atlantic Oscillation
+    [(-4.0, 52, -27, 10, 20), (0.5, 28, -5, 8, 25)],  # East Atlantic
+    [(3.6, 58, 8, 11, 19), (-1.2, 46, -52, 10, 18)],  # Scandinavian
+    [(1.8, 43, -56, 9, 13), (-1.4, 42, -6, 8, 13)],
+    [(1.8, 68, -56, 8, 16), (0.9, 31, -42, 7, 14)],
 ]
 
 
@@ -75,7 +77,7 @@ def _grid(region: dict[str, int], step: float) -> xr.Dataset:
 def _bump(
     lat: xr.DataArray, lon: xr.DataArray, lat0: float, lon0: float, dlat: float, dlon: float
 ) -> xr.DataArray:
-    return np.e ** (-(((lat - lat0) / dlat) ** 2 + ((lon - lon0) / dlon) ** 2) / 2)
+    return xr.ufuncs.exp(-(((lat - lat0) / dlat) ** 2 + ((lon - lon0) / dlon) ** 2) / 2)
 
 
 def _is_sea(lat: xr.DataArray, lon: xr.DataArray) -> xr.DataArray:
@@ -107,15 +109,15 @@ def _months(period: tuple[int, int]) -> np.ndarray:
     return np.arange(f"{period[0]}-01", f"{period[1] + 1}-01", dtype="datetime64[M]")
 
 
+def _centres_of_action(grid: xr.Dataset, centres: Sequence[Sequence[float]]) -> np.ndarray:
+    bumps = [hpa * _bump(grid["lat"], grid["lon"], *where) for hpa, *where in centres]
+    return np.sum(bumps, axis=0)
+
+
 def _pressure() -> xr.DataArray:
     rng = np.random.default_rng([_SEED, 0])
     grid = _grid({"south": 15, "north": 80, "west": -80, "east": 30}, 2.5)
-    climate, *patterns = (
-        sum(
-            hpa * _bump(grid["lat"], grid["lon"], y, x, dy, dx).values for y, x, hpa, dy, dx in part
-        )
-        for part in (_CLIMATE, *_PATTERNS)
-    )
+    climate, *patterns = (_centres_of_action(grid, part) for part in (_CLIMATE, *_PATTERNS))
     months = _months(PRESSURE_PERIOD)
     winter = (1 + 0.35 * np.cos(_season(months)))[:, None, None]
     weather = np.tensordot(rng.standard_normal((months.size, len(patterns))), patterns, 1)
@@ -128,7 +130,7 @@ def _pressure() -> xr.DataArray:
 
 
 def _principal_components(pressure: xr.DataArray) -> np.ndarray:
-    """The two leading PCs (month, mode) in the wave period, as the default analysis defines them."""
+    """The two leading PCs (month, mode) in the wave period, as the default analysis has them."""
     fields = pressure.sel(_grid(PRESSURE_REGION, PRESSURE_RESOLUTION).coords).values
     by_year = fields.reshape(-1, 12, fields[0].size)
     anomalies = (by_year - by_year.mean(axis=0)).reshape(len(fields), -1)
@@ -188,7 +190,7 @@ def _write_waves(waves: xr.DataArray, path: Path) -> None:
     _write(stored.to_dataset(name="swh"), path, encoding)
 
 
-def _write(dataset: xr.Dataset, path: Path, encoding: dict[str, dict]) -> None:
+def _write(dataset: xr.Dataset, path: Path, encoding: dict[str, Any]) -> None:
     with atomic_path(path) as scratch:
         labelled = dataset.assign_attrs(title="Synthetic data", synthetic=SYNTHETIC)
         labelled.to_netcdf(scratch, engine="netcdf4", format="NETCDF3_64BIT", encoding=encoding)

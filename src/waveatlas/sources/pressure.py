@@ -18,8 +18,8 @@ from waveatlas.sources.grids.files import Paths, describe_files, find_files
 from waveatlas.sources.grids.locations import Locations, Region, grid_coords
 from waveatlas.sources.grids.quantities import PRESSURE
 from waveatlas.sources.grids.regions import Box, crop
-from waveatlas.sources.grids.regrid import Stencil, regular_grid, stencils
-from waveatlas.sources.grids.series import Period, join, scan
+from waveatlas.sources.grids.regrid import regular_grid, stencils
+from waveatlas.sources.grids.series import Period, join, scan, steps_within
 from waveatlas.sources.grids.times import calendar_name
 
 MIN_MONTH_COVERAGE = 0.9
@@ -53,18 +53,18 @@ def read_pressure(
                 "Interpolate it to one first, for example with `cdo remapbil`."
             )
     target = _target_grid(fields[0].locations, region, resolution, grid)
-    along: list[Stencil] = []
 
     def place(field: Field) -> Locations:
         if target is None:
             return crop(field.locations, region, field.path)
-        needed, *along[:] = stencils(field.locations, *target, field.path)
-        return needed
+        return stencils(field.locations, *target, field.path)[0]
 
     series = join(fields, period, place)
     months, means = _monthly_means(series, period, label)
     if target is not None:
-        means = along[1].apply(along[0].apply(means, axis=-2), axis=-1)
+        used = next(field for field in fields if steps_within(field, period).size)
+        _, along_lat, along_lon = stencils(used.locations, *target, used.path)
+        means = along_lon.apply(along_lat.apply(means, axis=-2), axis=-1)
     means = _in_hectopascals(means, months, label)
     coords = {**series.coords, "time": as_time_coordinate(months)}
     return xr.DataArray(
@@ -104,7 +104,7 @@ def _monthly_means(
     months = np.arange(month_of_step[0], month_of_step[-1] + 1)
     position = (month_of_step - months[0]).astype(int)
     counts = np.bincount(position)
-    if is_monthly(times):
+    if is_monthly(times) or (times.size == 1 and "cell_methods" in series.attrs):
         complete = counts > 0
     else:
         complete = _coverage(times, position, months) >= MIN_MONTH_COVERAGE
@@ -124,9 +124,8 @@ def _monthly_means(
     if (left_out := np.setdiff1d(months_asked, months[start:stop])).size:
         message = f"{label}: no complete month of pressure in {_list_months(left_out)}; left out."
         warnings.warn(message, WaveAtlasWarning, stacklevel=3)
-    return months[start:stop], _sum_by_month(series, position)[start:stop] / np.expand_dims(
-        counts[start:stop], tuple(range(1, series.ndim))
-    )
+    sums = _sum_by_month(series, position)[start:stop]
+    return months[start:stop], (sums.T / counts[start:stop]).T
 
 
 def _coverage(times: np.ndarray, position: np.ndarray, months: np.ndarray) -> np.ndarray:

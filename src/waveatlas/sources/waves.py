@@ -2,14 +2,14 @@
 
 import warnings
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
+import dask.array as da
 import numpy as np
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
-from waveatlas.sampling.calendars import years_of
+from waveatlas.sampling.calendars import months_of, years_of
 from waveatlas.sources.grids import quantities
 from waveatlas.sources.grids.fields import Field
 from waveatlas.sources.grids.files import Paths, describe_files, find_files
@@ -25,8 +25,6 @@ from waveatlas.sources.grids.series import (
     scan,
     steps_within,
 )
-
-_SEA_SEARCH_VALUES = 20_000_000  # read from a file at most, before calling its region land
 
 
 def open_waves(
@@ -145,11 +143,17 @@ def _survey(
 
 
 def _has_data(part: Part) -> bool:
-    """Look at the first step, then throughout: ice may cover the whole region for a season."""
-    locations = part.locations
-    points = locations.lat.size * (locations.lon.size if locations.sites is None else 1)
-    stride = -(-part.steps.size * points // _SEA_SEARCH_VALUES)
+    """Search until a value turns up. Ice may cover a whole region for a season."""
+    if part.locations.sites is None:  # a grid that is all land would be long to read in full
+        samples = list(part.steps[np.unique(months_of(part.times), return_index=True)[1], None])
+    else:
+        samples = [part.steps[:1], part.steps]
     return any(
-        np.isfinite(replace(part, steps=steps).read()).any().compute(scheduler="synchronous")
-        for steps in (part.steps[:1], part.steps[::stride])
+        not np.isnan(block.compute(scheduler="synchronous")).all()
+        for steps in samples
+        for block in _blocks(part.field.read(steps, part.locations))
     )
+
+
+def _blocks(values: da.Array) -> Iterator[da.Array]:
+    return (values.blocks[index] for index in np.ndindex(values.numblocks))

@@ -4,47 +4,52 @@ xarray does the same in double precision and several passes, which costs more th
 reduction to maxima does.
 """
 
-from collections.abc import Mapping
+import warnings
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+import xarray as xr
 from netCDF4 import default_fillvals
+
+from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+from waveatlas.sources.grids.quantities import PRESSURE, Quantity
 
 
 @dataclass(frozen=True)
 class Decoder:
-    """value = stored * scale + offset; missing at `codes` and outside (`low`, `high`)."""
+    """value = stored * scale + offset; missing at `codes`, and where the value is impossible."""
 
+    label: str
+    quantity: Quantity
     scale: float
     offset: float
     codes: tuple[Any, ...]
-    low: float
-    high: float
     unsigned: bool
 
     @classmethod
-    def of(
-        cls, attrs: Mapping[Any, Any], dtype: np.dtype, factor: float, possible: tuple[float, float]
-    ) -> "Decoder":
-        """Follow the CF attributes of a variable; `factor` converts its units."""
+    def of(cls, stored: xr.DataArray, quantity: Quantity, path: Path) -> "Decoder":
+        """Follow the CF attributes of a variable."""
+        attrs, dtype, label = stored.attrs, stored.dtype, f"{path}: {stored.name}"
+        factor = _unit_factor(str(attrs.get("units", "")).strip(), quantity, label)
         declared = [np.ravel(attrs[key]) for key in ("_FillValue", "missing_value") if key in attrs]
         if "_FillValue" not in attrs and dtype.kind == "i" and dtype.itemsize > 1:
             declared.append(np.ravel(default_fillvals[dtype.str[1:]]))  # never written
         numbers = [float(code) for codes in declared for code in codes if _is_number(code)]
-        as_stored = dtype.type if dtype.kind == "f" else float
+        as_stored = dtype.type if dtype.kind == "f" else int
         return cls(
+            label,
+            quantity,
             scale=float(np.ravel(attrs.get("scale_factor", 1))[0]) * factor,
             offset=float(np.ravel(attrs.get("add_offset", 0))[0]) * factor,
             codes=tuple({as_stored(code) for code in numbers if np.isfinite(code)}),
-            low=possible[0],
-            high=possible[1],
             unsigned=dtype.kind == "i" and str(attrs.get("_Unsigned")).lower() == "true",
         )
 
     def __call__(self, stored: np.ndarray) -> np.ndarray:
         """Decode to float32, reusing the memory of `stored` where it can."""
-        missing = [stored == (int(c) if stored.dtype.kind != "f" else c) for c in self.codes]
+        missing = [stored == code for code in self.codes]
         if self.unsigned:
             stored = stored.view(stored.dtype.str.replace("i", "u"))
         with np.errstate(over="ignore"):
@@ -56,11 +61,43 @@ class Decoder:
         for mask in missing:
             np.copyto(values, np.nan, where=mask)
         # Two reductions show that most blocks are clean, at less cost than building a mask.
-        if np.fmin.reduce(values, axis=None) <= self.low:
-            np.copyto(values, np.nan, where=values <= self.low)
-        if np.fmax.reduce(values, axis=None) >= self.high:
-            np.copyto(values, np.nan, where=values >= self.high)
+        low, high = self.quantity.possible
+        if np.fmin.reduce(values, axis=None) <= low:
+            np.copyto(values, np.nan, where=values <= low)
+        if np.fmax.reduce(values, axis=None) >= high:
+            self._drop_excess(values, high)
         return values
+
+    def _drop_excess(self, values: np.ndarray, high: float) -> None:
+        """Tell an undeclared missing code from a model's blow-up, and both from wrong units."""
+        too_high = values >= high
+        excess = values[too_high]
+        limit = f"{high:g} {self.quantity.units}"
+        varied = excess.min() < excess.max() and np.unique(excess).size > 3
+        if varied and excess.size > 0.05 * np.count_nonzero(values > 0):
+            raise WaveAtlasError(
+                f"{self.label} is often above {limit}, which no {self.quantity.long_name} can be. "
+                "Correct its units or scale_factor attribute, or choose another `variable`."
+            )
+        if varied or excess.min() < 99:
+            message = f"{self.label} has impossible values above {limit}; taken as missing."
+            warnings.warn(message, WaveAtlasWarning, stacklevel=2)
+        values[too_high] = np.nan
+
+
+def _unit_factor(units: str, quantity: Quantity, label: str) -> float:
+    if not units:
+        if quantity is not PRESSURE:  # whose size tells Pa from hPa
+            message = f"{label} states no units; taken as {quantity.units}."
+            warnings.warn(message, WaveAtlasWarning, stacklevel=2)
+        return 1.0
+    factor = quantity.factor(units)
+    if factor is None:
+        raise WaveAtlasError(
+            f"{label} is in {units!r}, which cannot be converted to {quantity.units}. "
+            "Choose another `variable`, or correct its units attribute."
+        )
+    return factor
 
 
 def _is_number(code: Any) -> bool:

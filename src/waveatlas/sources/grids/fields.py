@@ -2,7 +2,6 @@
 
 import math
 import uuid
-import warnings
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -11,15 +10,17 @@ import dask.array as da
 import numpy as np
 import xarray as xr
 
-from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+from waveatlas.errors import WaveAtlasError
 from waveatlas.sources.grids import provenance
 from waveatlas.sources.grids.decoding import Decoder
 from waveatlas.sources.grids.files import Unpacked, damaged
 from waveatlas.sources.grids.locations import Locations, find_locations
-from waveatlas.sources.grids.quantities import PRESSURE, Quantity
+from waveatlas.sources.grids.quantities import Quantity
+from waveatlas.sources.grids.ragged import on_shared_times
 from waveatlas.sources.grids.times import decode_times, find_time
+from waveatlas.sources.records.netcdf import flagged
 
-BLOCK_VALUES = 4_000_000  # 16 MB decoded: small enough for the allocator to reuse its pages
+BLOCK_VALUES = 7_000_000  # 28 MB decoded: small enough for the allocator to reuse its pages
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,19 +46,22 @@ class Field:
         path: Path,
         unpacked: Unpacked | None,
     ) -> "Field":
+        dataset = on_shared_times(dataset, name)
         stored = dataset[name]
         if stored.size == 0 or stored.dtype.kind not in "fiu":
             raise WaveAtlasError(f"{path}: {name} holds no numbers. Check the file and `variable`.")
         time = find_time(dataset, name, path)
         time_dim = str(time.dims[0]) if time.ndim else None
         locations = find_locations(dataset, name, time_dim, path)
-        factor = _unit_factor(stored, quantity, path)
+        decoder = Decoder.of(stored, quantity, path)
+        has_flags = locations.sites is not None and _has_flags(dataset, stored)
+        if has_flags and (bad := flagged(dataset, stored, time)).any():
+            stored = stored.where(~bad)
         attrs = {
             "credit": provenance.credit(dataset, name),
             "synthetic": str(dataset.attrs.get("synthetic", stored.attrs.get("synthetic", ""))),
             "cell_methods": "time: mean" if provenance.holds_means(dataset, name) else "",
         }
-        decoder = Decoder.of(stored.attrs, stored.dtype, factor, quantity.possible)
         times = decode_times(dataset, time, path)
         return cls(path, stored, time_dim, times, locations, quantity, decoder, attrs, unpacked)
 
@@ -95,11 +99,8 @@ class Field:
     def _block_lengths(self, wanted: dict[str, np.ndarray]) -> dict[str, int]:
         """Whole chunks of the file, so that none is inflated twice, grown to `BLOCK_VALUES`."""
         on_disk = self.stored.encoding.get("preferred_chunks", {})
-        spans = {
-            dim: min(int(np.ptp(index)) + 1, self.stored.sizes[dim])
-            for dim, index in wanted.items()
-        }
         lengths = {dim: int(on_disk.get(dim, 1)) for dim in wanted}
+        spans = {dim: max(int(np.ptp(index)) + 1, lengths[dim]) for dim, index in wanted.items()}
         for dim in reversed([str(dim) for dim in self.stored.dims if dim in wanted]):
             held = math.prod(min(lengths[other], spans[other]) for other in wanted if other != dim)
             if held * spans[dim] <= BLOCK_VALUES:
@@ -107,6 +108,11 @@ class Field:
             else:
                 lengths[dim] *= max(1, BLOCK_VALUES // (held * lengths[dim]))
         return lengths
+
+
+def _has_flags(dataset: xr.Dataset, stored: xr.DataArray) -> bool:
+    names = {str(name).lower() for name in dataset.variables}
+    return "ancillary_variables" in stored.attrs or f"{stored.name}_qc".lower() in names
 
 
 def _split(index: np.ndarray, length: int) -> list[np.ndarray]:
@@ -127,13 +133,14 @@ def _read_block(
         stored = variable.isel(slab).load().transpose(..., *wanted).values
     except Exception as error:  # each backend has its own family of exceptions
         raise damaged(field.path, error) from error
+    descending = []
     for axis, index in enumerate(wanted.values(), start=stored.ndim - len(wanted)):
         steps = np.diff(index)
         if steps.size and (steps == -1).all():
-            stored = np.flip(stored, axis)
+            descending.append(axis)
         elif (steps != 1).any():
             stored = stored.take(index - index.min(), axis)
-    values = field.decoder(stored)
+    values = np.flip(field.decoder(stored), tuple(descending))
     if "expver" not in variable.dims:
         return values
     # ERA5 is final in version 1 and preliminary in version 5.
@@ -141,21 +148,3 @@ def _read_block(
     for other in others:
         best = np.where(np.isnan(best), other, best)
     return best
-
-
-def _unit_factor(stored: xr.DataArray, quantity: Quantity, path: Path) -> float:
-    units = str(stored.attrs.get("units", "")).strip()
-    if not quantity.factors:
-        return 1.0
-    if not units:
-        if quantity is not PRESSURE:  # whose size tells Pa from hPa
-            message = f"{path}: {stored.name} states no units; taken as {quantity.units}."
-            warnings.warn(message, WaveAtlasWarning, stacklevel=2)
-        return 1.0
-    factor = quantity.factor(units)
-    if factor is None:
-        raise WaveAtlasError(
-            f"{path}: {stored.name} is in {units!r}, which cannot be converted to "
-            f"{quantity.units}. Choose another `variable`, or correct its units attribute."
-        )
-    return factor

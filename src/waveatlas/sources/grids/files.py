@@ -8,12 +8,15 @@ import warnings
 import weakref
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
+import netCDF4
 import xarray as xr
+from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
 
 from waveatlas.errors import WaveAtlasError
 from waveatlas.sources.grids.netcdf3 import check_complete
-from waveatlas.sources.limits import ZIP_MAGIC, unpack_zip
+from waveatlas.sources.limits import MAX_RECORD_LENGTH, ZIP_MAGIC, unpack_zip
 
 Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 
@@ -21,7 +24,11 @@ _SUFFIXES = {".nc", ".nc4", ".cdf", ".netcdf", ".grib", ".grb", ".grib2", ".grb2
 _ZARR_MARKERS = ("zarr.json", ".zgroup", ".zmetadata")
 # Values are unpacked block by block and times by hand, so that a fault in a variable that
 # nobody asked for cannot stop the file from opening.
-_UNDECODED = {"mask_and_scale": False, "decode_times": False, "decode_timedelta": False}
+_UNDECODED: dict[str, Any] = {
+    "mask_and_scale": False,
+    "decode_times": False,
+    "decode_timedelta": False,
+}
 
 
 class Unpacked:
@@ -116,30 +123,49 @@ def _open_plain(path: Path, label: str) -> list[xr.Dataset]:
         if kind == "zarr":
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", message=".*consolidated metadata")
-                return [xr.open_dataset(path, engine="zarr", cache=False, **_UNDECODED)]  # type: ignore[arg-type]
-        return [xr.open_dataset(path, engine="netcdf4", cache=False, **_UNDECODED)]  # type: ignore[arg-type]
+                return [xr.open_dataset(path, engine="zarr", cache=False, **_UNDECODED)]
+        manager = xr.backends.CachingFileManager(
+            _open_netcdf, str(path.absolute()), mode="r", lock=NETCDF4_PYTHON_LOCK
+        )
+        return [xr.open_dataset(xr.backends.NetCDF4DataStore(manager), cache=False, **_UNDECODED)]
     except WaveAtlasError:
         raise
     except Exception as error:  # each backend has its own family of exceptions
         raise damaged(label, error) from error
 
 
+def _open_netcdf(path: str, mode: Any) -> Any:
+    """Open without chunk caches, which would keep 64 MB for each of decades of files.
+
+    Blocks are read as whole chunks, so nothing would be read from the cache anyway.
+    """
+    file = netCDF4.Dataset(path, mode)
+    if any(len(dimension) > MAX_RECORD_LENGTH for dimension in file.dimensions.values()):
+        file.close()
+        raise WaveAtlasError(
+            f"{path}: has a dimension longer than the limit of {MAX_RECORD_LENGTH:,}. "
+            "Check that it is the right file, or split it into several."
+        )
+    if file.disk_format == "HDF5":
+        for variable in file.variables.values():
+            if variable.ndim > 1 and variable.chunking() != "contiguous":
+                variable.set_var_chunk_cache(size=1)
+    return file
+
+
 def _open_grib(path: Path, label: str) -> list[xr.Dataset]:
     try:
-        from cfgrib import xarray_store
+        from waveatlas.sources.grids.grib import open_grib
     except (ImportError, RuntimeError) as error:
         raise WaveAtlasError(
             f"{label}: reading GRIB needs an extra. Run: pip install 'waveatlas[grib]'"
         ) from error
-    with path.open("rb") as file:
-        file.seek(max(0, path.stat().st_size - 4096))
-        if not file.read().rstrip(b"\0\r\n\x03").endswith(b"7777"):
-            raise damaged(label, "its last message is cut short")
-    # No index path: cfgrib would otherwise write beside the user's data.
-    options = {"indexpath": "", "errors": "raise", "time_dims": ("valid_time",)}
-    return xarray_store.open_variable_datasets(
-        str(path), backend_kwargs=options, cache=False, **_UNDECODED
-    )
+    try:
+        return open_grib(path)
+    except NotImplementedError as error:
+        raise WaveAtlasError(
+            f"{label}: cannot be read, because {error}. Convert it to NetCDF with wgrib2."
+        ) from error
 
 
 def damaged(label: object, detail: object) -> WaveAtlasError:

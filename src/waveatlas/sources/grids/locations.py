@@ -75,7 +75,7 @@ def find_locations(dataset: xr.Dataset, name: str, time_dim: object, label: obje
     if lat.ndim == 2 and set(lat.dims) == set(lon.dims):
         lat, lon = _straighten(lat, lon)
     dims = tuple(dict.fromkeys(str(dim) for dim in lat.dims + lon.dims))
-    if lat.ndim == lon.ndim == 1 and len(dims) == 2 and not (lat + lon).isnull().any():
+    if lat.ndim == lon.ndim == 1 and len(dims) == 2 and np.isfinite(np.r_[lat, lon]).all():
         latitudes, rows = np.unique(lat.values, return_index=True)
         # Unique, since global grids may repeat their first column at 360 degrees.
         longitudes, columns = np.unique(_continuous(lon.values), return_index=True)

@@ -11,11 +11,12 @@ ERA5_CREDIT = (
 )
 CMEMS_CREDIT = "Generated using E.U. Copernicus Marine Service Information."
 
+# A provider, as (words in its metadata, words in its institution, credit). The Climate Data
+# Store names no dataset in its files, only the tools that wrote them.
 _PROVIDERS = (
-    (r"cmems|marine\.copernicus|copernicusmarine|copernicus marine", CMEMS_CREDIT),
-    (r"ncep(/ncar)? reanalysis(?! ?(2|ii))|nmc reanalysis", NCEP_CREDIT),
-    # The Climate Data Store names no dataset in its files, only the tools that wrote them.
-    (r"era5|adaptor\.mars|grib to cdm\+cf via cfgrib.*stream.*(oper|wave|moda|wamo)", ERA5_CREDIT),
+    (r"cmems|marine\.copernicus|copernicus ?marine", "", CMEMS_CREDIT),
+    (r"(ncep([/-]ncar)?|nmc) reanalysis(?! ?(2|ii))", "noaa|ncep|psl", NCEP_CREDIT),
+    (r"adaptor\.mars|via cfgrib.*stream", "ecmwf|medium-range", ERA5_CREDIT),
 )
 _OWN_WORDS = ("credit", "attribution", "acknowledgement", "acknowledgment", "citation")
 
@@ -25,23 +26,17 @@ def credit(dataset: xr.Dataset, name: str) -> str:
     attrs = {str(key).lower(): str(value).strip() for key, value in dataset.attrs.items()}
     if "synthetic" in attrs:
         return attrs.get("credit", "")
-    # A hindcast may well mention the reanalysis that forced it, so summaries are not searched.
+    if dataset[name].attrs.get("GRIB_marsClass") == "ea":
+        return ERA5_CREDIT
     keys = ("credit", "producer", "dataset_title", "references", "history")
     clues = [attrs.get(key, "") for key in keys] + [str(dataset[name].attrs.get("dataset", ""))]
-    institution = attrs.get("institution", "")
-    text = " ".join([*clues, *attrs]).lower()
-    for pattern, wording in _PROVIDERS:
-        third_party = wording == ERA5_CREDIT and not _is_ecmwf(institution, text)
-        if re.search(pattern, text) and not third_party:
+    text, institution = " ".join([*clues, *attrs]).lower(), attrs.get("institution", "")
+    for words, owner, wording in _PROVIDERS:
+        # Someone else's hindcast may well mention the reanalysis that forced it.
+        if re.search(words, text) and (not institution or re.search(owner, institution.lower())):
             return wording
     own = next((attrs[key] for key in _OWN_WORDS if attrs.get(key)), "")
     return own or (f"Data from {institution}." if institution else "")
-
-
-def _is_ecmwf(institution: str, text: str) -> bool:
-    if institution:
-        return bool(re.search("ECMWF|Medium-Range Weather", institution))
-    return "grib_to_netcdf" in text
 
 
 def holds_means(dataset: xr.Dataset, name: str) -> bool:

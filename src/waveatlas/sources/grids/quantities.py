@@ -1,29 +1,11 @@
 """The quantities that grids hold: their names in each provider's files, and their units."""
 
-import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
-
-_LENGTH = {
-    **dict.fromkeys(["m", "meter", "metre"], 1.0),
-    **dict.fromkeys(["cm", "centimeter", "centimetre"], 0.01),
-    **dict.fromkeys(["mm", "millimeter", "millimetre"], 0.001),
-    **dict.fromkeys(["ft", "foot", "feet"], 0.3048),
-}
-_DURATION = dict.fromkeys(["s", "sec", "second"], 1.0)
-_SPEED = {
-    **dict.fromkeys(["ms-1", "m/s", "meter/second", "meterspersecond", "metrespersecond"], 1.0),
-    **dict.fromkeys(["kt", "kn", "knot"], 1852 / 3600),
-    **dict.fromkeys(["km/h", "kmh-1"], 1 / 3.6),
-}
-_PRESSURE = {
-    **dict.fromkeys(["hpa", "hectopascal", "mb", "mbar", "millibar"], 1.0),
-    **dict.fromkeys(["pa", "pascal", "nm-2", "n/m2"], 0.01),
-    "kpa": 10.0,
-}
+from waveatlas.sources.records.quantities import parse_units
 
 
 @dataclass(frozen=True)
@@ -33,20 +15,19 @@ class Quantity:
     name: str
     long_name: str
     units: str
-    factors: dict[str, float] = field(default_factory=dict)
     possible: tuple[float, float] = (-1e30, 1e30)
     standard_names: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
 
     def factor(self, units: str) -> float | None:
         """What converts `units` to this quantity's, or None if they measure something else."""
-        spelling = re.sub(r"[\s*^.]", "", units.lower())
-        return self.factors.get(spelling, self.factors.get(spelling.removesuffix("s")))
+        standard, factor = parse_units(units) or (units, 1.0)
+        return factor if standard == self.units else None
 
 
 # Zero is not a possible sea: models write it on dry cells and under ice.
 WAVE_HEIGHT = Quantity(
-    "wave_height", "significant wave height", "m", _LENGTH, (0, 40),
+    "wave_height", "significant wave height", "m", (0, 40),
     (
         "sea_surface_wave_significant_height",
         "significant_height_of_wind_and_swell_waves",
@@ -58,12 +39,12 @@ WAVE_HEIGHT = Quantity(
     ),
 )  # fmt: skip
 PEAK_PERIOD = Quantity(
-    "peak_period", "peak wave period", "s", _DURATION, (0, 60),
+    "peak_period", "peak wave period", "s", (0, 60),
     ("sea_surface_wave_period_at_variance_spectral_density_maximum",),
     ("pp1d", "vtpk", "tp", "tps", "perpw", "peak_wave_period"),
 )  # fmt: skip
 MEAN_PERIOD = Quantity(
-    "mean_period", "mean wave period", "s", _DURATION, (0, 60),
+    "mean_period", "mean wave period", "s", (0, 60),
     (
         "sea_surface_wave_mean_period_from_variance_spectral_density_inverse_frequency_moment",
         "sea_surface_wave_mean_period",
@@ -71,19 +52,19 @@ MEAN_PERIOD = Quantity(
     ("mwp", "vtm10", "t0m1", "tm10", "mean_wave_period"),
 )  # fmt: skip
 WIND_SPEED = Quantity(
-    "wind_speed", "wind speed", "m s-1", _SPEED, (-1e-3, 150), ("wind_speed",),
+    "wind_speed", "wind speed", "m s-1", (-1e-3, 150), ("wind_speed",),
     ("si10", "ws10", "wspd", "sfcwind", "ws"),
 )  # fmt: skip
 EASTWARD_WIND = Quantity(
-    "eastward_wind", "eastward wind", "m s-1", _SPEED, (-150, 150), ("eastward_wind",),
+    "eastward_wind", "eastward wind", "m s-1", (-150, 150), ("eastward_wind",),
     ("u10", "10u", "uwnd", "uas", "10m_u_component_of_wind"),
 )  # fmt: skip
 NORTHWARD_WIND = Quantity(
-    "northward_wind", "northward wind", "m s-1", _SPEED, (-150, 150), ("northward_wind",),
+    "northward_wind", "northward wind", "m s-1", (-150, 150), ("northward_wind",),
     ("v10", "10v", "vwnd", "vas", "10m_v_component_of_wind"),
 )  # fmt: skip
 PRESSURE = Quantity(
-    "pressure", "sea level pressure", "hPa", _PRESSURE,
+    "pressure", "sea level pressure", "hPa",
     standard_names=("air_pressure_at_mean_sea_level", "air_pressure_at_sea_level"),
     aliases=("msl", "slp", "psl", "mslp", "prmsl", "pmsl", "mean_sea_level_pressure"),
 )  # fmt: skip
@@ -111,7 +92,7 @@ def find_variable(dataset: xr.Dataset, wanted: Quantity | str, label: object) ->
 
 
 def identify(variable: xr.DataArray) -> Quantity:
-    """What a variable that the user named holds. Lengths are converted to metres."""
+    """What a variable that the user named holds. Known units are converted."""
     name = str(variable.name)
     for quantity in SEA_STATE:
         aliases = (quantity.name, *quantity.aliases, *quantity.standard_names)
@@ -119,9 +100,8 @@ def identify(variable: xr.DataArray) -> Quantity:
             return quantity
     units = str(variable.attrs.get("units", "")).strip() or "1"
     long_name = str(variable.attrs.get("long_name", name))
-    if WAVE_HEIGHT.factor(units):
-        return Quantity(name, long_name, "m", _LENGTH)
-    return Quantity(name, long_name, units)
+    standard, _ = parse_units(units) or (units, 1.0)
+    return Quantity(name, long_name, standard)
 
 
 def _standard_name(variable: xr.DataArray) -> str:

@@ -80,11 +80,11 @@ def _covers(grid: Locations, box: Box) -> bool:
 
     def reach(axis: np.ndarray) -> tuple[float, float]:
         step = spacing(axis) or max(spacing(grid.lat), spacing(grid.lon), 0.5)
-        return axis[0] - step + TOLERANCE, axis[-1] + step - TOLERANCE
+        return axis[0] - 0.99 * step, axis[-1] + 0.99 * step
 
     south, north = reach(grid.lat)
     west, east = reach(grid.lon)
-    start = east_of(west, np.array(box.west))
+    start = west + (box.west - west) % 360
     in_lon = circles_globe(grid.lon) or start + box.east - box.west <= east
     return bool(south <= box.south and box.north <= north and in_lon)
 

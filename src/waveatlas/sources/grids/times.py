@@ -26,12 +26,13 @@ def find_time(dataset: xr.Dataset, name: str, label: object) -> xr.DataArray:
             f"{label}: {name} has no time coordinate. It needs one with units such as "
             "'hours since 1900-01-01'."
         )
-    if candidates[0].ndim > 1:
+    time = candidates[0].squeeze() if candidates[0].ndim > 1 else candidates[0]
+    if time.ndim > 1:
         raise WaveAtlasError(
-            f"{label}: the times of {name} vary along {' and '.join(map(str, candidates[0].dims))}."
+            f"{label}: the times of {name} vary along {' and '.join(map(str, time.dims))}."
             " Rewrite the file with one time axis."
         )
-    return candidates[0]
+    return time
 
 
 def decode_times(dataset: xr.Dataset, time: xr.DataArray, label: object) -> np.ndarray:
@@ -49,6 +50,8 @@ def decode_times(dataset: xr.Dataset, time: xr.DataArray, label: object) -> np.n
             start, end = dataset[bounds].values.reshape(-1, 2).T
             if np.array_equal(numbers, end):
                 numbers = (start + end) / 2
+        if units.startswith("nanosecond"):  # xarray may write them; cftime cannot read them
+            numbers, units = numbers / 1e9, units.removeprefix("nano")
         if units.startswith("month") and calendar != "360_day":
             return _months_since(numbers, units)
         return _decode(numbers, units, calendar)
