@@ -1,6 +1,7 @@
 """Whole runs against the stand-ins. The first runs the tutorial's own commands."""
 
 import os
+import re
 import subprocess
 import sys
 import zipfile
@@ -13,7 +14,7 @@ import xarray as xr
 import yaml
 from support.cds import KEY, portugal_file, synthetic_file
 from support.manual import blocks
-from support.runs import QUICK, ROOT, WAVEATLAS, portugal_results, run_atlas  # noqa: F401
+from support.runs import QUICK, ROOT, WAVEATLAS, run_atlas
 
 from waveatlas.config import parse_config
 from waveatlas.sources.download.plan import plan_downloads
@@ -55,7 +56,7 @@ def follow_tutorial(folder):
                 )
 
 
-def test_the_tutorial(noaa, cds, real_data, portugal_results, tmp_path, monkeypatch):  # noqa: F811
+def test_the_tutorial(noaa, cds, real_data, portugal_results, tmp_path, monkeypatch):
     monkeypatch.delenv("CDSAPI_KEY")
     cds.make_file = portugal_file(real_data)
     printed = "".join(follow_tutorial(tmp_path))
@@ -91,6 +92,15 @@ def test_the_tutorial(noaa, cds, real_data, portugal_results, tmp_path, monkeypa
     assert KEY not in printed
     files = [path for path in tmp_path.rglob("*") if path.is_file()]
     assert [path.name for path in files if KEY.encode() in path.read_bytes()] == [".cdsapirc"]
+
+
+def test_the_basin_preset_plans_a_download_for_each_year(providers, tmp_path):
+    subprocess.run([*WAVEATLAS, "init", tmp_path, "--preset", "ne-atlantic"], check=True)
+    config = yaml.safe_load((tmp_path / "config.yaml").read_text())
+    done = run_atlas(tmp_path, config, "--", "--dry-run")
+    jobs = dict(re.findall(r"^download_(\w+) +(\d+)$", done.stdout + done.stderr, re.MULTILINE))
+    assert jobs == {"cpc": "1", "era5": "61", "ncep": "1"}
+    assert providers.asked == []
 
 
 def test_a_missing_key_stops_the_run_before_any_job(providers, monkeypatch, tmp_path):
