@@ -152,7 +152,7 @@ def lattice_stability(results: Results) -> Sheets:
         sheet,
         results,
         [Panel(*named, scale, label) for named in fields.items()],
-        f"Anomaly of the monthly {period:g}-year level. (b) shows how far the mean of a "
-        "month's type moves from one start to another.",
+        f"Anomaly of the monthly {period:g}-year level. (b) is the spread, between starts, of the "
+        "mean anomaly of the type in which a month falls.",
     )
     yield "lattice_stability", sheet

@@ -5,6 +5,7 @@ import xarray as xr
 from matplotlib.ticker import MaxNLocator
 
 from waveatlas.report.coastlines import Box
+from waveatlas.report.figures.lettering import text_width
 
 _FLATTEST, _TALLEST = 0.33, 2.0  # height over width
 
@@ -89,6 +90,17 @@ def graticule(
         for tick in ticks
         if low + margin <= tick <= high - margin
     }
+
+
+def meridians(box: Box, width: float, *, crowded: bool) -> dict[float, str]:
+    """As many longitudes as can be labelled in `width` inches, clear of any neighbouring map."""
+    inches_per_degree = width / (box.east - box.west)
+    for most in range(8, 1, -1):
+        labels = graticule(box.west, box.east, most, "WE", inset=crowded * 0.14 / width)
+        room = np.diff(list(labels)).min(initial=np.inf) * inches_per_degree
+        if all(text_width(label, 7) + 0.05 < room for label in labels.values()):
+            return labels
+    return dict(list(labels.items())[:1])
 
 
 def degrees_label(degrees: float, hemispheres: str) -> str:

@@ -52,14 +52,14 @@ def draw_lattice(
         axes.set_xticks(across, [f"+{column}" for column in across])
         axes.set_yticks(down, [str(row * columns) for row in down])
 
-    row, column = np.indices(values.shape)
+    node_x, node_y = np.meshgrid(range(columns), range(rows))
     if (empty := np.isnan(values)).any():
         axes.scatter(
-            column[empty], row[empty], marker="x", s=(30 * node) ** 2, c=LIGHT_GREY, lw=0.6
+            node_x[empty], node_y[empty], marker="x", s=(30 * node) ** 2, c=LIGHT_GREY, lw=0.6
         )
     ink = ink_on(colours)
     if dotted is not None and (marked := dotted == 1).any():
-        axes.scatter(column[marked], row[marked], s=min(14 * node, 4) ** 2, c=ink[marked], lw=0)
+        axes.scatter(node_x[marked], node_y[marked], s=min(14 * node, 4) ** 2, c=ink[marked], lw=0)
     if number_format and node >= 0.26:
         for i, j in np.argwhere(~empty):
             text = format(values[i, j], number_format).replace("-", "−")

@@ -102,10 +102,8 @@ class Maps:
 
     def graticule(self) -> None:
         """Label longitudes along the bottom of the block, and latitudes down its left."""
-        west, east, south, north = self.box
-        inset = 0.12 / self.width * (len(self.corners) > 1)  # or neighbours' labels would meet
-        most = min(int(self.width / 0.3), 8)
-        lon = geography.graticule(west, east, most, "WE", inset=inset)
+        west, _, south, north = self.box
+        lon = geography.meridians(self.box, self.width, crowded=len(self.corners) > 1)
         x = self.project(list(lon), [south] * len(lon))[:, 0]
         lefts = self.corners[self.corners[:, 1] == 0, 0]
         self.axes.set_xticks(np.add.outer(lefts, x).ravel(), [*lon.values()] * len(lefts))

@@ -17,9 +17,9 @@ Extend = Literal["neither", "min", "max", "both"]
 LEVEL = matplotlib.colormaps["YlGnBu"]
 ANOMALY = matplotlib.colormaps["RdBu_r"]
 PRESSURE = matplotlib.colormaps["PuOr_r"]
-AMOUNT = matplotlib.colormaps["RdPu"]
+AMOUNT = matplotlib.colormaps["YlOrBr"]
 FREQUENCY = matplotlib.colormaps["Blues"]
-MEAN_PRESSURE = ListedColormap(matplotlib.colormaps["BuGn"](np.linspace(0, 0.7, 64)))
+MEAN_PRESSURE = ListedColormap(matplotlib.colormaps["PuBu"](np.linspace(0.05, 0.6, 64)))
 SKILL = matplotlib.colormaps["BrBG"]
 
 _EXTENDS: dict[tuple[bool, bool], Extend] = {
