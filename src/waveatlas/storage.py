@@ -39,11 +39,16 @@ def write_text(text: str, path: str | Path) -> None:
 
 def write_netcdf(dataset: "xr.Dataset", path: str | Path) -> None:
     """Write a dataset, stamped with the package and format versions."""
-    stamped = dataset.assign_attrs(
+    stamped = dataset.copy().assign_attrs(
         Conventions="CF-1.11", waveatlas_version=__version__, format_version=FORMAT_VERSION
     )
     for name in stamped.coords:
         stamped[name].encoding["_FillValue"] = None  # CF allows no missing coordinates
+    for variable in stamped.variables.values():
+        if variable.dtype.kind in "OU":
+            variable.encoding = {"dtype": "S1"}  # CF labels are arrays of characters
+        elif variable.dtype.kind == "M":
+            variable.attrs["units_metadata"] = "leap_seconds: none"
     with atomic_path(path) as scratch:
         stamped.to_netcdf(scratch, engine="netcdf4")
 

@@ -11,7 +11,10 @@ from waveatlas.extremes.kernel import vectormath
 from waveatlas.extremes.model import Model
 from waveatlas.extremes.terms import Terms
 
-SHAPES = st.one_of(st.sampled_from([0.0, 1e-12, -1e-9, 1e-5, 3e-3]), st.floats(-0.4, 0.4))
+# SciPy, the reference here, loses its digits at subnormal shapes.
+SHAPES = st.one_of(
+    st.sampled_from([0.0, 1e-12, -1e-9, 1e-5, 3e-3]), st.floats(-0.4, 0.4, allow_subnormal=False)
+)
 TERMS = st.builds(
     Terms,
     harmonics=st.integers(0, 3),
@@ -94,9 +97,9 @@ def test_negative_scale_is_impossible():
 def test_exp_and_log_match_the_c_library():
     import numba
 
-    both = numba.njit(lambda x: (vectormath.exp(x), vectormath.log(np.exp(x))))
+    both = numba.njit(lambda x, y: (vectormath.exp(x), vectormath.log(y)))
     rng = np.random.default_rng(0)
     x = np.concatenate([rng.uniform(-690, 690, 500), rng.normal(size=500), [0, 1e-9]])
-    exp, log = np.transpose([both(value) for value in x])
+    exp, log = np.transpose([both(*pair) for pair in zip(x, np.exp(x), strict=True)])
     assert (abs(exp / np.exp(x) - 1) < 4e-16 * (2 + abs(x))).all()
     np.testing.assert_allclose(log, np.log(np.exp(x)), rtol=1e-15)

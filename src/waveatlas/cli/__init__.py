@@ -1,5 +1,6 @@
 """The `waveatlas` command. Each subcommand is the function `command` of a module here."""
 
+import io
 import sys
 import warnings
 from importlib import import_module
@@ -38,6 +39,8 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     warnings.showwarning = _show_warning
     try:
         app()

@@ -24,7 +24,8 @@ class Gev(NamedTuple):
         """The inverse of `to_gumbel`."""
         w = np.asarray(variate)
         with np.errstate(divide="ignore", invalid="ignore"):
-            growth = np.where(self.shape == 0, w, np.expm1(self.shape * w) / self.shape)
+            gumbel = np.abs(self.shape) < 1e-100
+            growth = np.where(gumbel, w, np.expm1(self.shape * w) / self.shape)
         return self.location + self.scale * growth
 
     def rate(self, value: ArrayLike) -> np.ndarray:

@@ -132,7 +132,8 @@ def trace_search(
         selected, coefficient = np.isfinite(estimates), np.nan_to_num(estimates)
         loglik, _, hessian = log_likelihood(samples, basis, terms, coefficient)
         block, covariance = np.ix_(selected, selected), np.zeros_like(hessian)
-        definite = np.isfinite(loglik) and np.linalg.eigvalsh(-hessian[block])[0] > 0
+        finite = np.isfinite(loglik) and np.isfinite(hessian[block]).all()
+        definite = finite and np.linalg.eigvalsh(-hessian[block])[0] > 0
         covariance[block] = np.linalg.inv(-hessian[block]) if definite else np.nan
         status = np.array(Status.OK if accepted else Status.SHAPE_AT_BOUND)
         model = Model(terms, coefficient, covariance)

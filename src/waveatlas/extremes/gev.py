@@ -72,7 +72,7 @@ def fit_gev(
     other than 0, and stops no other.
     """
     months = month_numbers(maxima, "maxima")
-    yearly = _are_annual(months)
+    yearly = are_annual(months)
     if yearly:
         months, harmonics = months - months % 12, 0
     if min_maxima is None:
@@ -102,7 +102,7 @@ def _sample(maxima: np.ndarray) -> tuple[Samples, dict[str, np.ndarray]]:
     return samples, {"n_maxima": np.diff(samples.offsets).astype(np.int32)}
 
 
-def _are_annual(months: np.ndarray) -> bool:
+def are_annual(months: np.ndarray) -> bool:
     """Tell annual maxima from monthly ones, and refuse what is neither."""
     distinct, counts = np.unique(months, return_counts=True)
     if counts.max() > 1:

@@ -41,7 +41,12 @@ def return_levels(
     elapsed = 0.0 if year is None else year - attrs["trend_origin"]
     basis, month = climate_basis(full.terms, covariates, elapsed)
     complete = np.isfinite(basis).all(axis=0)
-    basis, month = basis[:, complete], month[complete] * (attrs["block"] == "month")
+    basis, month = basis[:, complete], month[complete]
+    blocks_per_month = 1.0
+    if attrs["block"] == "year" and attrs["model"] == "pot":
+        blocks_per_month = 1 / 12  # seasonal, yet with the parameters of an annual maximum
+    elif attrs["block"] == "year":
+        month = np.zeros_like(month)  # annual maxima are all counted under January
     months_basis = seasonal.terms.basis(MID_MONTHS, None, elapsed)
 
     annual = np.full((3, len(periods), len(observed)), np.nan)
@@ -49,7 +54,7 @@ def return_levels(
     fitted = np.flatnonzero(fits.status.values.ravel() == 0)
     for first in range(0, len(fitted), _BLOCK):
         block = fitted[first : first + _BLOCK]
-        weights = annual_weights(observed[block], month)
+        weights = blocks_per_month * annual_weights(observed[block], month)
         for index, period in enumerate(periods):
             level = full.at(block).level(basis, weights, period)
             annual[:, index, block] = level.value, *level.interval(confidence)

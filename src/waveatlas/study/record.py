@@ -10,7 +10,7 @@ import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.covariates import month_numbers
-from waveatlas.extremes.gev import _are_annual
+from waveatlas.extremes.gev import are_annual
 from waveatlas.extremes.layout import provenance
 from waveatlas.sampling import calendars
 from waveatlas.sampling.maxima import daily_maxima, monthly_maxima
@@ -143,5 +143,5 @@ def _at_one_place(series: xr.DataArray) -> xr.DataArray:
 def _spacing(series: xr.DataArray) -> Spacing:
     times = series["time"].values
     if calendars.is_monthly(times):
-        return "year" if _are_annual(month_numbers(series, "record's values")) else "month"
+        return "year" if are_annual(month_numbers(series, "record's values")) else "month"
     return "day" if np.median(np.diff(calendars.seconds_of(times))) > 0.75 * 86400 else "hour"

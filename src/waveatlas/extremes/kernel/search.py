@@ -6,7 +6,14 @@ import numpy as np
 
 from waveatlas.extremes.kernel.compiler import compiled, entry_point
 from waveatlas.extremes.kernel.likelihood import cost_at, differentiate
-from waveatlas.extremes.kernel.problem import SCALE, Problem, Samples, Structure, problem_at
+from waveatlas.extremes.kernel.problem import (
+    LOCATION,
+    SCALE,
+    Problem,
+    Samples,
+    Structure,
+    problem_at,
+)
 from waveatlas.extremes.kernel.solver import largest_shape, minimise, sweep
 from waveatlas.extremes.status import Status
 
@@ -23,7 +30,7 @@ _FORECAST_SLACK = 1.0
 _FORECAST_SHARE = 0.3
 
 # Where a few storms rule the likelihood it is far from quadratic, and forecasts mislead. So a
-# step refits every candidate if it meets a heavy tail, an unbounded one in which a single row
+# step refits every candidate if it meets a heavy tail, an unbounded one in which a single storm
 # holds this share of the information on the scale, or a forecast that was too timid.
 _HEAVY_TAIL = 0.25
 _RULING_SHARE = 0.15
@@ -139,10 +146,12 @@ def _forecast(
 
 
 @compiled
-def _one_row_rules(problem: Problem) -> bool:
+def _one_storm_rules(problem: Problem) -> bool:
     largest, total = 0.0, 0.0
-    for score in problem.slope[SCALE]:
-        largest, total = max(largest, score * score), total + score * score
+    for row, score in enumerate(problem.slope[SCALE]):
+        total += score * score
+        if problem.value[row] > problem.predictor[LOCATION, row]:
+            largest = max(largest, score * score)
     return largest > _RULING_SHARE * total
 
 
@@ -170,7 +179,7 @@ def _step(
     if plan.free[mean_shape] and not current.selected[mean_shape]:
         hope[groups[mean_shape]] = -np.inf
     shape = largest_shape(problem, current.coefficient)
-    heavy = shape > _HEAVY_TAIL or (shape >= 0.0 and _one_row_rules(problem))
+    heavy = shape > _HEAVY_TAIL or (shape >= 0.0 and _one_storm_rules(problem))
 
     best, refit_all = current, plan.exhaustive or heavy
     refused = [current for _ in range(0)]

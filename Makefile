@@ -1,0 +1,54 @@
+PYTHON ?= python3
+CONFIG ?=
+
+BIN := $(CURDIR)/.venv/bin
+export PATH := $(BIN):$(PATH)
+unexport PYTHONDONTWRITEBYTECODE
+INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode
+PIN := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
+
+.PHONY: atlas test lint test-dask test-slurm benchmark pins
+
+atlas: .venv/.runtime ## the demo, or CONFIG=your.yaml
+	$(BIN)/waveatlas run $(if $(CONFIG),"$(CONFIG)")
+
+test: .venv/.dev
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+lint: .venv/.dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint --configfile config/demo.yaml
+
+test-dask: .venv/.dev ## the demo on dask.distributed, with a worker killed part-way
+	$(BIN)/pytest tests/workflow -k dask
+
+test-slurm: .venv/.dev ## the demo on a one-node Slurm; needs root and Debian's packages
+	tests/workflow/slurm.sh
+
+benchmark: .venv/.dev .venv/peer/.installed ## on a machine with nothing else to do
+	$(BIN)/python benchmarks/selection.py --peer-python .venv/peer/bin/python
+
+pins: $(BIN)/uv ## after changing the dependencies in pyproject.toml
+	$(PIN) --all-extras --output-file envs/requirements-dev.txt
+	$(PIN) --constraint envs/requirements-dev.txt --output-file envs/requirements.txt
+
+$(BIN)/uv:
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet uv
+
+.venv/.runtime: pyproject.toml envs/requirements.txt | $(BIN)/uv
+	$(INSTALL) --python $(BIN)/python --requirement envs/requirements.txt --editable .
+	touch $@
+
+.venv/.dev: pyproject.toml envs/requirements-dev.txt | $(BIN)/uv
+	$(INSTALL) --python $(BIN)/python --requirement envs/requirements-dev.txt --editable .
+	touch $@ .venv/.runtime
+
+# The peer has an environment of its own. It imports pytz without declaring it.
+.venv/peer/.installed: | $(BIN)/uv
+	$(BIN)/uv venv --quiet --python $(BIN)/python .venv/peer
+	$(INSTALL) --python .venv/peer/bin/python bluemath-tk==1.3 pytz
+	touch $@
