@@ -28,7 +28,7 @@ def _flag(name: str, metavar: str | None, panel: str | None, text: str) -> Any:
 # fmt: off
 @with_record_options
 def command(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="The files of one record.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="One record's files.")],
     record_options: dict[str, Any],
     model: Annotated[str, _flag(
         "--model", "gev|pot", None, "Monthly maxima, or peaks over a threshold.")] = "gev",
@@ -54,7 +54,7 @@ def command(
     year: Annotated[int | None, _flag(
         "--year", "YEAR", _LEVELS, "With a trend, give this year's. Default: the last.")] = None,
     terms: Annotated[str | None, _flag(
-        "--terms", "MODEL", _MODEL, "Do not search: fit 10.10.1.00, or location_cos1,shape.")] = None,
+        "--terms", "MODEL", _MODEL, "Fit 10.10.1.00, or location_cos1,shape; no search.")] = None,
     harmonics: Annotated[int | None, _flag(
         "--harmonics", "N", _MODEL, "Candidate harmonics, 0 to 5. Default: 2.")] = None,
     scale_link: Annotated[str | None, _flag(
@@ -64,13 +64,13 @@ def command(
     trend: Annotated[str | None, _flag(
         "--trend", "FORM", _MODEL, "linear, exponential or exponential_quadratic.")] = None,
     covariates: Annotated[list[str] | None, _flag(
-        "--covariate", "NAME=FILE", _MODEL, "A monthly index; NAME= is optional. May be repeated.")] = None,
+        "--covariate", "[NAME=]FILE", _MODEL, "A monthly index. May be repeated.")] = None,
     criterion: Annotated[str | None, _flag(
         "--criterion", "NAME", _MODEL, "aic (default) or bic.")] = None,
     search: Annotated[str | None, _flag(
         "--search", "KIND", _MODEL, "exhaustive (default) or fast.")] = None,
     shape_bound: Annotated[float | None, _flag(
-        "--shape-bound", "LIMIT", _MODEL, "Of the shape's magnitude, or inf. Default: 0.5.")] = None,
+        "--shape-bound", "LIMIT", _MODEL, "On the shape, or inf. Default: 0.5.")] = None,
     min_coverage: Annotated[float | None, _flag(
         "--min-coverage", "FRACTION", _MODEL, "Of a month, for it to count. Default: 0.6.")] = None,
     threshold: Annotated[float | None, _flag(
@@ -130,7 +130,7 @@ def command(
         indices = [_covariate(text) for text in covariates or ()]
         if wind or wind_files or wind_variable:
             # What was said of the files' layout holds for their wind, but not for other files.
-            layout = {} if wind_files else record_options | {"units": None}
+            layout: dict[str, Any] = {} if wind_files else record_options | {"units": None}
             layout["variable"] = wind_variable or "wind_speed"
             options["wind"] = read_record(wind_files or files, **layout)
     notices = [str(notice.message) for notice in caught if notice.category is WaveAtlasWarning]

@@ -19,6 +19,7 @@ FAR_BEYOND = 4  # times the years observed
 GOVERNING_SHARE = 0.1  # of the level; or one standard error, whichever is less
 _THIN_MONTH = 3  # years
 _MISFIT = 0.01  # p-value
+_SURPRISE = 0.05  # chance of the record's largest value
 _MANY_FAILURES = 0.05  # of the bootstrap's replicates
 
 
@@ -50,12 +51,11 @@ def of_rejected_model(
         return
     period, shape = options.design_period, rejected.largest_shape
     yield (
-        f"A {'heavy' if shape > 0 else 'short'}-tailed model, {rejected.chromosome}, fits better (AIC "
-        f"{rejected.fit.aic:.1f} against {fitted.fit.aic:.1f}) but was rejected, because its shape "
-        f"reaches {shape:.2f}, beyond the bound of ±{options.shape_bound:g}. Its {period:g}-year "
-        f"level would be {record.amount(float(rejected.level(period).value))}, not "
-        f"{record.amount(float(fitted.level(period).value))}: the tail is less certain than the "
-        "interval shows."
+        f"A {'heavy' if shape > 0 else 'short'}-tailed model, {rejected.chromosome}, fits better "
+        f"(AIC {rejected.fit.aic:.1f} against {fitted.fit.aic:.1f}) but was rejected, because its "
+        f"shape reaches {shape:.2f}, beyond the bound of ±{options.shape_bound:g}. Its "
+        f"{period:g}-year level would be {_outcome(record, rejected, period)}, not "
+        f"{_outcome(record, fitted, period)}: the tail is less certain than the interval shows."
     )
 
 
@@ -87,6 +87,16 @@ def of_storms(
             )
         elif level.value - np.fmin(same, anew) > enough:
             yield f"One storm governs the design value: without the storm {subject} {effect}."
+
+
+def of_largest_event(record: Record, fitted: Fitted) -> Iterator[str]:
+    sample, largest = fitted.sample, fitted.sample.value.max()
+    chance = -np.expm1(-sample.exposure * fitted.distribution.rate(largest).sum())
+    if chance < _SURPRISE:
+        yield (
+            f"The model's tail may be too short: it gives a chance of only {chance:.1%} to a "
+            f"value as large as the {record.amount(largest)} observed, in a record of this length."
+        )
 
 
 def _outcome(record: Record, fitted: Fitted, period: float) -> str:
@@ -149,7 +159,7 @@ def of_intervals(intervals: Intervals, levels: pd.DataFrame) -> Iterator[str]:
             )
     given = levels.dropna(subset="estimate")
     if count := given[["lower", "upper"]].isna().any(axis=1).sum():
-        yield f"{count} of {len(given)} levels lack a {options.interval} bound: none could be found."
+        yield f"No {options.interval} bound could be found for {count} of {len(given)} levels."
 
 
 def of_companion(companion: Companion, design: pd.DataFrame) -> Iterator[str]:

@@ -93,8 +93,8 @@ def design_table(
 ) -> pd.DataFrame:
     """Each month's wave level with the wind to expect at it, and bounds on a future wind.
 
-    Where a month shows no relation there is no such wind: `wind_gev`, the level of the companion
-    wind's own GEV, is then the only guide.
+    `wind_linear` and `wind_power` show how much the form matters. Where a month shows no relation
+    there is no such wind: `wind_gev`, the level of the wind's own GEV, is then the only guide.
     """
     forms = regressions[regressions["chosen"]].set_index("month")["form"]
     rows = []
@@ -115,6 +115,9 @@ def design_table(
                 winds[:] = regression.predict(height), *exact, *simplified
             columns = "wind", "wind_lower", "wind_upper", "simplified_lower", "simplified_upper"
             row |= dict(zip(columns, np.maximum(winds, 0), strict=True))
+            for form in FORMS:
+                line = companion.regressions.get((month, form))
+                row[f"wind_{form}"] = float(line.predict(height)) if line and regression else np.nan
             lower, upper = map(float, own.interval(options.confidence))
             row |= {"wind_gev": float(own.value), "wind_gev_lower": lower, "wind_gev_upper": upper}
             rows.append(row | {"error_percent": relative_error(own.value, winds[0])})

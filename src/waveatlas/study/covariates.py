@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
@@ -33,7 +34,8 @@ def join_covariates(
     first, last = calendars.months_of(record.time[[0, -1]]).astype(int) + _EPOCH
     months = np.arange(first - first % 12, last + 1, 12) if yearly else np.arange(first, last + 1)
 
-    names, columns = [], []
+    names: list[str] = []
+    columns = []
     for array in arrays:
         own = covariate_names(array)
         names += own
@@ -67,8 +69,7 @@ def covariates_at(
     if covariates is None:
         return np.empty((len(times), 0))
     blocks = times.astype("datetime64[Y]" if yearly else "datetime64[M]").astype("datetime64[M]")
-    table = covariates.to_pandas().reindex(blocks)
-    return table.to_numpy()
+    return pd.DataFrame(covariates.values, covariates.indexes["time"]).reindex(blocks).to_numpy()
 
 
 def _yearly_means(array: xr.DataArray) -> xr.DataArray:

@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.special import kolmogorov
 
 from waveatlas.extremes import quality
+from waveatlas.extremes.distribution import Gev
 from waveatlas.study.fitted import Fitted
 from waveatlas.study.options import MONTHS
 from waveatlas.study.sample import DAYS_A_YEAR
@@ -18,7 +19,7 @@ def sample_table(fitted: Fitted) -> pd.DataFrame:
     expected over the observed days since the last, and `w`, the standardised excess.
     """
     sample, gev = fitted.sample, fitted.distribution
-    at_event = gev._make(parameter[sample.event_instant] for parameter in gev)
+    at_event = Gev(*(parameter[sample.event_instant] for parameter in gev))
     table = {"time": sample.event_time, "value": sample.value, **at_event._asdict()}
     variate = at_event.to_gumbel(sample.value)
     if sample.threshold is None:
@@ -61,7 +62,8 @@ def fit_test_table(fitted: Fitted, events: pd.DataFrame) -> pd.DataFrame:
     residuals = quality.gumbel_residuals(fitted.model.distribution(basis), rows)
     distance = quality.anderson_darling(residuals)
     shape = fitted.model.coefficient[[fitted.terms.names.index("shape")]]
-    p_value = quality.anderson_darling_p_value(distance, shape, peaks=peaks)
+    share = (fitted.terms.of_kind("covariate") & fitted.fit.selected).sum() / len(sample.value)
+    p_value = quality.anderson_darling_p_value(distance, shape, peaks=peaks, covariate_share=share)
     blocks = sample.time.astype("M8[Y]" if sample.is_annual else "M8[M]").astype(int)
     correlation, independent = quality.lag_one(residuals, None if peaks else blocks)
     tests = [

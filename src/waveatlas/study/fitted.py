@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from waveatlas.extremes.covariates import covariate_names
 from waveatlas.extremes.distribution import Gev
-from waveatlas.extremes.fitting import Fit, Search, Step, trace_search
+from waveatlas.extremes.fitting import Fit, Search, Step, fit_samples, trace_search
 from waveatlas.extremes.model import Estimate, Model
 from waveatlas.extremes.status import Status
 from waveatlas.extremes.terms import Terms
@@ -18,7 +18,8 @@ from waveatlas.study.chromosomes import chromosome, named_terms
 from waveatlas.study.options import YEAR, Options
 from waveatlas.study.sample import Sample
 
-_NODES_A_MONTH = 5  # Gauss-Legendre, where time runs continuously
+# Gauss-Legendre nodes and weights within a month.
+_MIDPOINT, _QUADRATURE = (np.polynomial.legendre.leggauss(nodes) for nodes in (1, 5))
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class Climate:
 
     def stretch(self, terms: Terms, months: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
         """The basis and weights of equation 10 of Menéndez et al. (2009) over some months."""
-        node, weight = np.polynomial.legendre.leggauss(_NODES_A_MONTH if self.continuous else 1)
+        node, weight = _QUADRATURE if self.continuous else _MIDPOINT
         rows = np.isin(self.month, months)
         month = self.month[rows]
         season = (month[:, None] + (node + 1) / 2) / 12
@@ -153,8 +154,8 @@ class Fitted:
 
 
 def fit_model(sample: Sample, climate: Climate, terms: Terms, search: Search) -> Fitted:
-    fit, path = trace_search(*sample.likelihood_rows(terms), terms, search)
-    return Fitted(sample, climate, fit, path)
+    fit = fit_samples(*sample.likelihood_rows(terms), terms, search).at(0)
+    return Fitted(sample, climate, fit)
 
 
 def select_model(sample: Sample, covariates: xr.DataArray | None, options: Options) -> Fitted:
@@ -163,7 +164,8 @@ def select_model(sample: Sample, covariates: xr.DataArray | None, options: Optio
     terms = Terms(harmonics, covariate_names(covariates), options.scale_link, options.trend)
     fixed = None if options.terms is None else named_terms(options.terms, terms)
     search = search_for(sample, options, fixed)
-    return fit_model(sample, Climate.of(sample, covariates, options), terms, search)
+    fit, path = trace_search(*sample.likelihood_rows(terms), terms, search)
+    return Fitted(sample, Climate.of(sample, covariates, options), fit, path)
 
 
 def search_for(sample: Sample, options: Options, fixed: Sequence[str] | None) -> Search:

@@ -14,7 +14,7 @@ from waveatlas.study.intervals import Intervals, Level
 from waveatlas.study.options import MONTHS, Options, months_in
 from waveatlas.study.sample import season_of
 
-_COMMON_YEAR = np.arange("2001-01-01T12", "2002-01-01", 24, "datetime64[h]")
+_COMMON_YEAR = np.arange("2001-01-01T12", "2002-01-01", 24, dtype="datetime64[h]")
 _SEASONS = ("Dec-Feb", "Mar-May", "Jun-Aug", "Sep-Nov")
 
 
@@ -60,7 +60,7 @@ def period_of(fitted: Fitted, height: float, months: Sequence[int], confidence: 
     if not 1 + 1e-9 < period < np.inf:
         return Level(period, np.nan, np.nan)
     step = 1e-4 * fitted.level(period, months).standard_error
-    variate, moved = gumbel_variate([period, fitted.return_period(height + step, months)])
+    variate, moved = gumbel_variate(np.append(period, fitted.return_period(height + step, months)))
     spread = Estimate(variate, (moved - variate) / 1e-4, np.empty(0))
     with np.errstate(over="ignore", divide="ignore"):
         lower, upper = -1 / np.expm1(-np.exp(np.negative(spread.interval(confidence))))

@@ -9,6 +9,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from waveatlas.errors import WaveAtlasError
+from waveatlas.extremes.bootstrap import fewest_replicates
 from waveatlas.extremes.fitting import Criterion, Strategy
 from waveatlas.extremes.levels import check_periods
 from waveatlas.extremes.terms import ScaleLink, Trend, check_choice
@@ -19,7 +20,6 @@ Interval = Literal["delta", "profile", "bootstrap"]
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 YEAR = tuple(range(12))
-MIN_REPLICATES = 100
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,6 @@ class Options:
         rules = {
             "confidence": (0 < self.confidence < 1, "a fraction such as 0.95"),
             "heights": (np.isfinite(self.heights).all(), "finite numbers"),
-            "replicates": (self.replicates >= MIN_REPLICATES, f"at least {MIN_REPLICATES}"),
             "seed": (self.seed >= 0, "0 or more"),
             "min_coverage": (0 <= self.min_coverage <= 1, "a fraction from 0 to 1"),
             "threshold": (np.isfinite(self.threshold or 0), "a finite number"),
@@ -77,12 +76,17 @@ class Options:
         self._check_combinations()
 
     def _check_combinations(self) -> None:
-        """Refuse an option that would otherwise be ignored."""
+        """Refuse options that do not go together, rather than ignore one."""
         for key in ("threshold", "threshold_quantile", "separation_days"):
             if self.model != "pot" and getattr(self, key) is not None:
                 raise WaveAtlasError(f"{key} applies only to the model 'pot'; choose that model")
         if self.threshold is not None and self.threshold_quantile is not None:
             raise WaveAtlasError("give threshold or threshold_quantile, not both")
+        if self.interval == "bootstrap" and self.replicates < fewest_replicates(self.confidence):
+            raise WaveAtlasError(
+                f"replicates is {self.replicates}; at a confidence of {self.confidence}, give at "
+                f"least {fewest_replicates(self.confidence)}"
+            )
         if self.year is not None and self.trend is None:
             raise WaveAtlasError("year applies only to a model with a trend; give a trend too")
 
@@ -96,7 +100,7 @@ def months_in(stretch: str) -> tuple[int, ...]:
     """The months, from 0, of "year", "Jan" or "Nov-Mar". Months may also be numbered from 1."""
     if stretch == "year":
         return YEAR
-    numbers = {}
+    numbers: dict[str, int] = {}
     for month, short in enumerate(MONTHS):
         names = (short, calendar.month_name[month + 1], str(month + 1), f"{month + 1:02d}")
         numbers |= {name.lower(): month for name in names}

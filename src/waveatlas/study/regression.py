@@ -31,7 +31,7 @@ class Regression:
 
     @classmethod
     def fit(cls, form: Form, height: np.ndarray, wind: np.ndarray) -> "Regression | None":
-        """None if there are too few pairs. A power law leaves out calms, which have no logarithm."""
+        """None if there are too few pairs. A power law leaves out calms: they have no logarithm."""
         if form == "power":
             positive = (height > 0) & (wind > 0)
             height, wind = np.log(height[positive]), np.log(wind[positive])

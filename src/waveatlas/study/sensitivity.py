@@ -58,15 +58,15 @@ def storm_cases(
         sample = _without(record, covariates, fitted.sample, some, options)
         return Case(name, *_refits(fitted, sample, covariates, options), some)
 
-    cases = []
-    for storm in storms:
-        if is_fitted(storm, fitted.sample):
-            cases.append(without([storm]))
-        elif options.model == "gev":
+    def weigh(storm: Storm) -> Case:
+        if options.model == "gev" and not is_fitted(storm, fitted.sample):
             sample = draw_sample(record.counting(storm.time), covariates, options)
             if is_fitted(storm, sample):
                 refits = _refits(fitted, sample, covariates, options)
-                cases.append(Case(f"with {storm.name}", *refits, [storm], adds=True))
+                return Case(f"with {storm.name}", *refits, [storm], adds=True)
+        return without([storm])
+
+    cases = [weigh(storm) for storm in storms]
     named = [storm for storm in storms if storm.is_named and is_fitted(storm, fitted.sample)]
     return [*cases, without(named)] if len(named) > 1 else cases
 
@@ -93,16 +93,28 @@ def window_cases(
 
 
 def rejected_model(fitted: Fitted, options: Options) -> Fitted | None:
-    """What the search would have chosen without its bound on the shape, if that mattered."""
-    refused = [step.fit for step in fitted.path if not step.accepted]
-    refused = [fit for fit in refused if np.isfinite(fit.model.covariance).all()]
-    if not refused or not fitted.ok:
+    """The best model that the bound on the shape kept out, if it beats the one selected.
+
+    It is where the search ends without the bound, or else one that was refused on the way.
+    """
+    fits = [step.fit for step in fitted.path if not step.accepted]
+    if not fits or not fitted.ok:
         return None
-    unbounded = fitted.refit(replace(search_for(fitted.sample, options, None), shape_bound=None))
-    if not unbounded.ok:
-        best = min(refused, key=lambda fit: float(fit.aic))
-        unbounded = replace(fitted, fit=replace(best, status=np.array(Status.OK)))
-    return unbounded if abs(unbounded.largest_shape) > (options.shape_bound or np.inf) else None
+    unbounded = replace(search_for(fitted.sample, options, None), shape_bound=None)
+    fits.append(fitted.refit(unbounded).fit)
+    penalty = 2 if options.criterion == "aic" else np.log(len(fitted.sample.value))
+
+    def score(model: Fitted) -> float:
+        return float(penalty * len(model.selected) - 2 * model.fit.loglik)
+
+    models = [
+        replace(fitted, fit=replace(fit, status=np.array(Status.OK)))
+        for fit in fits
+        if np.isfinite(fit.model.covariance).all()
+    ]
+    beyond = [m for m in models if abs(m.largest_shape) > (options.shape_bound or np.inf)]
+    best = min([fitted, *beyond], key=score)
+    return None if best is fitted else best
 
 
 def sensitivity_table(fitted: Fitted, cases: Sequence[Case], options: Options) -> pd.DataFrame:

@@ -44,6 +44,7 @@ def summarise(findings: Findings, warnings: Sequence[str]) -> dict[str, Any]:
         "confidence": options.confidence,
         "interval": options.interval,
         "warnings": warnings,
+        "shape_rejected": bool(findings.fitted.fit.rejected_shape),
         "rejected_model": None,
     }
     if sample.threshold is not None:

@@ -1,6 +1,5 @@
 """Figures of the record, its return levels, and how far they can be moved."""
 
-import cmocean
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -10,10 +9,12 @@ from matplotlib.ticker import NullFormatter, ScalarFormatter
 from waveatlas.report.study.figures.marks import DOTS, band, legend_below, percent, quantity, units
 from waveatlas.report.style import (
     BLUE,
+    GREEN,
     GREY,
     INK,
     LIGHT_GREY,
     MONTHS,
+    ORANGE,
     PAGE_WIDTH,
     VERMILION,
     literal,
@@ -86,7 +87,8 @@ def return_levels(findings: Findings) -> Figure:
     if not sample.is_annual:
         for month, name in enumerate(MONTHS):
             curve = [fitted.level(period, [month]).value for period in periods]
-            colour, line = cmocean.cm.phase(month / 12), "--" if month % 2 else "-"
+            season, place = divmod((month + 1) % 12, 3)
+            line, colour = ("--", "-", ":")[place], (BLUE, GREEN, ORANGE, VERMILION)[season]
             axes[1].plot(periods, curve, line, color=colour, linewidth=0.9, label=name)
         axes[1].plot(periods, annual["estimate"], color=INK, linewidth=1.5, label="year")
         axes[1].set(title="Monthly levels", xlabel="Return period (Januaries, Februaries, ...)")

@@ -49,7 +49,7 @@ def legend_below(ax: Axes, columns: int = 4) -> None:
 
 @dataclass(frozen=True)
 class YearAxis:
-    """An axis of twelve months, which starts in July if that keeps the storm season in one piece."""
+    """An axis of twelve months, starting in July if that keeps the storm season whole."""
 
     first: int
 

@@ -59,7 +59,7 @@ def box_plots(findings: Findings) -> Figure:
 
 
 def seasonal_levels(findings: Findings) -> Figure:
-    """Menéndez et al. (2009), figures 7 and 8; and the same curve without single storms or years."""
+    """Menéndez et al. (2009), figures 7 and 8; and that curve on other data."""
     figure = new_figure(height=3.6)
     axis, period = YearAxis.of(findings), findings.options.design_period
     axes = figure.subplots(1, 1 + bool(findings.cases), sharey=True, squeeze=False)[0]
@@ -115,7 +115,7 @@ def parameters(findings: Findings) -> Figure:
     for ax, name in zip(axes, PARAMETERS, strict=True):
         value, half = months[name], z * months[f"{name}_error"]
         alone = months.assign(estimate=value, lower=value - half, upper=value + half)
-        label = f"each month fitted alone, with {percent(findings)} interval"
+        label = f"each month alone, if its shape is within the bound ({percent(findings)} interval)"
         bars(ax, axis.of_months(months["month"]), alone, VERMILION, label)
         ax.plot(x, days[name], color=BLUE, label="model")
         ax.set_title(literal(name.capitalize() + units(findings.record) * (name != "shape")))
@@ -132,7 +132,9 @@ def event_rate(findings: Findings) -> Figure:
     months = axis.of_months(rates["month"])
     ax.bar(months, rates["observed_rate"], 0.9, color=LIGHT_GREY, label="observed")
     x, days = axis.days(findings.at_design_period("through_the_year"))
-    ax.plot(x, days["storms_per_year"], color=BLUE, label="model, in an average year")
+    held = findings.options.year or findings.sample.trend_origin
+    year = held if findings.fitted.has("trend") else "an average year"
+    ax.plot(x, days["storms_per_year"], color=BLUE, label=f"model, in {year}")
     ax.plot(
         months, rates["model_rate"], "o", color=VERMILION, label="model, over the days observed"
     )

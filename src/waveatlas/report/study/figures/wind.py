@@ -74,7 +74,7 @@ def residuals(findings: Findings) -> Figure:
     companion = findings.companion
     assert companion is not None
     figure = new_figure(height=6.8)
-    upper, lower = figure.subfigures(2)
+    upper, lower = figure.subfigures(2, squeeze=False)[:, 0]
     by_wind = upper.subplots(2, 6, sharey=True).ravel()
     by_rank = lower.subplots(2, 6, sharex=True, sharey=True).ravel()
     for (month, form), regression in companion.regressions.items():
