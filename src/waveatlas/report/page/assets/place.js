@@ -1,0 +1,184 @@
+// The chosen cell or site: its return levels through the year, its model and its diagnostics.
+
+import { BLUE, VERMILION } from "atlas/colours.js";
+import { atlas, interval, isFitted, range, siteName, status, value } from "atlas/data.js";
+import { byId, element, setTable, setText } from "atlas/dom.js";
+import { AXIS, literal, plot } from "atlas/plots.js";
+import * as words from "atlas/words.js";
+
+const { MONTHS, amount, figure, pValue } = words;
+const [ANNUAL, MONTHLY] = ["annual_return_level", "monthly_return_level"];
+const TERMS = { "": "mean", trend: "trend", trend2: "trend squared" };
+
+function band(x, bounds, fillcolor) {
+  return {
+    x: [...x, ...x.toReversed()],
+    y: [...bounds.map(({ lower }) => lower), ...bounds.map(({ upper }) => upper).reverse()],
+    mode: "none",
+    fill: "toself",
+    fillcolor,
+    hoverinfo: "skip",
+  };
+}
+
+/** A band for each unbroken run of observed months; a lone month's is given some width. */
+function monthlyBands(months) {
+  const runs = [[]];
+  for (const view of months) {
+    if (Number.isNaN(value(MONTHLY, view))) runs.push([]);
+    else runs.at(-1).push(view);
+  }
+  return runs
+    .filter((run) => run.length)
+    .map((run) => {
+      const ends = [run[0], ...run, run.at(-1)];
+      const x = [run[0].month - 0.15, ...run.map(({ month }) => month), run.at(-1).month + 0.15];
+      const bounds = ends.map((view) => interval(MONTHLY, view));
+      return band(x, bounds, `${BLUE}30`);
+    });
+}
+
+function drawLevels(view) {
+  const months = range(12).map((month) => ({ ...view, month }));
+  const [annual, across] = [interval(ANNUAL, view), [-0.5, 11.5]];
+  const confidence = `${words.percent(atlas.confidence)} interval`;
+  setText("levels-title", `${words.years(view)} level through the year`);
+  setText("levels-note", `Bands: ${confidence}s (${annual.method}). ${atlas.model.trendNote}`);
+  setTable(
+    "levels-table",
+    ["Month", "Level", confidence],
+    months.map((at) => [
+      MONTHS[at.month],
+      amount(MONTHLY, at),
+      Number.isNaN(value(MONTHLY, at)) ? "never observed" : words.bounds(MONTHLY, at),
+    ]),
+  );
+  const note = (at) => `${MONTHS[at.month]}: ${amount(MONTHLY, at)} (${words.bounds(MONTHLY, at)})`;
+  const lines = [
+    {
+      name: "Monthly level",
+      x: range(12),
+      y: months.map((at) => value(MONTHLY, at)),
+      text: months.map((at) => literal(note(at))),
+      hoverinfo: "text",
+      mode: "lines+markers",
+      line: { color: BLUE, width: 2 },
+      marker: { size: range(12).map((month) => (month === view.month ? 12 : 7)), opacity: 1 },
+    },
+    {
+      name: "Annual level",
+      x: across,
+      y: across.map(() => value(ANNUAL, view)),
+      hoverinfo: "skip",
+      mode: "lines",
+      line: { color: VERMILION, width: 2, dash: "dash" },
+    },
+  ];
+  const bands = [band(across, [annual, annual], `${VERMILION}20`), ...monthlyBands(months)];
+  const letters = byId("levels").clientWidth < 420 ? 1 : 3;
+  const ticktext = MONTHS.map((month) => month.slice(0, letters));
+  const title = { text: literal(`${words.capitalised(atlas.quantity)} (${atlas.units})`) };
+  return plot("levels", [...bands.map((trace) => ({ ...trace, showlegend: false })), ...lines], {
+    height: 320,
+    margin: { l: 50, r: 8, t: 28, b: 26 },
+    showlegend: true,
+    legend: { orientation: "h", y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false },
+    hovermode: "closest",
+    hoverdistance: 60,
+    xaxis: { ...AXIS, range: across, tickvals: range(12), ticktext, tickangle: 0, showgrid: false },
+    yaxis: { ...AXIS, rangemode: "tozero", title: { ...title, font: { size: 12 } } },
+  });
+}
+
+function termLabel(name) {
+  const [parameter, part = ""] = name.split("_");
+  const logged = parameter === "scale" && atlas.model.scaleLink === "log";
+  const harmonic = part.replace(/^(cos|sin)(\d)$/, (_, wave, order) => `${wave} ${2 * order}πt`);
+  const label = TERMS[part] ?? harmonic.replace(/^pc/, "PC ");
+  return `${logged ? "Log scale" : words.capitalised(parameter)}, ${label}`;
+}
+
+function showModel(view) {
+  const { terms, termUnits, criterion } = atlas.model;
+  const selected = range(terms.length).filter((term) => value("selected", { ...view, term }));
+  setTable(
+    "model",
+    ["Term", "Estimate", "Std. error"],
+    selected.map((term) => [
+      termLabel(terms[term]) + (termUnits[term] === "1" ? "" : ` (${termUnits[term]})`),
+      figure("coefficient", { ...view, term }),
+      figure("standard_error", { ...view, term }),
+    ]),
+  );
+  const gumbel = !selected.some((term) => terms[term].startsWith("shape"));
+  setText(
+    "model-note",
+    `Parameters of the GEV distribution of the monthly maximum, chosen by ${criterion}. `,
+    "t is the time of year, and a PC is a pressure pattern, in standard deviations. ",
+    gumbel ? "The shape is zero (Gumbel)." : "A positive shape is a heavy tail.",
+  );
+}
+
+function showDiagnostics(view) {
+  const figures = (name) => figure(name, view);
+  const skill = (name) => `${amount(name, view)} ± ${amount(`${name}_standard_error`, view)}`;
+  const rows = [
+    ["n_maxima", "Monthly maxima fitted"],
+    ["n_peaks", "Storm peaks fitted"],
+    ["threshold", "Threshold of the peaks"],
+    ["aic", "AIC, full model"],
+    ["aic_seasonal", "AIC, seasons alone"],
+    ["quantile_skill", "Skill at the 0.9 quantile", skill],
+    ["crps_skill", "Skill by CRPS", skill],
+    ["fit_p_value", "Goodness of fit (Anderson–Darling)", (name) => pValue(name, view)],
+    [
+      "lag1_correlation",
+      "Lag-1 correlation of residuals",
+      (name) => `${figures(name)}, ${pValue("lag1_p_value", view)}`,
+    ],
+    [
+      "exceedances_observed",
+      "Exceedances of the 10-year level",
+      (name) => `${figures(name)} (${figures("exceedances_expected")} expected)`,
+    ],
+    ["anomaly_mean", "Mean anomaly of all months"],
+    ["anomaly_seed_spread", "Spread of anomalies between lattices"],
+  ];
+  setTable(
+    "diagnostics",
+    [],
+    rows
+      .filter(([name]) => !Number.isNaN(value(name, view)))
+      .map(([name, label, format = amount]) => [label, format(name, view)]),
+  );
+}
+
+function cautions(view) {
+  if (!isFitted(view.place)) return [`No result: ${atlas.statuses[status(view.place)].meaning}.`];
+  const [covered, distance] = [value("months_covered", view), value("distance", view)];
+  return [
+    covered < 12 && `The annual level covers only the ${covered} calendar months ever observed.`,
+    distance >= 0.5 && `Values are those of the nearest sea cell, ${amount("distance", view)} away.`,
+    value("fit_p_value", view) < 0.05 && "The goodness-of-fit test rejects the model here.",
+    value("shape_rejected", view) &&
+      "A better-fitting model was passed over because of its extreme shape.",
+  ].filter(Boolean);
+}
+
+export function drawPlace(view) {
+  const [fitted, name] = [isFitted(view.place), siteName(view.place)];
+  setText("place-name", name ?? `Cell at ${words.position(view.place)}`);
+  setText("place-position", name === undefined ? "" : words.position(view.place));
+  setText("place-caution", ...(cautions(view).length ? [cautions(view).join(" ")] : []));
+  byId("place-level").hidden = byId("place-results").hidden = !fitted;
+  if (!fitted) return undefined;
+  setText(
+    "place-level",
+    `Annual ${words.years(view)} level `,
+    element("b", {}, amount(ANNUAL, view)),
+    ` (${words.intervalNote(ANNUAL, view)})`,
+  );
+  showModel(view);
+  showDiagnostics(view);
+  return drawLevels(view);
+}

@@ -1,0 +1,124 @@
+"""Everything that the page's scripts draw, as one JSON object."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from waveatlas.extremes.layout import terms_of
+from waveatlas.extremes.status import Status
+from waveatlas.extremes.terms import Terms
+from waveatlas.report.coastlines import Box, land_rings
+from waveatlas.report.figures import geography, scales, wording
+from waveatlas.report.page.layers import describe_scale, map_layers
+from waveatlas.report.page.packing import pack
+from waveatlas.report.page.places import DECIMALS, Places
+from waveatlas.report.page.summary import STATUS_MEANINGS, describe_weather
+from waveatlas.report.results import Results
+
+_PRESSURE_POINTS = 48  # along a side: more would not show in so small a map
+_TREND_DECIMALS = 7  # a trend is per year, or per year squared
+
+
+def page_content(results: Results, places: Places) -> dict[str, Any]:
+    terms, model = terms_of(results.fits), results.fits.coefficient.attrs
+    decimals = DECIMALS.copy()
+    if terms.trend:
+        decimals |= dict.fromkeys(("coefficient", "standard_error"), _TREND_DECIMALS)
+    region = geography.extent(places.values if places.sea is None else places.sea)
+    return {
+        "name": results.name,
+        "quantity": results.quantity,
+        "units": results.units,
+        "provenance": results.provenance,
+        "confidence": results.confidence,
+        "significanceLevel": float(results.atlas.significant.attrs["level"]),
+        "periods": results.return_periods,
+        "mainPeriod": results.return_periods.index(wording.main_period(results)),
+        "statuses": [
+            {
+                "name": status.name.lower(),
+                "label": wording.sentence_case(wording.status_words(status)),
+                "meaning": STATUS_MEANINGS.get(status, ""),
+            }
+            for status in Status
+        ],
+        "model": {
+            "terms": terms.names,
+            "termUnits": list(term_units(terms, results.units).values()),
+            "scaleLink": terms.scale_link,
+            "criterion": model["criterion"].upper(),
+            "trendNote": wording.trend_note(results),
+        },
+        "places": {
+            "cellCount": places.cell_count,
+            "names": places.names,
+            "lat": pack(places.values.lat, 4),
+            "lon": pack(region.west + (places.values.lon - region.west) % 360, 4),
+        },
+        "variables": {
+            name: _variable(variable, decimals[str(name)])
+            for name, variable in places.values.data_vars.items()
+        },
+        "layers": map_layers(places.values, len(results.return_periods)),
+        "map": _backdrop(geography.well_proportioned(region), detail=1500),
+        "grid": None if places.sea is None else _grid(places.sea),
+        "weather": _weather(results, region),
+    }
+
+
+def term_units(terms: Terms, units: str) -> dict[str, str]:
+    found = {}
+    for term in terms.table:
+        scaled = term.parameter == 0 or (term.parameter == 1 and terms.scale_link != "log")
+        per_year = {"trend": " year-1", "trend2": " year-2"}.get(term.name.rpartition("_")[2], "")
+        unit = units if scaled and not term.multiplies else "1"
+        found[term.name] = (unit + per_year).removeprefix("1 ")
+    return found
+
+
+def _variable(variable: xr.DataArray, decimals: int) -> dict[str, Any]:
+    """Packed with the places last. A lattice's rows and columns count as one dimension."""
+    dims = ["weather_type" if dim == "row" else dim for dim in variable.dims if dim != "col"]
+    return {"dims": dims[:-1], "units": variable.attrs.get("units", ""), **pack(variable, decimals)}
+
+
+def _backdrop(box: Box, detail: int) -> dict[str, Any]:
+    decimals = max(2, int(np.log10(detail / (box.east - box.west))) + 2)
+    return {
+        "box": {side: float(degrees) for side, degrees in box._asdict().items()},
+        "aspect": geography.aspect(box),
+        "land": [ring.T.round(decimals).tolist() for ring in land_rings(box, detail)],
+    }
+
+
+def _grid(sea: xr.DataArray) -> dict[str, Any]:
+    lon, lat = geography.cell_edges(sea)
+    return {"lonEdges": lon.tolist(), "latEdges": lat.tolist(), "sea": pack(sea, 0)}
+
+
+def _weather(results: Results, region: Box) -> dict[str, Any]:
+    types = results.weather_types
+    stride = -(-max(types.sizes["lat"], types.sizes["lon"]) // _PRESSURE_POINTS)
+    thinned = {"lat": slice(None, None, stride), "lon": slice(None, None, stride)}
+    fields = types[["pressure_mean", "pressure_anomaly"]].isel(thinned)
+    fields = fields.transpose("row", "col", "lat", "lon")
+    box = geography.centres_extent(fields)
+    frequency = scales.sequential(np.append(100 * types.probability, 0), scales.FREQUENCY, steps=8)
+    return {
+        "rows": results.lattice[0],
+        "columns": results.lattice[1],
+        "descriptions": describe_weather(types),
+        "monthCount": types.month_count.values.ravel().tolist(),
+        "percent": pack(100 * types.probability, 1),
+        "seasons": types.season.values.tolist(),
+        "seasonalPercent": pack(100 * types.seasonal_probability.transpose(..., "season"), 1),
+        "frequencyScale": describe_scale(frequency),
+        "lon": fields.lon.values.tolist(),
+        "lat": fields.lat.values.tolist(),
+        "mean": pack(fields.pressure_mean, 1),
+        "anomaly": pack(fields.pressure_anomaly, 1),
+        "scale": describe_scale(scales.diverging(fields.pressure_anomaly.values, scales.PRESSURE)),
+        "map": _backdrop(box, detail=300),
+        "waveRegion": [float(side) for side in geography.beside(region, box)],
+    }
