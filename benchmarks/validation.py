@@ -15,10 +15,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 from planted import FITS, LINK, Truth, circulation
+from scipy import stats
 
 from waveatlas import assess_fits, build_atlas, fit_gev, return_levels
 from waveatlas.atlas.intervals import Bootstrap
 from waveatlas.atlas.record import Record
+from waveatlas.atlas.significance import control_false_discoveries
 from waveatlas.atlas.variables import flat_models
 from waveatlas.extremes import quality
 from waveatlas.extremes.layout import climate_basis
@@ -26,6 +28,7 @@ from waveatlas.extremes.levels import annual_weights
 from waveatlas.extremes.rows import rows_of
 
 PERIOD = 50
+HALF_MAP = 20  # sites
 SHAPES = (-0.2, 0.0, 0.15)
 COVERAGE_CASES = list(product((30, 60), SHAPES))
 NO_LINK_CASES = [
@@ -74,34 +77,39 @@ def no_link(count=400, cases=NO_LINK_CASES):
         }
 
 
-def power(count=200, slopes=(0.05, 0.1, 0.2, 0.4), lengths=(30, 60)):
-    """A link of PC1 with the location, in metres a standard deviation, at half of a map's sites."""
+def power(count=500, slopes=(0.1, 0.2, 0.4), lengths=(30, 60)):
+    """Per cent of nodes marked where PC1 moves the location by `slope` m a standard deviation.
+
+    For the false-discovery rate, sites are put into maps of which half have no link.
+    """
     patterns, weather_types = circulation()
     for years, slope in product(lengths, slopes):
         truth = Truth(link={"location_pc1": slope})
-        halves = (
-            draw(one, years, count, [2, half, years, round(100 * slope)])[0]
+        records = (
+            draw(one, years, count, [2, half, years, round(100 * slope)])
             for half, one in enumerate((truth, Truth()))
         )
-        maxima = xr.concat(halves, "site")
-        maxima["site"] = np.arange(2 * count)
-        atlas = analyse(maxima, maxima).stack(node=("row", "col"))
+        linked, unlinked = (analyse(*pair) for pair in records)
         effect = truth.node_effects(patterns.pc, weather_types.weather_type, PERIOD)
-        atlas = atlas.isel(node=effect.weather_type.values)
-        effect = xr.DataArray(effect.values, dims="node")
-        linked = atlas.sel(site=slice(count - 1))
-        strong = linked.isel(node=abs(effect.values) > slope)
-        found = atlas.significant_fdr.sum("site")
-        false = found - linked.significant_fdr.sum("site")
-        error = abs(linked.tested_effect - effect) / linked.tested_effect_standard_error
+        effect = weather_types.probability.copy(data=effect.values.reshape(8, 8))
+        strong = (abs(effect) > slope).values
+        maps = (
+            np.dstack([half.p_value[..., end - HALF_MAP : end] for half in (linked, unlinked)])
+            for end in range(HALF_MAP, min(linked.site.size, unlinked.site.size) + 1, HALF_MAP)
+        )
+        found = np.array(
+            [control_false_discoveries(xr.DataArray(p, dims=linked.p_value.dims)) for p in maps]
+        )
+        error = linked.tested_effect_standard_error
         yield {
             "years": years,
             "slope": slope,
-            "marked, all nodes": percent(linked.significant),
-            "marked, |PC1|>1": percent(strong.significant),
-            "with FDR": percent(strong.significant_fdr),
-            "false discoveries": percent(false / found.clip(1)),
-            "effect within 1.96 se": percent(error < 1.96),
+            "all nodes": percent(linked.significant),
+            "|PC1|>1": percent(linked.significant.values[strong]),
+            "in theory": percent(stats.foldnorm.sf(1.645, abs(effect / error).values[strong])),
+            "with FDR": percent(found[:, strong, :HALF_MAP]),
+            "false discoveries": percent(found[..., HALF_MAP:].sum(-1) / found.sum(-1).clip(1)),
+            "within 1.96 se": percent(abs(linked.tested_effect - effect) < 1.96 * error),
         }
 
 
@@ -166,9 +174,9 @@ def misfit(count=400):
     rare = np.random.default_rng(6).random(maxima.shape)
     records = {
         "right model": maxima,
-        "1 month in 50 is 60% higher": maxima * np.where(rare < 0.02, 1.6, 1),
         "1 month in 10 is 60% higher": maxima * np.where(rare < 0.1, 1.6, 1),
         "1 month in 50 is halved": maxima * np.where(rare < 0.02, 0.5, 1),
+        "1 month in 10 is halved": maxima * np.where(rare < 0.1, 0.5, 1),
     }
     for name, values in records.items():
         yield {"records": name, "misfit at 10%": percent(analyse(values, values).fit_p_value < 0.1)}
@@ -210,7 +218,7 @@ def main():
         parser.error(f"no study {unknown.pop()!r}; choose from {', '.join(known)}")
     for name in arguments.studies or studies:
         study, start = known[name], time.process_time()
-        count = max(2, round(study.__defaults__[0] * arguments.size))
+        count = max(2 * HALF_MAP, round(study.__defaults__[0] * arguments.size))
         table = pd.DataFrame(study(count)).to_string(index=False, float_format="{:.2f}".format)
         print(f"\n{study.__doc__.splitlines()[0]}\n{table}")
         print(f"{count} records a row; {time.process_time() - start:.0f} s of CPU", flush=True)

@@ -8,6 +8,7 @@ both to 2020. Skill is in per cent, against the seasonal-only model chosen by AI
 
 import argparse
 import tempfile
+import warnings
 from functools import partial
 from pathlib import Path
 
@@ -35,7 +36,7 @@ def analyse(maxima, patterns, weather_types, fit=waveatlas.fit_gev, *, folds=5, 
 
 
 def shuffle_years(maxima, shuffles, seed=0):
-    """Every sea cell `shuffles` times on `site`, each time with its years in an order of its own."""
+    """Every sea cell `shuffles` times on `site`, each time with its years in a new order."""
     cells = maxima.stack(cell=("lat", "lon")).dropna("cell").transpose("cell", "time").values
     years = np.tile(cells.reshape(len(cells), -1, 12), (shuffles, 1, 1))
     rng = np.random.default_rng(seed)
@@ -145,6 +146,7 @@ def main():
     parser.add_argument("results", type=Path)
     parser.add_argument("--shuffles", type=int, default=8, help="of each cell's years")
     arguments = parser.parse_args()
+    warnings.filterwarnings("ignore", ".*outside the range")  # counted in the last table
     patterns, weather_types, maxima, pressure = (
         xr.load_dataset(arguments.results / f"{name}.nc")
         for name in ("patterns", "weather_types", "maxima", "pressure")

@@ -56,6 +56,7 @@ def build_atlas(
     _check(fits, assessment, patterns, weather_types, periods, confidence)
 
     full, seasonal = flat_models(fits)
+    test_terms = significance.terms_of_test(full.terms)
     test_coefficient, test_covariance, freedom = (
         by_location(assessment[name], fits) for name in variables.TEST_MODEL
     )
@@ -74,7 +75,7 @@ def build_atlas(
     for block in results.blocks(_BLOCK):
         departures = Departures.of(full.at(block), seasonal.at(block), basis, month)
         tested = Model(
-            full.terms, test_coefficient[block].astype(float), test_covariance[block].astype(float)
+            test_terms, test_coefficient[block].astype(float), test_covariance[block].astype(float)
         )
         counted = observed[block][:, month]
         by_period = []

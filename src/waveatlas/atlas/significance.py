@@ -1,5 +1,7 @@
 """Which weather types really move the extremes: a calibrated test, and the usual one."""
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 
@@ -12,9 +14,14 @@ from waveatlas.extremes.kernel.problem import Samples
 from waveatlas.extremes.locations import Design
 from waveatlas.extremes.model import Model
 from waveatlas.extremes.rows import keep_rows, owners
-from waveatlas.extremes.terms import PARAMETERS
+from waveatlas.extremes.terms import PARAMETERS, Terms
 
 TEST_NAME = "Wald test of the node-mean circulation effect, in a model with all PCs"
+
+
+def terms_of_test(terms: Terms) -> Terms:
+    """Always with a log link: added to the scale itself, so many PCs can drive it to zero."""
+    return replace(terms, scale_link="log")
 
 
 def fit_test_model(
@@ -25,7 +32,7 @@ def fit_test_model(
     No PC is chosen by the data, so selection cannot bias the test. Where so large a model fails,
     as with few storms, its shape is made constant, and failing that zero.
     """
-    terms, owner = design.terms, owners(samples)
+    terms, owner = terms_of_test(design.terms), owners(samples)
     basis = design.basis(terms)
     selected = np.ones((len(seasonal_terms), len(terms.names)), bool)
     selected[:, ~terms.of_kind("covariate")] = seasonal_terms

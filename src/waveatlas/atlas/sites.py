@@ -43,19 +43,21 @@ def snap_sites(
                 f"`max_site_distance_km` from {max_distance_km:g}."
             )
 
-    def column(values: np.ndarray, long_name: str, units: str, **more: str) -> xr.Variable:
-        return xr.Variable("site", values, {"long_name": long_name, "units": units, **more})
+    def position(values: np.ndarray, axis: str, of: str) -> xr.Variable:
+        units = "degrees_north" if axis == "latitude" else "degrees_east"
+        attrs = {"standard_name": axis, "long_name": f"{axis} of the {of}", "units": units}
+        return xr.Variable("site", values, attrs)
 
     return xr.Dataset(
         {
-            "distance": column(distance, "distance from the site to its sea cell", "km"),
-            "requested_lat": column(requested[:, 0], "latitude of the site", "degrees_north"),
-            "requested_lon": column(requested[:, 1], "longitude of the site", "degrees_east"),
+            "distance": ("site", distance, {"long_name": "distance to the cell", "units": "km"}),
+            "requested_lat": position(requested[:, 0], "latitude", "site"),
+            "requested_lon": position(requested[:, 1], "longitude", "site"),
         },
         coords={
             "site": ("site", np.array(list(sites), str), {"long_name": "site"}),
-            "lat": column(lat[nearest], "latitude", "degrees_north", standard_name="latitude"),
-            "lon": column(lon[nearest], "longitude", "degrees_east", standard_name="longitude"),
+            "lat": position(lat[nearest], "latitude", "cell"),
+            "lon": position(lon[nearest], "longitude", "cell"),
         },
     )
 

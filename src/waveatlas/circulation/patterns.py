@@ -168,7 +168,7 @@ def _calendar_months(pressure: xr.DataArray) -> np.ndarray:
             f"the pressure has {len(months)} months, but patterns need at least {MIN_MONTHS}; "
             "lengthen its `period`"
         )
-    holed = ~np.isfinite(pressure).all(_FIELD).values
+    holed = ~np.isfinite(pressure.transpose("time", ...).values).all(axis=(1, 2))
     if holed.any():
         raise WaveAtlasError(
             f"the pressure has missing values, first in {month_label(months[holed][0])}; "

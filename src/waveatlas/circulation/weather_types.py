@@ -15,6 +15,7 @@ SEASONS = ("DJF", "MAM", "JJA", "SON")
 THIN_NODE = 3  # months; a mean of fewer says more about those months than about the type
 _UPDATES_PER_NODE = 200
 _MIN_EPOCHS = 5
+_COMPARED_MONTHS = 1200  # at most, as their pairs must fit in memory
 _LATTICE = ("row", "col")
 
 
@@ -154,7 +155,8 @@ def _agreement(by_start: np.ndarray, columns: int) -> tuple[float, float]:
 
     if len(by_start) < 2 or not np.ptp(by_start, axis=1).all():
         return np.nan, np.nan
-    apart = [pdist(np.column_stack(np.divmod(types, columns))) for types in by_start]
+    latest = by_start[:, -_COMPARED_MONTHS:]
+    apart = [pdist(np.column_stack(np.divmod(types, columns))) for types in latest]
     correlations = np.corrcoef(apart)[np.triu_indices(len(apart), 1)]
     rand = [adjusted_rand_score(*pair) for pair in combinations(by_start, 2)]
     return float(correlations.mean()), float(np.mean(rand))

@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+import xarray as xr
+from support.atlases import planted
+
+from waveatlas import assess_fits, fit_gev
+from waveatlas.extremes.layout import climate_basis, model_of
+from waveatlas.extremes.scores import crps, quantile_score
+
+
+def test_scores_are_those_of_fresh_fits_that_never_saw_a_block_of_years():
+    pc = planted.circulation()[0].pc
+    maxima = planted.Truth(link=planted.LINK).draw(pc, 40, 1, np.random.default_rng(0))[0][:, 0]
+    maxima[:120] = np.nan  # a station that opened late has its own thirty years shared out
+    scores = []
+    for first in (1991, 2001, 2011):
+        held_out = maxima.sel(time=slice(str(first), str(first + 9)))
+        fits = fit_gev(maxima.drop_sel(time=held_out.time), pc)
+        basis, _ = climate_basis(model_of(fits).terms, pc.sel(time=held_out.time))
+        full = model_of(fits).distribution(basis)
+        seasonal = model_of(fits, seasonal=True).distribution(basis[:5])
+        scores.append(
+            [
+                [quantile_score(gev, held_out.values, 0.9), crps(gev, held_out.values)]
+                for gev in (full, seasonal)
+            ]
+        )
+    full, seasonal = np.mean(scores, axis=(0, -1))
+
+    assessment = assess_fits(maxima, maxima, pc, fit_gev(maxima, pc), fit_gev, folds=3)
+    assert assessment.n_scored == 360
+    np.testing.assert_allclose([assessment.quantile_score, assessment.crps], full, rtol=1e-5)
+    skill = [assessment.quantile_skill, assessment.crps_skill]
+    np.testing.assert_allclose(skill, 1 - full / seasonal, atol=1e-5)
+
+
+def test_peaks_are_scored_only_above_their_threshold():
+    pc, fit = planted.circulation()[0].pc, planted.FITS["pot"]
+    daily, maxima = planted.Truth().draw(pc, 30, 1, np.random.default_rng(0), model="pot")
+    fits = fit(daily, pc)
+    lowered = xr.where(maxima < fits.threshold, 0.1, maxima)
+    first, second = (assess_fits(daily, one, pc, fits, fit, folds=3) for one in (maxima, lowered))
+    assert first.crps.item() == pytest.approx(second.crps.item()) and first.crps > 0

@@ -1,0 +1,83 @@
+import numpy as np
+import pytest
+import xarray as xr
+from support.atlases import ncep, ncep_circulation
+from support.small_results import random_pressure
+
+from waveatlas import WaveAtlasError, WaveAtlasWarning, find_patterns, find_weather_types
+from waveatlas.circulation.weather_types import _agreement
+
+
+def classify(pressure=None, modes=3, **options):
+    pressure = random_pressure() if pressure is None else pressure
+    options = {"rows": 2, "columns": 3, "starts": 2} | options
+    return find_weather_types(find_patterns(pressure, modes=modes), pressure, **options)
+
+
+def test_probabilities_and_composites_are_those_of_the_members():
+    pressure, types = random_pressure(), classify()
+    anomaly = pressure.groupby("time.month") - pressure.groupby("time.month").mean()
+    for row, col in np.ndindex(2, 3):
+        node, member = types.sel(row=row, col=col), types.weather_type == 3 * row + col
+        assert node.probability == pytest.approx(member.mean())
+        by_season = member.groupby("time.season").mean().sel(season=types.season)
+        np.testing.assert_allclose(node.seasonal_probability, by_season)
+        np.testing.assert_allclose(node.pressure_mean, pressure[member].mean("time"), rtol=1e-6)
+        np.testing.assert_allclose(node.pressure_anomaly, anomaly[member].mean("time"), atol=1e-5)
+
+
+def test_errors_agree_with_minisom(real_data):
+    from minisom import MiniSom
+
+    patterns, types = ncep_circulation(real_data)
+    data = (patterns.pc * patterns.pc_amplitude).values
+    som = MiniSom(8, 8, 10)
+    som.get_weights()[:] = types.reference_vector.values
+    assert [8 * row + col for row, col in map(som.winner, data)] == list(types.weather_type.values)
+    assert types.quantization_error == pytest.approx(som.quantization_error(data))
+    assert types.topographic_error == pytest.approx(som.topographic_error(data))
+
+
+def test_the_north_atlantic_lattice_is_ordered_and_full(real_data):
+    _, types = ncep_circulation(real_data)
+    assert types.topographic_error < 0.05 and types.month_count.min() >= 3
+    assert 0.6 < types.stability < 1
+    assert types.attrs["credit"] == ncep(real_data).attrs["credit"]
+
+
+def test_a_seed_fixes_the_map_and_more_starts_only_improve_it():
+    xr.testing.assert_identical(classify(seed=3), classify(seed=3))
+    assert not classify(seed=3).reference_vector.equals(classify(seed=4).reference_vector)
+    errors = [classify(starts=starts).quantization_error for starts in (1, 2, 4)]
+    assert errors[0] >= errors[1] >= errors[2]
+
+
+def test_stability_ignores_reflections_and_is_nil_for_unrelated_maps():
+    first, other = np.random.default_rng(0).integers(12, size=(2, 600))
+    assert _agreement(np.array([first, 11 - first]), 4) == pytest.approx((1, 1))
+    assert _agreement(np.array([first, other]), 4) == pytest.approx((0, 0), abs=0.02)
+    assert np.isnan(classify(starts=1).stability)
+
+
+def test_thin_nodes_are_warned_of_and_empty_ones_have_no_composite():
+    with pytest.warns(WaveAtlasWarning, match="of 25 weather types have fewer than 3"):
+        types = classify(random_pressure()[:30], rows=5, columns=5, starts=1)
+    empty = types.month_count == 0
+    assert empty.any()
+    assert (types.pressure_anomaly.isnull().all(("lat", "lon")) == empty).all()
+
+
+@pytest.mark.parametrize(("rows", "columns"), [(1, 1), (1, 4), (2, 1)])
+def test_a_lattice_may_be_a_line_or_a_point(rows, columns):
+    types = classify(modes=1, rows=rows, columns=columns)
+    assert types.probability.shape == (rows, columns)
+    assert types.probability.sum() == pytest.approx(1)
+
+
+def test_unusable_input_is_refused():
+    with pytest.raises(WaveAtlasError, match="more weather types than"):
+        classify(rows=20, columns=20)
+    with pytest.raises(WaveAtlasError, match="at least 1"):
+        classify(starts=0)
+    with pytest.raises(WaveAtlasError, match="differ in `time`"):
+        find_weather_types(find_patterns(random_pressure()), random_pressure()[12:])
