@@ -76,5 +76,7 @@ def _draw_sites(sheet: Sheet, results: Results, sites: xr.Dataset, scale: scales
         site = sites.isel(site=index)
         draw_lattice(sheet, rect, site.anomaly.values, scale, dotted=site.significant.values)
         sheet.heading(rect._replace(top=rect.top - 0.12), str(site.site.item()), weight="bold")
-        flag = wording.status_words(int(site.status)) if site.status else ""
-        sheet.heading(rect, flag or wording.position(site), size=6.5, color=GREY)
+        # The anomaly need not average zero, so a dot marks a departure from about this mean.
+        mean = wording.signed(float(site.anomaly_mean), results.units)
+        detail = wording.status_words(int(site.status)) if site.status else f"All months: {mean}"
+        sheet.heading(rect, detail, size=6.5, color=GREY)

@@ -90,7 +90,7 @@ def _draw_extreme_types(maps: Maps, lattice: Maps, results: Results, period: flo
         number = chosen[index]
         lattice.highlight(number, colour)
         maps.highlight(index, colour)
-        change = f"{means[number]:+.2f} {results.units}".replace("-", "−", 1)
+        change = wording.signed(means[number], results.units)
         heading = f"{word}: {change}, type {number}"
         room = maps.panel(index)._replace(width=maps.width + 0.28)
         maps.sheet.heading(room, heading, size=9, weight="bold", color=colour)

@@ -61,14 +61,9 @@ class Scale:
         multiples = np.arange(
             np.ceil(self.edges[0] / steps[0] - 0.01), np.floor(self.edges[-1] / steps[0] + 0.01) + 1
         )
-        values = multiples * steps[0] + 0.0  # no "−0"
-        for stride in _round_numbers(steps[0]):
-            chosen = values[
-                np.isclose(values / stride, np.round(values / stride), rtol=0, atol=1e-4)
-            ]
-            if len(chosen) <= max(most, 3):
-                break
-        return chosen
+        spacings = (multiples[multiples % stride == 0] for stride in _round_numbers(1))
+        chosen = next(ticks for ticks in spacings if len(ticks) <= max(most, 3))
+        return chosen * steps[0] + 0.0  # no "−0"
 
 
 def sequential(

@@ -37,6 +37,10 @@ def with_units(text: str, units: str) -> str:
     return text if units in ("", "1") else f"{text} ({units})"
 
 
+def signed(value: float, units: str) -> str:
+    return f"{value:+.2f}".replace("-", "−") + f" {units}" * (units not in ("", "1"))
+
+
 def sentence_case(text: str) -> str:
     return text[:1].upper() + text[1:]
 
