@@ -173,7 +173,7 @@ def test_a_station_atlas_with_studies_and_reliability(real_data, tmp_path):
     assert sites.aic_seasonal[0] == pytest.approx(1093.82, abs=0.02)
     assert xr.load_dataset(results / "atlas.nc").anomaly.dims[-1] == "site"
     assert "1 of 2 locations fitted, 1 flagged (1 too few data)" in done.stdout
-    assert f"Warning: There is no study of {odd}" in done.stdout
+    assert f"Warning: Seasonal study: there is none of {odd}" in done.stdout
     assert json.loads((results / "studies/44005/study.json").read_text())["n_maxima"] == 378
     assert (results / "reliability/sea_wall/reliability.json").exists()
     assert str(real_data) not in sites.attrs["config"]

@@ -14,8 +14,6 @@ from waveatlas.report.captions import caption
 CONFIG = PLAN.config
 DOWNLOADS = PLAN.downloads
 ENVIRONMENT = str(workflow_root() / "envs" / "environment.yaml")
-if not Path(ENVIRONMENT).exists():  # TEMP
-    ENVIRONMENT = str(workflow_root() / "config" / "demo.yaml")
 
 RESOLVED_CONFIG = PLAN.results / "config.yaml"
 PRESSURE = PLAN.pressure / "pressure.nc"

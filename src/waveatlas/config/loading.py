@@ -1,5 +1,6 @@
 """Reading a config file, and saying plainly what is wrong with one."""
 
+import codecs
 import difflib
 import re
 from collections.abc import Mapping
@@ -44,7 +45,7 @@ _Loader.add_constructor("tag:yaml.org,2002:timestamp", _Loader.construct_yaml_st
 
 
 def read_yaml(path: str | Path) -> dict[str, Any]:
-    """The mapping in a YAML file, in UTF-8 or in any encoding that a byte-order mark names."""
+    """The mapping in a YAML file, in UTF-8 or in UTF-16 with a byte-order mark."""
     try:
         with Path(path).open("rb") as file:
             content = file.read(MAX_BYTES + 1)
@@ -53,16 +54,22 @@ def read_yaml(path: str | Path) -> dict[str, Any]:
     if len(content) > MAX_BYTES:
         raise WaveAtlasError(f"{path}: is too large to be a config; give the YAML file")
     try:
-        keys = yaml.load(content, _Loader)
+        keys = yaml.load(_decode(content), _Loader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         remedy = "; use spaces, not tabs" if "'\\t'" in str(error.problem) else ""
         raise WaveAtlasError(f"{path}{line}: not valid YAML: {error.problem}{remedy}") from None
-    except (yaml.YAMLError, RecursionError):
+    except (yaml.YAMLError, UnicodeError, RecursionError):
         raise WaveAtlasError(f"{path}: is not YAML text in UTF-8; save it as UTF-8") from None
     if not isinstance(keys, dict):
         raise WaveAtlasError(f"{path}: holds no `key: value` lines; `waveatlas init` writes some")
     return keys
+
+
+def _decode(content: bytes) -> str:
+    utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = content.decode("utf-16" if utf16 else "utf-8-sig")
+    return text.replace("\N{NO-BREAK SPACE}", " ")  # as in text pasted from a web page
 
 
 def load_config(path: str | Path) -> Config:

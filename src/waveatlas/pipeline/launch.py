@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from waveatlas.config import Config, parse_config, read_yaml
 from waveatlas.errors import WaveAtlasError
-from waveatlas.pipeline.folder import adopt, check_usable, claim
+from waveatlas.pipeline.folder import LOCK, adopt, check_usable, claim
 from waveatlas.pipeline.inputs import digest
 from waveatlas.pipeline.jobs import PROGRESS_MARK
 from waveatlas.pipeline.layout import WORK, folder_names, preset, workflow_root
@@ -55,7 +55,8 @@ def run_workflow(
     frozen = out / WORK / f"launch-{digest(keys)}.json"
     write_text(json.dumps(keys), frozen)
 
-    command = [sys.executable, "-m", "snakemake", "--snakefile", str(workflow_root() / "Snakefile")]
+    command = [sys.executable, "-P", "-m", "snakemake"]  # -P: import nothing from the user's folder
+    command += ["--snakefile", str(workflow_root() / "Snakefile")]
     command += ["--directory", str(out), "--configfile", str(frozen), "--rerun-incomplete"]
     command += ["--cores", str(cores)] if cores else []
     command += ["--scheduler", "greedy", *arguments]
@@ -133,7 +134,9 @@ def plan_workflow(workflow: Any, keys: dict[str, Any]) -> "Plan":
         config = parse_config({key: keys[key] for key in keys if key != LAUNCH_KEY})
     else:
         config, launch = _read_again(workflow)
-    out = Path.cwd() if workflow.overwrite_workdir else default_folder(config).absolute()
+    # A job on a cluster is not told `--directory`; it is started there.
+    already_there = workflow.overwrite_workdir or (not workflow.is_main_process and LOCK.exists())
+    out = Path.cwd() if already_there else default_folder(config).absolute()
     plan = Plan(config, Path(launch["base"]), out, launch.get("reduced"))
     if workflow.is_main_process and not workflow.output_settings.dryrun:
         claim(out)

@@ -14,6 +14,7 @@ def open_raw(path: str | Path, mode: Any = "r") -> netCDF4.Dataset:
     """Open a file so that values pass in and out exactly as they are stored."""
     dataset = netCDF4.Dataset(path, mode)
     dataset.set_auto_maskandscale(False)
+    dataset.set_auto_chartostring(False)
     return dataset
 
 
@@ -47,9 +48,6 @@ def merge_tiles(tiles: Sequence[str | Path], grid: str | Path, out: Path) -> Non
 def _lay_out(merged: netCDF4.Dataset, tile: netCDF4.Dataset, dims: tuple[str, ...]) -> list[str]:
     """Declare the tile's variables, copy those that all cells share, and name the others."""
     merged.setncatts(_attributes(tile, dims))
-    for name, dimension in tile.dimensions.items():
-        if name != "cell":
-            merged.createDimension(name, dimension.size)
     by_cell = []
     for name, variable in tile.variables.items():
         if name in merged.variables:
@@ -63,6 +61,9 @@ def _lay_out(merged: netCDF4.Dataset, tile: netCDF4.Dataset, dims: tuple[str, ..
 
 
 def _declare(merged: netCDF4.Dataset, like: Any, dims: tuple[str, ...]) -> Any:
+    for dimension in like.get_dims():
+        if dimension.name not in ("cell", *merged.dimensions):
+            merged.createDimension(dimension.name, dimension.size)
     attributes = _attributes(like, dims)
     variable = merged.createVariable(
         like.name,
@@ -71,6 +72,7 @@ def _declare(merged: netCDF4.Dataset, like: Any, dims: tuple[str, ...]) -> Any:
         fill_value=attributes.pop("_FillValue", None),
     )
     variable.set_auto_maskandscale(False)
+    variable.set_auto_chartostring(False)
     variable.setncatts(attributes)
     return variable
 

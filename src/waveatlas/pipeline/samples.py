@@ -119,7 +119,9 @@ def site_records(
                 days.append(at_sites(reduced)[list(names)].rename(names | {"time": "day"}))
     if not days:
         return records
-    return records.assign(xr.concat([d.reset_coords(drop=True) for d in days], "day").data_vars)
+    joined = xr.concat([part.reset_coords(drop=True) for part in days], "day")
+    joined["daily_maximum"].attrs["cell_methods"] = "day: maximum"
+    return records.assign(joined.data_vars)
 
 
 def no_days_error() -> WaveAtlasError:

@@ -1,6 +1,8 @@
 """The design study of one of an atlas's sites."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import yaml
 
@@ -23,7 +25,7 @@ def write_study(sites: str, out: str, *, name: str, config: str) -> None:
     options = atlas.fit.model_dump(
         exclude={"search", "all_covariates", "min_maxima"}, exclude_none=True
     )
-    with atomic_folder(out) as folder:
+    with atomic_folder(out) as folder, _labelled_notices():
         try:
             study = study_site(
                 record,
@@ -36,8 +38,17 @@ def write_study(sites: str, out: str, *, name: str, config: str) -> None:
                 **options,
             )
         except WaveAtlasError as error:
-            notice = f"There is no study of {name}: {error}"
+            notice = f"there is none of {name}: {error}"
             warnings.warn(notice, WaveAtlasWarning, stacklevel=2)
-            write_text(f"{notice}\n", folder / "study.txt")
+            write_text(f"There is no study of {name}: {error}\n", folder / "study.txt")
         else:
             study.write(folder, figures=atlas.outputs.figures)
+
+
+@contextmanager
+def _labelled_notices() -> Iterator[None]:
+    """Say whose warnings these are, since they quote other levels than the atlas has."""
+    with warnings.catch_warnings(record=True) as caught:
+        yield
+    for warning in caught:
+        warnings.warn(f"Seasonal study: {warning.message}", warning.category, stacklevel=3)

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from netCDF4 import chartostring
+
 from waveatlas.pipeline.layout import PUBLISHED, RESULTS
 from waveatlas.pipeline.merge import open_raw
 from waveatlas.storage import write_text
@@ -54,7 +56,7 @@ def _site_lines(sites: Any, most: int = 20) -> list[str]:
     """The annual level of the longest return period at each site."""
     level = sites["annual_return_level"]
     estimate, lower, upper = (sites[level.name + end][-1] for end in ("", "_lower", "_upper"))
-    names = sites["site"][...]
+    names = chartostring(sites["site"][...], encoding="utf-8")
     lines = [f"Annual {sites['return_period'][-1]:g}-year level, with its interval:"]
     for i, status in enumerate(_statuses(sites)[:most]):
         value = f"{estimate[i]:.2f} {level.units} ({lower[i]:.2f} to {upper[i]:.2f})"
