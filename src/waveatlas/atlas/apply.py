@@ -93,9 +93,14 @@ def apply_atlas(
         applied[name].attrs = attributes(described, fits.coefficient.attrs["data_units"])
     applied.weather_type.attrs |= {"rows": lattice.sizes["row"], "columns": lattice.sizes["col"]}
     applied["status"] = fits.status
-    applied.attrs = {key: atlas.attrs[key] for key in ("config",) if key in atlas.attrs}
-    climate = "atlas" if reference_period is None else "{}-{}".format(*reference_period)
-    return applied.assign_attrs(provenance(atlas, pressure), reference_period=climate)
+    applied.attrs = provenance(atlas, pressure) | {
+        "title": "weather types and return-level anomalies of new pressure fields",
+        "history": "projected onto an atlas by waveatlas, without refitting",
+        "reference_period": "{}-{}".format(*reference_period) if reference_period else "atlas",
+    }
+    if "config" in atlas.attrs:
+        applied.attrs["config"] = atlas.attrs["config"]
+    return applied
 
 
 def _load(folder: Path) -> tuple[xr.Dataset, xr.Dataset, xr.Dataset, xr.Dataset]:
