@@ -14,8 +14,8 @@ for provider in DOWNLOADS.providers:
             temp(directory(f"{DOWNLOADS.root}/{provider}/{{name}}")),
         log:
             f"logs/download/{provider}-{{name}}.log",
-        # Reduce what has come before fetching more, so that raw years do not pile up.
-        priority: -1
+        # Small files go first, to fail early; large ones last, so that raw years do not pile up.
+        priority: -1 if provider in ("era5", "cmems") else 20
         # Compute nodes often have no way out to the internet.
         localrule: True
         conda:
