@@ -11,7 +11,8 @@ from support.small_results import (
 )
 
 from waveatlas.errors import WaveAtlasError
-from waveatlas.report.tables import write_tables
+from waveatlas.extremes.terms import Terms
+from waveatlas.report.tables import term_units, write_tables
 
 QUOTED = f"'{AWKWARD_NAME}"  # or a spreadsheet would run it
 
@@ -72,6 +73,13 @@ def test_coefficients_are_the_selected_ones_with_their_units(folder, tables):
         rows.coefficient, fits.coefficient.sel(term=list(rows.index)), rtol=1e-5
     )
     assert (rows.units["location"], rows.units["scale"]) == ("m", "1")
+
+
+def test_units_follow_the_link_and_the_trend():
+    linear = term_units(Terms(scale_link="identity", trend="linear"), "m")
+    assert (linear["scale"], linear["location_trend"], linear["shape"]) == ("m", "m year-1", "1")
+    growing = term_units(Terms(trend="exponential_quadratic"), "m")
+    assert (growing["location_trend"], growing["scale_trend2"]) == ("year-1", "year-2")
 
 
 def test_a_flagged_site_has_a_reason_and_no_numbers(tables):

@@ -15,6 +15,7 @@ from waveatlas.atlas.variables import QUALITY, SKILL
 from waveatlas.circulation.patterns import correlate_indices
 from waveatlas.extremes.layout import terms_of
 from waveatlas.extremes.status import Status
+from waveatlas.extremes.terms import Terms
 from waveatlas.report.captions import caption
 from waveatlas.report.results import Results, open_results
 from waveatlas.storage import write_csv, write_text
@@ -120,15 +121,20 @@ def _anomalies(sites: xr.Dataset) -> pd.DataFrame:
     return table
 
 
-def _coefficients(sites: xr.Dataset, units: str) -> pd.DataFrame:
-    """The selected terms of both models at the sites whose fit can be trusted."""
-    terms = terms_of(sites)
-    term_units = {}
+def term_units(terms: Terms, units: str) -> dict[str, str]:
+    """The units of each term's coefficient, for data in `units`."""
+    by_term = {}
     for term in terms.table:
         in_data_units = term.parameter == 0 or (term.parameter == 1 and terms.scale_link != "log")
         unit = units if in_data_units and not term.multiplies else "1"
         per_year = {"trend": " year-1", "trend2": " year-2"}.get(term.name.rpartition("_")[2], "")
-        term_units[term.name] = (unit + per_year).removeprefix("1 ")
+        by_term[term.name] = (unit + per_year).removeprefix("1 ")
+    return by_term
+
+
+def _coefficients(sites: xr.Dataset, units: str) -> pd.DataFrame:
+    """The selected terms of both models at the sites whose fit can be trusted."""
+    terms = terms_of(sites)
     parts = []
     for model, suffix, dim in (("full", "", "term"), ("seasonal", "_seasonal", "seasonal_term")):
         columns = {name + suffix: name for name in ("coefficient", "standard_error", "selected")}
@@ -137,4 +143,4 @@ def _coefficients(sites: xr.Dataset, units: str) -> pd.DataFrame:
         rows.insert(1, "model", model)
         parts.append(rows[(rows.selected == 1) & (rows.status == Status.OK)])
     table = pd.concat(parts, ignore_index=True).drop(columns=["selected", "status"])
-    return table.assign(units=table.term.map(term_units), scale_link=terms.scale_link)
+    return table.assign(units=table.term.map(term_units(terms, units)), scale_link=terms.scale_link)
