@@ -45,6 +45,10 @@ def archive(portugal_results, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def contents(archive):
+    return read_all(archive)
+
+
+def read_all(archive):
     with zipfile.ZipFile(archive) as packed:
         return {name: packed.read(name) for name in packed.namelist()}
 
@@ -105,46 +109,53 @@ def test_it_reruns_in_an_empty_folder_without_the_raw_data(archive, contents, tm
     assert [path.name for path in tmp_path.glob("*/*")] == ["portugal.zip"]
 
 
-def test_a_forged_archive_is_found_out_and_can_do_nothing(contents, tmp_path):
-    """Its checksums are right, but a level is false, and its config and code reach outside."""
-    outside, marker = tmp_path / "outside", tmp_path / "ran"
+def test_a_forged_archive_is_found_out_and_can_do_nothing(station_results, tmp_path):
+    """Its checksums are right, but a level is false, and its config and code reach outside.
+
+    It is a station atlas of storm peaks, which restarts from other inputs than Portugal does.
+    """
+    here, outside, marker = tmp_path / "here", tmp_path / "outside", tmp_path / "ran"
+    write_archive(station_results, here / "true.zip")
+    forged = read_all(here / "true.zip")
     code = f"open({str(marker)!r}, 'w')".encode()
-    forged = {
-        n: code if n.endswith((".py", ".smk", "Snakefile")) else contents[n] for n in contents
-    }
-    forged["results/snakemake.py"] = forged["snakemake.py"] = forged["results/Snakefile"] = code
-    (tmp_path / "atlas.nc").write_bytes(contents["results/atlas.nc"])
-    with netCDF4.Dataset(tmp_path / "atlas.nc", "r+") as atlas:
-        atlas["annual_return_level"][0, 0, 0] += 0.25
-    forged["results/atlas.nc"] = (tmp_path / "atlas.nc").read_bytes()
+    scripts = [name for name in forged if name.endswith((".py", ".smk", "Snakefile"))]
+    forged |= dict.fromkeys([*scripts, "snakemake.py", "results/snakemake.py"], code)
+    (here / "snakemake.py").write_bytes(code)  # as if it had been unpacked here
+    (here / "atlas.nc").write_bytes(forged["results/atlas.nc"])
+    with netCDF4.Dataset(here / "atlas.nc", "r+") as atlas:
+        atlas["annual_return_level"][0, 0] += 0.25
+    forged["results/atlas.nc"] = (here / "atlas.nc").read_bytes()
 
     with socket.create_server(("127.0.0.1", 0)) as listener:
         address = f"127.0.0.1:{listener.getsockname()[1]}"
-        config = yaml.safe_load(contents["results/config.yaml"])
+        config = yaml.safe_load(forged["results/config.yaml"])
         config["name"] = str(outside)
-        config["pressure"] |= {"source": "ncep", "path": None}
+        config["pressure"]["source"] = "ncep"
         config["downloads"] = {"cache": str(outside), "urls": {"ncep": f"http://{address}"}}
         config["compute"] = {"engine": "distributed", "scheduler": f"tcp://{address}"}
-        config["reliability"] = {"../../outside": str(marker)}
-        config["sites"] = {"../../../outside": config["sites"]["lisbon"]}
-        config["validation"] |= {"folds": 0, "bootstrap_sites": 0}  # only to be quick
+        config["reliability"] = {"../../../outside": str(marker)}
         forged["results/config.yaml"] = yaml.safe_dump(config).encode()
-        (tmp_path / "here").mkdir()
-        (tmp_path / "here/snakemake.py").write_bytes(code)  # as if it had been unpacked here
-        repack(forged, tmp_path / "here/forged.zip", new_checksums=True)
+        repack(forged, here / "forged.zip", new_checksums=True)
 
-        done = verify(tmp_path / "here", "forged.zip", "--rerun", "--json")
+        done = verify(here, "forged.zip", "--rerun")
 
         listener.setblocking(False)
         with pytest.raises(BlockingIOError):
             listener.accept()
-    assert done.returncode == 1 and "recomputed variables differ" in done.stderr, done.stderr
-    found = {(d["file"], d["variable"]): d for d in json.loads(done.stdout)["rerun"]["differences"]}
-    level = found["atlas.nc", "annual_return_level"]
-    assert (level["n_beyond"], level["largest"]) == (1, pytest.approx(0.25, abs=1e-5))
-    assert found["fits.nc", "coefficient"]["n_beyond"] == 0
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["atlas.nc", "here", "tmp"]
+    assert done.returncode == 1 and "differ by more than" in done.stderr, done.stderr
+    (only,) = done.stdout.split("The largest differences:\n")[1].splitlines()
+    assert re.fullmatch(r" +atlas\.nc +annual_return_level +0\.25 m +1 of \d beyond .*", only)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["here", "tmp"]
     assert not any((tmp_path / "tmp").iterdir())
+
+
+def test_absolute_inputs_are_cut_to_names_and_synthetic_data_says_so(station_results, tmp_path):
+    write_archive(station_results, tmp_path / "a.zip")
+    contents = read_all(tmp_path / "a.zip")
+    folder = str(station_results.parent).encode()
+    assert [name for name, data in contents.items() if folder in data] == []
+    assert b"path: 0.csv" in contents["results/config.yaml"]
+    assert all(b"(synthetic data)" in contents[name] for name in (crate.README, crate.METADATA))
 
 
 def test_one_altered_byte_fails_it(archive, tmp_path):

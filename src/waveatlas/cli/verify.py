@@ -40,10 +40,10 @@ def command(
     report: dict[str, Any] = {"n_files": count, "sha256": checksum}
     if not as_json:
         typer.echo(f"{file}: all {count:,} files are intact.\nSHA-256 {checksum}")
-    differing = 0
+    differing = False
     if rerun:
         found = rerun_archive(file, tolerance=tolerance, cores=cores or os.cpu_count() or 1)
-        differing = sum(difference.n_beyond > 0 for difference in found.differences)
+        differing = any(difference.n_beyond > 0 for difference in found.differences)
         report["rerun"] = {"reproduced": not differing, "tolerance": tolerance, **asdict(found)}
         for line in () if as_json else _lines(found):
             typer.echo("".join(filter(str.isprintable, line)))
@@ -51,7 +51,7 @@ def command(
         typer.echo(json.dumps(report, indent=2))
     if differing:
         raise WaveAtlasError(
-            f"{file}: {differing} recomputed variables differ by more than --tolerance "
+            f"{file}: the recomputed and archived results differ by more than --tolerance "
             f"{tolerance:g}. Install the versions in its software/ folder and try again; if they "
             "still differ, the results did not come from the archived inputs."
         )

@@ -164,6 +164,3 @@ def _position(dataset: xr.Dataset) -> dict[str, float]:
     if len(position) < 2:
         return {}
     return {"lat": position["lat"], "lon": round((position["lon"] + 180) % 360 - 180, 5)}
-
-
-_flagged = flagged
