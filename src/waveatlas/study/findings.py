@@ -40,6 +40,11 @@ class Findings:
     def sample(self) -> Sample:
         return self.fitted.sample
 
+    @property
+    def year(self) -> int:
+        """The year at which a trend is held."""
+        return self.options.year or self.sample.trend_origin
+
     def at_design_period(self, table: str) -> pd.DataFrame:
         rows = self.tables[table]
         return rows[rows["return_period"] == self.options.design_period]

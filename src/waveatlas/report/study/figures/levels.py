@@ -1,5 +1,8 @@
 """Figures of the record, its return levels, and how far they can be moved."""
 
+from itertools import cycle
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -40,20 +43,15 @@ def record(findings: Findings) -> Figure:
     if sample.threshold is not None:
         label = literal(f"threshold, {series.amount(sample.threshold)}")
         ax.axhline(sample.threshold, color=INK, linewidth=0.6, linestyle="--", label=label)
-    for case in findings.cases:
-        if len(case.storms) == 1:
-            storm = case.storms[0]
-            point = float(_years(np.array([storm.time]))[0]), storm.value
-            ax.plot(*point, "o", markersize=5, fillstyle="none", color=VERMILION)
-            text = literal(storm.name + " (not fitted)" * case.adds)
-            to_left = case.adds or point[0] > np.interp(0.88, [0, 1], series.years)
-            offset, align = ((-5, 0), "right") if to_left else ((5, 0), "left")
-            ax.annotate(
-                text, point, offset, textcoords="offset points", size=7, ha=align, va="center"
-            )
+    singles = (case for case in findings.cases if len(case.storms) == 1)
+    for case, marker in zip(singles, cycle("osD^v<>p"), strict=False):
+        storm = case.storms[0]
+        label = literal(storm.name + " (not fitted)" * case.adds)
+        ring: dict[str, Any] = {"markersize": 6, "fillstyle": "none", "color": VERMILION}
+        ax.plot(_years(np.array([storm.time])), storm.value, marker, label=label, **ring)
     ax.set(ylabel=quantity(series), xmargin=0.01)
     ax.locator_params(axis="x", integer=True)
-    legend_below(ax)
+    legend_below(ax, columns=5)
     return figure
 
 
@@ -64,7 +62,8 @@ def return_levels(findings: Findings) -> Figure:
     figure = new_figure(PAGE_WIDTH * (0.6 if sample.is_annual else 1), 3.4)
     axes = figure.subplots(1, 2 - sample.is_annual, sharey=True, squeeze=False)[0]
     annual = pd.DataFrame(level_columns(fitted.level(T), options.confidence) for T in periods)
-    band(axes[0], periods, annual, f"model, with {percent(findings)} delta-method band")
+    model = f"model in {findings.year}" if fitted.has("trend") else "model"
+    band(axes[0], periods, annual, f"{model}, with {percent(findings)} delta-method band")
     if options.interval != "delta":
         asked = findings.tables["return_levels"].query("stretch == 'year'")
         bounds = asked["return_period"], asked["lower"], asked["upper"]

@@ -132,8 +132,7 @@ def event_rate(findings: Findings) -> Figure:
     months = axis.of_months(rates["month"])
     ax.bar(months, rates["observed_rate"], 0.9, color=LIGHT_GREY, label="observed")
     x, days = axis.days(findings.at_design_period("through_the_year"))
-    held = findings.options.year or findings.sample.trend_origin
-    year = held if findings.fitted.has("trend") else "an average year"
+    year = findings.year if findings.fitted.has("trend") else "an average year"
     ax.plot(x, days["storms_per_year"], color=BLUE, label=f"model, in {year}")
     ax.plot(
         months, rates["model_rate"], "o", color=VERMILION, label="model, over the days observed"
