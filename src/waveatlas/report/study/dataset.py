@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 import yaml
 
+from waveatlas import __version__
 from waveatlas.extremes.layout import VARIABLES, describe_fits
 from waveatlas.report.study.summary import plain
 from waveatlas.study.findings import Findings
@@ -43,6 +44,7 @@ def as_dataset(findings: Findings, warnings: Sequence[str]) -> xr.Dataset:
         study["covariates"] = findings.covariates
     return study.assign_attrs(
         title=f"Site study of {record.long_name}" + (f" at {findings.name}" * bool(findings.name)),
+        history=f"waveatlas {__version__} fit",
         variable=record.variable,
         units=units,
         config=yaml.safe_dump(plain(asdict(options)), sort_keys=False),
