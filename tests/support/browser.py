@@ -20,12 +20,12 @@ _FLAGS = (
     "--host-resolver-rules=MAP * ~NOTFOUND",  # not even the browser itself looks up a host
 )
 _PIXEL_OF = """
-const [lon, lat] = arguments, map = document.getElementById("map");
+const [lon, lat, done] = arguments, map = document.getElementById("map");
 map.scrollIntoView({block: "center"});
 const frame = map.querySelector(".nsewdrag").getBoundingClientRect();
 const share = (degrees, {range: [low, high]}) => (degrees - low) / (high - low);
-return [frame.left + frame.width * share(lon, map.layout.xaxis),
-        frame.bottom - frame.height * share(lat, map.layout.yaxis)];
+requestAnimationFrame(() => done([frame.left + frame.width * share(lon, map.layout.xaxis),
+                                  frame.bottom - frame.height * share(lat, map.layout.yaxis)]));
 """
 
 
@@ -50,20 +50,27 @@ class Page:
     """A page opened from disk. Every action waits until it has been drawn."""
 
     def __init__(self, driver, path, fragment="", size=DESKTOP):
-        self.driver, self.path, self.touch = driver, path, size == PHONE
+        self.driver, self.path, self.size = driver, path, size
         driver.get("about:blank")
         self.complaints(), self.requests()  # those of an earlier page
         self.resize(*size)
-        driver.execute_cdp_cmd("Emulation.setTouchEmulationEnabled", {"enabled": self.touch})
+        driver.execute_cdp_cmd("Emulation.setTouchEmulationEnabled", {"enabled": size == PHONE})
         driver.get(path.as_uri() + fragment)
         self.settle()
+
+    def visit(self, fragment):
+        """Follow a link to another view of the same page."""
+        script = "onhashchange = () => arguments[1](); location.hash = arguments[0] + '&fresh'"
+        self.driver.execute_async_script(script, fragment)
+        self.settle()
+        return self
 
     def resize(self, width, height, scale=1):
         metrics = {"width": width, "height": height, "deviceScaleFactor": scale, "mobile": False}
         self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
 
     def wait(self, condition):
-        return WebDriverWait(self.driver, 60, 0.03).until(lambda _: condition())
+        return WebDriverWait(self.driver, 40, 0.03).until(lambda _: condition())
 
     def settle(self):
         self.wait(lambda: self.find("#explorer").get_attribute("aria-busy") == "false")
@@ -98,12 +105,14 @@ class Page:
         self.settle()
 
     def pixel_of(self, lat, lon):
-        return [round(n) for n in self.driver.execute_script(_PIXEL_OF, lon, lat)]
+        return [round(n) for n in self.driver.execute_async_script(_PIXEL_OF, lon, lat)]
 
     def _pointer(self, lat, lon):
-        kind = "touch" if self.touch else "mouse"
+        kind = "touch" if self.size == PHONE else "mouse"
         actions = ActionBuilder(self.driver, PointerInput(kind, kind), duration=0)
-        actions.pointer_action.move_to_location(*self.pixel_of(lat, lon))
+        x, y = self.pixel_of(lat, lon)
+        # Arrive from outside the map, and slowly enough for plotly's throttled hover.
+        actions.pointer_action.move_to_location(1, y).pause(0.1).move_to_location(x, y)
         return actions
 
     def click_map(self, lat, lon):
@@ -122,7 +131,7 @@ class Page:
         self.driver.execute_cdp_cmd("Browser.setDownloadBehavior", behaviour)
         self.click("#download")
         [path] = self.wait(lambda: list(folder.glob("*.csv")))
-        return path, pd.read_csv(path)
+        return path, pd.read_csv(path, dtype={"value": str, "synthetic": str})
 
     def complaints(self):
         """What reached the console since the last call."""

@@ -57,6 +57,6 @@ def _modules() -> dict[str, str]:
     return {
         f"atlas/{script.name}": "data:text/javascript;charset=utf-8;base64,"
         + base64.b64encode(script.read_bytes()).decode()
-        for script in _ASSETS.iterdir()
+        for script in sorted(_ASSETS.iterdir(), key=str)
         if script.name.endswith(".js")
     }

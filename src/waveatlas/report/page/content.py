@@ -7,14 +7,15 @@ import xarray as xr
 
 from waveatlas.extremes.layout import terms_of
 from waveatlas.extremes.status import Status
-from waveatlas.extremes.terms import Terms
 from waveatlas.report.coastlines import Box, land_rings
 from waveatlas.report.figures import geography, scales, wording
+from waveatlas.report.page.cautions import cautions
 from waveatlas.report.page.layers import describe_scale, map_layers
 from waveatlas.report.page.packing import pack
 from waveatlas.report.page.places import DECIMALS, Places
-from waveatlas.report.page.summary import STATUS_MEANINGS, describe_weather
+from waveatlas.report.page.summary import describe_weather
 from waveatlas.report.results import Results
+from waveatlas.report.tables import term_units
 
 _PRESSURE_POINTS = 48  # along a side: more would not show in so small a map
 _TREND_DECIMALS = 7  # a trend is per year, or per year squared
@@ -39,9 +40,12 @@ def page_content(results: Results, places: Places) -> dict[str, Any]:
             {
                 "name": status.name.lower(),
                 "label": wording.sentence_case(wording.status_words(status)),
-                "meaning": STATUS_MEANINGS.get(status, ""),
             }
             for status in Status
+        ],
+        "cautions": [
+            {"clause": clause, **pack(where, 0)}
+            for clause, where in cautions(places.values).items()
         ],
         "model": {
             "terms": terms.names,
@@ -65,16 +69,6 @@ def page_content(results: Results, places: Places) -> dict[str, Any]:
         "grid": None if places.sea is None else _grid(places.sea),
         "weather": _weather(results, region),
     }
-
-
-def term_units(terms: Terms, units: str) -> dict[str, str]:
-    found = {}
-    for term in terms.table:
-        scaled = term.parameter == 0 or (term.parameter == 1 and terms.scale_link != "log")
-        per_year = {"trend": " year-1", "trend2": " year-2"}.get(term.name.rpartition("_")[2], "")
-        unit = units if scaled and not term.multiplies else "1"
-        found[term.name] = (unit + per_year).removeprefix("1 ")
-    return found
 
 
 def _variable(variable: xr.DataArray, decimals: int) -> dict[str, Any]:

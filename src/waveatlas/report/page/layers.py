@@ -12,7 +12,7 @@ from waveatlas.report.figures import scales
 _LAYERS = {
     "annual_return_level": ("Annual return level", scales.LEVEL, False),
     "monthly_return_level": ("Monthly return level", scales.LEVEL, False),
-    "anomaly": ("Anomaly by weather type", scales.ANOMALY, True),
+    "anomaly": ("Anomaly", scales.ANOMALY, True),
     "circulation_effect": ("Circulation effect", scales.ANOMALY, True),
     "quantile_skill": ("Skill at the 0.9 quantile", scales.SKILL, True),
     "crps_skill": ("Skill by CRPS", scales.SKILL, True),
@@ -42,7 +42,7 @@ def describe_scale(scale: scales.Scale) -> dict[str, Any]:
         colours[[0, -1]] = colours[[1, -2]]
     return {
         "edges": scale.edges.round(10).tolist(),
-        "ticks": scale.ticks(7).round(10).tolist(),
+        "ticks": scale.ticks(7 if scale.edges[0] < 0 else 9).round(10).tolist(),
         "colours": [to_hex(colour) for colour in colours],
         "under": scale.extend in ("min", "both"),
         "over": scale.extend in ("max", "both"),

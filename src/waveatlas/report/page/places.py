@@ -6,6 +6,7 @@ from itertools import count
 import numpy as np
 import xarray as xr
 
+from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.status import Status
 from waveatlas.report.results import Results
 
@@ -13,6 +14,8 @@ MAX_CELLS = 20_000  # at sea
 MAX_STATIONS = 2_000  # fewer, as each is a shape of its own on the map
 _MAX_GRID = 250_000  # land included
 _MAX_NODE_VALUES = 8_000_000  # of one variable, which bounds the memory of writer and browser
+
+VISIBLE = 0.005  # a smaller difference of levels is shown as 0.00
 
 _BOUNDS = ("", "_lower", "_upper", "_bootstrap_lower", "_bootstrap_upper")
 
@@ -51,6 +54,11 @@ class Places:
         return self.values.isel(place=self.cell_count + index)
 
 
+def whole_atlas(results: Results) -> xr.Dataset:
+    """The atlas and its fits together, still on disk."""
+    return results.atlas.merge(results.fits, compat="override", join="exact")
+
+
 def least_stride(results: Results) -> int:
     """The finest thinning, along each dimension, that a browser will handle at once."""
     status = results.fits.status
@@ -64,7 +72,7 @@ def least_stride(results: Results) -> int:
 
 def gather_places(results: Results, stride: int) -> Places:
     """Read every `stride`-th row and column of a grid and all its sites, or every such station."""
-    whole = results.atlas.merge(results.fits, compat="override", join="exact")
+    whole = whole_atlas(results)
     if results.is_stations:
         stations = whole if results.sites is None else results.sites
         kept = np.arange(stations.sizes["site"]) % stride == 0
@@ -72,6 +80,8 @@ def gather_places(results: Results, stride: int) -> Places:
         return Places(stride, None, names, _read(stations, kept))
 
     sea = results.fits.status.transpose("lat", "lon") != Status.LAND
+    if not sea.any():
+        raise WaveAtlasError("fits.nc: every cell is land; choose a region with sea, and run again")
     # Start the thinned rows and columns at a sea cell, so that one at least is kept.
     thinned = tuple(slice(first % stride, None, stride) for first in np.argwhere(sea.values)[0])
     kept = np.zeros(sea.shape, bool)

@@ -8,24 +8,17 @@ import xarray as xr
 
 from waveatlas.extremes.status import Status
 from waveatlas.report.figures import wording
-from waveatlas.report.page.places import Places
+from waveatlas.report.page.cautions import cautions
+from waveatlas.report.page.places import VISIBLE, Places, whole_atlas
 from waveatlas.report.results import Results, interval
 
 MAX_SITES = 50  # that are summarised in words; the map and menu hold the others
 
-STATUS_MEANINGS = {
-    Status.LAND: "nothing was observed there",
-    Status.TOO_FEW_DATA: "the record is too short to fit",
-    Status.NOT_CONVERGED: "the search for the best fit did not settle",
-    Status.SHAPE_AT_BOUND: "the data ask for a tail heavier or lighter than the model allows",
-}
 _MONTHS = (
     *("January", "February", "March", "April", "May", "June"),
     *("July", "August", "September", "October", "November", "December"),
 )
 _LISTED = 3  # weather types in each direction
-_VISIBLE = 0.005  # anything less is shown as 0.00
-_DOUBTFUL = 0.05  # the p-value below which a check of the fit is mentioned
 
 
 @dataclass(frozen=True)
@@ -34,6 +27,7 @@ class Influence:
 
     weather_type: int
     anomaly: str
+    effect: str
     significant: bool
     link: str
 
@@ -64,18 +58,18 @@ class Summary:
 
 def summarise(results: Results, places: Places) -> Summary:
     status = results.fits.status.values
-    counts = np.bincount(status.ravel().astype(int), minlength=len(Status))
-    total = status.size - (0 if results.is_stations else int(counts[Status.LAND]))
-    named = places.names[:MAX_SITES]
+    total = status.size if results.is_stations else int((status != Status.LAND).sum())
+    named = {name: places.site(index) for index, name in enumerate(places.names[:MAX_SITES])}
+    notes = {name: _cautions(site) for name, site in named.items()}
     return Summary(
-        coverage=f"{counts[Status.OK]:,} of {wording.locations(results, total)} fitted",
+        coverage=f"{(status == Status.OK).sum():,} of {wording.locations(results, total)} fitted",
         pressure_years=wording.years(results.weather_types),
         thinning=_thinning(results, places, total),
-        flags=_flags(results, counts),
+        flags=_flags(results),
         sites=[
             [
-                _site(results, name, places.site(index).sel(return_period=period))
-                for index, name in enumerate(named)
+                _site(results, name, site.sel(return_period=period), notes[name])
+                for name, site in named.items()
             ]
             for period in results.return_periods
         ],
@@ -114,51 +108,35 @@ def _thinning(results: Results, places: Places, total: int) -> str:
     )
 
 
-def _flags(results: Results, counts: np.ndarray) -> list[str]:
+def _flags(results: Results) -> list[str]:
     """What was flagged in the whole atlas, however the page is thinned."""
-
-    def where(count: int) -> str:
-        return f"At {wording.locations(results, int(count))}"
-
+    whole = whole_atlas(results)
+    counted = results.is_stations | (whole.status != Status.LAND)  # a grid's land is no failure
+    counts = {clause: int((where & counted).sum()) for clause, where in cautions(whole).items()}
     flags = [
-        f"{where(counts[status])} there is no result: {meaning}."
-        for status, meaning in STATUS_MEANINGS.items()
-        if counts[status] and (status != Status.LAND or results.is_stations)
-    ] or ["No fit failed."]
-    fitted = results.fits.status == Status.OK
-    if partial := (fitted & (results.atlas.months_covered < 12)).sum().item():
-        flags.append(
-            f"{where(partial)} some calendar months were never observed, as under ice. The annual "
-            "level covers only the other months."
-        )
-    if rejected := (fitted & (results.fits.shape_rejected == 1)).sum().item():
-        flags.append(
-            f"{where(rejected)} a better-fitting model was passed over because its shape left the "
-            "allowed range."
-        )
-    if poor := (results.atlas.fit_p_value < _DOUBTFUL).sum().item():
-        flags.append(
-            f"{where(poor)} ({poor / counts[Status.OK]:.0%} of those fitted) the goodness-of-fit "
-            f"test rejects the model at the {_DOUBTFUL:.0%} level."
-        )
-    return flags
+        f"At {wording.locations(results, count)} {clause}."
+        for clause, count in counts.items()
+        if count
+    ]
+    return flags or ["Nothing was flagged."]
 
 
-def _site(results: Results, name: str, site: xr.Dataset) -> SiteSummary:
-    view = {"site": name, "period": f"{site.return_period.item():g}"}
+def _site(results: Results, name: str, site: xr.Dataset, notes: list[str]) -> SiteSummary:
+    view = {"site": name, "period": f"{site.return_period.item():.15g}"}
     heading = name, wording.position(site), f"#{urlencode(view)}"
-    if (status := Status(int(site.status))) != Status.OK:
-        return SiteSummary(*heading, "", "", [], [], [f"No result: {STATUS_MEANINGS[status]}."])
+    if site.status != Status.OK:
+        return SiteSummary(*heading, "", "", [], [], notes)
 
     anomaly, effect = site.anomaly.values.ravel(), site.circulation_effect.values.ravel()
 
     def strongest(sign: int) -> list[Influence]:
-        # The anomaly also holds the gap between two models, which is no doing of the weather's.
-        moved = np.flatnonzero((sign * anomaly >= _VISIBLE) & (sign * effect >= _VISIBLE))
+        # The effect gives the direction: the anomaly also holds the gap between two models.
+        moved = np.flatnonzero(sign * effect >= VISIBLE)
         return [
             Influence(
                 int(node),
-                f"{anomaly[node]:+.2f} {results.units}".replace("-", "−", 1 if sign < 0 else 0),
+                _signed(anomaly[node], results.units),
+                _signed(effect[node], results.units),
                 bool(site.significant.values.flat[node]),
                 f"#{urlencode(view | {'layer': 'anomaly', 'type': node})}",
             )
@@ -171,8 +149,12 @@ def _site(results: Results, name: str, site: xr.Dataset) -> SiteSummary:
         _circulation(results, site),
         strongest(+1),
         strongest(-1),
-        _cautions(site),
+        notes,
     )
+
+
+def _signed(value: float, units: str) -> str:
+    return f"{value:+z.2f}".replace("-", "−").replace("+0.00", "0.00") + f" {units}"
 
 
 def _levels(results: Results, site: xr.Dataset) -> str:
@@ -185,7 +167,7 @@ def _levels(results: Results, site: xr.Dataset) -> str:
     seasons = (
         f"The monthly level is highest in {_MONTHS[high]} ({monthly[high]:.2f} {units}) and "
         f"lowest in {_MONTHS[low]} ({monthly[low]:.2f} {units})."
-        if monthly[high] - monthly[low] >= _VISIBLE
+        if monthly[high] - monthly[low] >= VISIBLE
         else f"The monthly level is {monthly[high]:.2f} {units}, whatever the season."
     )
     return (
@@ -196,14 +178,15 @@ def _levels(results: Results, site: xr.Dataset) -> str:
 
 
 def _circulation(results: Results, site: xr.Dataset) -> str:
-    if not (abs(site.circulation_effect) >= _VISIBLE).any():
+    if not (abs(site.circulation_effect) >= VISIBLE).any():
         return "In the selected model, no weather type raises or lowers extremes here."
     tested, level = int(site.p_value.count()), results.atlas.significant.attrs["level"]
     text = (
         f"The effect of {int(site.significant.sum())} of {tested} weather types is significant at "
-        f"{100 * level:g}%; chance alone would mark about {round(level * tested)}."
+        f"{100 * level:g}%; chance alone would mark about {round(level * tested)}. Over all "
+        f"months the anomaly averages {_signed(site.anomaly_mean.item(), results.units)}."
     )
-    if "anomaly_seed_spread" in site and (spread := site.anomaly_seed_spread.item()) >= _VISIBLE:
+    if "anomaly_seed_spread" in site and (spread := site.anomaly_seed_spread.item()) >= VISIBLE:
         text += (
             f" Another random start of the lattice moves anomalies by about {spread:.2f} "
             f"{results.units}."
@@ -212,13 +195,7 @@ def _circulation(results: Results, site: xr.Dataset) -> str:
 
 
 def _cautions(site: xr.Dataset) -> list[str]:
-    cautions = []
-    if unseen := [_MONTHS[m] for m in np.flatnonzero(np.isnan(site.monthly_return_level.values))]:
-        cautions.append(f"Never observed, and left out of the annual level: {', '.join(unseen)}.")
+    found = [f"Here {clause}." for clause, applies in cautions(site).items() if applies]
     if "distance" in site and (distance := site.distance.item()) >= 0.5:
-        cautions.append(f"Values are those of the nearest sea cell, {distance:.0f} km away.")
-    if site.fit_p_value < _DOUBTFUL:
-        cautions.append("The goodness-of-fit test rejects the model here.")
-    if site.shape_rejected:
-        cautions.append("A better-fitting model was passed over because of its extreme shape.")
-    return cautions
+        found.append(f"Values are those of the nearest sea cell, {distance:.1f} km away.")
+    return found

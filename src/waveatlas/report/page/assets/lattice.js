@@ -29,7 +29,9 @@ const SHOWS = {
         `Change in the monthly ${words.years(view)} level (${atlas.units})`,
       ),
       dotKey(),
-      !isFitted(view.place) && colours.swatch(colours.NO_VALUE, "No result here"),
+      isFitted(view.place)
+        ? weather.monthCount.includes(0) && colours.swatch(colours.NO_VALUE, "No months")
+        : colours.swatch(colours.NO_VALUE, "No result here"),
     ],
     node: (type) => ({
       colour: colours.colourOf(scaleOf(view.layer, view), value(view.layer, { ...view, type })),
@@ -60,8 +62,6 @@ export function drawLattice(chosen) {
   setText("lattice-title", shown.title);
   setText("weather-effect", `${effectAtPlace(view)}.`);
   colours.setLegend("lattice-legend", ...shown.legend);
-  const nodeWidth = byId("lattice").clientWidth / weather.columns;
-  byId("lattice").dataset.size = nodeWidth < 24 ? "tiny" : nodeWidth < 38 ? "small" : "full";
   nodes.forEach((node, type) => {
     const { colour, content, dotted = false } = shown.node(type);
     node.replaceChildren(element("small", {}, type), element("span", {}, content));

@@ -4,13 +4,13 @@ import * as colours from "atlas/colours.js";
 import { atlas, cells, field, grid, isFitted, least, placeCount, places } from "atlas/data.js";
 import { range, siteName, sites, status } from "atlas/data.js";
 import { ARROWS, byId, element, hideTooltip, setText, showTooltip } from "atlas/dom.js";
-import { landTrace, literal, mapLayout, plot } from "atlas/plots.js";
+import { LABEL, landTrace, literal, mapLayout, plot } from "atlas/plots.js";
 import { MAX_ZOOM, framed, isByType } from "atlas/view.js";
 import * as words from "atlas/words.js";
 
 const MOST_LABELS = 25;
 const land = landTrace(atlas.map);
-const at = (chosen) => ({ x: chosen.map(places.lon.at), y: chosen.map(places.lat.at) });
+const lonLat = (place) => [places.lon.at(place), places.lat.at(place)];
 
 export const scaleOf = (layer, view) =>
   atlas.layers.find(({ name }) => name === layer).scales[view.period];
@@ -54,11 +54,11 @@ function sitesTrace({ palette, shades }) {
     ? { size: 9, symbol: "diamond", color: "white" }
     : { size: sites.length > 200 ? 9 : 16, color: fill };
   return {
-    ...at(sites),
+    x: sites.map(places.lon.at),
+    y: sites.map(places.lat.at),
     customdata: sites,
     mode: "markers",
     marker: { ...marker, line: { color: colours.INK, width: 1.2 } },
-    cliponaxis: true,
     hoverinfo: "none",
   };
 }
@@ -66,13 +66,11 @@ function sitesTrace({ palette, shades }) {
 /** Dots as two paths, dark and light: thousands of markers would take a second to draw. */
 function dots(view, { palette, shades }, cellPixels) {
   const significant = field("significant", view);
-  const { west, east, south, north } = view.extent;
   const dark = palette.map(colours.isDark);
   const paths = ["", ""];
   for (let place = 0; place < (grid ? places.cellCount : placeCount); place++) {
-    const [lon, lat] = [places.lon.at(place), places.lat.at(place)];
-    if (significant(place) && lon > west && lon < east && lat > south && lat < north) {
-      paths[+dark[shades[place]]] += `M${lon},${lat}Z`;
+    if (significant(place) && isInside(place, view.extent)) {
+      paths[+dark[shades[place]]] += `M${lonLat(place)}Z`;
     }
   }
   const width = Math.min(4.5, Math.max(0.8, cellPixels / 3.5));
@@ -82,6 +80,7 @@ function dots(view, { palette, shades }, cellPixels) {
 }
 
 function choiceMarks(view, cellPixels) {
+  if (!isInside(view.place, view.extent)) return [];
   const half = Math.max(6, Math.min(cellPixels / 2, 13));
   const ring = {
     type: "circle",
@@ -89,9 +88,11 @@ function choiceMarks(view, cellPixels) {
     ysizemode: "pixel",
     xanchor: places.lon.at(view.place),
     yanchor: places.lat.at(view.place),
-    ...{ x0: -half, x1: half, y0: -half, y1: half },
+    x0: -half,
+    x1: half,
+    y0: -half,
+    y1: half,
   };
-  if (!isInside(view.place, view.extent)) return [];
   return [
     { ...ring, line: { color: "white", width: 5 } },
     { ...ring, line: { color: "black", width: 2.2 } },
@@ -99,7 +100,7 @@ function choiceMarks(view, cellPixels) {
 }
 
 function isInside(place, { west, east, south, north }) {
-  const [lon, lat] = [places.lon.at(place), places.lat.at(place)];
+  const [lon, lat] = lonLat(place);
   return lon >= west && lon <= east && lat >= south && lat <= north;
 }
 
@@ -110,7 +111,7 @@ function labels(view, { width, height }) {
   const taken = [];
   return [view.place, ...(candidates.length > MOST_LABELS ? [] : candidates)].flatMap((place) => {
     if (!candidates.includes(place)) return [];
-    const [x, y] = [places.lon.at(place), places.lat.at(place)];
+    const [x, y] = lonLat(place);
     const letters = [...siteName(place)];
     const text = letters.length > 24 ? `${letters.slice(0, 23).join("")}…` : letters.join("");
     const side = x - west < east - x ? 1 : -1;
@@ -121,8 +122,8 @@ function labels(view, { width, height }) {
       Math.abs(other.up - up) < 20 && Math.abs(other.across - across) < other.half + half;
     if (taken.some(covers)) return [];
     taken.push({ across, up, half });
-    const anchor = { xanchor: side > 0 ? "left" : "right", xshift: side * 15, showarrow: false };
-    return [{ x, y, text: literal(text), bgcolor: "rgba(255,255,255,0.85)", ...anchor }];
+    const anchor = { xanchor: side > 0 ? "left" : "right", xshift: side * 15 };
+    return [{ ...LABEL, x, y, text: literal(text), ...anchor }];
   });
 }
 
@@ -137,7 +138,7 @@ function showLegend(view, { palette, shades }) {
   const units = words.unitsOf(view.layer);
   const level = "Change in the monthly return level";
   let quantity = isByType(view.layer) ? level : words.capitalised(atlas.quantity);
-  if (units === "%") quantity = "Cross-validated gain over the seasons alone";
+  if (units === "%") quantity = "Gain over the seasonal model";
   colours.setLegend(
     "map-legend",
     colours.colourBar(scaleOf(view.layer, view), `${quantity} (${units})`, units === "%" ? 100 : 1),
@@ -149,21 +150,19 @@ function showLegend(view, { palette, shades }) {
 
 export function drawMap(view) {
   const painted = paint(view);
-  const layout = mapLayout("map", view.extent, atlas.map.aspect, 560);
+  const layout = mapLayout("map", view.extent, atlas.map.aspect, 580);
   const cellDegrees = grid ? grid.lonEdges[1] - grid.lonEdges[0] : Infinity;
   const cellPixels = (layout.width * cellDegrees) / (view.extent.east - view.extent.west);
-  const title = words.layerTitle(view);
-  setText("map-title", title);
+  setText("map-title", words.layerTitle(view));
   setText("readout", element("b", {}, words.placeName(view.place)), `: ${words.reading(view)}`);
   showLegend(view, painted);
-  byId("zoom").style.left = `${layout.width - 52}px`;
   byId("zoom-in").ariaDisabled = view.zoom >= MAX_ZOOM;
   byId("zoom-out").ariaDisabled = view.zoom <= 1;
   return plot("map", [...(grid ? [cellsTrace(painted)] : []), land, sitesTrace(painted)], {
     ...layout,
     dragmode: view.zoom > 1 ? "pan" : false, // so that a finger on the whole map scrolls the page
     hoverdistance: grid ? 4 : 14,
-    plot_bgcolor: grid ? "white" : "#f3f8fb",
+    plot_bgcolor: grid ? colours.NO_DATA : "#f3f8fb",
     annotations: labels(view, layout),
     shapes: [
       ...(isByType(view.layer) ? dots(view, painted, cellPixels) : []),
@@ -185,12 +184,12 @@ function neighbour(from, [down, right]) {
 /** Choose a place, moving a zoomed map to it if need be. */
 export function goTo(place, view) {
   if (isInside(place, view.extent)) return { place };
-  return { place, ...framed(view.zoom, [places.lon.at(place), places.lat.at(place)]) };
+  return { place, ...framed(view.zoom, lonLat(place)) };
 }
 
 export function connectMap(current, change) {
   const map = byId("map");
-  const placeAt = ([{ customdata, pointIndex }]) => customdata ?? cells[pointIndex[0]][pointIndex[1]];
+  const placeAt = ([{ customdata: site, pointIndex: cell }]) => site ?? cells[cell[0]][cell[1]];
   map.on("plotly_click", ({ points }) => change({ place: placeAt(points) ?? current().place }));
   map.on("plotly_unhover", hideTooltip);
   map.on("plotly_hover", ({ points, event }) => {
@@ -209,8 +208,7 @@ export function connectMap(current, change) {
   });
   const zoomBy = (factor) => () => {
     const { zoom, centre, place, extent } = current();
-    const chosen = [places.lon.at(place), places.lat.at(place)];
-    change(framed(zoom * factor, isInside(place, extent) ? chosen : centre));
+    change(framed(zoom * factor, isInside(place, extent) ? lonLat(place) : centre));
   };
   byId("zoom-in").addEventListener("click", zoomBy(2));
   byId("zoom-out").addEventListener("click", zoomBy(1 / 2));

@@ -1,7 +1,7 @@
 // The chosen cell or site: its return levels through the year, its model and its diagnostics.
 
 import { BLUE, VERMILION } from "atlas/colours.js";
-import { atlas, interval, isFitted, range, siteName, status, value } from "atlas/data.js";
+import { atlas, interval, isFitted, range, siteName, value } from "atlas/data.js";
 import { byId, element, setTable, setText } from "atlas/dom.js";
 import { AXIS, literal, plot } from "atlas/plots.js";
 import * as words from "atlas/words.js";
@@ -83,7 +83,6 @@ function drawLevels(view) {
     margin: { l: 50, r: 8, t: 28, b: 26 },
     showlegend: true,
     legend: { orientation: "h", y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false },
-    hovermode: "closest",
     hoverdistance: 60,
     xaxis: { ...AXIS, range: across, tickvals: range(12), ticktext, tickangle: 0, showgrid: false },
     yaxis: { ...AXIS, rangemode: "tozero", title: { ...title, font: { size: 12 } } },
@@ -154,22 +153,19 @@ function showDiagnostics(view) {
 }
 
 function cautions(view) {
-  if (!isFitted(view.place)) return [`No result: ${atlas.statuses[status(view.place)].meaning}.`];
-  const [covered, distance] = [value("months_covered", view), value("distance", view)];
-  return [
-    covered < 12 && `The annual level covers only the ${covered} calendar months ever observed.`,
-    distance >= 0.5 && `Values are those of the nearest sea cell, ${amount("distance", view)} away.`,
-    value("fit_p_value", view) < 0.05 && "The goodness-of-fit test rejects the model here.",
-    value("shape_rejected", view) &&
-      "A better-fitting model was passed over because of its extreme shape.",
-  ].filter(Boolean);
+  const found = atlas.cautions.filter(({ at }) => at(view.place));
+  const sentences = found.map(({ clause }) => `Here ${clause}. `);
+  if (value("distance", view) >= 0.5) {
+    sentences.push(`Values are those of the nearest sea cell, ${amount("distance", view)} away.`);
+  }
+  return sentences;
 }
 
 export function drawPlace(view) {
   const [fitted, name] = [isFitted(view.place), siteName(view.place)];
   setText("place-name", name ?? `Cell at ${words.position(view.place)}`);
   setText("place-position", name === undefined ? "" : words.position(view.place));
-  setText("place-caution", ...(cautions(view).length ? [cautions(view).join(" ")] : []));
+  setText("place-caution", ...cautions(view));
   byId("place-level").hidden = byId("place-results").hidden = !fitted;
   if (!fitted) return undefined;
   setText(

@@ -10,6 +10,7 @@ const FONT = { family: getComputedStyle(document.body).fontFamily, size: 12, col
 const MAP_MARGIN = { l: 50, r: 12, t: 4, b: 24, pad: 0, autoexpand: false };
 
 export const AXIS = { fixedrange: true, zeroline: false, linecolor: INK, gridcolor: "#ebebeb" };
+export const LABEL = { showarrow: false, bgcolor: "rgba(255,255,255,0.85)" };
 
 /** Plotly reads some HTML in its labels. */
 export const literal = (text) =>
@@ -61,10 +62,11 @@ function graticule(low, high, most, hemispheres) {
   };
 }
 
-/** The layout of a map of `extent` that is `aspect` times as tall as wide, and fits its element. */
+/** Fit a map of `extent`, `aspect` times as tall as wide, to its panel, and its legend to it. */
 export function mapLayout(id, extent, aspect, tallest) {
   const { l, r, t, b } = MAP_MARGIN;
   const across = Math.min(byId(id).parentElement.clientWidth - l - r, tallest / aspect);
+  byId(`${id}-legend`).style.maxWidth = `${Math.max(across + l + r, 280)}px`;
   return {
     width: across + l + r,
     height: across * aspect + t + b,

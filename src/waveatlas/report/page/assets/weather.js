@@ -1,9 +1,9 @@
 // The chosen weather type: its pressure pattern, and its frequency by season.
 
 import * as colours from "atlas/colours.js";
-import { range, weather } from "atlas/data.js";
+import { least, range, weather } from "atlas/data.js";
 import { byId, element, setText } from "atlas/dom.js";
-import { AXIS, landTrace, mapLayout, plot } from "atlas/plots.js";
+import { AXIS, LABEL, landTrace, mapLayout, plot } from "atlas/plots.js";
 import * as words from "atlas/words.js";
 
 const { lon, lat, scale } = weather;
@@ -49,14 +49,30 @@ function pressureTraces(type) {
         end: Math.max(...known) + ISOBAR_SPACING,
         size: ISOBAR_SPACING,
         coloring: "none",
-        showlabels: true,
-        labelformat: "d",
-        labelfont: { size: 10, color: "black" },
       },
       line: { color: "rgba(0,0,0,0.65)", width: 0.8 },
       hoverinfo: "skip",
     },
   ];
+}
+
+/** The deepest low and the strongest high. Labelling every isobar would double the time to draw. */
+function centres(type) {
+  const mean = rowsOf(weather.mean, type);
+  const inner = (length) => range(length).slice(1, -1);
+  const points = inner(lat.length).flatMap((row) => inner(lon.length).map((col) => [row, col]));
+  return Object.entries({ L: 1, H: -1 }).flatMap(([letter, sign]) => {
+    const depth = ([row, col]) => {
+      const around = mean.slice(row - 1, row + 2).flatMap((near) => near.slice(col - 1, col + 2));
+      return around.every((other) => sign * other >= sign * mean[row][col])
+        ? sign * mean[row][col]
+        : Infinity;
+    };
+    const [row, col] = points[least(points.length, (index) => depth(points[index]))] ?? [];
+    if (row === undefined) return [];
+    const text = `<b>${letter}</b> ${mean[row][col].toFixed(0)}`;
+    return [{ ...LABEL, x: lon[col], y: lat[row], text }];
+  });
 }
 
 function drawPressure(type) {
@@ -66,11 +82,12 @@ function drawPressure(type) {
   colours.setLegend(
     "pressure-legend",
     pressureBar(),
-    colours.swatch("black", "Mean pressure (hPa)", "line"),
+    colours.swatch("black", `Isobars, ${ISOBAR_SPACING} hPa apart`, "line"),
     colours.swatch("none", "Wave region", "outline"),
   );
   return plot("pressure", [...fields, landTrace(weather.map, "rgba(110,105,95,0.22)")], {
     ...mapLayout("pressure", box, aspect, 280),
+    annotations: centres(type),
     shapes: [{ type: "rect", x0, x1, y0, y1, line: { color: colours.BLUE, width: 2 } }],
   });
 }
@@ -94,10 +111,10 @@ function drawSeasons(type) {
     hoverinfo: "text",
   };
   return plot("seasons", [bars], {
-    height: 105,
+    height: 125,
     margin: { l: 4, r: 4, t: 20, b: 22 },
     bargap: 0.45,
-    xaxis: { ...AXIS, tickangle: 0 },
+    xaxis: { ...AXIS, tickangle: 0, showgrid: false },
     yaxis: { ...AXIS, visible: false, range: [0, Math.max(1, ...shares.filter(Number.isFinite))] },
   });
 }

@@ -34,7 +34,7 @@ export function amount(name, view) {
 
 export function pValue(name, view) {
   if (Number.isNaN(value(name, view))) return "not tested";
-  return value(name, view) === 0 ? "p < 0.001" : `p = ${figure(name, view)}`;
+  return value(name, view) === 0 ? "p\u00a0<\u00a00.001" : `p\u00a0=\u00a0${figure(name, view)}`;
 }
 
 export function bounds(name, view) {

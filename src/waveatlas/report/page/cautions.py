@@ -1,0 +1,40 @@
+"""What a reader should know before using a place's values."""
+
+import xarray as xr
+
+from waveatlas.extremes.status import Status
+from waveatlas.report.page.places import VISIBLE
+
+DOUBTFUL = 0.05  # the p-value below which the test of the fit is mentioned
+
+STATUS_MEANINGS = {
+    Status.LAND: "nothing was observed",
+    Status.TOO_FEW_DATA: "the record is too short to fit",
+    Status.NOT_CONVERGED: "the search for the best fit did not settle",
+    Status.SHAPE_AT_BOUND: "the data ask for a tail heavier or lighter than the model allows",
+}
+
+
+def cautions(places: xr.Dataset) -> dict[str, xr.DataArray]:
+    """Each caution as a clause, and the places to which it applies."""
+    excess = xr.DataArray(False)
+    for month in range(places.sizes["month"]):  # one at a time, as the grid may be large
+        monthly = places.monthly_return_level.isel(month=month, drop=True)
+        excess = excess | (monthly - places.annual_return_level >= VISIBLE).any("return_period")
+    doubts = {
+        "some calendar months were never observed, as under ice, and the annual level covers "
+        "only the others": places.months_covered < 12,
+        f"the goodness-of-fit test rejects the model at the {DOUBTFUL:.0%} level": (
+            places.fit_p_value < DOUBTFUL
+        ),
+        "a better-fitting model was passed over because its shape left the allowed range": (
+            places.shape_rejected == 1
+        ),
+        "a monthly level exceeds the annual one, so the seasonal and full models disagree about "
+        "the tail": excess,
+    }
+    fitted = places.status == Status.OK
+    return {
+        f"there is no result: {meaning}": places.status == status
+        for status, meaning in STATUS_MEANINGS.items()
+    } | {clause: fitted & where for clause, where in doubts.items()}
