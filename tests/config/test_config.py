@@ -106,6 +106,11 @@ def test_names_and_numbers_stay_as_typed(load):
     }
 
 
+def test_choices_in_capitals_and_text_pasted_from_a_web_page(load):
+    config = load(MINIMAL + "model: POT\nfit:\n\xa0\xa0criterion:\xa0BIC")
+    assert (config.model, config.fit.criterion) == ("pot", "bic")
+
+
 def test_anchors_and_empty_sections_are_allowed(load):
     config = load(MINIMAL + "fit:\nsites:\n  a: &a {lat: 1, lon: 2}\n  b: {<<: *a, lon: 3}")
     assert (config.sites["b"].lat, config.sites["b"].lon, config.fit.harmonics) == (1, 3, 2)

@@ -43,6 +43,13 @@ def test_resuming_keeps_what_is_already_published(out):
     assert (out / "atlas.nc").exists()
 
 
+def test_a_job_queued_by_an_earlier_run_is_stopped(out):
+    finish(out, "second")
+    folder.check_current(out, "second")
+    with pytest.raises(WaveAtlasError, match="changed since this job was submitted"):
+        folder.check_current(out, "first")
+
+
 def test_without_file_locks_snakemakes_own_are_left(out, monkeypatch):
     def unsupported(*_):
         raise OSError(errno.ENOSYS, "Function not implemented")

@@ -30,20 +30,23 @@ class Pressure(Section):
     """Sea level pressure, from which patterns and weather types are found."""
 
     source: Literal["files", "ncep", "era5", "demo"] = Field(
-        "files", description="Your own files, a download, or synthetic data."
+        default="files", description="Your own files, a download, or synthetic data."
     )
-    path: Paths | None = Field(None, description="For `files`: a path, a glob or a list of them.")
+    path: Paths | None = Field(
+        default=None, description="For `files`: a path, a glob or a list of them."
+    )
     variable: str | None = Field(
-        None, description="Name in the files, if it is not recognised without help."
+        default=None, description="Name in the files, if it is not recognised without help."
     )
     period: Period | None = Field(
-        None, description="First and last year. Needed for downloads; otherwise all there is."
+        default=None,
+        description="First and last year. Needed for downloads; otherwise all there is.",
     )
     region: Region | None = Field(
-        None, description="The box to keep. Needed for `era5`; otherwise all there is."
+        default=None, description="The box to keep. Needed for `era5`; otherwise all there is."
     )
     resolution: Number | None = Field(
-        None, gt=0, le=30, description="Grid step in degrees; otherwise that of the data."
+        default=None, gt=0, le=30, description="Grid step in degrees; otherwise that of the data."
     )
 
     @model_validator(mode="after")
@@ -56,52 +59,75 @@ class Pressure(Section):
 class Station(Section):
     """One record of a station atlas. All keys but the first three are for delimited text."""
 
-    lat: Latitude | None = Field(None, description="Degrees north, unless the file gives it.")
-    lon: Longitude | None = Field(None, description="Degrees east, unless the file gives it.")
-    path: Paths | None = Field(None, description="For `files`: the files of this one record.")
-    variable: str | None = Field(None, description="Column to read, if not `waves.variable`.")
-    units: str | None = Field(None, description="Units of that column, such as `cm` or `ft`.")
-    time_columns: list[str] | None = Field(None, description="Columns that make up the time.")
+    lat: Latitude | None = Field(
+        default=None, description="Degrees north, unless the file gives it."
+    )
+    lon: Longitude | None = Field(
+        default=None, description="Degrees east, unless the file gives it."
+    )
+    path: Paths | None = Field(
+        default=None, description="For `files`: the files of this one record."
+    )
+    variable: str | None = Field(
+        default=None, description="Column to read, if not `waves.variable`."
+    )
+    units: str | None = Field(
+        default=None, description="Units of that column, such as `cm` or `ft`."
+    )
+    time_columns: list[str] | None = Field(
+        default=None, description="Columns that make up the time."
+    )
     time_units: str | None = Field(
-        None, description="For numeric times, such as `days since 1950-01-01`."
+        default=None, description="For numeric times, such as `days since 1950-01-01`."
     )
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
-        None, description="Order of day, month and year."
+        default=None, description="Order of day, month and year."
     )
-    timezone: str | None = Field(None, description="Zone of times that name none; otherwise UTC.")
-    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")
-    missing: list[str] | None = Field(None, description="Values that stand for no data.")
-    encoding: str | None = Field(None, description="Text encoding, such as `cp1252`.")
+    timezone: str | None = Field(
+        default=None, description="Zone of times that name none; otherwise UTC."
+    )
+    decimal: Literal[".", ","] | None = Field(default=None, description="The decimal mark.")
+    missing: list[str] | None = Field(default=None, description="Values that stand for no data.")
+    encoding: str | None = Field(default=None, description="Text encoding, such as `cp1252`.")
 
 
 class Waves(Section):
     """The wave record: a grid, or a set of stations."""
 
     source: Literal["files", "era5", "cmems", "ndbc", "demo"] = Field(
-        "files", description="Your own files, a download, or synthetic data."
+        default="files", description="Your own files, a download, or synthetic data."
     )
-    path: Paths | None = Field(None, description="For `files`: a path, a glob or a list of them.")
+    path: Paths | None = Field(
+        default=None, description="For `files`: a path, a glob or a list of them."
+    )
     variable: str | None = Field(
-        None,
+        default=None,
         description="Name in the files, or `wind_speed`, `peak_period`, `mean_period`; "
         "otherwise significant wave height.",
     )
     period: Period | None = Field(
-        None, description="First and last year. Needed for downloads; otherwise all there is."
+        default=None,
+        description="First and last year. Needed for downloads; otherwise all there is.",
     )
     region: Region | None = Field(
-        None, description="The box to keep. Needed for `era5` and `cmems`."
+        default=None, description="The box to keep. Needed for `era5` and `cmems`."
     )
     stations: dict[Label, Station] = Field(
-        {}, description="Records by name, in place of a grid. For `ndbc` the name is the buoy's id."
+        default={},
+        description="Records by name, in place of a grid. For `ndbc` the name is the buoy's id.",
     )
     min_coverage: Number = Field(
-        0.6, ge=0, le=1, description="Fraction of a month that must be observed for it to count."
+        default=0.6,
+        ge=0,
+        le=1,
+        description="Fraction of a month that must be observed for it to count.",
     )
     step_hours: Literal[1, 2, 3, 4, 6] = Field(
-        1, description="For `era5`: hours between the fields requested."
+        default=1, description="For `era5`: hours between the fields requested."
     )
-    dataset: str = Field("waverys", description="For `cmems`: `waverys`, `ibi` or a dataset id.")
+    dataset: str = Field(
+        default="waverys", description="For `cmems`: `waverys`, `ibi` or a dataset id."
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

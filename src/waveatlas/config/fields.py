@@ -1,9 +1,18 @@
 """Types that several sections of the config share."""
 
 import unicodedata
-from typing import Annotated, Self
+from typing import Annotated, Any, Literal, Self, get_args, get_origin
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 
 class Section(BaseModel):
@@ -17,6 +26,20 @@ class Section(BaseModel):
         hide_input_in_errors=True,
         defer_build=True,  # workflow jobs receive checked sections and need no validators
     )
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _in_any_case(cls, value: Any, info: ValidationInfo) -> Any:
+        """Take `NCEP` for the choice `ncep`, and "3" for 3."""
+        choices = choices_of(cls.model_fields[str(info.field_name)].annotation)
+        return next((choice for choice in choices if str(choice) == str(value).lower()), value)
+
+
+def choices_of(annotation: Any) -> list[Any]:
+    """The values that a type such as `Literal["aic", "bic"] | None` lists."""
+    if get_origin(annotation) is Literal:
+        return list(get_args(annotation))
+    return [choice for part in get_args(annotation) for choice in choices_of(part)]
 
 
 def _not_boolean(value: object) -> object:

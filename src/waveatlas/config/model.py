@@ -18,13 +18,18 @@ ReturnPeriod = Annotated[float, Field(gt=1, le=100_000)]
 class Patterns(Section):
     """Principal components of pressure, which are the covariates of the extreme-value model."""
 
-    modes: Count = Field(10, ge=1, le=100, description="Number of components kept.")
+    modes: Count = Field(default=10, ge=1, le=100, description="Number of components kept.")
     variance: Number | None = Field(
-        None, gt=0, lt=1, description="In place of `modes`: keep this fraction of the variance."
+        default=None,
+        gt=0,
+        lt=1,
+        description="In place of `modes`: keep this fraction of the variance.",
     )
-    area_weights: bool = Field(False, description="Weight grid points by the area they stand for.")
+    area_weights: bool = Field(
+        default=False, description="Weight grid points by the area they stand for."
+    )
     keep_seasonal_cycle: bool = Field(
-        False, description="Do not remove each calendar month's mean first."
+        default=False, description="Do not remove each calendar month's mean first."
     )
 
     @model_validator(mode="after")
@@ -37,43 +42,54 @@ class Patterns(Section):
 class WeatherTypes(Section):
     """The self-organising map (SOM). Changing it refits no extreme-value model."""
 
-    rows: Count = Field(8, ge=1, le=30, description="Rows of the lattice.")
-    columns: Count = Field(8, ge=1, le=30, description="Columns of the lattice.")
-    seed: Count = Field(0, ge=0, lt=2**31, description="Seed of the random starts.")
-    starts: Count = Field(5, ge=1, le=100, description="Starts, of which the best is kept.")
+    rows: Count = Field(default=8, ge=1, le=30, description="Rows of the lattice.")
+    columns: Count = Field(default=8, ge=1, le=30, description="Columns of the lattice.")
+    seed: Count = Field(default=0, ge=0, lt=2**31, description="Seed of the random starts.")
+    starts: Count = Field(default=5, ge=1, le=100, description="Starts, of which the best is kept.")
 
 
 class Fit(Section):
     """The extreme-value model at each location, and how its terms are selected."""
 
     harmonics: Count = Field(
-        2, ge=0, le=5, description="Candidate seasonal harmonics in location, scale and shape."
+        default=2,
+        ge=0,
+        le=5,
+        description="Candidate seasonal harmonics in location, scale and shape.",
     )
-    scale_link: Literal["log", "identity"] = Field("log", description="Link of the scale.")
-    criterion: Literal["aic", "bic"] = Field("aic", description="What the search minimises.")
+    scale_link: Literal["log", "identity"] = Field(default="log", description="Link of the scale.")
+    criterion: Literal["aic", "bic"] = Field(
+        default="aic", description="What the search minimises."
+    )
     search: Literal["fast", "exhaustive"] = Field(
-        "fast", description="Refit the most promising candidates at each step, or all of them."
+        default="fast",
+        description="Refit the most promising candidates at each step, or all of them.",
     )
     shape_bound: Number = Field(
-        0.5, gt=0, le=10, description="A model whose shape leaves ± this is rejected."
+        default=0.5, gt=0, le=10, description="A model whose shape leaves ± this is rejected."
     )
     trend: Literal["linear", "exponential", "exponential_quadratic"] | None = Field(
-        None, description="A candidate long-term trend."
+        default=None, description="A candidate long-term trend."
     )
     all_covariates: bool = Field(
-        False, description="Keep every component in location and scale, without selection."
+        default=False, description="Keep every component in location and scale, without selection."
     )
     min_maxima: Count | None = Field(
-        None, ge=1, description="Fewest maxima (or peaks) that are fitted; otherwise 60 (or 30)."
+        default=None,
+        ge=1,
+        description="Fewest maxima (or peaks) that are fitted; otherwise 60 (or 30).",
     )
     threshold_quantile: Number | None = Field(
-        None,
+        default=None,
         gt=0,
         lt=1,
         description="For `pot`: the threshold, as a quantile of the daily maxima; otherwise 0.95.",
     )
     separation_days: Count | None = Field(
-        None, ge=1, le=60, description="For `pot`: fewest days between two storms; otherwise 3."
+        default=None,
+        ge=1,
+        le=60,
+        description="For `pot`: fewest days between two storms; otherwise 3.",
     )
 
 
@@ -81,18 +97,21 @@ class Validation(Section):
     """How far the atlas can be believed."""
 
     significance_level: Number = Field(
-        0.1, gt=0, lt=1, description="Level of the test behind `significant`."
+        default=0.1, gt=0, lt=1, description="Level of the test behind `significant`."
     )
     folds: Count = Field(
-        5, ge=0, le=100, description="Blocks of years for cross-validation; 0 for none."
+        default=5, ge=0, le=100, description="Blocks of years for cross-validation; 0 for none."
     )
     bootstrap_sites: Count = Field(
-        200, ge=0, le=10_000, description="Bootstrap samples at each site; 0 for none."
+        default=200, ge=0, le=10_000, description="Bootstrap samples at each site; 0 for none."
     )
     bootstrap_grid: Count = Field(
-        0, ge=0, le=10_000, description="The same at every cell. Each costs about one more fit."
+        default=0,
+        ge=0,
+        le=10_000,
+        description="The same at every cell. Each costs about one more fit.",
     )
-    seed: Count = Field(0, ge=0, lt=2**31, description="Seed of the simulations.")
+    seed: Count = Field(default=0, ge=0, lt=2**31, description="Seed of the simulations.")
 
     @field_validator("folds")
     @classmethod
@@ -105,33 +124,37 @@ class Validation(Section):
 class Outputs(Section):
     """What is made besides the NetCDF files."""
 
-    figures: bool = Field(True, description="`figures/`, as PNG and PDF.")
-    tables: bool = Field(True, description="`tables/`, as CSV.")
-    page: bool = Field(True, description="`atlas.html`, the interactive page.")
-    studies: bool = Field(True, description="`studies/`, a design study of each site.")
+    figures: bool = Field(default=True, description="`figures/`, as PNG and PDF.")
+    tables: bool = Field(default=True, description="`tables/`, as CSV.")
+    page: bool = Field(default=True, description="`atlas.html`, the interactive page.")
+    studies: bool = Field(default=True, description="`studies/`, a design study of each site.")
 
 
 class Compute(Section):
     """How the work is divided. None of these keys changes a result."""
 
-    tile_size: Count = Field(2500, ge=1, description="Most sea cells in one job.")
+    tile_size: Count = Field(default=2500, ge=1, description="Most sea cells in one job.")
     years_per_job: Count | None = Field(
-        None, ge=1, description="Years of waves that one job reduces; otherwise set by their size."
+        default=None,
+        ge=1,
+        description="Years of waves that one job reduces; otherwise set by their size.",
     )
     engine: Literal["threads", "distributed", "jobqueue"] = Field(
-        "threads", description="Where dask computes the cells of a tile."
+        default="threads", description="Where dask computes the cells of a tile."
     )
     scheduler: str | None = Field(
-        None, description="For `distributed`: the scheduler's address, such as `tcp://node1:8786`."
+        default=None,
+        description="For `distributed`: the scheduler's address, such as `tcp://node1:8786`.",
     )
     cluster: Literal["slurm", "pbs", "sge", "lsf", "oar", "moab", "htcondor"] = Field(
-        "slurm", description="For `jobqueue`: the queueing system."
+        default="slurm", description="For `jobqueue`: the queueing system."
     )
     cluster_jobs: Count = Field(
-        2, ge=1, description="For `jobqueue`: worker jobs submitted for a tile."
+        default=2, ge=1, description="For `jobqueue`: worker jobs submitted for a tile."
     )
     cluster_options: dict[str, Any] = Field(
-        {}, description="For `jobqueue`: arguments of its cluster, such as `cores` and `memory`."
+        default={},
+        description="For `jobqueue`: arguments of its cluster, such as `cores` and `memory`.",
     )
 
     @model_validator(mode="after")
@@ -146,26 +169,28 @@ class Compute(Section):
 class Config(Section):
     """The config of one atlas."""
 
-    name: Label = Field("atlas", description="Title of the atlas; results go to `results/NAME`.")
+    name: Label = Field(
+        default="atlas", description="Title of the atlas; results go to `results/NAME`."
+    )
     pressure: Pressure
     waves: Waves
     sites: dict[Label, Site] = Field(
-        {}, description="Places by name. Each takes the results of the nearest sea cell."
+        default={}, description="Places by name. Each takes the results of the nearest sea cell."
     )
     max_site_distance_km: Number = Field(
-        100.0, gt=0, description="A site farther than this from any sea cell is an error."
+        default=100.0, gt=0, description="A site farther than this from any sea cell is an error."
     )
     indices: dict[IndexName, PathText] = Field(
-        {},
+        default={},
         description="Climate indices to correlate with the patterns, by name: a file, or `cpc` "
         "to download `nao`, `ea`, `pna` or `soi`.",
     )
     return_periods: Annotated[list[ReturnPeriod], BeforeValidator(as_list)] = Field(
-        [50.0], min_length=1, max_length=20, description="In years, each above 1."
+        default=[50.0], min_length=1, max_length=20, description="In years, each above 1."
     )
-    confidence: Number = Field(0.95, gt=0, lt=1, description="Coverage of every interval.")
+    confidence: Number = Field(default=0.95, gt=0, lt=1, description="Coverage of every interval.")
     model: Literal["gev", "pot"] = Field(
-        "gev", description="Monthly maxima, or storm peaks over a threshold."
+        default="gev", description="Monthly maxima, or storm peaks over a threshold."
     )
     patterns: Patterns = Patterns()
     weather_types: WeatherTypes = WeatherTypes()
@@ -173,7 +198,8 @@ class Config(Section):
     validation: Validation = Validation()
     outputs: Outputs = Outputs()
     reliability: dict[Label, PathText] = Field(
-        {}, description="Reliability cases by name, each a YAML file. Results go to `reliability/`."
+        default={},
+        description="Reliability cases by name, each a YAML file. Results go to `reliability/`.",
     )
     compute: Compute = Compute()
     downloads: DownloadSettings = DownloadSettings()

@@ -5,11 +5,11 @@ In a checkout, `python -m waveatlas.config.reference` brings the two files up to
 
 import inspect
 import json
-from typing import Any, Literal, get_args, get_origin
 
 import yaml
 from pydantic.fields import FieldInfo
 
+from waveatlas.config.fields import choices_of
 from waveatlas.config.loading import documented_keys, section_of
 from waveatlas.config.model import Config
 from waveatlas.storage import write_text
@@ -51,14 +51,8 @@ def _default(field: FieldInfo) -> str:
 
 
 def _meaning(field: FieldInfo) -> str:
-    choices = ", ".join(f"`{choice}`" for choice in _choices(field.annotation))
+    choices = ", ".join(f"`{choice}`" for choice in choices_of(field.annotation))
     return f"{field.description}" + (f" One of {choices}." if choices else "")
-
-
-def _choices(annotation: Any) -> list[Any]:
-    if get_origin(annotation) is Literal:
-        return list(get_args(annotation))
-    return [choice for part in get_args(annotation) for choice in _choices(part)]
 
 
 def main() -> None:

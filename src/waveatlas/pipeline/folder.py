@@ -91,6 +91,12 @@ def retire_results(out: Path, identity: str) -> None:
     remove(out / SUMMARY)
 
 
+def check_current(out: Path, identity: str) -> None:
+    """Stop a job that outlived its run in a queue, and would overwrite a later run's results."""
+    if (out / IDENTITY).exists() and (out / IDENTITY).read_text() != identity:
+        raise WaveAtlasError(f"{out}: the config or the data changed since this job was submitted")
+
+
 def tidy(out: Path, in_use: Iterable[str]) -> None:
     """Once a run is complete, delete what only earlier runs needed."""
     remove(out / SUPERSEDED)

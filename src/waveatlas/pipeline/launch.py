@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from waveatlas.config import Config, parse_config, read_yaml
 from waveatlas.errors import WaveAtlasError
-from waveatlas.pipeline.folder import LOCK, adopt, check_usable, claim
+from waveatlas.pipeline.folder import LOCK, adopt, check_current, check_usable, claim
 from waveatlas.pipeline.inputs import digest
 from waveatlas.pipeline.jobs import PROGRESS_MARK
 from waveatlas.pipeline.layout import WORK, folder_names, preset, workflow_root
@@ -138,7 +138,9 @@ def plan_workflow(workflow: Any, keys: dict[str, Any]) -> "Plan":
     already_there = workflow.overwrite_workdir or (not workflow.is_main_process and LOCK.exists())
     out = Path.cwd() if already_there else default_folder(config).absolute()
     plan = Plan(config, Path(launch["base"]), out, launch.get("reduced"))
-    if workflow.is_main_process and not workflow.output_settings.dryrun:
+    if not workflow.is_main_process:
+        check_current(out, plan.results.folder)
+    elif not workflow.output_settings.dryrun:
         claim(out)
     _keep_kernel_cache(out)
     return plan

@@ -74,7 +74,7 @@ class Plan:
             tile_size=config.compute.tile_size,
         )
         sample = [self.maxima, self.patterns]
-        model = {"model": config.model, "options": config.fit}
+        model: dict[str, Any] = {"model": config.model, "options": config.fit}
         model |= {"folds": checks.folds, "seed": checks.seed}
         levels = {"return_periods": config.return_periods, "confidence": config.confidence}
 
@@ -124,7 +124,7 @@ class Plan:
 
     def _find(self, key: str, typed: str | list[str] | None) -> list[Path]:
         paths = find(key, typed, self.base)
-        taken = [self.out.resolve() / name for name in (*RESULTS, WORK)]
+        taken = [self.out.resolve() / name for name in (*RESULTS, str(WORK))]
         for path in map(Path.resolve, paths):
             if any(map(path.is_relative_to, taken)):
                 raise WaveAtlasError(
@@ -136,9 +136,8 @@ class Plan:
     def _plan_downloads(self) -> None:
         settings = self.config.downloads
         if settings.cache is not None:
-            settings = settings.model_copy(
-                update={"cache": self.base / settings.cache.expanduser()}
-            )
+            cache = self.base / settings.cache.expanduser()
+            settings = settings.model_copy(update={"cache": cache})
         with warnings.catch_warnings(record=True) as caught:
             config = self.config.model_copy(update={"downloads": settings})
             self.downloads = plan_downloads(config, self.downloads.root)
