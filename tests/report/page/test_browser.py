@@ -87,7 +87,7 @@ def test_a_node_and_a_cell_show_the_values_of_the_atlas(open_page, portugal_resu
     page.click_map(**CELL)
     cell = atlas.sel(CELL).squeeze("return_period")
 
-    assert page.text("#map-title") == "50-year anomaly under type 42"
+    assert page.text("#map-title") == "Anomaly under type 42"
     assert page.text("#readout").startswith(f"40.5°N 10°W: {shown(cell.anomaly[5, 2], '+.2f')} m (")
     assert page.texts("#lattice span") == [shown(a, "+.2f") for a in cell.anomaly.values.ravel()]
     dotted = [int(number) for number in page.texts("#lattice .significant small")]

@@ -24,9 +24,8 @@ def cautions(places: xr.Dataset) -> dict[str, xr.DataArray]:
     doubts = {
         "some calendar months were never observed, as under ice, and the annual level covers "
         "only the others": places.months_covered < 12,
-        f"the goodness-of-fit test rejects the model at the {DOUBTFUL:.0%} level": (
-            places.fit_p_value < DOUBTFUL
-        ),
+        f"the goodness-of-fit test rejects the model, as it does by chance with {DOUBTFUL:.0%} of "
+        "sound fits": places.fit_p_value < DOUBTFUL,
         "a better-fitting model was passed over because its shape left the allowed range": (
             places.shape_rejected == 1
         ),

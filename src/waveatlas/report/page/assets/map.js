@@ -136,7 +136,7 @@ function showLegend(view, { palette, shades }) {
     return colours.setLegend("map-legend", ...keys);
   }
   const units = words.unitsOf(view.layer);
-  const level = "Change in the monthly return level";
+  const level = `Change in the monthly ${words.years(view)} level`;
   let quantity = isByType(view.layer) ? level : words.capitalised(atlas.quantity);
   if (units === "%") quantity = "Gain over the seasonal model";
   colours.setLegend(

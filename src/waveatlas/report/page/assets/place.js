@@ -103,11 +103,13 @@ function showModel(view) {
   setTable(
     "model",
     ["Term", "Estimate", "Std. error"],
-    selected.map((term) => [
-      termLabel(terms[term]) + (termUnits[term] === "1" ? "" : ` (${termUnits[term]})`),
-      figure("coefficient", { ...view, term }),
-      figure("standard_error", { ...view, term }),
-    ]),
+    selected.map((term) => {
+      const units = termUnits[term].replace("year-1", "yr⁻¹").replace("year-2", "yr⁻²");
+      const decimals = terms[term].includes("trend") ? atlas.variables.coefficient.decimals : 4;
+      const cell = (name) => words.fixed(value(name, { ...view, term }), decimals);
+      const label = termLabel(terms[term]) + (units === "1" ? "" : ` (${units})`);
+      return [label, cell("coefficient"), cell("standard_error")];
+    }),
   );
   const gumbel = !selected.some((term) => terms[term].startsWith("shape"));
   setText(
@@ -141,7 +143,7 @@ function showDiagnostics(view) {
       (name) => `${figures(name)} (${figures("exceedances_expected")} expected)`,
     ],
     ["anomaly_mean", "Mean anomaly of all months"],
-    ["anomaly_seed_spread", "Spread of anomalies between lattices"],
+    ["anomaly_seed_spread", "Spread between random lattices"],
   ];
   setTable(
     "diagnostics",

@@ -70,8 +70,8 @@ export function layerTitle(view) {
   return {
     annual_return_level: `Annual ${years(view)} level`,
     monthly_return_level: `Monthly ${years(view)} level in ${MONTHS[view.month]}`,
-    anomaly: `${years(view)} anomaly under type ${view.type}`,
-    circulation_effect: `${years(view)} circulation effect of type ${view.type}`,
+    anomaly: `Anomaly under type ${view.type}`,
+    circulation_effect: `Circulation effect of type ${view.type}`,
     quantile_skill: "Skill at the 0.9 quantile",
     crps_skill: "Skill by CRPS",
     status: "Status of the fit",
