@@ -21,6 +21,7 @@ from typer.testing import CliRunner
 
 from waveatlas import WaveAtlasError, WaveAtlasWarning, __version__
 from waveatlas.archive import checksums, crate
+from waveatlas.archive.environment import write_environment
 from waveatlas.archive.packing import write_archive
 from waveatlas.archive.verification import check_archive
 from waveatlas.cli import app
@@ -219,7 +220,11 @@ def test_it_holds_no_key_and_no_path_of_this_machine(contents, portugal_results,
     assert not [name for name in contents if re.search(r"(^|/)(work|logs|\.[^/]*)(/|$)", name)]
 
 
-def test_its_wheel_is_a_whole_package(contents, tmp_path):
+@pytest.mark.filterwarnings("error::waveatlas.WaveAtlasWarning")
+def test_its_wheel_is_the_whole_package_that_ran(results, tmp_path):
+    write_environment(results / "environment.json")  # the checkout may be edited as tests run
+    write_archive(results, tmp_path / "a.zip")
+    contents = read_all(tmp_path / "a.zip")
     (tmp_path / "package.zip").write_bytes(contents[crate.WHEEL])
     shutil.unpack_archive(tmp_path / "package.zip", tmp_path)
     script = (
