@@ -22,6 +22,11 @@ from waveatlas.sources.download.request import RUN_DATE
 from waveatlas.sources.download.settings import ADDRESSES, DownloadSettings
 
 HOME = os.environ.get("HOME", "")
+# Added to the tutorial's configs. They change no number.
+TIME_SAVERS = {
+    "buoys": {"outputs": {"studies": False}},
+    "portugal": {"outputs": QUICK["outputs"], "compute": {"years_per_job": 32}},
+}
 SMALL = QUICK | {
     "pressure": {"source": "ncep", "period": [2018, 2020]},
     "waves": {
@@ -49,11 +54,9 @@ def follow_tutorial(folder):
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
         assert done.returncode == 0, text + done.stderr
         yield done.stdout + done.stderr
-        if "--preset portugal" in text:  # time-savers that change no number
-            with (folder / "portugal" / "config.yaml").open("a") as config:
-                yaml.safe_dump(
-                    {"outputs": QUICK["outputs"], "compute": {"years_per_job": 32}}, config
-                )
+        if started := re.match(r"waveatlas init (\w+)", text):
+            with (folder / started[1] / "config.yaml").open("a") as config:
+                yaml.safe_dump(TIME_SAVERS[started[1]], config)
 
 
 def test_the_tutorial(noaa, cds, real_data, portugal_results, tmp_path, monkeypatch):
@@ -70,6 +73,7 @@ def test_the_tutorial(noaa, cds, real_data, portugal_results, tmp_path, monkeypa
     with xr.open_dataset(buoys / "indices.nc") as indices:
         assert set(indices) == {"nao", "pna", "soi"}
         assert "Climate Prediction Center" in indices.attrs["credit"]
+    assert "soi,1," in (buoys / "tables" / "index_correlations.csv").read_text()
     assert "no record of 44005 for 2013, 2018-2024" in (buoys / "summary.txt").read_text()
     assert "National Data Buoy Center" in (buoys / "atlas.html").read_text()
 
