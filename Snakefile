@@ -31,18 +31,21 @@ include: "workflow/rules/report.smk"
 rule all:
     default_target: True
     input:
+        ANALYSED,
         SUMMARY,
 
 
 rule netcdf:
     """The NetCDF files alone."""
     input:
+        ANALYSED,
         NETCDF_FILES,
 
 
 rule reliability:
     """The config's reliability cases, and what they need."""
     input:
+        ANALYSED,
         RELIABILITY_FOLDERS,
 
 

@@ -43,7 +43,7 @@ def test_the_demo_makes_everything_and_calls_it_synthetic(demo_results):
 def test_the_summary_counts_the_cells_and_credits_the_data(portugal_results):
     summary = (portugal_results / "summary.txt").read_text()
     assert "75 of 75 sea cells fitted, 0 flagged; 42 on land." in summary
-    assert "Copernicus" in summary
+    assert all(provider in summary for provider in ("Copernicus", "NCEP", "Climate Prediction"))
     assert "Synthetic" not in summary
     with xr.open_dataset(portugal_results / "atlas.nc") as atlas:
         level = atlas.annual_return_level.sel(return_period=50, lat=38, lon=-10.5).item()

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 from waveatlas.pipeline import folder
 from waveatlas.pipeline.jobs import first_error
-from waveatlas.pipeline.layout import SUMMARY, workflow_root
+from waveatlas.pipeline.layout import PUBLISHED, SUMMARY, workflow_root
 from waveatlas.pipeline.resources import fit_memory, fit_minutes, memory, minutes
 from waveatlas.pipeline.tiles import read_tiles
 from waveatlas.report.captions import caption
@@ -16,6 +16,7 @@ DOWNLOADS = PLAN.downloads
 ENVIRONMENT = str(workflow_root() / "envs" / "environment.yaml")
 
 RESOLVED_CONFIG = PLAN.results / "config.yaml"
+ANALYSED = str(PUBLISHED / f"{Path(PLAN.results.folder).name}.analysed")
 PRESSURE = PLAN.pressure / "pressure.nc"
 PATTERNS = PLAN.patterns / "patterns.nc"
 WEATHER_TYPES = PLAN.weather_types / "weather_types.nc"
@@ -70,12 +71,6 @@ def tiles():
 
 def each_tile(pattern):
     return lambda wildcards: expand(pattern, tile=list(tiles()))
-
-
-def analysis_done(wildcards):
-    """No result is published until all can be, so that a failed run leaves none."""
-    parts = each_tile(PLAN.atlas / "{tile}.nc")(wildcards)
-    return [*parts, *(SITE_FITS.values() if SITES_FILE else [])]
 
 
 def tile_threads(wildcards):

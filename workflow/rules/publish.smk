@@ -1,12 +1,23 @@
 # The NetCDF results. These rules run again on any change of config, since they record it.
 
 
+# No result is published until all can be, so that a failed run leaves none. The mark is named after
+# the config and the data, and the targets ask for it: when it is new, all that follows is redone.
+rule finish_analysis:
+    input:
+        each_tile(PLAN.atlas / "{tile}.nc"),
+        list(SITE_FITS.values()) if SITES_FILE else [],
+    output:
+        touch(ANALYSED),
+    localrule: True
+
+
 rule publish_copies:
     input:
         **COPIES,
         inputs=[stage / "inputs.json" for stage in PLAN.readings],
         config=RESOLVED_CONFIG,
-        after=analysis_done,
+        after=ANALYSED,
     output:
         **{name: f"{name}.nc" for name in COPIES},
         inputs="inputs.json",
@@ -30,7 +41,7 @@ rule merge_fits:
         fits=each_tile(PLAN.fits / "{tile}.nc"),
         maxima=MAXIMA,
         config=RESOLVED_CONFIG,
-        after=analysis_done,
+        after=ANALYSED,
     output:
         "fits.nc",
     log:
@@ -54,6 +65,7 @@ rule merge_atlas:
         patterns=PATTERNS,
         weather_types=WEATHER_TYPES,
         config=RESOLVED_CONFIG,
+        after=ANALYSED,
     output:
         **SITES_FILE,
         atlas="atlas.nc",

@@ -46,7 +46,7 @@ def map_blocks(
         futures = [client.submit(_on_worker, function, block, pure=False) for block in blocks]
         results = {}
         try:
-            for future in as_completed(futures):
+            for future in as_completed(futures, loop=client.loop):
                 results[future.key], notices = future.result()
                 for notice in notices:
                     warnings.warn(notice, stacklevel=2)

@@ -7,9 +7,14 @@ from typing import Any
 
 import xarray as xr
 
+from waveatlas.atlas.assess import assess_fits
+from waveatlas.atlas.build import build_atlas
 from waveatlas.config.data import Site
 from waveatlas.config.model import Compute, Fit
 from waveatlas.errors import WaveAtlasError
+from waveatlas.extremes.gev import fit_gev
+from waveatlas.extremes.layout import provenance
+from waveatlas.extremes.pot import fit_pot
 from waveatlas.pipeline.engine import map_blocks
 from waveatlas.pipeline.samples import load_result, no_days_error, read_tile, site_records
 from waveatlas.pipeline.tiles import read_tiles
@@ -77,7 +82,8 @@ def _fit_and_write(
     options: Fit,
     **checks: Any,
 ) -> None:
-    pcs = load_result(patterns)["pc"]
+    modes = load_result(patterns)
+    pcs = modes["pc"].assign_attrs(provenance(modes))
     _check_overlap(maxima, pcs)
     blocks = [
         (sample.isel({dim: cells}), maxima.isel({dim: cells}))
@@ -90,9 +96,6 @@ def _fit_and_write(
 
 
 def _fitter(model: str, options: Fit) -> Callable[..., xr.Dataset]:
-    from waveatlas.extremes.gev import fit_gev
-    from waveatlas.extremes.pot import fit_pot
-
     given = options.model_dump(exclude_none=True)
     if model == "gev":
         return partial(fit_gev, **given)
@@ -107,8 +110,6 @@ def _fit_block(
     checks: dict[str, Any],
     block: tuple[xr.DataArray, xr.DataArray],
 ) -> tuple[xr.Dataset, xr.Dataset]:
-    from waveatlas.atlas.assess import assess_fits
-
     sample, maxima = block
     fits = fit(sample, pcs)
     return fits, assess_fits(sample, maxima, pcs, fits, fit, **checks)
@@ -120,8 +121,6 @@ def _project_block(
     settings: dict[str, Any],
     block: tuple[xr.Dataset, xr.Dataset],
 ) -> xr.Dataset:
-    from waveatlas.atlas.build import build_atlas
-
     return build_atlas(*block, patterns, weather_types, **settings)
 
 

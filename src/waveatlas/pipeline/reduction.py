@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 import xarray as xr
 
+from waveatlas.extremes.layout import provenance
 from waveatlas.pipeline.inputs import write_checksums
 from waveatlas.pipeline.samples import fill_months
 from waveatlas.sampling.calendars import is_monthly
@@ -30,12 +31,11 @@ def reduce_pressure(raw: Sequence[str], out: Any, *, source: str, options: dict[
     files = [Path(raw[0], "pressure.nc")] if source == "demo" else find_files(_files(raw, source))
     pressure = _credited(read_pressure(files, **options), raw, source)
     write_checksums({"pressure": files}, out.inputs)
-    write_netcdf(pressure.to_dataset().assign_attrs(_notes(pressure)), out.pressure)
+    write_netcdf(pressure.to_dataset().assign_attrs(provenance(pressure)), out.pressure)
 
 
 def reduce_indices(out: Any, *, files: dict[str, str], downloaded: list[str]) -> None:
     """Write the indices, a variable each, on the months that any of them covers."""
-    from waveatlas.extremes.layout import provenance
     from waveatlas.sources.indices import read_index
 
     series, read = {}, []
@@ -88,7 +88,7 @@ def reduce_stations(
     raw = [path for station in stations.values() for path in station["paths"]]
     records = {name: s | {"paths": _files(s["paths"], source)} for name, s in stations.items()}
     daily = _credited(read_stations(records, **options), raw, source)
-    daily["maximum"].attrs |= _notes(daily)
+    daily["maximum"].attrs |= provenance(daily)
     files = [f for path in _files(raw, source) for f in sorted(path.glob("[!.]*")) or [path]]
     write_checksums({"waves": files}, out.inputs)
     _write_maxima(daily, out)
@@ -115,7 +115,3 @@ def _credited(data: Data, raw: Sequence[str], source: str) -> Data:
     if source in OWN_SOURCES:
         return data
     return data.assign_attrs(credit=delivered_credit(raw))
-
-
-def _notes(data: xr.DataArray | xr.Dataset) -> dict[str, str]:
-    return {key: data.attrs[key] for key in ("credit", "synthetic") if key in data.attrs}

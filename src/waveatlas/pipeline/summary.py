@@ -15,12 +15,7 @@ from waveatlas.storage import write_text
 def write_summary(out: str, *, name: str, folders: Sequence[str], notices: Sequence[str]) -> None:
     """Summarise the results in the working directory, with the notices kept in `folders`."""
     with open_raw("fits.nc") as fits:
-        lines = [f"Atlas {name}", *_counts(fits)]
-        labels = {
-            key: fits.getncattr(key) for key in ("synthetic", "credit") if key in fits.ncattrs()
-        }
-    if "synthetic" in labels:
-        lines.insert(1, labels["synthetic"])
+        lines = [f"Atlas: {name}", *_noted("synthetic"), *_counts(fits)]
     if Path("sites.nc").exists():
         with open_raw("sites.nc") as sites:
             lines += ["", *_site_lines(sites)]
@@ -28,9 +23,18 @@ def write_summary(out: str, *, name: str, folders: Sequence[str], notices: Seque
     lines += ["", *(f"  {name:<18}{text}" for name, text in made.items() if text)]
     if gathered := dict.fromkeys([*notices, *_notices([*folders, str(PUBLISHED)])]):
         lines += ["", *(f"Warning: {notice}" for notice in gathered)]
-    if labels.get("credit"):
-        lines += ["", labels["credit"]]
+    if credits := _noted("credit"):
+        lines += ["", *credits]
     write_text("\n".join(lines) + "\n", out)
+
+
+def _noted(key: str) -> list[str]:
+    """The lines of an attribute, in all the data that went into the atlas."""
+    lines = []
+    for path in filter(Path.exists, map(Path, ("maxima.nc", "pressure.nc", "indices.nc"))):
+        with open_raw(path) as dataset:
+            lines += getattr(dataset, key, "").splitlines()
+    return list(dict.fromkeys(lines))
 
 
 def _statuses(dataset: Any) -> list[str]:
