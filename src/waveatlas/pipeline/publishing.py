@@ -73,8 +73,7 @@ def publish_atlas(files: Any, out: Any, *, named: bool, **settings: Any) -> None
     """Merge atlas.nc and, if there are sites, write sites.nc. `settings` are `build_atlas`'s."""
     with atomic_path(out.atlas) as scratch:
         merge_tiles(files.parts, files.maxima, scratch)
-        if len(files.parts) > 1:
-            _control_false_discoveries(scratch, settings["level"])
+        _control_false_discoveries(scratch, settings["level"])
         stamp(scratch, out.atlas, files.config)
     if "sites" in out.keys():  # noqa: SIM118 (a named list, which iterates over its values)
         with atomic_path(out.sites) as scratch:
@@ -83,7 +82,7 @@ def publish_atlas(files: Any, out: Any, *, named: bool, **settings: Any) -> None
 
 
 def _control_false_discoveries(atlas: Path, level: float) -> None:
-    """Mark discoveries over each whole map: a tile could only judge its own share."""
+    """Mark discoveries over each whole map: a block of cells could only judge its own share."""
     import numpy as np
     import xarray as xr
 
