@@ -1,7 +1,8 @@
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
-from support.studies import monthly_record, quiet_study, storm_record
+from support.studies import monthly_record, quiet_study, series, storm_record
 
 RECORD = storm_record()
 FIXED = {"terms": "10.10.1.00", "return_periods": [50]}
@@ -62,3 +63,33 @@ def test_a_tail_too_short_for_the_largest_storm_is_warned_of():
 def test_a_model_that_ignores_the_seasons_is_warned_of():
     study = quiet_study(monthly_record(), harmonics=0, largest=0)
     assert any(text.startswith("Successive events are correlated") for text in study.warnings)
+
+
+def test_storms_that_govern_share_one_warning():
+    record = with_storm()
+    record.loc["2005-02-10 06:00"] = 24
+    warnings = quiet_study(record, **FIXED).warnings
+    (governs,) = [text for text in warnings if "governs" in text]
+    assert "2001-01-15" in governs and "2005-02-10" in governs
+
+
+def test_a_light_storm_that_tips_the_selection_does_not_govern():
+    record = storm_record(40).resample(time="MS").max()
+    study = quiet_study(record[record.time.dt.month < 3], return_periods=[50])
+    assert cases(study)["change"].min() > -0.15
+    assert not any("governs" in text for text in study.warnings)
+    (close,) = [text for text in study.warnings if text.startswith("The choice of terms")]
+    assert f"{cases(study)['reselected'].min():.2f} m" in close
+
+
+@pytest.mark.parametrize(
+    ("waits", "remedy"), [([19, 20, 21], "higher threshold"), ([4, 4, 4, 68], "longer separation")]
+)
+def test_the_remedy_suits_the_way_that_storm_times_depart_from_poisson(waits, remedy):
+    rng = np.random.default_rng(0)
+    values = rng.uniform(1, 2, 3000)
+    days = np.cumsum(np.resize(waits, 140))
+    values[days] = 3 + rng.exponential(size=days.size)
+    record = series(pd.date_range("2000", periods=values.size), values)
+    study = quiet_study(record, model="pot", threshold=3, harmonics=0, largest=0)
+    assert any("Poisson" in text and remedy in text for text in study.warnings)

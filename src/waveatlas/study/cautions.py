@@ -62,31 +62,53 @@ def of_rejected_model(
 def of_storms(
     record: Record, fitted: Fitted, cases: Sequence[Case], options: Options
 ) -> Iterator[str]:
+    """A storm's own weight is measured with the terms kept. Selecting anew tests the search."""
     period = options.design_period
-    level = fitted.level(period)
-    enough = min(GOVERNING_SHARE * abs(level.value), level.standard_error)
-    for case in cases:
-        if len(case.storms) != 1 or np.isnan(level.value):
-            continue
-        storm = case.storms[0]
-        same, anew = (float(fit.level(period).value) for fit in (case.same_terms, case.reselected))
-        label = storm.name if storm.is_named else f"of {storm.name}"
-        subject = f"{label} ({record.amount(storm.value)})"
-        effect = (
-            f"the {period:g}-year level is {_outcome(record, case.same_terms, period)} instead of "
-            f"{record.amount(float(level.value))}"
+    estimate = fitted.level(period)
+    level = float(estimate.value)
+    if np.isnan(level):
+        return
+
+    def change(other: Fitted) -> float:
+        return float(np.nan_to_num(other.level(period).value - level))
+
+    def storm(case: Case) -> str:
+        (own,) = case.storms
+        return f"{'' if own.is_named else 'of '}{own.name} ({record.amount(own.value)})"
+
+    def effect(case: Case) -> str:
+        same, anew = (_outcome(record, fit, period) for fit in (case.same_terms, case.reselected))
+        text = f"the {period:g}-year level is {same} instead of {record.amount(level)}"
+        return text if anew == same else f"{text} (or {anew} with terms selected anew)"
+
+    singles = [case for case in cases if len(case.storms) == 1]
+    removals = [case for case in singles if not case.adds]
+    for case in (case for case in singles if case.adds):
+        seen = record.coverage_of_month(np.array([case.storms[0].time]))[0]
+        yield (
+            f"The storm {storm(case)} is not in the fit, because only {seen:.0%} of its month was "
+            f"observed. With it {effect(case)}. Lower min_coverage to keep such months, or use the "
+            "model 'pot'."
         )
-        if case.reselected.selected != fitted.selected:
-            effect += f" (or {_outcome(record, case.reselected, period)} with terms selected anew)"
-        if case.adds:
-            seen = record.coverage_of_month(np.array([storm.time]))[0]
+
+    enough = min(GOVERNING_SHARE * abs(level), float(estimate.standard_error))
+    if heavy := [case for case in removals if change(case.same_terms) < -enough]:
+        first, *others = sorted(heavy, key=lambda case: change(case.same_terms))
+        also = " or ".join(map(storm, others))
+        yield (
+            f"One storm governs the design value: without the storm {storm(first)} {effect(first)}."
+            + f" It also falls by over {record.amount(enough)} without that {also}." * bool(others)
+        )
+    elif removals:
+        case = max(removals, key=lambda case: abs(change(case.reselected)))
+        if abs(change(case.reselected)) > enough:
             yield (
-                f"The storm {subject} is not in the fit, because only {seen:.0%} of its month was "
-                f"observed. With it {effect}. Lower min_coverage to keep such months, or use the "
-                "model 'pot'."
+                f"The choice of terms is close: without the storm {storm(case)} the search selects "
+                f"{case.reselected.chromosome}, whose {period:g}-year level is "
+                f"{_outcome(record, case.reselected, period)}, against "
+                f"{_outcome(record, case.same_terms, period)} with the study's terms. Only a "
+                "bootstrap interval allows for that choice."
             )
-        elif level.value - np.fmin(same, anew) > enough:
-            yield f"One storm governs the design value: without the storm {subject} {effect}."
 
 
 def of_largest_event(record: Record, fitted: Fitted) -> Iterator[str]:
@@ -138,11 +160,20 @@ def of_gaps(sample: Sample, whole: Sample) -> Iterator[str]:
         yield f"{', '.join(thin)}: observed in fewer than {_THIN_MONTH} years."
 
 
-def of_fit_tests(tests: pd.DataFrame) -> Iterator[str]:
+def of_fit_tests(tests: pd.DataFrame, events: pd.DataFrame) -> Iterator[str]:
+    # Exponential waiting times have a deviation equal to their mean. Declustering at a low
+    # threshold leaves no short ones, and a longer separation would only make that worse.
+    regular = "z" in events and events["z"].std() < events["z"].mean()
     doubts = {
         "heights": "The model describes the heights poorly ({}); see the diagnostic plots.",
         "independence": "Successive events are correlated ({}), so the intervals are too narrow.",
-        "storm times": "The storms do not come as a Poisson process ({}); try a longer separation.",
+        "storm times": (
+            "The storms come more evenly than in a Poisson process ({}); try a higher threshold "
+            "or a shorter separation."
+            if regular
+            else "The storms come in clusters, unlike a Poisson process ({}); try a longer "
+            "separation."
+        ),
     }
     for test in tests[tests["p_value"] < _MISFIT].itertuples():
         yield doubts[test.subject].format(f"{test.test} test, p = {test.p_value:.1g}")

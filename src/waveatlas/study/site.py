@@ -161,7 +161,7 @@ def _investigate(
         *cautions.of_storms(record, fitted, cases, options),
         *cautions.of_largest_event(record, fitted),
         *cautions.of_extrapolation(fitted, options),
-        *(cautions.of_fit_tests(tables["fit_tests"]) if fitted.ok else ()),
+        *(cautions.of_fit_tests(tables["fit_tests"], tables["sample"]) if fitted.ok else ()),
         *cautions.of_intervals(intervals, tables["return_levels"]),
     ]
 
