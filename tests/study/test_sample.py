@@ -99,3 +99,11 @@ def test_a_chromosome_names_the_model_that_it_came_from(data, harmonics, trend):
 )
 def test_seasons_are_read(text, months):
     assert months_in(text) == months
+
+
+def test_monthly_maxima_with_their_own_dates_can_be_placed_at_their_instants():
+    options = {"timing": "instant", "terms": "10.10.1.00", "largest": 0}
+    values = RECORD.to_series()
+    dated = RECORD.sel(time=values.groupby(values.index.to_period("M")).idxmax().to_numpy())
+    expected = quiet_study(RECORD, **options).return_level(50)
+    assert quiet_study(dated, **options).return_level(50) == approx(expected)

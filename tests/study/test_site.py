@@ -11,6 +11,7 @@ POT = {"model": "pot"}
 
 REFUSALS = {
     "too short: it has 36 monthly maxima": (RECORD.sel(time=slice("1992")), {}),
+    "lower min_coverage: 96 months": (RECORD[RECORD.time.dt.day < 12], {}),
     "too short: it has 1096 observed days": (RECORD.sel(time=slice("1992")), POT),
     "too short: it has 10 annual maxima": (MONTHLY[:120:12], {}),
     "too short: it has 0 valid values": (RECORD * np.nan, {}),
@@ -20,7 +21,7 @@ REFUSALS = {
     "no exceedances of the threshold of 3.00 m": (RECORD.clip(max=3), POT),
     "too few storms": (RECORD, POT | {"threshold_quantile": 0.9999}),
     "need daily or finer data": (MONTHLY, POT),
-    "instant of each maximum is unknown": (MONTHLY, {"timing": "instant"}),
+    "one value a month, on a regular day": (MONTHLY, {"timing": "instant"}),
     "of one place": (MONTHLY.expand_dims(site=2), {}),
     "give a DataArray": (MONTHLY.values, {}),
     "annual maxima have no seasons": (MONTHLY[::12], {"seasons": ["Dec-Feb"]}),

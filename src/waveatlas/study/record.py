@@ -40,6 +40,14 @@ class Record:
         return self.spacing in ("month", "year")
 
     @property
+    def dates_its_maxima(self) -> bool:
+        """Whether the instant of each monthly maximum is known, and not just its month."""
+        if self.spacing != "month":
+            return self.spacing != "year"
+        day = (self.time - self.time.astype("datetime64[M]")) / DAY
+        return bool(np.ptp(np.quantile(day, [0.25, 0.75])) > 4)  # month ends differ by three
+
+    @property
     def years(self) -> tuple[int, int]:
         first, last = calendars.years_of(self.time[[0, -1]])
         return int(first), int(last)

@@ -131,10 +131,11 @@ def sample_maxima(
     record: Record, covariates: xr.DataArray | None, min_coverage: float, timing: Timing
 ) -> Sample:
     """The maxima of the months that were observed well enough, or the annual maxima given."""
-    if timing == "instant" and record.holds_block_maxima:
+    if timing == "instant" and not record.dates_its_maxima:
         raise WaveAtlasError(
-            f"the record has one value a {record.spacing}, so the instant of each maximum is "
-            "unknown; leave timing at 'mid_month'"
+            "timing 'instant' needs monthly maxima with their own dates, but the record has one "
+            f"value a {record.spacing}{', on a regular day' * (record.spacing == 'month')}; "
+            "leave timing at 'mid_month'"
         )
     if record.spacing == "year":
         return annual_sample(record.time, record.value, covariates)
@@ -209,11 +210,13 @@ def check_sample(sample: Sample, record: Record, options: Options) -> None:
                 f"{needed}. Lower the threshold, or add more years of data"
             )
     elif count < needed:
-        rule = f" from months at least {options.min_coverage:.0%} observed"
+        coverage = record.month_coverage
+        thin = coverage.between(0, options.min_coverage - 1e-6, inclusive="neither").sum()
         raise WaveAtlasError(
-            f"the record is too short: it has {count} {sample.kind}"
-            f"{'' if record.holds_block_maxima else rule}{limited}, and a fit needs {needed}. "
-            "Add more years of data"
+            f"the record is too short: it has {count} {sample.kind}{limited}, and a fit needs "
+            f"{needed}. Add more years of data"
+            + f", or lower min_coverage: {thin} months were less than {options.min_coverage:.0%} "
+            "observed" * bool(thin)
         )
     if np.ptp(sample.value) == 0:
         raise WaveAtlasError(
