@@ -9,12 +9,14 @@ import xarray as xr
 from pytest import approx
 from scipy import stats
 from support.reliability import EXAMPLES, assess, normal
+from support.studies import quiet_study, storm_record
 
 from waveatlas import (
     WaveAtlasError,
     WaveAtlasWarning,
     assess_reliability,
     fit_gev,
+    fit_pot,
     return_levels,
     study_site,
 )
@@ -202,8 +204,7 @@ def test_bad_sites(atlas, site, complaint):
     ("maxima", "complaint"),
     [
         (synthetic_maxima().assign_attrs(units="m s-1"), "wave height in metres"),
-        (synthetic_maxima().where(TIME.month != 2), "never observed in February"),
-        (synthetic_maxima()[::12], "annual maxima"),
+        (synthetic_maxima(176), "not wave heights"),  # a lake's level
         (None, "neither study.nc nor sites.nc"),
     ],
 )
@@ -247,3 +248,60 @@ def test_studies_in_continuous_time_agree_with_their_own_return_periods(options,
     if "model" in options:
         low = exposed(tmp_path, "R - Hs", R=normal(14, 5)).wave_climate
         assert "below the storm threshold" in low.by_month[6].message
+
+
+def write_study(folder, *arguments, **options):
+    study = quiet_study(*arguments, **{"largest": 0} | options)
+    write_netcdf(study.to_dataset(), folder / "study.nc")
+    return study
+
+
+def test_a_study_of_annual_maxima_gives_years_but_no_months(tmp_path):
+    maxima = synthetic_maxima(0.5 * PC.values[:, 0])[::12].rename("wave_height")
+    study = write_study(tmp_path, maxima, PC[::12], terms=["shape", "location_pc1"])
+    c = study.to_dict()["coefficients"]
+    location = c["location"] + c["location_pc1"] * PC.values[::12, 0]
+    strength = 11 + NODES[:, None]
+    each = stats.genextreme.sf(strength, -c["shape"], location, np.exp(c["scale"]))
+
+    result = exposed(tmp_path, "R - Hs", R=normal(11, 1))
+    climate = result.wave_climate
+    assert climate.by_month == [] and "Renewed each year" in summarise(result)
+    assert probabilities(climate.by_calendar_year) == approx(WEIGHTS @ each, rel=5e-3)
+    expected = [1 - WEIGHTS @ (1 - each.mean(axis=1)) ** years for years in (1, 50)]
+    assert probabilities([climate.year, climate.design_life]) == approx(expected, rel=5e-3)
+
+
+def test_months_never_observed_are_left_out_and_said_to_be(tmp_path):
+    ice_free = synthetic_maxima().where(TIME.month > 2).rename("wave_height")
+    fit = write_study(tmp_path, ice_free, terms=TERMS).to_dataset()
+    with pytest.warns(WaveAtlasWarning, match="never observed January, February"):
+        climate = exposed(tmp_path, "8 - Hs").wave_climate
+    expected = exceedance(fit, 8)[2:]
+    assert [month.status for month in climate.by_month[:2]] == ["unobserved"] * 2
+    assert probabilities(climate.by_month[2:]) == approx(expected, rel=5e-3)
+    assert climate.year.failure_probability == approx(1 - np.prod(1 - expected), rel=5e-3)
+    assert "only the months" in climate.design_life.message
+
+
+def test_doubts_about_the_wave_model_reach_the_result(tmp_path):
+    maxima = synthetic_maxima().rename("hmax")
+    maxima[100] = 25
+    write_study(tmp_path, maxima, terms=TERMS, largest=1, return_periods=[50, 1000])
+    with pytest.warns(WaveAtlasWarning):
+        notices = " ".join(exposed(tmp_path, "12 - Hs").warnings)
+    assert "One storm governs" in notices and "is of 'hmax'" in notices
+    assert "far beyond the record" not in notices  # that is about the study's own periods
+
+
+def test_an_atlas_site_fitted_to_storm_peaks_agrees_with_its_return_level(tmp_path):
+    daily = storm_record().resample(time="D").max()
+    fit = fit_pot(daily, terms=TERMS).assign(shape_rejected=1)
+    write_netcdf(fit.expand_dims(site=["cape"]), tmp_path / "sites.nc")
+    write_netcdf(PC.to_dataset(), tmp_path / "patterns.nc")
+    types = xr.Dataset({"weather_type": ("time", TYPES)}, {"time": TIME})
+    write_netcdf(types, tmp_path / "weather_types.nc")
+    crest = return_levels(fit).annual_return_level.item()
+    with pytest.warns(WaveAtlasWarning, match="rejected for its shape"):
+        climate = exposed(tmp_path, "crest - Hs", crest=crest).wave_climate
+    assert climate.year.failure_probability == approx(0.02, rel=2e-3)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
@@ -13,7 +14,7 @@ from waveatlas.reliability.distributions import to_gumbel
 _LEVELS = 1025
 _DRAWS = 200
 _COARSER = 4  # the draws only set an interval, and can do with fewer levels
-_LOWEST, _HIGHEST = 0.05, 100.0  # metres; a sea state outside counts as one at the limit
+LOWEST, HIGHEST = 0.05, 100.0  # metres; a sea state outside counts as one at the limit
 _NEVER = 28.0  # a Gumbel variate that one month in 10¹² exceeds
 
 
@@ -51,6 +52,14 @@ class WaveClimate:
     threshold: float = 0.0
     """A model of storm peaks is only an extrapolation below this height."""
     description: dict[str, str] = field(default_factory=dict)
+    block: Literal["month", "year"] = "month"
+    """A model of annual maxima has one storm a year, which counts as January's."""
+
+    @cached_property
+    def unobserved(self) -> list[int]:
+        """The calendar months, from 0, of which the model knows nothing. They have no storms."""
+        absent = np.setdiff1d(range(12), self.months % 12)
+        return absent.tolist() if self.block == "month" else []
 
     @cached_property
     def weather_types(self) -> dict[int, np.ndarray]:
@@ -64,7 +73,7 @@ class WaveClimate:
         """Weights (group, month) that average over each calendar month, then over each type."""
         masks = [self.months % 12 == month for month in range(12)]
         members = np.array([*masks, *self.weather_types.values()], float)
-        return members / members.sum(axis=1, keepdims=True)
+        return members / np.maximum(members.sum(axis=1, keepdims=True), 1)
 
     @cached_property
     def _drawn(self) -> Gev:
@@ -78,9 +87,9 @@ class WaveClimate:
     @cached_property
     def levels(self) -> np.ndarray:
         """Heights in metres that span every sea state that the fit or its error allows."""
-        top = min(np.nanmax(self._drawn.from_gumbel(_NEVER)), _HIGHEST)
+        top = min(np.nanmax(self._drawn.from_gumbel(_NEVER)), HIGHEST)
         # Evenly spaced among calm seas, and in proportion to the height among storms.
-        return np.geomspace(_LOWEST + 2, top + 2, _LEVELS) - 2
+        return np.geomspace(LOWEST + 2, top + 2, _LEVELS) - 2
 
     @cached_property
     def each_month(self) -> Exceedance:
@@ -107,7 +116,7 @@ class WaveClimate:
         # Quantiles, not even steps: they crowd together towards the end of a bounded tail.
         quantiles = gev.from_gumbel(np.linspace(-6, _NEVER, 400)[:, None])
         levels = np.unique(np.hstack([quantiles.min(axis=1), quantiles.max(axis=1)]))
-        levels = np.hstack([_LOWEST, levels[(levels > _LOWEST) & (levels < _HIGHEST)]])
+        levels = np.hstack([LOWEST, levels[(levels > LOWEST) & (levels < HIGHEST)]])
         monthly = self._groups[:12] @ self._tabulate(gev, levels).probability
         with np.errstate(divide="ignore"):
             variates = -np.log(-np.log1p(-np.minimum(monthly, 1)).sum(axis=0))

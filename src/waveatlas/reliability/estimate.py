@@ -15,6 +15,7 @@ Status = Literal[
     "not_converged",
     "undefined",
     "unresolved",
+    "unobserved",
 ]
 
 _DISAGREEMENT = 0.25  # in β: a factor of about two in the probability

@@ -31,6 +31,8 @@ class Exposure:
     """
 
     source: dict[str, str]
+    block: str
+    """The "month" or "year" whose highest sea state can cause failure, and renews `renewed`."""
     renewed: list[str]
     year: Estimate
     design_life: Estimate | None
@@ -48,19 +50,22 @@ def assess_exposure(problem: Problem, case: Case, climate: WaveClimate, form: Es
         integral = _Integral(problem, case, climate, form)
     except UndefinedMargin as point:
         refusal = undefined_at(str(point))
-        return Exposure(
-            climate.description, renewed, refusal, refusal if case.design_life else None
-        )
+        life = refusal if case.design_life else None
+        return Exposure(climate.description, climate.block, renewed, refusal, life)
 
     service = integral.within(range(1, (case.design_life or 1) + 1))
     grouped = integral.by_group()
+    for month in climate.unobserved:
+        grouped[month] = Estimate.refusal("unobserved", "the record never observed this month")
+    months = grouped[:12] if climate.block == "month" else []
     types = zip(climate.weather_types.items(), grouped[12:], strict=True)
     return Exposure(
         source=climate.description,
+        block=climate.block,
         renewed=renewed,
         year=service[0],
         design_life=service[-1] if case.design_life else None,
-        by_month=[_label(estimate, month=k) for k, estimate in enumerate(grouped[:12], 1)],
+        by_month=[_label(estimate, month=k) for k, estimate in enumerate(months, 1)],
         by_service_year=service if case.design_life else [],
         by_calendar_year=integral.by_calendar_year() if climate.model.terms.covariates else [],
         by_weather_type=[
@@ -123,6 +128,9 @@ class _Integral:
             probabilities(fitted.levels, fitted.probability),
             np.stack([probabilities(drawn.levels, draw) for draw in drawn.probability], axis=1),
         )
+        if self._climate.unobserved:
+            partial = "covers only the months that the record observed"
+            estimates = [replace(e, message=e.message or partial) for e in estimates]
         total, in_storms = (by_group[:, :12] for by_group in self._monthly)
         return [
             _flag_extrapolation(_label(estimate, years=count), total, in_storms)
@@ -132,9 +140,10 @@ class _Integral:
     def by_calendar_year(self) -> list[Estimate]:
         """Under the covariates of each whole year on record."""
         each, years = self._climate.each_month, self._climate.months // 12
+        whole = np.unique(self._climate.months % 12).size
         estimates = []
         for year in np.unique(years):
-            if (own := years == year).sum() == 12:
+            if (own := years == year).sum() == whole:
                 by_month = self.fragility.failure(Exceedance(each.levels, each.probability[own]))
                 replicates = self.fragility.mean(-np.expm1(_log_survival(by_month)))
                 estimates.append(_label(_estimate(replicates), year=int(year)))

@@ -142,8 +142,11 @@ def _dots(axes: Axes, positions: Sequence[int], estimates: Sequence[Estimate]) -
 
 def _wave_climate(exposure: Exposure, interval: str) -> Figure:
     figure = style.new_figure(height=2.9)
-    widths = [1, 1.5, 1][: 3 if exposure.by_service_year else 2]
-    fragility, monthly, *service = figure.subplots(1, len(widths), width_ratios=widths)
+    widths = {"fragility": 1.0}
+    widths |= {"monthly": 1.5} if exposure.by_month else {}
+    widths |= {"service": 1.0} if exposure.by_service_year else {}
+    panels = figure.subplot_mosaic([list(widths)], width_ratios=list(widths.values()))
+    fragility = panels["fragility"]
 
     heights, chance = (np.array(column) for column in exposure.fragility.values())
     reached = heights[np.argmax(chance >= 0.995 * chance.max())]
@@ -152,11 +155,12 @@ def _wave_climate(exposure: Exposure, interval: str) -> Figure:
     fragility.set(title="In one sea state", ylabel="Failure probability")
     fragility.set_xlabel("Significant wave height (m)")
 
-    _dots(monthly, range(12), exposure.by_month)
-    monthly.set_xticks(range(12), [month[0] for month in style.MONTHS])
-    monthly.set(title=f"In each month, with {interval}", ylabel="")
+    if axes := panels.get("monthly"):
+        _dots(axes, range(12), exposure.by_month)
+        axes.set_xticks(range(12), [month[0] for month in style.MONTHS])
+        axes.set(title=f"In each month, with {interval}", ylabel="")
 
-    for axes in service:
+    if axes := panels.get("service"):
         probability, lower, upper = _probabilities(exposure.by_service_year)
         years = np.arange(1, probability.size + 1)
         axes.fill_between(years, lower, upper, color=style.SKY, alpha=0.35, linewidth=0)

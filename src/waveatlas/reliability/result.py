@@ -91,6 +91,7 @@ def _row(estimate: Estimate, **labels: Any) -> Row:
         "failure_probability": estimate.failure_probability,
         "failure_probability_lower": lower,
         "failure_probability_upper": upper,
+        "message": estimate.message,
     }
 
 

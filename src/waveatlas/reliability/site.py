@@ -1,7 +1,7 @@
 """The wave climate of a finished site study, or of a site of an atlas."""
 
 import calendar
-from itertools import compress
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -9,9 +9,10 @@ import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.covariates import covariate_values, month_numbers
+from waveatlas.extremes.distribution import Gev
 from waveatlas.extremes.layout import model_of, observed_months, provenance
 from waveatlas.extremes.status import Status
-from waveatlas.reliability.climate import WaveClimate
+from waveatlas.reliability.climate import HIGHEST, LOWEST, WaveClimate
 from waveatlas.reliability.expression import suggestion
 from waveatlas.reliability.variables import SiteWaveHeight
 from waveatlas.storage import open_result
@@ -23,31 +24,11 @@ _NODES_A_MONTH = 5
 def read_climate(results: Path | None, variable: SiteWaveHeight) -> tuple[WaveClimate, list[str]]:
     """The climate in a results folder, and notices about it."""
     key = f"variables.{variable.names[0]}"
-    if results is None:
-        raise WaveAtlasError(
-            f"results: is missing, but {key} needs it; give the folder of a site study or an atlas"
-        )
-    folder = results.parent if results.name in ("study.nc", "sites.nc") else results
-    types = None
-    if variable.site is None and (folder / "study.nc").is_file():
-        fit = _load(folder / "study.nc")
-        covariates, name = fit.get("covariates"), "the site study"
-    elif (folder / "sites.nc").is_file():
-        fit = _choose_site(folder / "sites.nc", variable.site, key)
-        patterns = _load(folder / "patterns.nc")
-        covariates, name = patterns.pc.assign_attrs(provenance(patterns)), f"site {fit.site.item()}"
-        types = _load(folder / "weather_types.nc").weather_type.sel(time=covariates.time).values
-    elif (folder / "study.nc").is_file():
-        raise WaveAtlasError(f"{key}.site: {folder} is the study of a single site; drop this key")
-    else:
-        raise WaveAtlasError(
-            f"results: {folder} holds neither study.nc nor sites.nc; give the folder made by "
-            "`waveatlas fit --out`, or by `waveatlas run` with sites in its config"
-        )
+    name, fit, covariates, types = _read_site(results, variable.site, key)
     _check_fit(fit, f"results: {name}")
+    model, attrs, notices = model_of(fit), fit.coefficient.attrs, [*_doubts(fit, name, key)]
 
-    model, notices = model_of(fit), []
-    origin = int(fit.coefficient.attrs["trend_origin"])
+    origin = int(attrs["trend_origin"])
     year = origin if variable.year is None else variable.year
     if model.coefficient[model.terms.of_kind("trend")].any():
         name += f" in {year}"
@@ -61,19 +42,73 @@ def read_climate(results: Path | None, variable: SiteWaveHeight) -> tuple[WaveCl
         assert covariates is not None
         months = month_numbers(covariates, "covariates")
         values = covariate_values(covariates, model.terms.covariates)
-    complete = np.isfinite(values).all(axis=1)
-    months, values = months[complete], values[complete]
-    fractions, weights = _instants_of_a_month(fit)
+    annual = attrs["block"] == "year" and attrs["model"] != "pot"
+    if annual:  # the fit counts each year's maximum as January's
+        months = months - months % 12
+    kept = np.isfinite(values).all(axis=1) & observed_months(fit)[months % 12]
+    months, values = months[kept], values[kept]
+    fractions, weights = (np.array([0.5]), np.ones(1)) if annual else _instants_of_a_month(fit)
     season = (months[:, None] % 12 + fractions).ravel() / 12
     basis = model.terms.basis(season, values.repeat(fractions.size, axis=0), year - origin)
-    if not np.isfinite(model.distribution(basis).scale).all():
-        raise WaveAtlasError(
-            f"results: {name} has a negative scale in some months; fit it with the log link"
+    _check_heights(model.distribution(basis), f"results: {name}")
+
+    climate = WaveClimate(
+        model,
+        basis,
+        weights,
+        months,
+        weather_type=types[kept] if types is not None and model.terms.covariates else None,
+        threshold=float(fit.get("threshold", 0.0)),
+        description={"name": name, **provenance(fit, covariates)},
+        block="year" if annual else "month",
+    )
+    if climate.unobserved:
+        unseen = ", ".join(calendar.month_name[month + 1] for month in climate.unobserved)
+        notices.append(
+            f"{name} never observed {unseen}: the probabilities for a year and a design life "
+            "cover only the other months, and are too low if storms come in these"
         )
-    types = types[complete] if types is not None and model.terms.covariates else None
-    description = {"name": name, **provenance(fit, covariates)}
-    threshold = float(fit.get("threshold", 0.0))
-    return WaveClimate(model, basis, weights, months, types, threshold, description), notices
+    return climate, notices
+
+
+def _read_site(
+    results: Path | None, site: str | None, key: str
+) -> tuple[str, xr.Dataset, xr.DataArray | None, np.ndarray | None]:
+    """The site's name and fit, the covariates, and the weather type at each of their times."""
+    if results is None:
+        raise WaveAtlasError(
+            f"results: is missing, but {key} needs it; give the folder of a site study or an atlas"
+        )
+    folder = results.parent if results.name in ("study.nc", "sites.nc") else results
+    if site is None and (folder / "study.nc").is_file():
+        fit = _load(folder / "study.nc")
+        return "the site study", fit, fit.get("covariates"), None
+    if (folder / "sites.nc").is_file():
+        fit = _choose_site(folder / "sites.nc", site, key)
+        patterns = _load(folder / "patterns.nc")
+        covariates = patterns.pc.assign_attrs(provenance(patterns))
+        types = _load(folder / "weather_types.nc").weather_type.sel(time=covariates.time).values
+        return f"site {fit.site.item()}", fit, covariates, types
+    if (folder / "study.nc").is_file():
+        raise WaveAtlasError(f"{key}.site: {folder} is the study of a single site; drop this key")
+    raise WaveAtlasError(
+        f"results: {folder} holds neither study.nc nor sites.nc; give the folder made by "
+        "`waveatlas fit --out`, or by `waveatlas run` with sites in its config"
+    )
+
+
+def _doubts(fit: xr.Dataset, name: str, key: str) -> Iterator[str]:
+    """What is known against the wave model, which is as much against what is built on it."""
+    quantity = fit.attrs.get("variable", "wave_height")
+    if quantity != "wave_height" and "significant" not in fit.attrs.get("title", "").lower():
+        yield f"{name} is of {quantity!r}, which {key} takes as the significant wave height"
+    if (stated := fit.attrs.get("model_warnings")) is not None:
+        yield from (f"{name} warns: {line}" for line in stated.splitlines() if line != "none")
+    elif fit.shape_rejected:
+        yield (
+            f"at {name} a model that fits better was rejected for its shape: the tail is less "
+            "certain than the intervals show"
+        )
 
 
 def _instants_of_a_month(fit: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
@@ -108,16 +143,20 @@ def _check_fit(fit: xr.Dataset, subject: str) -> None:
             f"{subject} has no fit to rely on (status {status.name.lower()}); use another site "
             "or a longer record"
         )
-    if attrs["data_units"] != "m":
+    if (units := attrs["data_units"]) != "m":
         raise WaveAtlasError(
-            f"{subject} is of a quantity in {attrs['data_units']!r}; fit a wave height in metres"
+            f"{subject} is of a quantity in {'unknown units' if units == '1' else repr(units)}; "
+            "fit a wave height in metres, and give --units if its file does not say them"
         )
-    if attrs["block"] == "year" and attrs["model"] != "pot":
+
+
+def _check_heights(gev: Gev, subject: str) -> None:
+    if not np.isfinite(gev.scale).all():
         raise WaveAtlasError(
-            f"{subject} is of annual maxima; give its parameters as a gev variable instead"
+            f"{subject} has a negative scale in some months; fit it with the log link"
         )
-    if unseen := [*compress(calendar.month_name[1:], ~observed_months(fit))]:
+    if not LOWEST < (typical := gev.location.max()) < HIGHEST / 2:
         raise WaveAtlasError(
-            f"{subject} was never observed in {', '.join(unseen)}, so its model cannot speak for "
-            "a year; use a record that covers every month"
+            f"{subject} has maxima of about {typical:.3g} m, which are not wave heights; check "
+            "its variable and any trend's year"
         )

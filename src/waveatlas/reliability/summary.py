@@ -72,7 +72,9 @@ def _exposure(exposure: Exposure, confidence: float) -> Iterator[str]:
     source = exposure.source
     lines = [f"Wave climate: {source['name']}"]
     lines += [source[key] for key in ("synthetic", "credit") if key in source]
-    lines.append(f"Renewed each month: {', '.join(['the sea state', *exposure.renewed])}")
+    lines.append(
+        f"Renewed each {exposure.block}: {', '.join(['the sea state', *exposure.renewed])}"
+    )
     yield "\n".join(lines)
 
     periods = dict(zip(calendar.month_name[1:], exposure.by_month, strict=False))

@@ -26,6 +26,7 @@ class Findings:
     companion: Companion | None
     tables: dict[str, pd.DataFrame]
     cautions: Sequence[str]
+    doubts: Sequence[str]  # the cautions about the model itself, which hold for any use of it
     notes: dict[str, str]  # `credit` and `synthetic`, of every source
 
     @property

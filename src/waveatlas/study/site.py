@@ -154,14 +154,17 @@ def _investigate(
 
     tables = _tabulate(record, intervals)
     tables["sensitivity"] = sensitivity.sensitivity_table(fitted, cases, options)
-    notices = [
-        *cautions.of_failure(fitted, options),
-        *cautions.of_gaps(sample, draw_sample(record, None, options)),
+    doubts = [
         *cautions.of_rejected_model(record, fitted, rejected, options),
         *cautions.of_storms(record, fitted, cases, options),
         *cautions.of_largest_event(record, fitted),
-        *cautions.of_extrapolation(fitted, options),
         *(cautions.of_fit_tests(tables["fit_tests"], tables["sample"]) if fitted.ok else ()),
+    ]
+    notices = [
+        *cautions.of_failure(fitted, options),
+        *cautions.of_gaps(sample, draw_sample(record, None, options)),
+        *doubts,
+        *cautions.of_extrapolation(fitted, options),
         *cautions.of_intervals(intervals, tables["return_levels"]),
     ]
 
@@ -176,7 +179,17 @@ def _investigate(
 
     notes = provenance(xr.Dataset(attrs=record.notes), covariates, wind)
     return Findings(
-        name, record, covariates, intervals, rejected, cases, companion, tables, notices, notes
+        name,
+        record,
+        covariates,
+        intervals,
+        rejected,
+        cases,
+        companion,
+        tables,
+        notices,
+        doubts,
+        notes,
     )
 
 

@@ -49,6 +49,7 @@ def as_dataset(findings: Findings, warnings: Sequence[str]) -> xr.Dataset:
         units=units,
         config=yaml.safe_dump(plain(asdict(options)), sort_keys=False),
         warnings="\n".join(warnings) or "none",
+        model_warnings="\n".join(findings.doubts) or "none",
         **findings.notes,
     )
 
