@@ -5,7 +5,7 @@ import pytest
 
 from waveatlas import WaveAtlasError
 from waveatlas.pipeline import folder
-from waveatlas.pipeline.launch import _keep_kernel_cache
+from waveatlas.pipeline.launch import job_environment
 
 
 @pytest.fixture
@@ -70,8 +70,8 @@ def test_a_folder_appears_whole_or_not_at_all(tmp_path):
 
 
 @pytest.mark.parametrize("writable", [True, False])
-def test_a_read_only_install_caches_the_kernel_with_the_results(out, monkeypatch, writable):
-    monkeypatch.setattr("os.environ", environment := {"HOME": str(out)})
+def test_without_a_writable_home_caches_go_with_the_results(out, monkeypatch, writable):
+    monkeypatch.delenv("XDG_CACHE_HOME", raising=False)
     monkeypatch.setattr("os.access", lambda path, mode: writable or mode == 0)
-    _keep_kernel_cache(out)
-    assert environment.get("NUMBA_CACHE_DIR") == (None if writable else str(out / "work/kernel"))
+    cache = job_environment(out).get("XDG_CACHE_HOME")
+    assert cache == (None if writable else str(out / "work/cache"))

@@ -61,19 +61,20 @@ def run_workflow(
     command += ["--cores", str(cores)] if cores else []
     command += ["--scheduler", "greedy", *arguments]
     if progress is not None:
-        return _follow(command, out / LOG, progress)
-    with _started(command) as snakemake:
+        return _follow(command, out, progress)
+    with _started(command, out) as snakemake:
         if snakemake.wait():
             raise WaveAtlasError("the run did not finish; the reason is above")
     return False
 
 
-def _follow(command: list[str], log_file: Path, progress: Callable[[str], None]) -> bool:
+def _follow(command: list[str], out: Path, progress: Callable[[str], None]) -> bool:
     """Run Snakemake quietly. If it fails, raise the first error that it or a job reported."""
+    log_file = out / LOG
     log_file.parent.mkdir(exist_ok=True)
     started, lines = time.monotonic(), []
     pipe = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "errors": "replace"}
-    with _started(command, **pipe) as snakemake, log_file.open("ab", buffering=0) as log:
+    with _started(command, out, **pipe) as snakemake, log_file.open("ab", buffering=0) as log:
         assert snakemake.stdout is not None
         for line in snakemake.stdout:
             lines.append(line.strip())
@@ -98,13 +99,14 @@ def _reason(lines: list[str], log_file: Path) -> str:
             f"the job {failed[0]} died without a reason, perhaps killed for want of memory or "
             f"time; see {log_file}, and run again to resume"
         )
-    return f"Snakemake stopped early; see the end of {log_file}, and run again to resume"
+    last = next(filter(None, reversed(lines)), "killed")
+    return f"Snakemake stopped early ({last:.200}); see {log_file}, and run again to resume"
 
 
 @contextmanager
-def _started(command: list[str], **streams: Any) -> Iterator[subprocess.Popen[str]]:
+def _started(command: list[str], out: Path, **streams: Any) -> Iterator[subprocess.Popen[str]]:
     """A process that does not outlive the block."""
-    with subprocess.Popen(command, text=True, **streams) as process:
+    with subprocess.Popen(command, env=job_environment(out), text=True, **streams) as process:
         try:
             yield process
         except BaseException:
@@ -142,7 +144,6 @@ def plan_workflow(workflow: Any, keys: dict[str, Any]) -> "Plan":
         check_current(out, plan.results.folder)
     elif not workflow.output_settings.dryrun:
         claim(out)
-    _keep_kernel_cache(out)
     return plan
 
 
@@ -159,9 +160,12 @@ def _read_again(workflow: Any) -> tuple[Config, dict[str, Any]]:
     return parse_config(keys, source=str(files[-1])), {"base": files[0].parent}
 
 
-def _keep_kernel_cache(out: Path) -> None:
-    """Where numba can cache neither in the install nor at home, let it cache with the results."""
-    home = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache").expanduser()
-    nearest = next(folder for folder in (home, *home.parents) if os.access(folder, os.F_OK))
-    if not any(os.access(folder, os.W_OK) for folder in (Path(__file__).parent, nearest)):
-        os.environ.setdefault("NUMBA_CACHE_DIR", str(out / WORK / "kernel"))
+def job_environment(out: Path) -> dict[str, str]:
+    """Snakemake needs a cache folder, and so does numba if the installation is read-only.
+
+    Where the user has none that can be written, both get one among the intermediate files.
+    """
+    caches = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache").expanduser().absolute()
+    nearest = next(folder for folder in (caches, *caches.parents) if os.access(folder, os.F_OK))
+    spare = {} if os.access(nearest, os.W_OK) else {"XDG_CACHE_HOME": str(out / WORK / "cache")}
+    return dict(os.environ) | spare

@@ -19,7 +19,7 @@ from waveatlas.pipeline.layout import RESULTS, WORK, folder_names
 from waveatlas.sources.download.plan import DownloadPlan, plan_downloads
 from waveatlas.storage import write_text
 
-VALUES_PER_JOB = 50_000_000  # a job reduces as many years as hold this; fewer would be all start-up
+VALUES_PER_JOB = 20_000_000  # a job reduces as many years as hold this; fewer would be all start-up
 
 
 @dataclass(frozen=True)
