@@ -152,3 +152,41 @@ def test_a_sweep_says_when_it_cannot_meet_the_target():
     too_rare = swept("c - x", stop=15, target={"beta": 6}).required
     assert too_rare["form"].value == approx(12, abs=1e-3)
     assert (too_rare["monte_carlo"].status, too_rare["monte_carlo"].value) == ("unresolved", None)
+
+
+def test_a_sweep_knows_that_no_failures_meet_a_modest_target():
+    required = swept("c - x", start=6, stop=18, target={"beta": 2}).required["monte_carlo"]
+    assert (required.status, required.message[:11]) == ("out_of_range", "every value")
+
+
+def test_a_sweep_does_not_design_on_a_single_failure():
+    target = {"failure_probability": 1 / 50_000}
+    required = swept("c - x", stop=15, target=target).required["monte_carlo"]
+    assert (required.status, required.value) == ("unresolved", None)
+
+
+def test_the_interval_of_a_required_value_does_not_hang_on_the_points_swept():
+    coarse, fine = (
+        swept("c - exp(x / 2)", start=1, stop=60, points=points, target={"beta": 2.8})
+        .required["monte_carlo"]
+        .interval
+        for points in (2, 30)
+    )
+    assert coarse == approx(fine, abs=0.15)
+
+
+def test_an_error_study_says_what_it_lacks():
+    study = {"sizes": [300, 1000, 3000], "runs": 5}
+    result = assess("3.8 - x", 50_000, {"error_study": study}, x=STANDARD).error_study
+    assert "reference is itself uncertain" in result.message  # it rests on a few failures
+    assert "monte_carlo answers at fewer than 3 sizes" in result.message
+
+
+def test_a_polynomial_without_a_failure_says_that_it_extrapolates():
+    assert "extrapolated" in assess("6 - x", x=STANDARD).normality_polynomial.message
+    assert assess("2 - x", x=STANDARD).normality_polynomial.message is None
+
+
+def test_a_coefficient_of_variation_in_per_cent_is_noticed():
+    with pytest.warns(WaveAtlasWarning, match="R.cov is 10, which means 1000%"):
+        assess("R - 5", R={"distribution": "normal", "mean": 10, "cov": 10})

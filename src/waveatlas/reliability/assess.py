@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
 from waveatlas.reliability.case import Case, naming_file, read_case
 from waveatlas.reliability.climate import WaveClimate
@@ -19,6 +21,9 @@ from waveatlas.reliability.regression import regression
 from waveatlas.reliability.result import Reliability
 from waveatlas.reliability.simulation import Simulation, monte_carlo, simulate
 from waveatlas.reliability.sweep import Method, sweep
+from waveatlas.reliability.variables import RandomVariable
+
+_IMPLAUSIBLE_COV = 2
 
 
 def assess_reliability(
@@ -75,6 +80,7 @@ def _assess(case: Case) -> Reliability:
         for name in case.names
         if name not in problem.used
     ]
+    notices += _percentages(problem)
     notices += _disagreements(counted, approximate, exposure)
     return Reliability(
         name=case.name,
@@ -103,6 +109,14 @@ def _check_roles(problem: Problem, case: Case) -> None:
             )
         if name not in problem.used:
             raise WaveAtlasError(f"sweep.parameter: {name} has no bearing on the limit state")
+
+
+def _percentages(problem: Problem) -> Iterator[str]:
+    medians = problem.values(np.zeros((len(problem.names), 1)))
+    for variable in problem.random:
+        cov = variable.parameters.get("cov") if isinstance(variable, RandomVariable) else None
+        if cov and (value := np.max(cov(medians))) >= _IMPLAUSIBLE_COV:
+            yield f"{cov.key} is {value:g}, which means {value:.0%}; write 10% as 0.1"
 
 
 def _polynomial(simulation: Simulation, case: Case) -> Estimate:

@@ -1,5 +1,6 @@
 """How the error of β falls with the sample size (García-Soto et al. 2020, eqs. 18-24)."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -68,13 +69,28 @@ def study_error(
         rows = [row for row in errors if row.method == method]
         floor = settings.floor if method == "normality_polynomial" else 0.0  # it alone has a bias
         laws[method] = {"mean": _power_law(rows, "mean", floor), "std": _power_law(rows, "std", 0)}
-    caveat = None
-    if settings.reference_beta is None and case.samples < 10 * sizes[-1]:
-        caveat = (
-            "its reference has under ten times the samples of the largest size, and so adds an "
-            "error of its own; raise samples or give reference_beta"
-        )
-    return ErrorStudy("ok", caveat, reference, settings.runs, errors, laws)
+    caveats = "; ".join(_caveats(errors, laws, None if settings.reference_beta else monte_carlo))
+    return ErrorStudy("ok", caveats or None, reference, settings.runs, errors, laws)
+
+
+def _caveats(
+    errors: list[ErrorAtSize],
+    laws: dict[str, dict[str, PowerLaw | None]],
+    reference: Estimate | None,
+) -> Iterator[str]:
+    """`reference` is the simulation whose index was taken as exact, if one was."""
+    if reference and reference.beta and reference.beta_interval:
+        doubt = 100 * np.ptp(reference.beta_interval) / 2 / abs(reference.beta)
+        if any(row.mean is not None and row.mean < doubt for row in errors):
+            yield (
+                f"the reference is itself uncertain by {doubt:.2g}%, more than the smallest error "
+                "measured, so raise samples or give reference_beta"
+            )
+    for method in METHODS:
+        if laws[method]["std"] is None:
+            yield f"{method} answers at fewer than {_MIN_SIZES} sizes, so add larger sizes"
+        elif laws[method]["mean"] is None:
+            yield f"the mean error of {method} falls below floor, so lower that"
 
 
 def _run(problem: Problem, size: int, seed: int, case: Case) -> tuple[float, float]:

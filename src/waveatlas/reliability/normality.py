@@ -1,5 +1,7 @@
 """The normality polynomial (García-Soto et al. 2020, eqs. 1-7)."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.polynomial import Polynomial
 from scipy.special import ndtri
@@ -32,6 +34,7 @@ def normality_polynomial(margins: np.ndarray, order: int) -> Estimate:
     elif far_outside(beta, counted):
         fault = "contradicts the number of failures in its own sample"
     else:
-        return Estimate.from_beta(beta, **details)
+        caveat = "is extrapolated: no sample failed" if ordered[0] >= 0 else None
+        return replace(Estimate.from_beta(beta, **details), message=caveat)
     remedy = "raise samples, or write the limit state as log(capacity / demand)"
     return Estimate.refusal("poor_fit", f"the polynomial {fault}; {remedy}", **details)

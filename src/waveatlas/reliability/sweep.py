@@ -1,6 +1,7 @@
 """Reliability against a design parameter, and the value that meets a target."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
 
@@ -16,6 +17,7 @@ Method = Callable[[Problem], Estimate]
 # Only the side of the target matters when a method saw nothing but survivals, or failures.
 _OFF_SCALE = {"no_failures": 10.0, "no_survivals": -10.0}
 _BETA_TOLERANCE = 0.02
+_FEWEST_FAILURES = 10  # with fewer, the value only marks the worst samples that chance drew
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ def _solve(
         "unresolved", "the method has no precise answer near the target; see its estimates"
     )
     if not crossings.size:
-        if any(estimate_at(value).status != "ok" for value in values):
+        if not all(_settles(estimate_at(value), target) for value in values):
             return unresolved
         where = "every" if surpluses[0] > 0 else "no"
         return Requirement("out_of_range", f"{where} value meets the target; widen the sweep")
@@ -81,27 +83,43 @@ def _solve(
     found = estimate_at(value)
     if abs(surplus(value)) > _BETA_TOLERANCE:
         return unresolved
+    if found.details.get("failures", np.inf) < _FEWEST_FAILURES:
+        return Requirement("unresolved", "too few samples fail near the target; raise samples")
     message = found.message
     if crossings.size > 1:
         message = "the target is crossed more than once; this is the first crossing"
     if not found.beta_interval:
         return Requirement("ok", message, value)
+
     points = sorted({*values, value})
-    bounds = np.array([estimate_at(point).beta_interval or (np.nan, np.nan) for point in points])
-    cautious, hopeful = (_interpolated_zero(points, bound - target) for bound in bounds.T)
+
+    def meeting(end: int) -> float | None:
+        """Where one end of the interval meets the target."""
+
+        def excess(point: float) -> float:
+            interval = estimate_at(point).beta_interval
+            return np.clip(interval[end], -10, 10) - target if interval else surplus(point)
+
+        for index in _crossings(np.array([excess(point) for point in points])):
+            with suppress(ValueError):
+                return brentq(excess, *points[index : index + 2], xtol=2e-3 * (high - low))
+        return None
+
+    cautious, hopeful = meeting(0), meeting(1)
     rising = surplus(high) > surplus(low)
     return Requirement("ok", message, value, (hopeful, cautious) if rising else (cautious, hopeful))
+
+
+def _settles(estimate: Estimate, target: float) -> bool:
+    """Whether it is known on which side of the target an estimate lies, even without a number."""
+    if estimate.status not in _OFF_SCALE:
+        return estimate.status == "ok"
+    if not estimate.beta_interval:  # a wave climate's probability, within 10⁻¹⁰ of 0 or 1
+        return abs(target) < 6
+    lowest, highest = estimate.beta_interval
+    return not lowest <= target <= highest
 
 
 def _crossings(surpluses: np.ndarray) -> np.ndarray:
     before, after = surpluses[:-1], surpluses[1:]
     return np.flatnonzero(((before < 0) & (after >= 0)) | ((before >= 0) & (after < 0)))
-
-
-def _interpolated_zero(points: list[float], surpluses: np.ndarray) -> float | None:
-    for index in _crossings(surpluses):
-        before, after = surpluses[index : index + 2]
-        if np.isfinite(after - before):
-            share = before / (before - after)
-            return float(points[index] + share * (points[index + 1] - points[index]))
-    return None
