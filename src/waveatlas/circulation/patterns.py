@@ -83,7 +83,7 @@ def find_patterns(
         "pressure_std": (_FIELD, spread, "standard deviation of the pressure anomaly", "hPa"),
         "weight": (_FIELD, weight, "weight of the standardised anomaly", "1"),
     }
-    return xr.Dataset(
+    patterns = xr.Dataset(
         {
             name: (dims, values, {"long_name": long_name, "units": units})
             for name, (dims, values, long_name, units) in variables.items()
@@ -96,6 +96,8 @@ def find_patterns(
         attrs=provenance(pressure)
         | {"seasonal_cycle": "kept" if keep_seasonal_cycle else "removed"},
     )
+    patterns.pc.attrs |= provenance(pressure)  # the PCs travel alone, as the fits' covariates
+    return patterns
 
 
 def climatology(fields: np.ndarray, month: np.ndarray, *, keep_seasonal_cycle: bool) -> np.ndarray:
