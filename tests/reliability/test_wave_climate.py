@@ -305,3 +305,12 @@ def test_an_atlas_site_fitted_to_storm_peaks_agrees_with_its_return_level(tmp_pa
     with pytest.warns(WaveAtlasWarning, match="rejected for its shape"):
         climate = exposed(tmp_path, "crest - Hs", crest=crest).wave_climate
     assert climate.year.failure_probability == approx(0.02, rel=2e-3)
+
+
+def test_a_trend_is_held_at_the_year_of_the_study_s_own_levels(tmp_path):
+    maxima = synthetic_maxima(np.arange(480) / 12 * 0.03).rename("wave_height")
+    terms = [*TERMS, "location_trend"]
+    study = write_study(tmp_path, maxima, trend="exponential", terms=terms, year=2060)
+    with pytest.warns(WaveAtlasWarning, match="held at 2060"):
+        result = exposed(tmp_path, "crest - Hs", crest=study.return_level(50).estimate)
+    assert result.wave_climate.year.failure_probability == approx(0.02, rel=2e-3)

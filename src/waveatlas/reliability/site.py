@@ -29,7 +29,7 @@ def read_climate(results: Path | None, variable: SiteWaveHeight) -> tuple[WaveCl
     model, attrs, notices = model_of(fit), fit.coefficient.attrs, [*_doubts(fit, name, key)]
 
     origin = int(attrs["trend_origin"])
-    year = origin if variable.year is None else variable.year
+    year = variable.year or int(attrs.get("year_of_levels", origin))
     if model.coefficient[model.terms.of_kind("trend")].any():
         name += f" in {year}"
         if variable.year is None:

@@ -30,6 +30,7 @@ def as_dataset(findings: Findings, warnings: Sequence[str]) -> xr.Dataset:
         findings.fitted.terms,
         [xr.DataArray(attrs={"units": units})],
         trend_origin=sample.trend_origin,
+        year_of_levels=findings.year,
         block=sample.block,
         **settings,
     )
