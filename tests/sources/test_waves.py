@@ -183,3 +183,15 @@ def test_damage_inside_a_compressed_file(tmp_path):
     path.write_bytes(content)
     with pytest.raises(WaveAtlasError, match=r"a.nc: the file is truncated or damaged"):
         open_waves(path).load()
+
+
+@pytest.mark.parametrize("period", [2001, ("2001", "2002"), (2002, 2001)])
+def test_a_period_that_is_not_two_years_in_order(tmp_path, period):
+    with pytest.raises(WaveAtlasError, match="period: "):
+        open_waves(save_years(tmp_path, 2001, 2002), period=period)
+
+
+def test_a_run_that_starts_from_a_flat_sea_is_not_land(tmp_path):
+    stored = wave_grid()
+    stored["swh"][0] = 0
+    assert_same(open_waves(save(stored, tmp_path / "a.nc"))[1:], stored["swh"][1:])

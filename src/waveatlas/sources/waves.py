@@ -145,7 +145,9 @@ def _survey(
 def _has_data(part: Part) -> bool:
     """Search until a value turns up. Ice may cover a whole region for a season."""
     if part.locations.sites is None:  # a grid that is all land would be long to read in full
-        samples = list(part.steps[np.unique(months_of(part.times), return_index=True)[1], None])
+        # The middle of each month, since a model run starts from a flat sea.
+        _, first, count = np.unique(months_of(part.times), return_index=True, return_counts=True)
+        samples = list(part.steps[first + count // 2, None])
     else:
         samples = [part.steps[:1], part.steps]
     return any(

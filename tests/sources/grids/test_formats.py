@@ -245,3 +245,42 @@ def test_real_grib_file_holds_no_waves_but_wind(real_data, tmp_path):
         np.testing.assert_allclose(
             found, speed.sortby(["latitude", "longitude"]).squeeze(), rtol=1e-6
         )
+
+
+@pytest.mark.parametrize(
+    ("units", "per_metre", "encoding"),
+    [("m", 1, {"dtype": "i2", "scale_factor": 0.01, "_FillValue": -999}), ("cm", 100, {})],
+)
+def test_flagged_stations_are_scaled_once_however_often_read(tmp_path, units, per_metre, encoding):
+    truth = wave_grid()["swh"].isel(lat=0).swap_dims(lon="station").copy()
+    stored = (per_metre * truth).assign_attrs(units=units).to_dataset()
+    stored["swh_qc"] = (truth.dims, np.ones(truth.shape, "i1"))
+    stored["swh_qc"][3, 0], truth[3, 0] = 4, np.nan
+    waves = open_waves(save(stored, tmp_path / "a.nc", encoding={"swh": encoding}))
+    for _ in range(2):
+        np.testing.assert_allclose(waves.values, truth, rtol=1e-6)
+
+
+def test_zeros_under_ice_are_missing_after_packing(tmp_path):
+    stored = wave_grid()
+    stored["swh"][:5] = 0
+    packing = {"dtype": "i2", "scale_factor": 3.1e-4, "add_offset": 9.7, "_FillValue": -32767}
+    waves = open_waves(save(stored, tmp_path / "a.nc", encoding={"swh": packing}))
+    assert_same(waves, stored["swh"].where(stored["swh"] > 0), atol=2e-4)
+
+
+@pytest.mark.filterwarnings("ignore:.*states no units")
+@pytest.mark.parametrize("attrs", [{}, {"units": "m"}])
+def test_a_height_of_unknown_name_loses_its_codes_but_not_its_sign(tmp_path, attrs):
+    stored = wave_grid(name="crest")["crest"].drop_attrs().assign_attrs(attrs)
+    stored[0, 0] = [0, -999, 9999, -0.5]
+    found = open_waves(save(stored, tmp_path / "a.nc"), variable="crest")
+    stored[0, 0, :3] = np.nan
+    assert_same(found, stored)
+    assert found.attrs["units"] == "m"
+
+
+def test_the_dates_of_maxima_are_not_the_time_axis(tmp_path):
+    stored = wave_grid()
+    stored["date_of_maximum"] = stored.time.broadcast_like(stored["swh"])
+    assert_same(open_waves(save(stored, tmp_path / "a.nc")), stored["swh"])

@@ -14,7 +14,7 @@ import xarray as xr
 from netCDF4 import default_fillvals
 
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
-from waveatlas.sources.grids.quantities import PRESSURE, Quantity
+from waveatlas.sources.grids.quantities import CALM, PRESSURE, Quantity
 
 
 @dataclass(frozen=True)
@@ -48,15 +48,15 @@ class Decoder:
         )
 
     def __call__(self, stored: np.ndarray) -> np.ndarray:
-        """Decode to float32, reusing the memory of `stored` where it can."""
+        """Decode to float32. Missing values may be blanked in `stored`; others stay as they are."""
         missing = [stored == code for code in self.codes]
         if self.unsigned:
             stored = stored.view(stored.dtype.str.replace("i", "u"))
         with np.errstate(over="ignore"):
-            values = stored.astype(np.float32, copy=not stored.flags.writeable)
-            if self.scale != 1:
-                values *= self.scale
-            if self.offset:
+            if self.scale == 1 and not self.offset:
+                values = stored.astype(np.float32, copy=not stored.flags.writeable)
+            else:  # never in place: a variable held in memory is decoded at every reading
+                values = np.multiply(stored, self.scale, dtype=np.float32)
                 values += self.offset
         for mask in missing:
             np.copyto(values, np.nan, where=mask)
@@ -64,6 +64,8 @@ class Decoder:
         low, high = self.quantity.possible
         if np.fmin.reduce(values, axis=None) <= low:
             np.copyto(values, np.nan, where=values <= low)
+        if self.quantity.zero_is_missing:
+            np.copyto(values, np.nan, where=abs(values) <= CALM)
         if np.fmax.reduce(values, axis=None) >= high:
             self._drop_excess(values, high)
         return values

@@ -7,6 +7,10 @@ import xarray as xr
 from waveatlas.errors import WaveAtlasError
 from waveatlas.sources.records.quantities import parse_units
 
+# Zero is not a possible sea: models write it on dry cells and under ice. Once packed into
+# integers, it comes back only to within half a step.
+CALM = 2e-3
+
 
 @dataclass(frozen=True)
 class Quantity:
@@ -18,6 +22,7 @@ class Quantity:
     possible: tuple[float, float] = (-1e30, 1e30)
     standard_names: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
+    zero_is_missing: bool = False  # for a quantity that may be of either sign
 
     def factor(self, units: str) -> float | None:
         """What converts `units` to this quantity's, or None if they measure something else."""
@@ -25,9 +30,8 @@ class Quantity:
         return factor if standard == self.units else None
 
 
-# Zero is not a possible sea: models write it on dry cells and under ice.
 WAVE_HEIGHT = Quantity(
-    "wave_height", "significant wave height", "m", (0, 40),
+    "wave_height", "significant wave height", "m", (CALM, 40),
     (
         "sea_surface_wave_significant_height",
         "significant_height_of_wind_and_swell_waves",
@@ -39,12 +43,12 @@ WAVE_HEIGHT = Quantity(
     ),
 )  # fmt: skip
 PEAK_PERIOD = Quantity(
-    "peak_period", "peak wave period", "s", (0, 60),
+    "peak_period", "peak wave period", "s", (CALM, 60),
     ("sea_surface_wave_period_at_variance_spectral_density_maximum",),
     ("pp1d", "vtpk", "tp", "tps", "perpw", "peak_wave_period"),
 )  # fmt: skip
 MEAN_PERIOD = Quantity(
-    "mean_period", "mean wave period", "s", (0, 60),
+    "mean_period", "mean wave period", "s", (CALM, 60),
     (
         "sea_surface_wave_mean_period_from_variance_spectral_density_inverse_frequency_moment",
         "sea_surface_wave_mean_period",
@@ -98,9 +102,11 @@ def identify(variable: xr.DataArray) -> Quantity:
         aliases = (quantity.name, *quantity.aliases, *quantity.standard_names)
         if name.lower() in aliases or _standard_name(variable) in quantity.standard_names:
             return quantity
-    units = str(variable.attrs.get("units", "")).strip() or "1"
+    units = str(variable.attrs.get("units", "")).strip() or "m"
     long_name = str(variable.attrs.get("long_name", name))
     standard, _ = parse_units(units) or (units, 1.0)
+    if standard == "m":  # a wave height by another name, or a crest or a surge
+        return Quantity(name, long_name, standard, (-98, 98), zero_is_missing=True)
     return Quantity(name, long_name, standard)
 
 

@@ -78,14 +78,21 @@ def check_period(years: np.ndarray, period: Period | None, label: object) -> Non
     """Raise unless `years`, those with data, reach both ends of the period."""
     if period is None:
         return
-    first, last = period
-    if first > last:
-        raise WaveAtlasError(f"period: {first} is after {last}. Give the first year first.")
+    first, last = _ends(period)
     if first < years.min() or last > years.max() or not ((years >= first) & (years <= last)).any():
         raise WaveAtlasError(
             f"{label}: the data cover {list_years(years)}, not the whole period {first}-{last}. "
             "Change `period`, or add the files of the missing years."
         )
+
+
+def _ends(period: Period) -> Period:
+    if np.shape(period) != (2,) or np.asarray(period).dtype.kind not in "iu":
+        raise WaveAtlasError(f"period: is {period!r}. Give two years, such as (1991, 2020).")
+    first, last = period
+    if first > last:
+        raise WaveAtlasError(f"period: {first} is after {last}. Give the first year first.")
+    return first, last
 
 
 def list_years(years: np.ndarray) -> str:
@@ -100,8 +107,9 @@ def steps_within(field: Field, period: Period | None) -> np.ndarray:
     steps = np.unique(field.times, return_index=True)[1]
     if period is None:
         return steps
+    first, last = _ends(period)
     years = years_of(field.times[steps])
-    return steps[(years >= period[0]) & (years <= period[1])]
+    return steps[(years >= first) & (years <= last)]
 
 
 @dataclass(frozen=True)
@@ -184,8 +192,11 @@ def join(
 
 def _without_overlaps(parts: list[Part]) -> list[Part]:
     kept: list[Part] = []
+    running: list[Part] = []  # so that decades of daily files are not compared pair by pair
     for part in parts:
-        for earlier in kept:
+        start = part.field.times.min()
+        running = [earlier for earlier in running if earlier.times[-1] >= start]
+        for earlier in running:
             if not part.steps.size or earlier.times[-1] < part.times[0]:
                 continue
             _, mine, theirs = np.intersect1d(part.times, earlier.times, return_indices=True)
@@ -197,6 +208,7 @@ def _without_overlaps(parts: list[Part]) -> list[Part]:
                 part = replace(part, steps=np.delete(part.steps, mine))
         if part.steps.size:
             kept.append(part)
+            running.append(part)
     return kept
 
 

@@ -19,8 +19,16 @@ def find_time(dataset: xr.Dataset, name: str, label: object) -> xr.DataArray:
         for key, other in dataset.variables.items()
         if " since " in str(other.attrs.get("units", "")) and set(other.dims) <= set(variable.dims)
     ]
-    # Forecast files hold the time of issue too, often under the plain name.
-    candidates.sort(key=lambda t: (t.name != "valid_time", -t.size, t.name not in variable.dims))
+    # Forecast files hold the time of issue too, often under the plain name; and files of maxima
+    # may hold the date of each.
+    candidates.sort(
+        key=lambda t: (
+            t.name != "valid_time",
+            t.squeeze().ndim > 1 and t.name not in variable.coords,
+            -t.size,
+            t.name not in variable.dims,
+        )
+    )
     if not candidates:
         raise WaveAtlasError(
             f"{label}: {name} has no time coordinate. It needs one with units such as "
