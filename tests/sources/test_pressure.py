@@ -95,3 +95,11 @@ def test_months_cut_short_at_the_ends_are_left_out(tmp_path):
 def test_bad_pressure(tmp_path, stored, options, message):
     with pytest.raises(WaveAtlasError, match=message):
         read_pressure(save(stored.assign_attrs(units="hPa"), tmp_path / "a.nc"), **options)
+
+
+@pytest.mark.parametrize("code", [0, -9999, 9999])
+def test_an_undeclared_code_is_not_averaged_into_the_month(tmp_path, code):
+    stored = pressure(hours(periods=8 * 59))
+    stored[300, 0, 0] = code
+    with pytest.raises(WaveAtlasError, match="in 2001-02 cannot be sea level pressure"):
+        read_pressure(save(stored, tmp_path / "a.nc"))

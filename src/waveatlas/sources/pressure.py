@@ -65,7 +65,6 @@ def read_pressure(
         used = next(field for field in fields if steps_within(field, period).size)
         _, along_lat, along_lon = stencils(used.locations, *target, used.path)
         means = along_lon.apply(along_lat.apply(means, axis=-2), axis=-1)
-    means = _in_hectopascals(means, months, label)
     coords = {**series.coords, "time": as_time_coordinate(months)}
     return xr.DataArray(
         means,
@@ -124,7 +123,8 @@ def _monthly_means(
     if (left_out := np.setdiff1d(months_asked, months[start:stop])).size:
         message = f"{label}: no complete month of pressure in {_list_months(left_out)}; left out."
         warnings.warn(message, WaveAtlasWarning, stacklevel=3)
-    sums = _sum_by_month(series, position)[start:stop]
+    used = slice(*np.searchsorted(position, [start, stop]))
+    sums = _sum_by_month(series[used], month_of_step[used], label)
     return months[start:stop], (sums.T / counts[start:stop]).T
 
 
@@ -135,40 +135,50 @@ def _coverage(times: np.ndarray, position: np.ndarray, months: np.ndarray) -> np
     return np.array(covered) / (86400 * days_in_months(months, calendar_name(times)))
 
 
-def _sum_by_month(series: xr.DataArray, position: np.ndarray) -> np.ndarray:
-    """Accumulate block by block, so that decades of hourly fields need little memory."""
+def _sum_by_month(series: xr.DataArray, months: np.ndarray, label: str) -> np.ndarray:
+    """Sum in hPa, block by block, so that decades of hourly fields need little memory.
+
+    Pascals are recognised by their size where units are absent or wrong.
+    """
+    position = (months - months[0]).astype(int)
     sums = np.zeros((position[-1] + 1, *series.shape[1:]))
+    lowest, highest = np.empty((2, months.size))
+    per_hpa = np.ones(months.size)
     edges = np.cumsum(series.data.chunks[0])[:-1]
-    for number, month in enumerate(np.split(position, edges)):
-        block = series.data.blocks[number]
-        held, starts = np.unique(month, return_index=True)
-        sums[held] += np.add.reduceat(block.compute(scheduler="synchronous"), starts, dtype=float)
-    return sums
-
-
-def _in_hectopascals(means: np.ndarray, months: np.ndarray, label: str) -> np.ndarray:
-    """Check the means. Pascals are recognised by their size where units are absent or wrong."""
-    fields = means.reshape(months.size, -1)
-    if (holed := np.isnan(fields).any(axis=1)).any():
-        raise WaveAtlasError(
-            f"{label}: the pressure has missing values in {_list_months(months[holed])}. "
-            "Choose a `region` and `period` where it is complete."
-        )
-    low, high = _POSSIBLE_HPA
-    in_pascals = (fields.min(axis=1) > 100 * low) & (fields.max(axis=1) < 100 * high)
-    if in_pascals.any():
+    for number, steps in enumerate(np.split(np.arange(months.size), edges)):
+        block = series.data.blocks[number].compute(scheduler="synchronous")
+        space = tuple(range(1, block.ndim))
+        lowest[steps], highest[steps] = block.min(space), block.max(space)
+        per_hpa[steps] = np.where(lowest[steps] > 10 * _POSSIBLE_HPA[1], 100, 1)
+        if (per_hpa[steps] != 1).any():
+            block = block / np.expand_dims(per_hpa[steps], space)
+        held, starts = np.unique(position[steps], return_index=True)
+        sums[held] += np.add.reduceat(block, starts, dtype=float)
+    _check_extremes(lowest / per_hpa, highest / per_hpa, months, label)
+    if (per_hpa != 1).any():
         message = (
             f"{label}: the pressure is not labelled as pascals but is of that size; converted."
         )
-        warnings.warn(message, WaveAtlasWarning, stacklevel=3)
-        fields = np.where(in_pascals[:, None], fields / 100, fields)
-    if (wrong := ((fields < low) | (fields > high)).any(axis=1)).any():
+        warnings.warn(message, WaveAtlasWarning, stacklevel=4)
+    return sums
+
+
+def _check_extremes(
+    lowest: np.ndarray, highest: np.ndarray, months: np.ndarray, label: str
+) -> None:
+    """Check every time step, since a month's mean would hide an undeclared missing code."""
+    if (holed := np.isnan(lowest)).any():
         raise WaveAtlasError(
-            f"{label}: means of {fields[wrong].min():.0f} to {fields[wrong].max():.0f} hPa in "
-            f"{_list_months(months[wrong])} cannot be sea level pressure. Check `variable` and "
-            "its units; surface pressure and anomalies will not do."
+            f"{label}: the pressure has missing values in {_list_months(np.unique(months[holed]))}."
+            " Choose a `region` and `period` where it is complete."
         )
-    return fields.reshape(means.shape)
+    if (wrong := (lowest < _POSSIBLE_HPA[0]) | (highest > _POSSIBLE_HPA[1])).any():
+        raise WaveAtlasError(
+            f"{label}: values of {lowest[wrong].min():.0f} to {highest[wrong].max():.0f} in "
+            f"{_list_months(np.unique(months[wrong]))} cannot be sea level pressure. Check "
+            "`variable`, its units and its missing codes; surface pressure and anomalies will "
+            "not do."
+        )
 
 
 def _list_months(months: np.ndarray) -> str:
