@@ -6,6 +6,7 @@ from scipy import stats
 
 from waveatlas import (
     WaveAtlasError,
+    WaveAtlasWarning,
     fit_gev,
     monthly_maxima,
     open_waves,
@@ -139,6 +140,13 @@ def test_layout_order_chunks_and_neighbours_change_nothing():
     xr.testing.assert_identical(fit_gev(grid[4, 5], PCS), fits.isel(lat=4, lon=5))
 
 
+def test_the_order_of_the_months_changes_nothing():
+    maxima = simulate(1)[0, :120]
+    by_calendar_month = fit_gev(maxima.sortby(maxima.time.dt.month))
+    assert by_calendar_month.status == Status.OK
+    assert by_calendar_month.aic == pytest.approx(fit_gev(maxima).aic.item())
+
+
 def test_covariates_are_matched_by_month_and_gaps_left_out():
     maxima, gappy = simulate(1)[0], PCS.copy()
     gappy[5, 0] = np.nan
@@ -170,6 +178,19 @@ def test_annual_maxima_count_once_a_year():
     assert levels.annual_return_level.item() == pytest.approx(expected, abs=2e-3)
     assert "monthly_return_level" not in levels
 
+    with pytest.warns(WaveAtlasWarning, match="taken as annual maxima"):
+        passed_through = monthly_maxima(xr.DataArray(values, coords={"time": time})).maximum
+    xr.testing.assert_allclose(return_levels(fit_gev(passed_through, terms=["shape"])), levels)
+    assert fit_gev(passed_through.resample(time="MS").max()).status == Status.TOO_FEW_DATA
+
+
+@pytest.mark.parametrize("code", [0, 99, -999])
+def test_a_missing_code_among_the_maxima_gets_a_notice(code):
+    maxima = simulate(2)[:, :120]
+    maxima[1, ::50] = code
+    with pytest.warns(WaveAtlasWarning, match=f"exactly {code} are fitted as data"):
+        fit_gev(maxima, harmonics=0)
+
 
 @pytest.mark.parametrize(
     ("change", "message"),
@@ -177,6 +198,10 @@ def test_annual_maxima_count_once_a_year():
         ({"covariates": PCS[:12].assign_coords(time=TIME[:12].shift(-99))}, "no month in common"),
         ({"terms": ["locaton_pc1"]}, "did you mean 'location_pc1'"),
         ({"criterion": "AICc"}, "criterion"),
+        ({"terms": "shape"}, "give a list"),
+        ({"maxima": simulate(1).assign_attrs(cell_methods="time: mean")}, "monthly means"),
+        ({"maxima": simulate(1).to_dataset(name="maximum")}, "Pick one of .'maximum'"),
+        ({"covariates": PCS.to_pandas()}, "covariates: needs an xarray DataArray"),
         ({"harmonics": 6}, "harmonics"),
         ({"maxima": simulate(1).assign_coords(time=np.arange(720))}, "must hold dates"),
         ({"maxima": simulate(1)[:, [0, 0, 1]]}, "2 values for 1961-01"),

@@ -118,6 +118,9 @@ def test_daily_means_get_a_notice():
     [
         (record(("2001", "2002", "7D")), {}, "every 7 days"),
         (xr.DataArray([1.0, 2], dims="time"), {}, "`time` dimension of dates"),
+        (pd.Series([1.0, 2]), {}, "not Series"),
+        (xr.DataArray([1.0], {"time": np.array(["2001-01-01"], object)}), {}, "must hold dates"),
+        (xr.DataArray([1.0], {"time": pd.date_range("2001", "2001", tz="CET")}), {}, "time zone"),
         (record(("2001", "2002", "D")), {"min_coverage": 60}, "between 0 and 1"),
     ],
 )
@@ -130,3 +133,15 @@ def test_bad_input(series, options, message):
 @pytest.mark.parametrize(("buoy", "months"), [("44005", 378), ("42040", 220)])
 def test_month_counts_of_real_buoys(real_data, buoy, months):
     assert monthly_maxima(read_record(real_data / f"ndbc/{buoy}h*"))["maximum"].count() == months
+
+
+def test_two_days_about_the_end_of_a_month_are_not_two_months():
+    monthly = monthly_maxima(record(("2001-01-31", "2001-02-02", "h")))
+    np.testing.assert_allclose(monthly["coverage"], [1 / 31, 1 / 28])
+    assert monthly["maximum"].isnull().all()
+
+
+def test_maxima_of_means_are_not_means():
+    values = record(("2001", "2002", "ME")).assign_attrs(cell_methods="time: mean time: maximum")
+    with pytest.warns(WaveAtlasWarning, match="taken as monthly maxima"):
+        np.testing.assert_array_equal(monthly_maxima(values)["maximum"], values)

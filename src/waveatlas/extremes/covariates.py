@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
+from waveatlas.sampling.checks import check_series
 
 
 def month_numbers(array: xr.DataArray, what: str) -> np.ndarray:
@@ -52,6 +53,7 @@ def align_covariates(
     """A mask of the `months` that have every covariate, and the covariates in those months."""
     if covariates is None:
         return np.ones(len(months), bool), np.empty((len(months), 0))
+    check_series(covariates, "covariates")
     own = month_numbers(covariates, "covariates")
     step, block = (12, "year") if yearly else (1, "month")
     if len(np.unique(own // step)) < len(own):

@@ -36,6 +36,8 @@ class Search:
     def __post_init__(self) -> None:
         check_choice("criterion", self.criterion, get_args(Criterion))
         check_choice("search", self.strategy, get_args(Strategy))
+        if isinstance(self.fixed, str):
+            raise WaveAtlasError(f"terms is {self.fixed!r}; give a list, such as [{self.fixed!r}]")
         if self.shape_bound is not None and not self.shape_bound > 0:
             raise WaveAtlasError(f"shape_bound is {self.shape_bound}; it must be positive")
 

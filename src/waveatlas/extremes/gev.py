@@ -17,6 +17,7 @@ from waveatlas.extremes.kernel.problem import Samples
 from waveatlas.extremes.layout import describe_fits
 from waveatlas.extremes.locations import Design, fit_locations
 from waveatlas.extremes.terms import ScaleLink, Terms, Trend
+from waveatlas.sampling.checks import check_series, refuse_means, warn_of_missing_codes
 
 MIN_MONTHLY_MAXIMA = 60
 MIN_ANNUAL_MAXIMA = 15
@@ -71,6 +72,9 @@ def fit_gev(
     A Dataset laid out as `fits.nc`, lazy if `maxima` is. A location that fails has a `status`
     other than 0, and stops no other.
     """
+    check_series(maxima, "maxima")
+    refuse_means(maxima, "maxima")
+    warn_of_missing_codes(maxima)
     months = month_numbers(maxima, "maxima")
     yearly = are_annual(months)
     if yearly:

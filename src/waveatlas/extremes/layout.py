@@ -11,6 +11,7 @@ from waveatlas.extremes.covariates import covariate_values, month_numbers
 from waveatlas.extremes.model import Model
 from waveatlas.extremes.status import Status
 from waveatlas.extremes.terms import MID_MONTHS, Terms
+from waveatlas.sampling.checks import check_series
 
 
 class Variable(NamedTuple):
@@ -138,6 +139,7 @@ def climate_basis(
         return terms.basis(MID_MONTHS, None, elapsed), np.arange(12)
     if covariates is None:
         raise WaveAtlasError(f"this model needs its covariates: {', '.join(terms.covariates)}")
+    check_series(covariates, "covariates")
     month = month_numbers(covariates, "covariates") % 12
     values = covariate_values(covariates, terms.covariates)
     return terms.basis(MID_MONTHS[month], values, elapsed), month

@@ -10,6 +10,7 @@ import xarray as xr
 from waveatlas.extremes.fitting import Fit, Search, fit_samples
 from waveatlas.extremes.kernel.problem import Samples
 from waveatlas.extremes.layout import VARIABLES
+from waveatlas.extremes.status import Status
 from waveatlas.extremes.terms import Terms
 
 BLOCK = 128  # locations in a call of the kernel: long enough to hide dask's cost for a task
@@ -109,6 +110,9 @@ def _fit_block(values: np.ndarray, design: Design, sampler: Sampler) -> dict[str
     observed = np.bincount(cell, samples.exposure, minlength=12 * len(values))
     variables["years_observed"] = observed.reshape(-1, 12).astype(float)
     variables["status"] = np.where(full.status != 0, full.status, seasonal.status)
+    if not design.yearly:
+        annual = _one_a_year(owner, design.months[samples.instant], len(values))
+        variables["status"][annual] = Status.TOO_FEW_DATA
     rejected = (full.rejected_shape != 0) | (seasonal.rejected_shape != 0)
     variables["shape_rejected"] = rejected.astype(np.int8)
     for suffix, fit in (("", full), ("_seasonal", seasonal)):
@@ -121,3 +125,17 @@ def _fit_block(values: np.ndarray, design: Design, sampler: Sampler) -> dict[str
             f"covariance{suffix}": fit.model.covariance,
         }
     return {name: variables[name] for name in VARIABLES if name in variables}
+
+
+def _one_a_year(owner: np.ndarray, months: np.ndarray, count: int) -> np.ndarray:
+    """Which locations have one value a year, in differing months.
+
+    These are annual maxima on a monthly axis. Fitted as monthly, each would count many times.
+    """
+    months = months[np.lexsort((months, owner))]
+    same_location = np.diff(owner) == 0
+
+    def anywhere(pairs: np.ndarray) -> np.ndarray:
+        return np.bincount(owner[1:][same_location & pairs], minlength=count) > 0
+
+    return anywhere(np.diff(months) % 12 != 0) & ~anywhere(np.diff(months // 12) == 0)

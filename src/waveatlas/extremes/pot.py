@@ -13,6 +13,7 @@ from waveatlas.extremes.kernel.problem import Samples
 from waveatlas.extremes.layout import describe_fits
 from waveatlas.extremes.locations import Design, fit_locations
 from waveatlas.extremes.terms import ScaleLink, Terms, Trend
+from waveatlas.sampling.checks import check_series
 from waveatlas.sampling.peaks import storm_peaks
 
 MIN_PEAKS = 30
@@ -53,6 +54,7 @@ def fit_pot(
 
     The other parameters and the result are those of `fit_gev`.
     """
+    check_series(daily_maxima, "daily_maxima")
     months = month_numbers(daily_maxima, "daily maxima")
     usable, values = align_covariates(months, covariates)
     daily_maxima = daily_maxima.isel(time=usable)

@@ -51,8 +51,10 @@ def days_in_months(months: np.ndarray, calendar: str = "standard") -> np.ndarray
 
 
 def is_monthly(times: np.ndarray) -> bool:
-    """Whether there is more than one time and no month has two."""
-    return times.size > 1 and np.unique(months_of(times)).size == times.size
+    """Whether no month has two times, and they are more than the two days about a month's end."""
+    if np.unique(months_of(times)).size < times.size or times.size < 2:
+        return False
+    return bool(np.ptp(days_of(times)).astype(int) > 1)
 
 
 def as_time_coordinate(times: np.ndarray) -> tuple[str, np.ndarray, dict[str, Any]]:

@@ -10,6 +10,7 @@ import xarray as xr
 
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
 from waveatlas.sampling import calendars
+from waveatlas.sampling.checks import check_series, holds_means, refuse_means
 from waveatlas.sampling.coverage import day_coverage, slot_bits
 
 Array = Any  # NumPy or dask
@@ -27,7 +28,7 @@ def daily_maxima(waves: xr.DataArray) -> xr.Dataset:
     waves = _in_time_order(waves)
     times = waves["time"].values
     if calendars.is_monthly(times):
-        _refuse_means(waves)
+        refuse_means(waves, _label(waves))
         months = calendars.months_of(times)
         return _dataset(waves, months, waves.data, waves.notnull().data, "month")
     seconds = calendars.seconds_of(times)
@@ -68,10 +69,11 @@ def monthly_maxima(waves: xr.DataArray | xr.Dataset, *, min_coverage: float = 0.
     Months are stamped on their first day and none is skipped. The maximum is NaN where less
     than `min_coverage` of the month was observed. A single series also gets `time_of_maximum`.
     One value a month is taken to be the monthly maximum, unless the metadata call it a mean.
+    One value a year stays so, for `fit_gev` to take as annual maxima.
     """
     if not 0 <= min_coverage <= 1:
         raise WaveAtlasError(f"min_coverage: must be between 0 and 1, not {min_coverage}.")
-    daily = daily_maxima(waves) if isinstance(waves, xr.DataArray) else waves
+    daily = waves if isinstance(waves, xr.Dataset) else daily_maxima(waves)
     if not {"maximum", "coverage"} <= set(daily.data_vars):
         raise WaveAtlasError("monthly_maxima needs a DataArray, or the result of daily_maxima.")
     maximum, coverage = _in_time_order(daily["maximum"]), _in_time_order(daily["coverage"])
@@ -82,7 +84,11 @@ def monthly_maxima(waves: xr.DataArray | xr.Dataset, *, min_coverage: float = 0.
     months = np.arange(held[0], held[-1] + 1)
 
     if passed_through := calendars.is_monthly(times):
-        message = f"{_label(maximum)} has one value a month; these are taken as monthly maxima."
+        block, kind = "month", "monthly"
+        if 2 < held.size == np.unique(calendars.years_of(held)).size:
+            # Among empty months they would pass for a sample of monthly maxima.
+            block, kind, months = "year", "annual", held
+        message = f"{_label(maximum)} has one value a {block}; these are taken as {kind} maxima."
         warnings.warn(message, WaveAtlasWarning, stacklevel=2)
         lengths = np.ones(held.size, int)
     else:
@@ -184,10 +190,7 @@ def _length(block: slice) -> int:
 
 
 def _in_time_order(waves: xr.DataArray) -> xr.DataArray:
-    if "time" not in waves.dims or waves["time"].dtype.kind not in "MO" or not waves.size:
-        raise WaveAtlasError(f"{_label(waves)} needs values along a `time` dimension of dates.")
-    if waves.indexes["time"].hasnans:
-        raise WaveAtlasError(f"{_label(waves)} has missing dates in `time`. Drop those values.")
+    check_series(waves, "waves")
     if not waves.indexes["time"].is_monotonic_increasing:
         waves = waves.sortby("time")
     return waves.transpose("time", ...).astype(np.result_type(waves.dtype, np.float32), copy=False)
@@ -202,22 +205,10 @@ def _time_step(waves: xr.DataArray, seconds: np.ndarray) -> float:
             f"{_label(waves)} has a value every {step / 86400:.0f} days, which would miss most "
             "storms. Use daily or finer data, or one maximum a month."
         )
-    if step > 0.75 * 86400 and _holds_means(waves):
+    if step > 0.75 * 86400 and holds_means(waves):
         message = f"{_label(waves)} holds daily means, whose maxima understate the storm peaks."
         warnings.warn(message, WaveAtlasWarning, stacklevel=3)
     return step
-
-
-def _holds_means(waves: xr.DataArray) -> bool:
-    return "time: mean" in str(waves.attrs.get("cell_methods", ""))
-
-
-def _refuse_means(waves: xr.DataArray) -> None:
-    if _holds_means(waves):
-        raise WaveAtlasError(
-            f"{_label(waves)} holds monthly means, from which extremes cannot be estimated. "
-            "Use hourly to daily data, or monthly maxima."
-        )
 
 
 def _time_of_maximum(record: xr.DataArray, maximum: xr.DataArray) -> xr.DataArray:
@@ -232,7 +223,12 @@ def _time_of_maximum(record: xr.DataArray, maximum: xr.DataArray) -> xr.DataArra
 
 
 def _label(waves: xr.DataArray) -> str:
-    return f"The {waves.attrs.get('long_name', waves.name or 'series')}"
+    return f"The {_quantity(waves, 'series')}"
+
+
+def _quantity(source: xr.DataArray, default: str) -> str:
+    name = str(source.attrs.get("long_name", source.name or default))
+    return name.removeprefix("daily maximum ").removeprefix("monthly maximum ")
 
 
 def _travelling(source: xr.DataArray | xr.Dataset) -> dict[str, str]:
@@ -242,8 +238,7 @@ def _travelling(source: xr.DataArray | xr.Dataset) -> dict[str, str]:
 def _dataset(
     source: xr.DataArray, times: np.ndarray, maximum: Array, coverage: Array, block: str
 ) -> xr.Dataset:
-    quantity = str(source.attrs.get("long_name", source.name or "value"))
-    quantity = quantity.removeprefix("daily maximum ").removeprefix("monthly maximum ")
+    quantity = _quantity(source, "value")
     maximum_attrs = {
         "long_name": f"{'daily' if block == 'day' else 'monthly'} maximum {quantity}",
         "units": source.attrs.get("units", "m"),
