@@ -30,6 +30,10 @@ test-slurm: .venv/.dev ## the demo on a one-node Slurm; needs root and Debian's 
 
 benchmark: .venv/.dev .venv/peer/.installed ## on a machine with nothing else to do
 	$(BIN)/python benchmarks/selection.py --peer-python .venv/peer/bin/python
+	$(BIN)/python benchmarks/scaling.py
+	$(BIN)/python benchmarks/reduction.py
+	$(BIN)/python benchmarks/site_study.py
+	$(BIN)/python benchmarks/reliability_sampling.py
 
 pins: $(BIN)/uv ## after changing the dependencies in pyproject.toml
 	$(PIN) --all-extras --output-file envs/requirements-dev.txt
