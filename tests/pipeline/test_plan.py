@@ -63,6 +63,12 @@ def test_a_path_that_matches_nothing_is_named_with_its_key(tmp_path):
         stages(tmp_path, waves={"path": "nowhere/*.nc"})
 
 
+def test_braces_in_a_path_are_refused(tmp_path):
+    (tmp_path / "{run}.nc").touch()
+    with pytest.raises(WaveAtlasError, match="take out the braces"):
+        stages(tmp_path, pressure={"path": "*.nc"})
+
+
 def test_a_run_does_not_read_what_it_replaces(tmp_path):
     stages(tmp_path)
     (tmp_path / "out/pressure.nc").touch()

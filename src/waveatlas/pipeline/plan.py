@@ -125,8 +125,10 @@ class Plan:
     def _find(self, key: str, typed: str | list[str] | None) -> list[Path]:
         paths = find(key, typed, self.base)
         taken = [self.out.resolve() / name for name in (*RESULTS, str(WORK))]
-        for path in map(Path.resolve, paths):
-            if any(map(path.is_relative_to, taken)):
+        for path in paths:
+            if {"{", "}"} & set(str(path)):
+                raise WaveAtlasError(f"{key}: Snakemake cannot read {path}; take out the braces")
+            if any(map(path.resolve().is_relative_to, taken)):
                 raise WaveAtlasError(
                     f"{key}: {path} is among the results that this run replaces; "
                     "copy it elsewhere, or give another folder for the results"
