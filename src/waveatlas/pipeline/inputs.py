@@ -71,34 +71,37 @@ class Survey:
 
     years: list[tuple[int, list[str]]]  # each year with data, and the files that hold it
     values_per_year: int
+    monthly: bool
     notices: list[str]
 
 
 def survey_waves(waves: Waves, paths: list[Path], folder: Path) -> Survey:
     """Check the wave files. The answer is kept in `folder`, as every cluster job asks again."""
-    kept = folder / f"survey-{digest(waves, paths, fingerprint(paths))}.json"
+    kept = folder / f"survey-{digest(paths, waves, fingerprint(paths))}.json"
     if kept.exists():
         return Survey(**json.loads(kept.read_text()))
     with warnings.catch_warnings(record=True) as caught:
-        years, values = _survey_demo(waves) if waves.source == "demo" else _survey(waves, paths)
-    survey = Survey(years, values, [str(warning.message) for warning in caught])
+        found = _survey_demo(waves) if waves.source == "demo" else _survey(waves, paths)
+    survey = Survey(*found, [str(warning.message) for warning in caught])
     for earlier in folder.glob("survey-*.json"):
         earlier.unlink(missing_ok=True)
     write_text(json.dumps(asdict(survey)), kept)
     return survey
 
 
-def _survey(waves: Waves, paths: list[Path]) -> tuple[list[tuple[int, list[str]]], int]:
+def _survey(waves: Waves, paths: list[Path]) -> tuple[list[tuple[int, list[str]]], int, bool]:
+    from waveatlas.sampling.calendars import is_monthly
     from waveatlas.sources.waves import files_by_year, open_year
 
     options: dict[str, Any] = waves.model_dump(include={"variable", "region"})
     years = files_by_year(paths, period=waves.period, **options)
     middle = sorted(years)[len(years) // 2]  # the first and last may be cut short
-    values = open_year(years[middle], middle, **options).size
-    return [(year, list(map(str, files))) for year, files in years.items()], values
+    sample = open_year(years[middle], middle, **options)
+    held = [(year, list(map(str, files))) for year, files in years.items()]
+    return held, sample.size, is_monthly(sample["time"].values)
 
 
-def _survey_demo(waves: Waves) -> tuple[list[tuple[int, list[str]]], int]:
+def _survey_demo(waves: Waves) -> tuple[list[tuple[int, list[str]]], int, bool]:
     import numpy as np
 
     from waveatlas.sources.demo import WAVE_PERIOD
@@ -106,4 +109,4 @@ def _survey_demo(waves: Waves) -> tuple[list[tuple[int, list[str]]], int]:
 
     check_period(np.arange(WAVE_PERIOD[0], WAVE_PERIOD[1] + 1), waves.period, "waves.period")
     first, last = waves.period or WAVE_PERIOD
-    return [(year, [f"waves_{year}.nc"]) for year in range(first, last + 1)], 250_000
+    return [(year, [f"waves_{year}.nc"]) for year in range(first, last + 1)], 250_000, False

@@ -8,6 +8,7 @@ redoes exactly the stages that come after it.
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -203,17 +204,20 @@ class Plan:
         """The jobs that reduce a wave grid, by the end of their folder's name."""
         waves, per_job = self.config.waves, self.config.compute.years_per_job
         years = [(year, [folder]) for year, folder in self.downloads.waves.items()]
+        least = 1
         if not years:
             paths = self._find("waves.path", waves.path)
             adopt(self.out)
             survey = survey_waves(waves, paths, self.out / WORK)
             years, self.notices = survey.years, self.notices + survey.notices
             per_job = per_job or VALUES_PER_JOB // survey.values_per_year
-        per_job = per_job or 1
+            if survey.monthly:  # a year may hold one month, which alone would pass for one hour
+                least = 2
+        starts = range(0, max(len(years) - least + 1, 1), max(per_job or 1, least))
 
         jobs, seen = {}, set()
-        for start in range(0, len(years), per_job):
-            batch = dict(years[start : start + per_job])
+        for start, stop in pairwise([*starts, len(years)]):
+            batch = dict(years[start:stop])
             raw = list(dict.fromkeys(path for paths in batch.values() for path in paths))
             name = "-".join(dict.fromkeys([str(min(batch)), str(max(batch))]))
             reading = self._reading(

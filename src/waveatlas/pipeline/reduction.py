@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
 import xarray as xr
 
 from waveatlas.extremes.layout import provenance
@@ -64,15 +65,19 @@ def reduce_waves(
     def files(paths: list[str]) -> list[Path]:
         return [Path(raw[0], name) for name in paths] if source == "demo" else _files(paths, source)
 
+    series = [open_year(files(paths), year, **options) for year, paths in years.items()]
+    if is_monthly(np.concatenate([waves["time"].values for waves in series])):
+        series = [_in_sequence(series)]  # a month that is alone in its year is still a month
+
     reduced, reported = [], time.monotonic()
-    for year, paths in years.items():
-        waves = _credited(open_year(files(paths), year, **options), raw, source)
+    for waves in series:
+        waves = _credited(waves, raw, source)
         reduced.append(daily_maxima(waves).compute(scheduler="synchronous"))
         if time.monotonic() - reported > 10:
             reported = time.monotonic()
             log.info("%d of %d years", len(reduced), len(years))
     write_checksums({"waves": files(to_sum)}, out.inputs)
-    daily = xr.concat(reduced, "time", join="exact", coords="minimal", compat="override")
+    daily = _in_sequence(reduced)
     del reduced
     _write_maxima(daily, out)
     if source not in OWN_SOURCES:
@@ -92,6 +97,10 @@ def reduce_stations(
     files = [f for path in _files(raw, source) for f in sorted(path.glob("[!.]*")) or [path]]
     write_checksums({"waves": files}, out.inputs)
     _write_maxima(daily, out)
+
+
+def _in_sequence(parts: list[Data]) -> Data:
+    return xr.concat(parts, "time", join="exact", coords="minimal", compat="override")
 
 
 def _write_maxima(daily: xr.Dataset, out: Any) -> None:

@@ -25,6 +25,9 @@ def write_study(sites: str, out: str, *, name: str, config: str) -> None:
     options = atlas.fit.model_dump(
         exclude={"search", "all_covariates", "min_maxima"}, exclude_none=True
     )
+    if atlas.model == "pot":  # the atlas's own storms, whether or not the config names them
+        fitted = site["coefficient"].attrs
+        options |= {key: fitted[key].item() for key in ("threshold_quantile", "separation_days")}
     with atomic_folder(out) as folder, _labelled_notices():
         try:
             study = study_site(

@@ -30,7 +30,7 @@ def write_summary(out: str, *, name: str, folders: Sequence[str], notices: Seque
 
 def _noted(key: str) -> list[str]:
     """The lines of an attribute, in all the data that went into the atlas."""
-    lines = []
+    lines: list[str] = []
     for path in filter(Path.exists, map(Path, ("maxima.nc", "pressure.nc", "indices.nc"))):
         with open_raw(path) as dataset:
             lines += getattr(dataset, key, "").splitlines()
