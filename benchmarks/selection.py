@@ -69,7 +69,7 @@ def run_peer(*command: str | Path) -> Any:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer-python", required=True, help="a Python that has bluemath-tk")
-    parser.add_argument("--peer-cells", type=int, default=6)
+    parser.add_argument("--peer-cells", type=int, default=16)
     arguments = parser.parse_args()
     pcs, monthly, daily = synthetic_climate()
     terms = Terms(covariates=tuple(f"pc{k}" for k in range(1, 11)))

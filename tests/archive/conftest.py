@@ -11,7 +11,7 @@ def station_results(tmp_path_factory):
     def make(folder):
         folder.mkdir(exist_ok=True)
         days = pd.date_range("2001", "2020-12-31")
-        season = 1 + 0.3 * np.cos(2 * np.pi * days.dayofyear / 365.25)
+        season = 1 + 0.3 * np.cos(2 * np.pi * days.day_of_year / 365.25)
         stations = {}
         for seed, name in enumerate(["Cabo Peñas", "0070"]):
             heights = season * np.random.default_rng(seed).gamma(4, 0.5, days.size)

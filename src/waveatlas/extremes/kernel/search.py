@@ -96,9 +96,17 @@ def _switched(selected: np.ndarray, groups: np.ndarray, group: int) -> np.ndarra
 
 @compiled
 def _fit(
-    problem: Problem, selected: np.ndarray, guess: np.ndarray, start: np.ndarray, penalty: float
+    problem: Problem,
+    selected: np.ndarray,
+    guess: np.ndarray,
+    start: np.ndarray,
+    penalty: float,
+    to_beat: float,
 ) -> Candidate:
-    """Fit a model from `guess`, backing towards `start` until every row is in the support."""
+    """Fit a model from `guess`, backing towards `start` until every row is in the support.
+
+    A model that will clearly not beat the criterion `to_beat` is left unfinished.
+    """
     terms, coefficient = _indices(selected), _masked(guess, selected)
     cost = cost_at(problem, coefficient)
     for _ in range(30):
@@ -107,7 +115,8 @@ def _fit(
         for term in terms:
             coefficient[term] += 0.3 * (start[term] - coefficient[term])
         cost = cost_at(problem, coefficient)
-    cost, converged = minimise(problem, coefficient, terms, cost, _SEARCH_TOLERANCE)
+    cost_to_beat = (to_beat - penalty * len(terms)) / 2.0
+    cost, converged = minimise(problem, coefficient, terms, cost, _SEARCH_TOLERANCE, cost_to_beat)
     return Candidate(selected, coefficient, cost, 2.0 * cost + penalty * len(terms), converged)
 
 
@@ -185,12 +194,13 @@ def _step(
     refused = [current for _ in range(0)]
     while True:
         group = int(hope.argmin())
-        if hope[group] >= (np.inf if refit_all else best.criterion):
+        to_beat = np.inf if refit_all else best.criterion
+        if hope[group] >= to_beat:
             return best, [model for model in refused if model.criterion < best.criterion]
         selected = _switched(current.selected, groups, group)
-        candidate = _fit(problem, selected, guesses[group], start, penalty)
+        candidate = _fit(problem, selected, guesses[group], start, penalty, to_beat)
         if not candidate.converged:  # the forecast may have overshot
-            candidate = _fit(problem, selected, current.coefficient, start, penalty)
+            candidate = _fit(problem, selected, current.coefficient, start, penalty, to_beat)
         shape = largest_shape(problem, candidate.coefficient)
         if abs(shape) > plan.shape_bound:
             refused.append(candidate)
@@ -220,7 +230,7 @@ def _search(
 ) -> tuple[Candidate, float]:
     """The final model, and the largest shape of the last model refused on the way."""
     start, penalty = plan.start[location], plan.penalty[location]
-    current = _fit(problem, plan.initial[location], start, start, penalty)
+    current = _fit(problem, plan.initial[location], start, start, penalty, np.inf)
     path, rejected_shape = _record(path, current, True), 0.0
     if not (current.converged and len(_indices(plan.free))):
         return current, rejected_shape
@@ -242,7 +252,7 @@ def _search(
         selected = model.selected.copy()
         selected[mean_shape:] = False
         selected[mean_shape] = True
-        constant = _fit(problem, selected, model.coefficient, start, penalty)
+        constant = _fit(problem, selected, model.coefficient, start, penalty, np.inf)
         beyond = abs(constant.coefficient[mean_shape]) > plan.shape_bound
         if beyond and constant.criterion < current.criterion:
             return constant, rejected_shape
@@ -270,7 +280,7 @@ def search_all(
 
         coefficient, terms = model.coefficient, _indices(model.selected)
         cost = cost_at(problem, coefficient)
-        cost, converged = minimise(problem, coefficient, terms, cost, _FINAL_TOLERANCE)
+        cost, converged = minimise(problem, coefficient, terms, cost, _FINAL_TOLERANCE, np.inf)
         if abs(largest_shape(problem, coefficient)) > plan.shape_bound:
             outcome.status[location] = _SHAPE_AT_BOUND
         elif not converged:

@@ -11,6 +11,7 @@ from waveatlas.extremes.kernel.problem import Problem
 
 _MAX_STEPS = 100
 _MAX_HALVINGS = 40
+_CLOSE = 1.0  # squared distance from the minimum, in standard errors
 _COLLINEAR = 1e-10  # share of a term's curvature below which the other terms already explain it
 
 
@@ -84,12 +85,18 @@ def largest_shape(problem: Problem, coefficient: np.ndarray) -> float:
 
 @compiled
 def minimise(
-    problem: Problem, coefficient: np.ndarray, terms: np.ndarray, cost: float, tolerance: float
+    problem: Problem,
+    coefficient: np.ndarray,
+    terms: np.ndarray,
+    cost: float,
+    tolerance: float,
+    to_beat: float,
 ) -> tuple[float, bool]:
     """Move `coefficient[terms]` to the minimum; return its cost and whether it was reached.
 
     `cost` comes from the last call of `cost_at`, at `coefficient`. A minimum has a positive
-    definite Hessian, and a Newton step from it promises less than `tolerance`.
+    definite Hessian, and a Newton step from it promises less than `tolerance`. Close to a
+    minimum that is clearly above `to_beat`, the search stops short, since its place is of no use.
     """
     if not np.isfinite(cost):
         return cost, False
@@ -109,6 +116,8 @@ def minimise(
             decrease += step[j] * gradient[j]
         if decrease < 2.0 * tolerance:
             return cost, damping == 0.0
+        if damping == 0.0 and decrease < _CLOSE and cost - 2.0 * decrease > to_beat:
+            return cost, True  # even four times the promised gain would not do
 
         length = 1.0
         for _ in range(_MAX_HALVINGS):
