@@ -182,10 +182,10 @@ def _check(
 
 def _warn_of_thin_nodes(count: np.ndarray) -> None:
     if thin := int((count < THIN_NODE).sum()):
+        empty = f", and {(count == 0).sum()} of those have none" if count.min() == 0 else ""
         warnings.warn(
-            f"{thin} of {count.size} weather types have fewer than {THIN_NODE} months, and "
-            f"{(count == 0).sum()} of those have none; a smaller lattice or more years of "
-            "pressure would steady their means",
+            f"{thin} of {count.size} weather types have fewer than {THIN_NODE} months{empty}; "
+            "a smaller lattice or more years of pressure would steady their means",
             WaveAtlasWarning,
             stacklevel=3,
         )

@@ -52,16 +52,19 @@ def _counts(fits: Any) -> list[str]:
     flagged = f"{counts.total()} flagged" + (f" ({reasons})" if reasons else "")
     lines = [f"{fitted} of {fitted + counts.total()} {places} fitted, {flagged}; {land} {empty}."]
     if bounded := int((fits["shape_rejected"][...] == 1).sum()):
-        lines.append(f"At {bounded}, a model whose shape left its bound was passed over.")
+        lines.append(f"At {bounded} of them, a better model was refused for its extreme shape.")
     return lines
 
 
 def _site_lines(sites: Any, most: int = 20) -> list[str]:
     """The annual level of the longest return period at each site."""
     level = sites["annual_return_level"]
-    estimate, lower, upper = (sites[level.name + end][-1] for end in ("", "_lower", "_upper"))
+    resampled = "n_bootstrap" in sites.variables  # the better interval, and the one that is drawn
+    bounds = f"{level.name}_bootstrap" if resampled else level.name
+    estimate, lower, upper = level[-1], sites[f"{bounds}_lower"][-1], sites[f"{bounds}_upper"][-1]
+    method = "bootstrap" if resampled else "delta-method"
     names = chartostring(sites["site"][...], encoding="utf-8")
-    lines = [f"Annual {sites['return_period'][-1]:g}-year level, with its interval:"]
+    lines = [f"Annual {sites['return_period'][-1]:g}-year level, with its {method} interval:"]
     for i, status in enumerate(_statuses(sites)[:most]):
         value = f"{estimate[i]:.2f} {level.units} ({lower[i]:.2f} to {upper[i]:.2f})"
         moved = f", from a cell {km:.0f} km away" if (km := sites["distance"][i]) >= 0.5 else ""

@@ -1,0 +1,31 @@
+"""What earlier releases stored still opens. Add an archive for each format; never remake one."""
+
+import subprocess
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support.runs import WAVEATLAS
+
+from waveatlas import apply_atlas, return_levels
+from waveatlas.storage import FORMAT_VERSION, open_result
+
+ARCHIVES = [
+    Path(__file__).with_name(f"synthetic-format-{version}.zip")
+    for version in range(1, FORMAT_VERSION + 1)
+]
+
+
+@pytest.mark.parametrize("archive", ARCHIVES, ids=lambda path: path.stem)
+def test_a_stored_atlas_verifies_opens_and_applies(archive, tmp_path):
+    subprocess.run([*WAVEATLAS, "verify", archive], check=True, capture_output=True)
+    with zipfile.ZipFile(archive) as packed:
+        packed.extractall(tmp_path)
+    stored = {path.stem: open_result(path).load() for path in tmp_path.glob("results/*.nc")}
+
+    levels = return_levels(stored["fits"], stored["patterns"].pc).annual_return_level
+    assert levels.notnull().sum() == 5
+    np.testing.assert_allclose(levels, stored["atlas"].annual_return_level, rtol=1e-6)
+    applied = apply_atlas(tmp_path / "results", stored["pressure"].pressure)
+    np.testing.assert_array_equal(applied.weather_type, stored["weather_types"].weather_type)
