@@ -1,8 +1,7 @@
 from pathlib import Path
 
-from waveatlas.report.page import write_page
-
 from waveatlas.pipeline.jobs import job
+from waveatlas.report.page import write_page
 
 with job(snakemake):
     write_page(Path(), Path(snakemake.output[0]))
