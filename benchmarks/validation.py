@@ -21,9 +21,8 @@ from waveatlas import assess_fits, build_atlas, fit_gev, return_levels
 from waveatlas.atlas.intervals import Bootstrap
 from waveatlas.atlas.record import Record
 from waveatlas.atlas.significance import control_false_discoveries
-from waveatlas.atlas.variables import flat_models
 from waveatlas.extremes import quality
-from waveatlas.extremes.layout import climate_basis
+from waveatlas.extremes.layout import climate_basis, flat_models
 from waveatlas.extremes.levels import annual_weights
 from waveatlas.extremes.rows import rows_of
 

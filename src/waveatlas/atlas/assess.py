@@ -11,20 +11,19 @@ from waveatlas.atlas.intervals import Bootstrap
 from waveatlas.atlas.record import Record
 from waveatlas.atlas.significance import fit_test_model
 from waveatlas.atlas.skill import cross_validate
-from waveatlas.atlas.variables import Results, by_location, flat_models
+from waveatlas.atlas.variables import Results, by_location
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
 from waveatlas.extremes import quality
 from waveatlas.extremes.bootstrap import fewest_replicates
 from waveatlas.extremes.covariates import month_label
 from waveatlas.extremes.kernel.problem import Samples
-from waveatlas.extremes.layout import climate_basis, observed_months, provenance
-from waveatlas.extremes.levels import annual_weights, check_periods
+from waveatlas.extremes.layout import climate_basis, flat_models, observed_months, provenance
+from waveatlas.extremes.levels import CACHE_BLOCK, annual_weights, check_confidence, check_periods
 from waveatlas.extremes.locations import Design
 from waveatlas.extremes.model import Model
 from waveatlas.extremes.rows import are_peaks, rows_of
 
 CHECKED_PERIOD = 10  # years: short enough that a record holds a few exceedances
-_BLOCK = 64  # locations at a time: their (location, instant) arrays stay in the processor's cache
 
 
 def assess_fits(
@@ -76,7 +75,7 @@ def assess_fits(
     size = len(design.terms.names)
     sizes = {"term": size, "other_term": size, "return_period": len(periods), "month": 12}
     results = Results(fits, wanted, sizes)
-    for block in results.blocks(_BLOCK):
+    for block in results.blocks(CACHE_BLOCK):
         samples, floor = record.samples(block)
         weights = annual_weights(observed[block], month)
         level = full.at(block).level(climate, weights, CHECKED_PERIOD).value
@@ -141,8 +140,7 @@ def _check_options(folds: int, bootstrap: int, confidence: float, seed: int) -> 
         raise WaveAtlasError(f"folds is {folds}; use 0 (no cross-validation) or at least 2")
     if bootstrap < 0 or seed < 0:
         raise WaveAtlasError("bootstrap and seed must not be negative")
-    if not 0 < confidence < 1:
-        raise WaveAtlasError(f"confidence is {confidence}; give a fraction such as 0.95")
+    check_confidence(confidence)
     if 0 < bootstrap < (fewest := fewest_replicates(confidence)):
         warnings.warn(
             f"{bootstrap} bootstrap samples make a {100 * confidence:g}% interval too narrow; "

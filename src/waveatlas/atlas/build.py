@@ -8,13 +8,11 @@ import xarray as xr
 from waveatlas.atlas import significance, variables
 from waveatlas.atlas.anomaly import Departures, Nodes
 from waveatlas.atlas.record import check_locations
-from waveatlas.atlas.variables import Results, by_location, flat_models
+from waveatlas.atlas.variables import Results, by_location
 from waveatlas.errors import WaveAtlasError
-from waveatlas.extremes.layout import climate_basis, observed_months, provenance
-from waveatlas.extremes.levels import return_levels
+from waveatlas.extremes.layout import climate_basis, flat_models, observed_months, provenance
+from waveatlas.extremes.levels import CACHE_BLOCK, return_levels
 from waveatlas.extremes.model import Model
-
-_BLOCK = 64  # locations at a time: their (location, instant) arrays stay in the processor's cache
 
 
 def build_atlas(
@@ -72,7 +70,7 @@ def build_atlas(
     )
 
     results = Results(fits, variables.LATTICE, sizes)
-    for block in results.blocks(_BLOCK):
+    for block in results.blocks(CACHE_BLOCK):
         departures = Departures.of(full.at(block), seasonal.at(block), basis, month)
         tested = Model(
             test_terms, test_coefficient[block].astype(float), test_covariance[block].astype(float)

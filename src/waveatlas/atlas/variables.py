@@ -6,8 +6,6 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from waveatlas.extremes.layout import model_of
-from waveatlas.extremes.model import Model
 from waveatlas.extremes.status import Status
 
 HEIGHT = "data"  # stands for the units of the fitted data
@@ -138,16 +136,3 @@ def by_location(array: xr.DataArray, fits: xr.Dataset) -> np.ndarray:
     """The values of `array` as `(location, ...)`, in the order of the flattened `fits.status`."""
     values = array.transpose(*fits.status.dims, ...).values
     return values.reshape(fits.status.size, *values.shape[fits.status.ndim :])
-
-
-def flat_models(fits: xr.Dataset) -> tuple[Model, Model]:
-    """The full and the seasonal-only model, with the locations along one axis."""
-    full, seasonal = (
-        Model(
-            model.terms,
-            model.coefficient.reshape(-1, *model.coefficient.shape[-1:]),
-            model.covariance.reshape(-1, *model.covariance.shape[-2:]),
-        )
-        for model in (model_of(fits), model_of(fits, seasonal=True))
-    )
-    return full, seasonal

@@ -13,6 +13,7 @@ from waveatlas.extremes.kernel.likelihood import evaluate
 from waveatlas.extremes.kernel.problem import ADDED, GROWTH, SEASONAL, Samples, Structure
 from waveatlas.extremes.kernel.search import Outcome, Plan, search_all
 from waveatlas.extremes.model import Model
+from waveatlas.extremes.rows import owners
 from waveatlas.extremes.status import Status
 from waveatlas.extremes.terms import Terms, check_choice
 
@@ -219,11 +220,10 @@ def _stationary_gumbel(samples: Samples) -> tuple[np.ndarray, np.ndarray, np.nda
     The scale comes from the spread of the events, and is zero if they are all alike. Given the
     scale, the location is the maximum-likelihood one.
     """
-    rows = np.diff(samples.offsets)
-    owner = np.repeat(np.arange(len(rows)), rows)
+    owner = owners(samples)
 
     def total(values: np.ndarray) -> np.ndarray:
-        return np.bincount(owner, values, minlength=len(rows))
+        return np.bincount(owner, values, minlength=len(samples.offsets) - 1)
 
     with np.errstate(all="ignore"):
         events = total(samples.events)

@@ -123,6 +123,19 @@ def model_of(fits: xr.Dataset, *, seasonal: bool = False) -> Model:
     )
 
 
+def flat_models(fits: xr.Dataset) -> tuple[Model, Model]:
+    """The full and the seasonal-only model, with the locations along one axis."""
+    full, seasonal = (
+        Model(
+            model.terms,
+            model.coefficient.reshape(-1, *model.coefficient.shape[-1:]),
+            model.covariance.reshape(-1, *model.covariance.shape[-2:]),
+        )
+        for model in (model_of(fits), model_of(fits, seasonal=True))
+    )
+    return full, seasonal
+
+
 def observed_months(fits: xr.Dataset) -> np.ndarray:
     """`(..., month)`: whether a calendar month was ever observed. No model speaks for the rest."""
     return fits.years_observed.transpose(*fits.status.dims, "month").values > 0

@@ -6,11 +6,11 @@ import numpy as np
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
-from waveatlas.extremes.layout import climate_basis, model_of, observed_months, provenance
-from waveatlas.extremes.model import Model
+from waveatlas.extremes.layout import climate_basis, flat_models, observed_months, provenance
 from waveatlas.extremes.terms import MID_MONTHS
 
-_BLOCK = 64  # locations at a time: their (location, instant) arrays stay in the processor's cache
+# Locations at a time: their (location, instant) arrays stay in the processor's cache.
+CACHE_BLOCK = 64
 
 
 def return_levels(
@@ -33,10 +33,9 @@ def return_levels(
     default the last of the record.
     """
     periods = check_periods(return_periods)
-    if not 0 < confidence < 1:
-        raise WaveAtlasError(f"confidence is {confidence}; give a fraction such as 0.95")
+    check_confidence(confidence)
     fits, attrs = fits.compute(), fits.coefficient.attrs
-    full, seasonal = _flat(model_of(fits)), _flat(model_of(fits, seasonal=True))
+    full, seasonal = flat_models(fits)
     observed = observed_months(fits).reshape(-1, 12)
     elapsed = 0.0 if year is None else year - attrs["trend_origin"]
     basis, month = climate_basis(full.terms, covariates, elapsed)
@@ -52,8 +51,8 @@ def return_levels(
     annual = np.full((3, len(periods), len(observed)), np.nan)
     monthly = np.full((3, len(periods), 12, len(observed)), np.nan)
     fitted = np.flatnonzero(fits.status.values.ravel() == 0)
-    for first in range(0, len(fitted), _BLOCK):
-        block = fitted[first : first + _BLOCK]
+    for first in range(0, len(fitted), CACHE_BLOCK):
+        block = fitted[first : first + CACHE_BLOCK]
         weights = blocks_per_month * annual_weights(observed[block], month)
         for index, period in enumerate(periods):
             level = full.at(block).level(basis, weights, period)
@@ -97,16 +96,14 @@ def check_periods(return_periods: Sequence[float]) -> np.ndarray:
     return periods
 
 
+def check_confidence(confidence: float) -> None:
+    if not 0 < confidence < 1:
+        raise WaveAtlasError(f"confidence is {confidence}; give a fraction such as 0.95")
+
+
 def annual_weights(observed: np.ndarray, month: np.ndarray) -> np.ndarray:
     """Weights `(..., instant)` under which each `observed` calendar month counts once."""
     count = np.bincount(month, minlength=12)
     if (observed & (count == 0)).any():
         raise WaveAtlasError("an annual return level needs covariates in every calendar month")
     return observed[..., month] / count[month]
-
-
-def _flat(model: Model) -> Model:
-    size = len(model.terms.names)
-    return Model(
-        model.terms, model.coefficient.reshape(-1, size), model.covariance.reshape(-1, size, size)
-    )

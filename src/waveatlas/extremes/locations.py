@@ -10,6 +10,7 @@ import xarray as xr
 from waveatlas.extremes.fitting import Fit, Search, fit_samples
 from waveatlas.extremes.kernel.problem import Samples
 from waveatlas.extremes.layout import VARIABLES
+from waveatlas.extremes.rows import owners
 from waveatlas.extremes.status import Status
 from waveatlas.extremes.terms import Terms
 
@@ -105,7 +106,7 @@ def _fit_block(values: np.ndarray, design: Design, sampler: Sampler) -> dict[str
     samples, variables = sampler(values)
     full, seasonal = design.fit(samples)
 
-    owner = np.repeat(np.arange(len(values)), np.diff(samples.offsets))
+    owner = owners(samples)
     cell = 12 * owner + design.months[samples.instant] % 12
     observed = np.bincount(cell, samples.exposure, minlength=12 * len(values))
     variables["years_observed"] = observed.reshape(-1, 12).astype(float)

@@ -74,16 +74,14 @@ class Model:
             # The level moves as the density-weighted mean of each instant's own quantile.
             share /= share.sum(-1, keepdims=True)
         gradient = self._summed_gradient(basis, gev, variate, share)
-        variance = (gradient[..., None, :] @ self.covariance @ gradient[..., None])[..., 0, 0]
-        return Estimate(value, np.sqrt(variance), gradient)
+        return self._estimate(value, gradient)
 
     def mean_level(self, basis: np.ndarray, weights: ArrayLike, period: float) -> Estimate:
         """The weighted sum over instants of `instant_level`, `(...)`. Weights may be negative."""
         gev, weights = self._weighted(basis, weights)
         variate = gumbel_variate(period)
         gradient = self._summed_gradient(basis, gev, variate, weights)
-        variance = (gradient[..., None, :] @ self.covariance @ gradient[..., None])[..., 0, 0]
-        return Estimate((weights * gev.from_gumbel(variate)).sum(-1), np.sqrt(variance), gradient)
+        return self._estimate((weights * gev.from_gumbel(variate)).sum(-1), gradient)
 
     def return_period(self, basis: np.ndarray, weights: ArrayLike, value: ArrayLike) -> np.ndarray:
         """The inverse of `level`; infinite above the upper end point."""
@@ -91,6 +89,10 @@ class Model:
         rates = np.where(weights > 0, gev.rate(np.asarray(value, float)[..., None]), 0.0)
         with np.errstate(divide="ignore"):
             return 1 / np.abs(np.expm1(-(weights * rates).sum(-1)))
+
+    def _estimate(self, value: np.ndarray, gradient: np.ndarray) -> Estimate:
+        variance = (gradient[..., None, :] @ self.covariance @ gradient[..., None])[..., 0, 0]
+        return Estimate(value, np.sqrt(variance), gradient)
 
     def _weighted(self, basis: np.ndarray, weights: ArrayLike) -> tuple[Gev, np.ndarray]:
         """The distribution, made harmless where it has no weight and may be undefined."""

@@ -7,9 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from waveatlas.atlas.anomaly import Departures
-from waveatlas.atlas.variables import flat_models
 from waveatlas.extremes.distribution import Gev
-from waveatlas.extremes.layout import climate_basis, observed_months
+from waveatlas.extremes.layout import climate_basis, flat_models, observed_months
 from waveatlas.report.figures import wording
 from waveatlas.report.figures.lettering import shortened
 from waveatlas.report.figures.sheet import Rect, Sheet, Sheets
