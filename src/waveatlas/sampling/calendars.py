@@ -7,6 +7,13 @@ from typing import Any
 
 import numpy as np
 
+# Not those of the `calendar` module, which follow the locale.
+MONTH_NAMES = (
+    *("January", "February", "March", "April", "May", "June"),
+    *("July", "August", "September", "October", "November", "December"),
+)
+MONTHS = tuple(name[:3] for name in MONTH_NAMES)
+
 _TIME_ATTRS = {"standard_name": "time", "long_name": "time"}
 
 

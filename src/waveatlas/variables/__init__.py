@@ -1,0 +1,64 @@
+"""The one registry of what results hold. Files, tables, figures and the page all read it."""
+
+from collections.abc import Mapping
+
+import xarray as xr
+
+from waveatlas.variables.registry import (
+    APPLIED,
+    BOOTSTRAP,
+    FITS,
+    LATTICE,
+    LEVELS,
+    QUALITY,
+    SKILL,
+    TEST_MODEL,
+    VARIABLES,
+    Status,
+)
+from waveatlas.variables.variable import DATA, Variable
+
+__all__ = [
+    "APPLIED",
+    "BOOTSTRAP",
+    "DATA",
+    "FITS",
+    "LATTICE",
+    "LEVELS",
+    "QUALITY",
+    "SKILL",
+    "TEST_MODEL",
+    "VARIABLES",
+    "Status",
+    "Variable",
+    "describe",
+    "provenance",
+]
+
+
+def describe(
+    dataset: xr.Dataset,
+    data_units: str = "m",
+    registry: Mapping[str, Variable] = VARIABLES,
+    **words: str,
+) -> xr.Dataset:
+    """A copy in which each variable has its registered attributes, beside any others.
+
+    Every data variable must be registered. A coordinate is described if it is registered and has
+    no attributes yet. `words` fill the blanks in long names, as in `interval="95% profile"`.
+    """
+    described = dataset.copy()
+    bare = [name for name in dataset.coords if name in registry and not dataset[name].attrs]
+    for name in (*dataset.data_vars, *bare):
+        described.variables[name].attrs |= registry[str(name)].attributes(data_units, **words)
+    return described
+
+
+def provenance(*sources: xr.DataArray | xr.Dataset | None) -> dict[str, str]:
+    """The `credit` and `synthetic` notes of all the sources, each line once."""
+    given = [source.attrs for source in sources if source is not None]
+    notes = {}
+    for key in ("credit", "synthetic"):
+        if texts := [attrs[key] for attrs in given if key in attrs]:
+            notes[key] = "\n".join(dict.fromkeys("\n".join(texts).splitlines()))
+    return notes

@@ -1,0 +1,307 @@
+"""Every variable of the results, in groups that are computed together."""
+
+from enum import IntEnum
+from functools import partial
+
+import numpy as np
+
+from waveatlas.variables.variable import DATA, Variable
+
+
+class Status(IntEnum):
+    """What became of the fit at a location."""
+
+    OK = 0
+    LAND = 1  # no data at all
+    TOO_FEW_DATA = 2
+    NOT_CONVERGED = 3
+    SHAPE_AT_BOUND = 4
+
+
+_LATTICE = ("row", "col")
+_NODES = ("return_period", *_LATTICE)
+_FIELD = ("lat", "lon")
+
+# Kinds of variable. All the colours stay readable with colour blindness.
+_double = partial(Variable, dtype=np.float64)
+_count = partial(Variable, dtype=np.int32, colours="Blues")
+_flag = partial(Variable, dtype=np.int8, decimals=0)
+_mark = partial(_flag, dims=_NODES, flags=("not_significant", "significant"))
+_height = partial(Variable, units=DATA, dims=("return_period",), decimals=2)
+_level = partial(_height, dtype=np.float64, colours="YlGnBu", layer=True)
+_effect = partial(_height, dims=_NODES, colours="RdBu_r", signed=True)
+_departure = partial(Variable, colours="PuOr_r", signed=True)
+
+
+def _with_bounds(name: str, estimate: Variable) -> dict[str, Variable]:
+    """`interval` is filled in with the confidence and the method, as in "95% delta-method"."""
+    return {name: estimate} | {
+        f"{name}_{side}": estimate.companion(
+            f"{side} {{interval}} bound of the {estimate.long_name}"
+        )
+        for side in ("lower", "upper")
+    }
+
+
+def _model(suffix: str, model: str, term: str, label: str) -> dict[str, Variable]:
+    tabled = not suffix  # the page lists the terms of the full model alone
+    of_term = partial(_double, dims=(term,), decimals=4 if tabled else None)
+    variables = {
+        "loglik": _double(f"log-likelihood of the {model}"),
+        "aic": _double(
+            f"Akaike information criterion of the {model}",
+            label=f"AIC, {label}",
+            decimals=1,
+            diagnostic=True,
+        ),
+        "selected": _flag(
+            f"terms of the {model}",
+            dims=(term,),
+            flags=("left_out", "selected"),
+            decimals=0 if tabled else None,
+        ),
+        "coefficient": of_term(f"coefficients of the {model}"),
+        "standard_error": of_term(f"standard errors of the {model}"),
+        "covariance": _double(f"covariance of the {model}", dims=(term, f"other_{term}")),
+    }
+    return {name + suffix: variable for name, variable in variables.items()}
+
+
+def _skill(name: str, measure: str) -> dict[str, Variable]:
+    skill = Variable(
+        f"cross-validated skill {measure}",
+        label=f"Skill {measure}",
+        decimals=3,
+        colours="BrBG",
+        signed=True,
+        percent=True,
+        layer=True,
+        diagnostic=True,
+    )
+    error = skill.companion(f"standard error of the skill {measure}")
+    return {name: skill, f"{name}_standard_error": error}
+
+
+def _score(name: str, score: str) -> dict[str, Variable]:
+    return {
+        name: Variable(f"cross-validated {score} of the full model", DATA),
+        f"{name}_seasonal": Variable(f"cross-validated {score} of the seasonal-only model", DATA),
+    }
+
+
+COORDINATES = {
+    "return_period": _double("return period", "year"),
+    "month": _count("month"),
+    "mode": _count("mode"),
+    "row": _count("row of the lattice"),
+    "col": _count("column of the lattice"),
+    "start": _count("random start"),
+    "season": Variable("season", "", dtype=str),
+    "site": Variable("site", "", dtype=str),
+    "event_time": Variable("time of the event", "", dtype=np.datetime64),
+    **dict.fromkeys(
+        ("term", "other_term", "seasonal_term", "other_seasonal_term"),
+        Variable("model term", "", dtype=str),
+    ),
+}
+
+PATTERNS = {
+    "pc": _double("principal component, scaled to unit variance", dims=("time", "mode")),
+    "eof": _double("empirical orthogonal function", dims=("mode", *_FIELD)),
+    "eof_pressure": _departure(
+        "pressure anomaly for one standard deviation of the principal component",
+        "hPa",
+        ("mode", *_FIELD),
+        np.float64,
+        label="Anomaly for one standard deviation of the PC",
+    ),
+    "variance_fraction": _double("fraction of the variance explained", dims=("mode",)),
+    "pc_amplitude": _double("standard deviation of the unscaled component", dims=("mode",)),
+    "climatology": _double("mean pressure that is removed", "hPa", ("month", *_FIELD)),
+    "pressure_std": _double("standard deviation of the pressure anomaly", "hPa", _FIELD),
+    "weight": _double("weight of the standardised anomaly", dims=_FIELD),
+}
+
+WEATHER_TYPES = {
+    "weather_type": _count("weather type: row * columns + col", dims=("time",)),
+    "node_distance": _double("distance of the month from its weather type", dims=("time",)),
+    "month_count": _count("number of months", dims=_LATTICE),
+    "probability": _double("probability of the type", dims=_LATTICE, colours="Blues"),
+    "seasonal_probability": _double(
+        "probability of the type within the season", dims=("season", *_LATTICE), colours="Blues"
+    ),
+    "pressure_mean": Variable("mean sea level pressure of the type", "hPa", (*_LATTICE, *_FIELD)),
+    "pressure_anomaly": _departure(
+        "mean pressure anomaly of the type", "hPa", (*_LATTICE, *_FIELD), label="Pressure anomaly"
+    ),
+    "reference_vector": _double("centre, in unscaled components", dims=(*_LATTICE, "mode")),
+    "quantization_error": _double("mean distance from the weather type"),
+    "topographic_error": _double("fraction of months whose two nearest types are not neighbours"),
+    "stability": _double("correlation of lattice distances between random starts"),
+    "adjusted_rand_index": _double("agreement of membership between random starts"),
+    "weather_type_by_start": _count("weather type under each start", dims=("start", "time")),
+}
+
+FITS = {
+    "status": _flag(
+        "outcome of the fit",
+        flags=tuple(status.name.lower() for status in Status),
+        label="Status of the fit",
+    ),
+    "n_maxima": _count(
+        "number of block maxima fitted", label="Monthly maxima fitted", decimals=0, diagnostic=True
+    ),
+    "n_peaks": _count(
+        "number of storm peaks fitted", label="Storm peaks fitted", decimals=0, diagnostic=True
+    ),
+    "threshold": _double(
+        "threshold of the storm peaks",
+        DATA,
+        label="Threshold of the peaks",
+        decimals=2,
+        diagnostic=True,
+    ),
+    "years_observed": _double(
+        "number of times that each calendar month was observed", dims=("month",)
+    ),
+    "shape_rejected": _flag(
+        "whether the search refused a better model for its shape", flags=("no", "yes")
+    ),
+    **_model("", "full model", "term", "full model"),
+    **_model("_seasonal", "seasonal-only model", "seasonal_term", "seasons alone"),
+}
+
+LEVELS = {
+    **_with_bounds(
+        "annual_return_level", _level("annual return level", label="Annual return level")
+    ),
+    **_with_bounds(
+        "monthly_return_level",
+        _level(
+            "monthly return level", dims=("return_period", "month"), label="Monthly return level"
+        ),
+    ),
+    "months_covered": _count(
+        "number of calendar months that the annual level covers", dtype=np.int8, decimals=0
+    ),
+}
+
+BOOTSTRAP = {
+    f"{kind}_return_level_bootstrap_{side}": _height(
+        f"{side} bootstrap bound of the {kind} return level, with reselection",
+        dims=LEVELS[f"{kind}_return_level"].dims,
+    )
+    for kind in ("annual", "monthly")
+    for side in ("lower", "upper")
+} | {"n_bootstrap": _count("number of bootstrap samples that were fitted")}
+
+SKILL = {
+    **_skill("quantile_skill", "at the 0.9 quantile"),
+    **_score("quantile_score", "0.9 quantile score"),
+    **_skill("crps_skill", "by CRPS"),
+    **_score("crps", "CRPS"),
+    "n_scored": _count("number of months scored out of sample"),
+}
+
+QUALITY = {
+    "anderson_darling": Variable("Anderson-Darling statistic of the Gumbel residuals"),
+    "fit_p_value": Variable(
+        "p-value of the Anderson-Darling statistic, allowing for the fit",
+        label="Goodness of fit (Anderson–Darling)",
+        decimals=3,
+        diagnostic=True,
+    ),
+    "lag1_correlation": _departure(
+        "lag-1 correlation of the residuals",
+        label="Lag-1 correlation of residuals",
+        decimals=3,
+        diagnostic=True,
+    ),
+    "lag1_p_value": Variable("p-value of the lag-1 correlation", decimals=3),
+    "exceedances_observed": Variable(
+        "observed exceedances of the annual 10-year level",
+        label="Exceedances of the 10-year level",
+        decimals=0,
+        diagnostic=True,
+    ),
+    "exceedances_expected": Variable(
+        "expected exceedances of the annual 10-year level", decimals=1
+    ),
+}
+
+TEST_MODEL = {
+    "test_coefficient": Variable("coefficients of the all-PCs model", dims=("term",)),
+    "test_covariance": Variable("covariance of the all-PCs model", dims=("term", "other_term")),
+    "test_degrees_of_freedom": Variable("events less coefficients of the all-PCs model"),
+}
+
+LATTICE = {
+    "anomaly": _effect(
+        "mean return-level anomaly of the weather type", label="Anomaly", layer=True
+    ),
+    "circulation_effect": _effect(
+        "mean circulation effect of the weather type", label="Circulation effect", layer=True
+    ),
+    "tested_effect": Variable("mean circulation effect in the all-PCs model", DATA, _NODES),
+    "tested_effect_standard_error": Variable("standard error of the tested effect", DATA, _NODES),
+    "p_value": Variable(
+        "p-value of the Wald test of the circulation effect", dims=_NODES, decimals=3
+    ),
+    "significant": _mark("whether the Wald test finds a circulation effect"),
+    "significant_t_test": _mark(
+        "t-test of the anomaly, which marks too much: for comparison only", decimals=None
+    ),
+    "anomaly_mean": _effect(
+        "mean of the anomaly over all months",
+        dims=("return_period",),
+        label="Mean anomaly of all months",
+        diagnostic=True,
+    ),
+    "anomaly_std": _height("standard deviation of the anomaly", decimals=None),
+    "anomaly_seed_spread": _height(
+        "standard deviation between SOM starts of a month's node-mean anomaly",
+        label="Spread between random lattices",
+        diagnostic=True,
+    ),
+}
+
+# These depend on all the locations at once, so a tile cannot know them.
+WHOLE_MAP = {
+    "significant_fdr": _mark("the Wald test, with the false-discovery rate of each map controlled"),
+}
+
+SITES = {"distance": _double("distance to the cell", "km", decimals=1)}
+
+STUDY = {
+    "event_value": _double("{sample} of {quantity}", DATA, ("event",)),
+    "covariates": _double("covariates of the fit", dims=("time", "mode")),
+}
+
+VARIABLES = {
+    **COORDINATES,
+    **PATTERNS,
+    **WEATHER_TYPES,
+    **FITS,
+    **LEVELS,
+    **BOOTSTRAP,
+    **SKILL,
+    **QUALITY,
+    **TEST_MODEL,
+    **LATTICE,
+    **WHOLE_MAP,
+    **SITES,
+    **STUDY,
+}
+
+# What `apply_atlas` returns. There a name stands for one field's value, not a weather type's mean.
+APPLIED = VARIABLES | {
+    "pc": _double("principal component, in the atlas's standard deviations"),
+    "unexplained_fraction": _double("share of the standardised anomaly that the patterns miss"),
+    "outside_range": _flag(
+        "whether a principal component lies beyond those of the fitted months",
+        flags=("inside", "outside"),
+    ),
+    "conditional_return_level": _height("monthly return level under this pressure"),
+    "anomaly": _height("monthly return level less that of the seasonal-only model"),
+    "circulation_effect": _height("monthly return level less that at zero PCs"),
+}
