@@ -7,17 +7,18 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+from waveatlas.errors import WaveAtlasError, WaveAtlasWarning, listing
 from waveatlas.sampling.calendars import as_time_coordinate
 from waveatlas.sources.records import netcdf
+from waveatlas.sources.records.columns import choose_variable, split_header
 from waveatlas.sources.records.dates import month_number
 from waveatlas.sources.records.layout import find_table
 from waveatlas.sources.records.numbers import declared_missing, is_all_nines, parse_numbers
 from waveatlas.sources.records.parts import Options
-from waveatlas.sources.records.quantities import choose_variable, listing, plain, split_header
 from waveatlas.sources.records.table import Table
 from waveatlas.sources.records.text import read_texts
 from waveatlas.sources.records.times import find_time_columns, parse_times
+from waveatlas.sources.units import plain
 
 CPC_CREDIT = "Climate indices: NOAA Climate Prediction Center (CPC)."
 _CPC_TITLES = re.compile("TELECONNECTION INDICES|STAND TAHITI")

@@ -16,11 +16,11 @@ from waveatlas.sampling.calendars import (
 from waveatlas.sources.grids.fields import Field
 from waveatlas.sources.grids.files import Paths, describe_files, find_files
 from waveatlas.sources.grids.locations import Locations, Region, grid_coords
-from waveatlas.sources.grids.quantities import PRESSURE
 from waveatlas.sources.grids.regions import Box, crop
 from waveatlas.sources.grids.regrid import regular_grid, stencils
 from waveatlas.sources.grids.series import Period, join, scan, steps_within
 from waveatlas.sources.grids.times import calendar_name
+from waveatlas.sources.quantities import PRESSURE
 
 MIN_MONTH_COVERAGE = 0.9
 _POSSIBLE_HPA = (850, 1150)
@@ -72,7 +72,7 @@ def read_pressure(
         coords=coords if target is None else coords | grid_coords(*target),
         name=PRESSURE.name,
         attrs=series.attrs
-        | {"standard_name": PRESSURE.standard_names[0], "cell_methods": "time: mean"},
+        | {"standard_name": "air_pressure_at_mean_sea_level", "cell_methods": "time: mean"},
     )
 
 

@@ -10,7 +10,7 @@ import xarray as xr
 
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
 from waveatlas.sampling.calendars import months_of, years_of
-from waveatlas.sources.grids import quantities
+from waveatlas.sources import quantities
 from waveatlas.sources.grids.fields import Field
 from waveatlas.sources.grids.files import Paths, describe_files, find_files
 from waveatlas.sources.grids.locations import Locations, Region

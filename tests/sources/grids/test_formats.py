@@ -187,10 +187,10 @@ def test_zeros_and_undeclared_codes_are_missing(tmp_path):
 def test_a_blow_up_is_dropped_with_a_notice_but_wrong_units_are_refused(tmp_path):
     stored = wave_grid()
     stored["swh"][3, 0, 0] = 57
-    with pytest.warns(WaveAtlasWarning, match="impossible values above 40 m"):
+    with pytest.warns(WaveAtlasWarning, match="impossible values above 30 m"):
         assert open_waves(save(stored, tmp_path / "a.nc")).max().compute() <= 6
     stored["swh"].values *= 100
-    with pytest.raises(WaveAtlasError, match=r"often above 40 m.*units"):
+    with pytest.raises(WaveAtlasError, match=r"often above 30 m.*units"):
         open_waves(save(stored, tmp_path / "b.nc"))
 
 

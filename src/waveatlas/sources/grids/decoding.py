@@ -14,7 +14,10 @@ import xarray as xr
 from netCDF4 import default_fillvals
 
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
-from waveatlas.sources.grids.quantities import CALM, PRESSURE, Quantity
+from waveatlas.sources.quantities import PRESSURE, Quantity
+
+# Once packed into integers, a zero comes back only to within half a step.
+_CALM = 2e-3
 
 
 @dataclass(frozen=True)
@@ -61,18 +64,20 @@ class Decoder:
         for mask in missing:
             np.copyto(values, np.nan, where=mask)
         # Two reductions show that most blocks are clean, at less cost than building a mask.
-        low, high = self.quantity.possible
+        low, high = self.quantity.limits or (-1e30, 1e30)
+        zero_is_missing = self.quantity.zero_is_missing
+        low = _CALM if zero_is_missing and low == 0 else low - _CALM / 2
         if np.fmin.reduce(values, axis=None) <= low:
             np.copyto(values, np.nan, where=values <= low)
-        if self.quantity.zero_is_missing:
-            np.copyto(values, np.nan, where=abs(values) <= CALM)
-        if np.fmax.reduce(values, axis=None) >= high:
+        if zero_is_missing and low < 0:
+            np.copyto(values, np.nan, where=abs(values) <= _CALM)
+        if np.fmax.reduce(values, axis=None) > high:
             self._drop_excess(values, high)
         return values
 
     def _drop_excess(self, values: np.ndarray, high: float) -> None:
         """Tell an undeclared missing code from a model's blow-up, and both from wrong units."""
-        too_high = values >= high
+        too_high = values > high
         excess = values[too_high]
         limit = f"{high:g} {self.quantity.units}"
         varied = excess.min() < excess.max() and np.unique(excess).size > 3

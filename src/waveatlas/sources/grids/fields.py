@@ -15,9 +15,9 @@ from waveatlas.sources.grids import provenance
 from waveatlas.sources.grids.decoding import Decoder
 from waveatlas.sources.grids.files import Unpacked, damaged
 from waveatlas.sources.grids.locations import Locations, find_locations
-from waveatlas.sources.grids.quantities import Quantity
 from waveatlas.sources.grids.ragged import on_shared_times
 from waveatlas.sources.grids.times import decode_times, find_time
+from waveatlas.sources.quantities import Quantity
 from waveatlas.sources.records.netcdf import flagged
 
 BLOCK_VALUES = 7_000_000  # 28 MB decoded: small enough for the allocator to reuse its pages
@@ -60,7 +60,7 @@ class Field:
         attrs = {
             "credit": provenance.credit(dataset, name),
             "synthetic": str(dataset.attrs.get("synthetic", stored.attrs.get("synthetic", ""))),
-            "cell_methods": "time: mean" if provenance.holds_means(dataset, name) else "",
+            "cell_methods": "time: mean" if provenance.describes_means(dataset, name) else "",
         }
         times = decode_times(dataset, time, path)
         return cls(path, stored, time_dim, times, locations, quantity, decoder, attrs, unpacked)

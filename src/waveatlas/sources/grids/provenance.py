@@ -4,6 +4,8 @@ import re
 
 import xarray as xr
 
+from waveatlas.sampling.checks import holds_means
+
 NCEP_CREDIT = "NCEP/NCAR Reanalysis 1 data provided by the NOAA PSL, Boulder, Colorado, USA."
 ERA5_CREDIT = (
     "Contains modified Copernicus Climate Change Service information (ERA5; Hersbach et al.). "
@@ -39,11 +41,11 @@ def credit(dataset: xr.Dataset, name: str) -> str:
     return own or (f"Data from {institution}." if institution else "")
 
 
-def holds_means(dataset: xr.Dataset, name: str) -> bool:
-    """Whether the metadata say that each value is an average over time."""
+def describes_means(dataset: xr.Dataset, name: str) -> bool:
+    """Whether a file says, in CF's terms or its own, that each value is an average over time."""
     attrs = dataset[name].attrs
-    if methods := re.findall(r"time:\s*(\w+)", str(attrs.get("cell_methods", ""))):
-        return methods[-1] in ("mean", "average")
+    if "time:" in str(attrs.get("cell_methods", "")):
+        return holds_means(dataset[name])
     words = " ".join(
         str(value)
         for value in (attrs.get("long_name"), *map(dataset.attrs.get, ("title", "history")))

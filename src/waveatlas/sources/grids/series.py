@@ -14,8 +14,9 @@ from waveatlas.sampling.calendars import as_time_coordinate, months_of, years_of
 from waveatlas.sources.grids.fields import Field
 from waveatlas.sources.grids.files import describe_files, open_datasets
 from waveatlas.sources.grids.locations import Locations
-from waveatlas.sources.grids.quantities import Quantity, find_variable, identify
 from waveatlas.sources.grids.times import calendar_name, decode_times, find_time
+from waveatlas.sources.quantities import SEA_STATE, Quantity
+from waveatlas.sources.units import parse_units
 
 Period = tuple[int, int]
 
@@ -37,9 +38,9 @@ def scan(
     lacking: list[tuple[Path, str, set[np.datetime64]]] = []
     for path in files:
         datasets, unpacked = open_datasets(path)
-        found = [(d, name) for d in datasets if (name := find_variable(d, wanted, path))]
+        found = [(d, name) for d in datasets if (name := _find_variable(d, wanted, path))]
         for dataset, name in found:
-            field = Field.of(dataset, name, quantity or identify(dataset[name]), path, unpacked)
+            field = Field.of(dataset, name, quantity or _identify(dataset[name]), path, unpacked)
             covered.update(np.unique(months_of(field.times)))
             yield field
         if not found:
@@ -51,6 +52,34 @@ def scan(
                 f"{path}: has no variable {what}. It holds {held}. "
                 "Name the right one with `variable`, or use other files."
             )
+
+
+def _find_variable(dataset: xr.Dataset, wanted: Quantity | str, path: Path) -> str | None:
+    """The name in `dataset` of a quantity, or of a variable that the user named; None if absent."""
+    names = [str(name) for name in dataset.data_vars]
+    if isinstance(wanted, str):
+        matches = [name for name in names if name.lower() == wanted.lower()]
+        return wanted if wanted in names else next(iter(matches), None)
+    standard_names = [str(dataset[name].attrs.get("standard_name", "")) for name in names]
+    matches = [names[at] for at in wanted.find(names, standard_names)]
+    if len(matches) > 1 and not wanted.is_called(matches[0]):
+        raise WaveAtlasError(
+            f"{path}: {' and '.join(matches)} each claim to be the {wanted.long_name}. "
+            "Choose one with `variable`."
+        )
+    return next(iter(matches), None)
+
+
+def _identify(variable: xr.DataArray) -> Quantity:
+    """What a variable that the user named holds. Known units are converted."""
+    name, attrs = str(variable.name), variable.attrs
+    for quantity in SEA_STATE:
+        if quantity.find([name], [str(attrs.get("standard_name", ""))]):
+            return quantity
+    units = str(attrs.get("units", "")).strip() or "m"
+    other = Quantity(name, str(attrs.get("long_name", name)), (parse_units(units) or [units])[0])
+    # A length is a wave height by another name, or a crest or a surge.
+    return replace(other, limits=(-98, 98), zero_is_missing=True) if other.units == "m" else other
 
 
 def _list_variables(datasets: list[xr.Dataset]) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from waveatlas.errors import WaveAtlasError
 from waveatlas.sources.records.numbers import is_all_nines
 from waveatlas.sources.records.parts import Part
-from waveatlas.sources.records.quantities import conversion
+from waveatlas.sources.units import parse_units
 
 _MOST_IMPOSSIBLE = 0.02  # a larger share of impossible values means wrong units
 _MOST_CONFLICTING = 0.1  # a larger share of clashing repeats means several records in one
@@ -16,7 +16,7 @@ _STORMIEST_MEDIAN = 7.0  # m; the Southern Ocean's median significant wave heigh
 
 def valid_values(part: Part, dropped: Counter[str]) -> tuple[np.ndarray, np.ndarray, str]:
     """The times, values and units of a part, converted and with the drops added to `dropped`."""
-    units, factor = conversion(part.source, part.units, part.quantity)
+    units, factor = _conversion(part)
     present = ~np.isnan(part.values) & ~np.isnat(part.time)
     time, written = part.time[present].astype("datetime64[ms]"), part.values[present]
     # Rounded, so that 170 cm is the very number that 1.70 m is.
@@ -36,6 +36,26 @@ def valid_values(part: Part, dropped: Counter[str]) -> tuple[np.ndarray, np.ndar
     dropped.update(flagged=part.flagged)
     keep = ~(codes | zeros | beyond)
     return time[keep], values[keep], units
+
+
+def _conversion(part: Part) -> tuple[str, float]:
+    """The units that a record is given in, and the factor from the file's units to them."""
+    units, quantity = part.units, part.quantity
+    if not units:
+        # A sea level or a rainfall is plausible in any unit, so none is assumed.
+        return (quantity.units if quantity and quantity.limits else ""), 1.0
+    if quantity is None:
+        # Millimetres and inches are left alone: they are more often rain than a height.
+        stated = parse_units(units)
+        return stated if stated and stated not in map(parse_units, ("mm", "in")) else (units, 1.0)
+    if factor := quantity.factor(units):
+        return quantity.units, factor
+    if quantity.limits is None:
+        return units, 1.0
+    raise WaveAtlasError(
+        f"{part.source}: {units!r} is not a known unit of {quantity.long_name}. "
+        f"State the units with --units, such as --units '{quantity.units}'."
+    )
 
 
 def _undeclared_codes(values: np.ndarray) -> np.ndarray:

@@ -3,7 +3,8 @@
 import datetime as dt
 import re
 
-from waveatlas.sources.records.quantities import BRACKETS, plain
+from waveatlas.sources.records.columns import BRACKETS
+from waveatlas.sources.units import plain
 
 _MONTHS = (
     "jan january ene enero janeiro janv janvier januar",

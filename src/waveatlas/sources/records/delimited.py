@@ -6,22 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
-from waveatlas.errors import WaveAtlasError
+from waveatlas.errors import WaveAtlasError, listing
 from waveatlas.sources.records import ndbc
+from waveatlas.sources.records.columns import BRACKETS, choose_variable, quantity_of, split_header
 from waveatlas.sources.records.layout import find_table
 from waveatlas.sources.records.numbers import declared_missing, parse_numbers
 from waveatlas.sources.records.parts import Options, Part
-from waveatlas.sources.records.quantities import (
-    BRACKETS,
-    choose_variable,
-    listing,
-    parse_units,
-    quantity_of,
-    split_header,
-)
 from waveatlas.sources.records.table import Table
 from waveatlas.sources.records.text import read_texts
 from waveatlas.sources.records.times import find_time_columns, parse_times
+from waveatlas.sources.units import parse_units
 
 _UNITS_HEADERS = ("unit", "units", "unidad", "unidades")
 _UNITS_LINE = re.compile(r"\b(?:units?|unidad(?:es)?)\b[\s\"]*[:=;,\t][\s\";,]*([^;,\t\"]+)", re.I)

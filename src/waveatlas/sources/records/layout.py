@@ -7,8 +7,8 @@ the line above the rows that fits them and has the most familiar names.
 import re
 from dataclasses import dataclass
 
+from waveatlas.sources.records.columns import BRACKETS, quantity_of
 from waveatlas.sources.records.dates import month_number, time_role
-from waveatlas.sources.records.quantities import BRACKETS, parse_units, quantity_of
 from waveatlas.sources.records.table import (
     SPACES,
     Table,
@@ -17,6 +17,7 @@ from waveatlas.sources.records.table import (
     is_value,
     split_row,
 )
+from waveatlas.sources.units import parse_units
 
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
 _HEAD = 2000  # lines in which the table must begin

@@ -17,8 +17,9 @@ from waveatlas.sources import limits
 from waveatlas.sources.grids import provenance
 from waveatlas.sources.grids.files import damaged, file_format, open_datasets
 from waveatlas.sources.grids.times import decode_times, find_time
+from waveatlas.sources.quantities import find_quantity
+from waveatlas.sources.records.columns import choose_variable, quantity_of
 from waveatlas.sources.records.parts import NotARecordError, Options, Part
-from waveatlas.sources.records.quantities import choose_variable, find_quantity, quantity_of
 
 # OceanSITES reference table 2, for flags that do not state their meanings.
 _BAD_FLAGS = (3, 4, 9)
@@ -99,7 +100,7 @@ def _read_series(source: str, dataset: xr.Dataset, name: str, options: Options) 
         calendars.days_of(times) + time_of_day,
         _one_layer(source, name, values.reshape(time.size, -1)),
         flagged=int(bad.sum()),
-        holds_means=provenance.holds_means(dataset, name),
+        holds_means=provenance.describes_means(dataset, name),
         credit=provenance.credit(dataset, name),
         synthetic=str(dataset.attrs.get("synthetic", "")),
         position=_position(dataset),

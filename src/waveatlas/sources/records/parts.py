@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from waveatlas.errors import WaveAtlasError
-from waveatlas.sources.records.quantities import Quantity
+from waveatlas.sources.quantities import Quantity
 
 
 @dataclass(frozen=True)

@@ -10,19 +10,15 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+from waveatlas.errors import WaveAtlasError, WaveAtlasWarning, listing
 from waveatlas.sampling.calendars import as_time_coordinate
 from waveatlas.sources.grids.files import Paths, describe_files, file_format, find_files
+from waveatlas.sources.quantities import WIND_SPEED
 from waveatlas.sources.records import ndbc, netcdf
 from waveatlas.sources.records.cleaning import valid_values, without_repeats
+from waveatlas.sources.records.columns import NoSuchVariableError, split_header
 from waveatlas.sources.records.delimited import read_delimited
 from waveatlas.sources.records.parts import Options, Part
-from waveatlas.sources.records.quantities import (
-    WIND_SPEED,
-    NoSuchVariableError,
-    listing,
-    split_header,
-)
 
 DROPS = {
     "zeros": "zeros",

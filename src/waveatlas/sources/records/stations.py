@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from waveatlas.errors import WaveAtlasError
+from waveatlas.errors import WaveAtlasError, listing
 from waveatlas.sampling.calendars import is_monthly
 from waveatlas.sampling.maxima import daily_maxima
 from waveatlas.sources.grids.files import Paths
-from waveatlas.sources.records.quantities import listing
 from waveatlas.sources.records.record import read_record
 
 

@@ -9,7 +9,7 @@ from operator import itemgetter
 
 from waveatlas.errors import WaveAtlasError
 from waveatlas.sources.records.dates import looks_like_date
-from waveatlas.sources.records.quantities import plain
+from waveatlas.sources.units import plain
 
 SPACES = " "
 _COMMENT = ("#", "%", "//", "!")

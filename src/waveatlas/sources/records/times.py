@@ -7,12 +7,12 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from waveatlas.errors import WaveAtlasError
+from waveatlas.errors import WaveAtlasError, listing
 from waveatlas.sources.records import dates, zones
 from waveatlas.sources.records.numbers import is_missing, parse_numbers
 from waveatlas.sources.records.parts import Options
-from waveatlas.sources.records.quantities import listing, plain
 from waveatlas.sources.records.table import Column, Table
+from waveatlas.sources.units import plain
 
 _CALENDAR = ("year", "month", "day", "hour", "minute", "second")
 _SECONDS = {"day": 86400, "hour": 3600, "minute": 60, "second": 1, "millisecond": 0.001}

@@ -7,9 +7,8 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 import numpy as np
 import pandas as pd
 
-from waveatlas.errors import WaveAtlasError
+from waveatlas.errors import WaveAtlasError, listing
 from waveatlas.sources.records.dates import ZONE, ZONE_HOURS
-from waveatlas.sources.records.quantities import listing
 from waveatlas.sources.records.table import Table
 
 _ZONE_HEADERS = ("tz", "tzcd", "timezone", "zonahoraria")
