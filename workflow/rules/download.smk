@@ -15,7 +15,7 @@ for provider in DOWNLOADS.providers:
         log:
             f"logs/download/{provider}-{{name}}.log",
         # Small files go first, to fail early; large ones last, so that raw years do not pile up.
-        priority: -1 if provider in ("era5", "cmems") else 20
+        priority: -1 if DOWNLOADS.is_bulky(provider) else 20
         # Compute nodes often have no way out to the internet.
         localrule: True
         conda:

@@ -15,6 +15,22 @@ from waveatlas.config.fields import (
     Section,
 )
 
+# Source: the keys that it needs, and the others that it takes. A download has a module of the
+# same name in `sources/download/`.
+PRESSURE_SOURCES = {
+    "files": {"path"},
+    "ncep": {"period"},
+    "era5": {"period", "region"},
+    "demo": set(),
+}
+WAVE_SOURCES = {
+    "files": ({"path"}, {"region"}),
+    "era5": ({"period", "region"}, {"step_hours"}),
+    "cmems": ({"period", "region"}, {"dataset"}),
+    "ndbc": ({"period", "stations"}, set()),
+    "demo": (set(), {"region"}),
+}
+
 
 def _check_source(section: "Pressure | Waves", needs: set[str], refuses: set[str]) -> None:
     """Refuse a key that the chosen source lacks, or would silently ignore."""
@@ -29,7 +45,7 @@ def _check_source(section: "Pressure | Waves", needs: set[str], refuses: set[str
 class Pressure(Section):
     """Sea level pressure, from which patterns and weather types are found."""
 
-    source: Literal["files", "ncep", "era5", "demo"] = Field(
+    source: Literal[*PRESSURE_SOURCES] = Field(  # type: ignore[valid-type]
         default="files", description="Your own files, a download, or synthetic data."
     )
     path: Paths | None = Field(
@@ -51,8 +67,8 @@ class Pressure(Section):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        needs = {"files": {"path"}, "ncep": {"period"}, "era5": {"period", "region"}, "demo": set()}
-        _check_source(self, needs[self.source], {"path"} - needs[self.source])
+        needs = PRESSURE_SOURCES[self.source]
+        _check_source(self, needs, {"path"} - needs)
         return self
 
 
@@ -94,7 +110,7 @@ class Station(Section):
 class Waves(Section):
     """The wave record: a grid, or a set of stations."""
 
-    source: Literal["files", "era5", "cmems", "ndbc", "demo"] = Field(
+    source: Literal[*WAVE_SOURCES] = Field(  # type: ignore[valid-type]
         default="files", description="Your own files, a download, or synthetic data."
     )
     path: Paths | None = Field(
@@ -133,13 +149,9 @@ class Waves(Section):
     def _check(self) -> Self:
         if self.source == "files" and self.stations and (self.path or self.region):
             raise ValueError("give `path` (and `region`) for a grid, or `stations`, but not both")
-        needs, allows = {
-            "files": ({"stations"} if self.stations else {"path"}, {"region"}),
-            "era5": ({"period", "region"}, {"step_hours"}),
-            "cmems": ({"period", "region"}, {"dataset"}),
-            "ndbc": ({"period", "stations"}, set()),
-            "demo": (set(), {"region"}),
-        }[self.source]
+        needs, allows = WAVE_SOURCES[self.source]
+        if self.source == "files" and self.stations:
+            needs = {"stations"}
         optional = {"path", "region", "stations", "step_hours", "dataset"}
         _check_source(self, needs, optional - needs - allows)
         for name, station in self.stations.items():

@@ -12,10 +12,11 @@ import xarray as xr
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
 from waveatlas.sources.download import cmems
 from waveatlas.sources.download.delivery import delivered_credit
+from waveatlas.sources.download.settings import DownloadSettings
 from waveatlas.sources.waves import open_waves
 
 REGION = {"south": -7, "north": -5, "west": 106.5, "east": 109.5}
-YEAR = cmems.wave_request("waverys", "wave_height", 2024, REGION)
+(YEAR,) = cmems.wave_requests("wave_height", 2024, REGION, "waverys")
 pytestmark = pytest.mark.filterwarnings("ignore:CMEMS VHM0 2024 is incomplete")
 
 
@@ -114,10 +115,10 @@ def test_a_saved_login_is_found_where_the_client_keeps_it(monkeypatch, tmp_path)
     monkeypatch.delenv(cmems.PASSWORD)
     folder = tmp_path / "home" / theirs.DEFAULT_CLIENT_BASE_DIRECTORY.name
     theirs.create_copernicusmarine_configuration_file("someone", "hunter2", folder, True)
-    cmems.check_account()
+    cmems.check_account(DownloadSettings())
 
 
 def test_a_missing_extra_says_how_to_install_it(monkeypatch):
     monkeypatch.setattr(cmems, "find_spec", lambda name: None)
     with pytest.raises(WaveAtlasError, match=r"waveatlas\[cmems\]"):
-        cmems.check_account()
+        cmems.check_account(DownloadSettings())

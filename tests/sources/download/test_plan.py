@@ -1,15 +1,19 @@
 """From a config to its requests."""
 
+import sys
+from datetime import date
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from waveatlas.config import load_config, parse_config
+from waveatlas.config.data import WAVE_SOURCES
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
 from waveatlas.sources.download.plan import plan_downloads
-from waveatlas.sources.download.request import RUN_DATE, Area, today
+from waveatlas.sources.download.request import RUN_DATE, Area, Fetched, Request, today
 
 PRESETS = Path(__file__).parents[3] / "config"
 REGION = {"south": 38, "north": 39, "west": -11, "east": -10}
@@ -33,6 +37,26 @@ def test_what_each_preset_downloads(preset, providers, years, stations):
     planned = plan_downloads(load_config(PRESETS / f"{preset}.yaml"))
     assert planned.providers == providers
     assert (len(planned.waves), list(planned.stations)) == (years, stations)
+
+
+def test_a_new_provider_is_one_module_and_one_line(fetch, monkeypatch):
+    def wave_requests(variable, year, region):
+        until = date(year, 12, 31)
+        return [Request("hindcast", "v1", variable, until, until, year, Area.around(region))]
+
+    def write(request, folder, settings):
+        (folder / f"{request.year}.nc").write_text("synthetic")
+        return Fetched(request.until, "A credit.")
+
+    module = SimpleNamespace(FIRST_YEAR=2000, wave_requests=wave_requests, fetch=write)
+    monkeypatch.setitem(sys.modules, "waveatlas.sources.download.hindcast", module)
+    monkeypatch.setitem(WAVE_SOURCES, "hindcast", ({"period", "region"}, set()))
+    config = parse_config({"pressure": NCEP, "waves": ERA5})
+    waves = config.waves.model_copy(update={"source": "hindcast"})
+    planned = plan_downloads(config.model_copy(update={"waves": waves}))
+    planned.check_credentials(planned.requests)
+    assert planned.providers == ["hindcast", "ncep"]
+    assert [file.name for file in fetch(*planned.requests[planned.waves[2020]])] == ["2020.nc"]
 
 
 def test_indices_of_one_table_share_a_download():

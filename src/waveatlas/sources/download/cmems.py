@@ -29,7 +29,9 @@ LOGIN_ADVICE = (
 )
 
 
-def wave_request(dataset: str, variable: str, year: int, region: Mapping[str, float]) -> Request:
+def wave_requests(
+    variable: str, year: int, region: Mapping[str, float], dataset: str
+) -> list[Request]:
     name = VARIABLES.get(variable, variable)
     if not (name.isidentifier() and name.isupper()):
         raise WaveAtlasError(
@@ -37,19 +39,11 @@ def wave_request(dataset: str, variable: str, year: int, region: Mapping[str, fl
             f"{', '.join(VARIABLES)}, or give the dataset's own name, such as VHM0_SW1."
         )
     until = date(year, 12, 31)
-    return Request(
-        "cmems",
-        DATASETS.get(dataset.lower(), dataset),
-        name,
-        until=until,
-        settles=until + timedelta(365),
-        year=year,
-        area=Area.around(region),
-        bulky=True,
-    )
+    dataset, area = DATASETS.get(dataset.lower(), dataset), Area.around(region)
+    return [Request("cmems", dataset, name, until, until + timedelta(365), year, area, bulky=True)]
 
 
-def check_account() -> None:
+def check_account(settings: DownloadSettings) -> None:
     """Look for a login where the client does, which would otherwise prompt for one in a job."""
     if find_spec("copernicusmarine") is None:
         raise WaveAtlasError(
@@ -70,7 +64,7 @@ def check_account() -> None:
 
 
 def fetch(request: Request, folder: Path, settings: DownloadSettings) -> Fetched:
-    check_account()
+    check_account(settings)
     target = folder / f"{request.variable}-{request.year}.nc"
     times = sorted(with_retries(lambda: _subset(request, target), request, settings).times)
     step = times[-1] - times[-2] if len(times) > 1 else timedelta(0)

@@ -8,20 +8,12 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
-from waveatlas.sources.download import cmems, cpc, era5, ncep, ndbc
 from waveatlas.sources.download.cache import Cache, Entry
-from waveatlas.sources.download.request import Request, today
+from waveatlas.sources.download.request import Request, provider, today
 from waveatlas.sources.download.retry import Unavailable
 from waveatlas.sources.download.settings import DownloadSettings
 from waveatlas.storage import write_text
 
-FETCH = {
-    "ncep": ncep.fetch,
-    "era5": era5.fetch,
-    "cmems": cmems.fetch,
-    "ndbc": ndbc.fetch,
-    "cpc": cpc.fetch,
-}
 CREDIT_FILE = ".credit"
 
 log = logging.getLogger(__name__)
@@ -98,7 +90,7 @@ def _obtain(request: Request, folder: Path, cache: Cache, settings: DownloadSett
 def _fetch(request: Request, folder: Path, cache: Cache, settings: DownloadSettings) -> Entry:
     with tempfile.TemporaryDirectory(dir=folder, prefix=".partial-") as scratch:
         with cache.turn(request.provider, settings.max_requests):
-            fetched = FETCH[request.provider](request, Path(scratch), settings)
+            fetched = provider(request.provider).fetch(request, Path(scratch), settings)
         files = sorted(Path(scratch).iterdir())
         older = cache.entry(request)
         if older and older.sha256 and not files:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from waveatlas.errors import WaveAtlasError
-from waveatlas.sources.download.cds import DataStore, NotYetPublished, TooLarge
+from waveatlas.sources.download.cds import DataStore, NotYetPublished, TooLarge, find_account
 from waveatlas.sources.download.contents import Stamps, end_of_month, netcdf_stamps
 from waveatlas.sources.download.request import Area, Fetched, Request, today
 from waveatlas.sources.download.retry import PassingFailure
@@ -40,6 +40,7 @@ PUBLISHED_AFTER = timedelta(7)  # the preliminary release runs five or six days 
 FINAL_AFTER = timedelta(100)  # and is replaced within three months
 
 log = logging.getLogger(__name__)
+check_account = find_account
 
 
 def pressure_request(year: int, region: Mapping[str, float]) -> Request:

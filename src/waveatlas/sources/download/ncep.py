@@ -1,8 +1,10 @@
 """Monthly sea level pressure of the NCEP/NCAR Reanalysis 1: one global file, no account."""
 
+import warnings
 from datetime import date
 from pathlib import Path
 
+from waveatlas.errors import WaveAtlasWarning
 from waveatlas.sources.download.contents import end_of_month, netcdf_stamps
 from waveatlas.sources.download.request import Fetched, Request
 from waveatlas.sources.download.settings import DownloadSettings
@@ -17,8 +19,11 @@ CREDIT = (
 )
 
 
-def pressure_request(last_year: int) -> Request:
-    until = min(date(last_year, 12, 31), LAST_DAY)
+def pressure_request(year: int, region: object = None) -> Request:
+    if year == LAST_DAY.year:
+        notice = "NCEP/NCAR pressure ends for good in February 2026; `source: era5` goes on."
+        warnings.warn(f"pressure.period: {notice}", WaveAtlasWarning, stacklevel=2)
+    until = min(date(year, 12, 31), LAST_DAY)
     return Request("ncep", FILE, "slp", until=until, settles=until)
 
 

@@ -7,6 +7,8 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
+from importlib import import_module
+from types import ModuleType
 from typing import NamedTuple
 
 RUN_DATE = "WAVEATLAS_RUN_DATE"
@@ -16,6 +18,11 @@ def today() -> date:
     """The day on which the run began, so that its jobs agree on what is due across midnight."""
     began = os.environ.get(RUN_DATE)
     return date.fromisoformat(began) if began else datetime.now(UTC).date()
+
+
+def provider(name: str) -> ModuleType:
+    """The module that plans and fetches a source's requests."""
+    return import_module(f"waveatlas.sources.download.{name}")
 
 
 def digest(content: object) -> str:
