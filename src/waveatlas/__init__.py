@@ -27,7 +27,7 @@ _HOMES = {
     "build_atlas": "atlas.build",
     "apply_atlas": "atlas.apply",
     "study_site": "study.site",
-    "assess_reliability": "reliability.assess",
+    "assess_reliability": "report.reliability.result",
 }
 __all__ = sorted(_HOMES)
 

@@ -1,16 +1,14 @@
 """Assess a reliability case by every method."""
 
-import warnings
 from collections.abc import Iterator, Mapping
-from pathlib import Path
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
-from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
-from waveatlas.reliability.case import Case, naming_file, read_case
+from waveatlas.errors import WaveAtlasError
+from waveatlas.reliability.case import Case
 from waveatlas.reliability.climate import WaveClimate
-from waveatlas.reliability.error_study import study_error
+from waveatlas.reliability.error_study import ErrorStudy, study_error
 from waveatlas.reliability.estimate import Estimate, far_outside
 from waveatlas.reliability.exposure import Exposure, assess_exposure, failure_within
 from waveatlas.reliability.form import form
@@ -18,44 +16,32 @@ from waveatlas.reliability.moments import second_moment_indices
 from waveatlas.reliability.normality import normality_polynomial
 from waveatlas.reliability.problem import Problem
 from waveatlas.reliability.regression import regression
-from waveatlas.reliability.result import Reliability
 from waveatlas.reliability.simulation import Simulation, monte_carlo, simulate
-from waveatlas.reliability.sweep import Method, sweep
+from waveatlas.reliability.sweep import Method, Sweep, sweep
 from waveatlas.reliability.variables import RandomVariable
 
 _IMPLAUSIBLE_COV = 2
 
 
-def assess_reliability(
-    case: str | Path | Mapping[str, Any] | None = None, **keys: Any
-) -> Reliability:
-    """The probability that a limit state is negative, by FORM, simulation and related methods.
+@dataclass(frozen=True)
+class Assessment:
+    """An `Estimate` from each method. With a wave climate, they are for a year's highest sea."""
 
-    `case` is a YAML file or a mapping with the same keys. Any of those keys may be given as a
-    keyword argument instead, and then replaces the case's own. `limit_state` is an arithmetic
-    expression, or a function whose arguments are named after variables and are NumPy arrays.
-
-    >>> result = assess_reliability(
-    ...     variables={
-    ...         "R": {"distribution": "lognormal", "mean": 10, "std": 1},
-    ...         "L": {"distribution": "lognormal", "mean": 5.6, "std": 0.75},
-    ...     },
-    ...     limit_state=lambda R, L: R - L,
-    ... )
-    >>> round(result.form.beta, 4)
-    3.5055
-
-    A method that cannot answer has a `status` other than "ok", a `message`, and None for `beta`.
-    """
-    settings = read_case(case, **keys)
-    with naming_file(case):
-        result = _assess(settings)
-    for notice in result.warnings:
-        warnings.warn(notice, WaveAtlasWarning, stacklevel=2)
-    return result
+    name: str | None
+    confidence: float
+    form: Estimate
+    monte_carlo: Estimate
+    normality_polynomial: Estimate
+    regression: Estimate
+    cornell: Estimate
+    mean_value: Estimate
+    wave_climate: Exposure | None
+    sweep: Sweep | None
+    error_study: ErrorStudy | None
+    warnings: list[str]
 
 
-def _assess(case: Case) -> Reliability:
+def assess(case: Case) -> Assessment:
     climate = None
     notices: list[str] = []
     if case.wave_height:
@@ -82,7 +68,7 @@ def _assess(case: Case) -> Reliability:
     ]
     notices += _percentages(problem)
     notices += _disagreements(counted, approximate, exposure)
-    return Reliability(
+    return Assessment(
         name=case.name,
         confidence=case.confidence,
         **approximate,

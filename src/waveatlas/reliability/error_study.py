@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import ndtri
+from scipy.stats import linregress
 
 from waveatlas.reliability.case import Case, ErrorStudySettings
 from waveatlas.reliability.estimate import Estimate, Status
@@ -115,6 +116,5 @@ def _power_law(rows: list[ErrorAtSize], statistic: str, floor: float) -> PowerLa
     points = [point for point in excess if point[1] > 0]
     if len(points) < _MIN_SIZES:
         return None
-    log_size, log_error = np.log(points).T
-    exponent, intercept = np.polyfit(log_size, log_error, 1)
-    return PowerLaw(float(np.exp(intercept)), float(exponent), floor)
+    line = linregress(*np.log(points).T)
+    return PowerLaw(float(np.exp(line.intercept)), float(line.slope), floor)

@@ -1,6 +1,5 @@
 """The wave climate of a finished site study, or of a site of an atlas."""
 
-import calendar
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -10,12 +9,13 @@ import xarray as xr
 from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.covariates import covariate_values, month_numbers
 from waveatlas.extremes.distribution import Gev
-from waveatlas.extremes.layout import model_of, observed_months, provenance
-from waveatlas.extremes.status import Status
+from waveatlas.extremes.layout import model_of, observed_months
 from waveatlas.reliability.climate import HIGHEST, LOWEST, WaveClimate
 from waveatlas.reliability.expression import suggestion
 from waveatlas.reliability.variables import SiteWaveHeight
+from waveatlas.sampling.calendars import MONTH_NAMES
 from waveatlas.storage import open_result
+from waveatlas.variables import Status, provenance
 
 _LISTED_SITES = 20
 _NODES_A_MONTH = 5
@@ -63,7 +63,7 @@ def read_climate(results: Path | None, variable: SiteWaveHeight) -> tuple[WaveCl
         block="year" if annual else "month",
     )
     if climate.unobserved:
-        unseen = ", ".join(calendar.month_name[month + 1] for month in climate.unobserved)
+        unseen = ", ".join(MONTH_NAMES[month] for month in climate.unobserved)
         notices.append(
             f"{name} never observed {unseen}: the probabilities for a year and a design life "
             "cover only the other months, and are too low if storms come in these"

@@ -1,19 +1,28 @@
 """A result as text for the terminal."""
 
-import calendar
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+from waveatlas.reliability.assess import Assessment
 from waveatlas.reliability.error_study import ErrorStudy, PowerLaw
 from waveatlas.reliability.estimate import Estimate
 from waveatlas.reliability.exposure import Exposure
-from waveatlas.reliability.result import METHODS, Reliability
 from waveatlas.reliability.sweep import Sweep
+from waveatlas.report import text
+from waveatlas.sampling.calendars import MONTH_NAMES
 
+METHODS = {
+    "form": "FORM",
+    "monte_carlo": "Monte Carlo",
+    "normality_polynomial": "Normality polynomial",
+    "regression": "Regression",
+    "cornell": "Cornell",
+    "mean_value": "Mean value",
+}
 LABELS = METHODS | {"year": "One year", "design_life": "Design life"}
 _WORST_TYPES = 5
 
 
-def summarise(result: Reliability) -> str:
+def summarise(result: Assessment) -> str:
     blocks = [result.name or "Reliability"]
     heading = "Method"
     if result.wave_climate:
@@ -27,13 +36,7 @@ def summarise(result: Reliability) -> str:
 
 
 def _table(rows: Iterable[Sequence[str]]) -> str:
-    """Labels to the left, figures to the right."""
-    rows = list(rows)
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(
-        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
-        for row in rows
-    )
+    return "\n".join(text.columns(rows))
 
 
 def _number(value: float | None, spec: str) -> str:
@@ -45,7 +48,7 @@ def _beta(estimate: Estimate) -> str:
 
 
 def _estimates(heading: str, estimates: Mapping[str, Estimate], confidence: float) -> str:
-    rows = [(heading, "Beta", "Probability", f"{100 * confidence:g}% interval")]
+    rows = [(heading, "Beta", "Probability", f"{text.percent(confidence)} interval")]
     notes: dict[str, list[str]] = {}
     for label, estimate in estimates.items():
         interval = " to ".join(f"{end:.2e}" for end in estimate.failure_probability_interval or ())
@@ -58,7 +61,7 @@ def _estimates(heading: str, estimates: Mapping[str, Estimate], confidence: floa
     return "\n".join([_table(rows), *lines])
 
 
-def _design_points(result: Reliability) -> str:
+def _design_points(result: Assessment) -> str:
     columns: list[list[str]] = []
     for label, estimate in (("FORM", result.form), ("Regression", result.regression)):
         if estimate.design_point and estimate.sensitivity:
@@ -77,7 +80,7 @@ def _exposure(exposure: Exposure, confidence: float) -> Iterator[str]:
     )
     yield "\n".join(lines)
 
-    periods = dict(zip(calendar.month_name[1:], exposure.by_month, strict=False))
+    periods = dict(zip(MONTH_NAMES, exposure.by_month, strict=False))
     periods["One year"] = exposure.year
     if exposure.by_service_year[1:]:
         periods[f"{len(exposure.by_service_year)} years"] = exposure.by_service_year[-1]

@@ -10,23 +10,25 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator
 from scipy.special import ndtr
 
+from waveatlas.reliability.assess import Assessment
 from waveatlas.reliability.error_study import ErrorStudy
 from waveatlas.reliability.estimate import Estimate
 from waveatlas.reliability.exposure import Exposure
-from waveatlas.reliability.result import Reliability
-from waveatlas.reliability.summary import LABELS, power_law_text
 from waveatlas.reliability.sweep import Sweep
 from waveatlas.report import style
+from waveatlas.report.reliability.summary import LABELS, power_law_text
+from waveatlas.report.text import percent
+from waveatlas.sampling.calendars import MONTHS
 
 _NAMES = ("sensitivity", "sweep", "error_study", "wave_climate", "weather_types")
 _BELOW: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4.5}
 
 
 @style.styled()
-def draw_figures(result: Reliability, folder: Path) -> None:
+def draw_figures(result: Assessment, folder: Path) -> None:
     """Write the figures that this result has, and remove any that an earlier one left."""
     figures, climate = {}, result.wave_climate
-    interval = f"{100 * result.confidence:g}% interval"
+    interval = f"{percent(result.confidence)} interval"
     if result.form.sensitivity or result.regression.sensitivity:
         figures["sensitivity"] = _sensitivity(result)
     if result.sweep:
@@ -48,7 +50,7 @@ def draw_figures(result: Reliability, folder: Path) -> None:
                 (folder / f"{name}.{suffix}").unlink(missing_ok=True)
 
 
-def _sensitivity(result: Reliability) -> Figure:
+def _sensitivity(result: Assessment) -> Figure:
     found = {
         LABELS[method]: sensitivity
         for method in ("form", "regression")
@@ -157,7 +159,7 @@ def _wave_climate(exposure: Exposure, interval: str) -> Figure:
 
     if axes := panels.get("monthly"):
         _dots(axes, range(12), exposure.by_month)
-        axes.set_xticks(range(12), [month[0] for month in style.MONTHS])
+        axes.set_xticks(range(12), [month[0] for month in MONTHS])
         axes.set(title=f"In each month, with {interval}", ylabel="")
 
     if axes := panels.get("service"):

@@ -1,48 +1,58 @@
-"""The result of an assessment, and its files."""
+"""`assess_reliability`, and the result that users get from it, which can write its files."""
 
 import json
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass, is_dataclass
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import is_dataclass
 from pathlib import Path
 from typing import Any
 
 from waveatlas import __version__
-from waveatlas.reliability.error_study import ErrorStudy
+from waveatlas.errors import WaveAtlasWarning
+from waveatlas.reliability.assess import Assessment, assess
+from waveatlas.reliability.case import naming_file, read_case
 from waveatlas.reliability.estimate import Estimate
-from waveatlas.reliability.exposure import Exposure
 from waveatlas.reliability.sweep import Sweep
+from waveatlas.report.reliability.summary import METHODS
 from waveatlas.storage import write_csv, write_text
 
-METHODS = {
-    "form": "FORM",
-    "monte_carlo": "Monte Carlo",
-    "normality_polynomial": "Normality polynomial",
-    "regression": "Regression",
-    "cornell": "Cornell",
-    "mean_value": "Mean value",
-}
 _BREAKDOWNS = ("by_month", "by_service_year", "by_calendar_year", "by_weather_type")
 
 Row = dict[str, Any]
 
 
-@dataclass(frozen=True)
-class Reliability:
-    """An `Estimate` from each method. With a wave climate, they are for a year's highest sea."""
+def assess_reliability(
+    case: str | Path | Mapping[str, Any] | None = None, **keys: Any
+) -> "Reliability":
+    """The probability that a limit state is negative, by FORM, simulation and related methods.
 
-    name: str | None
-    confidence: float
-    form: Estimate
-    monte_carlo: Estimate
-    normality_polynomial: Estimate
-    regression: Estimate
-    cornell: Estimate
-    mean_value: Estimate
-    wave_climate: Exposure | None
-    sweep: Sweep | None
-    error_study: ErrorStudy | None
-    warnings: list[str]
+    `case` is a YAML file or a mapping with the same keys. Any of those keys may be given as a
+    keyword argument instead, and then replaces the case's own. `limit_state` is an arithmetic
+    expression, or a function whose arguments are named after variables and are NumPy arrays.
+
+    >>> result = assess_reliability(
+    ...     variables={
+    ...         "R": {"distribution": "lognormal", "mean": 10, "std": 1},
+    ...         "L": {"distribution": "lognormal", "mean": 5.6, "std": 0.75},
+    ...     },
+    ...     limit_state=lambda R, L: R - L,
+    ... )
+    >>> round(result.form.beta, 4)
+    3.5055
+
+    A method that cannot answer has a `status` other than "ok", a `message`, and None for `beta`.
+    """
+    settings = read_case(case, **keys)
+    with naming_file(case):
+        result = Reliability(**vars(assess(settings)))
+    for notice in result.warnings:
+        warnings.warn(notice, WaveAtlasWarning, stacklevel=2)
+    return result
+
+
+class Reliability(Assessment):
+    """An `Estimate` from each method. With a wave climate, they are for a year's highest sea."""
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, ready for JSON: a number that is not finite becomes None."""
@@ -52,7 +62,7 @@ class Reliability:
         """Write `reliability.json`, and the tables and figures that this case has."""
         import pandas as pd
 
-        from waveatlas.reliability.figures import draw_figures
+        from waveatlas.report.reliability.figures import draw_figures
 
         folder = Path(folder)
         for name, rows in self._tables().items():

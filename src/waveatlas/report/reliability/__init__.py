@@ -1,0 +1,1 @@
+"""The result of a reliability assessment as text, tables and figures."""
