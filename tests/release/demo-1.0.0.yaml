@@ -1,0 +1,18 @@
+# The synthetic demo as release 1.0.0 had it. Never edit it: the pinned numbers are of this config.
+name: demo
+
+pressure:
+  source: demo
+  period: [1971, 2020]
+  region: {south: 25, north: 70, west: -60, east: 10}
+  resolution: 5
+
+waves:
+  source: demo
+  period: [2006, 2020]
+
+sites:
+  ireland: {lat: 52, lon: -12}
+  portugal: {lat: 38, lon: -12}
+
+return_periods: [50]
