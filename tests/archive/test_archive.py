@@ -21,10 +21,10 @@ from typer.testing import CliRunner
 
 from waveatlas import WaveAtlasError, WaveAtlasWarning, __version__
 from waveatlas.archive import checksums, crate
-from waveatlas.archive.environment import write_environment
 from waveatlas.archive.packing import write_archive
 from waveatlas.archive.verification import check_archive
 from waveatlas.cli import app
+from waveatlas.pipeline.environment import write_environment
 from waveatlas.pipeline.layout import RESULTS
 
 KEY = "0000-not-a-real-key"
@@ -229,7 +229,7 @@ def test_its_wheel_is_the_whole_package_that_ran(results, tmp_path):
     shutil.unpack_archive(tmp_path / "package.zip", tmp_path)
     script = (
         "from importlib.metadata import distribution\n"
-        "from waveatlas.archive.environment import source_checksum, workflow_root\n"
+        "from waveatlas.pipeline.environment import source_checksum, workflow_root\n"
         "print(workflow_root(), distribution('waveatlas').version, source_checksum())"
     )
     done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)

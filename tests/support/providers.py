@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import urlsplit
 
-from waveatlas.sources.download.settings import ADDRESSES
+from waveatlas.config.downloads import ADDRESSES
 
 WEB_PAGE = b"\n<!DOCTYPE html>\n<html><body><h1>Down for maintenance</h1></body></html>\n"
 

@@ -10,9 +10,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from waveatlas.archive import checksums, crate, wheel
-from waveatlas.archive.environment import source_checksum, source_files
 from waveatlas.archive.run import read_run
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+from waveatlas.pipeline.environment import source_checksum, source_files
 from waveatlas.pipeline.layout import RESULTS, SUMMARY
 from waveatlas.storage import atomic_path
 

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 from waveatlas.archive import checksums
 from waveatlas.archive.crate import METADATA, RESULTS_FOLDER
-from waveatlas.archive.environment import describe_environment
 from waveatlas.archive.run import COMPUTED, read_json
 from waveatlas.config import load_config
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+from waveatlas.pipeline.environment import describe_environment
 from waveatlas.pipeline.layout import RESULTS
 from waveatlas.pipeline.rerun import recompute
 from waveatlas.sources.limits import open_zip, unpack_zip

@@ -7,7 +7,7 @@ import zipfile
 from importlib import metadata
 
 from waveatlas import __version__
-from waveatlas.archive.environment import source_files
+from waveatlas.pipeline.environment import source_files
 from waveatlas.pipeline.layout import preset, workflow_root
 
 NAME = f"waveatlas-{__version__}-py3-none-any.whl"

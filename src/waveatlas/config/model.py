@@ -7,8 +7,8 @@ import yaml
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from waveatlas.config.data import Pressure, Site, Waves
+from waveatlas.config.downloads import DownloadSettings
 from waveatlas.config.fields import Count, Label, Number, PathText, Section, as_list
-from waveatlas.sources.download.settings import DownloadSettings
 
 # An index becomes a NetCDF variable of the same name.
 IndexName = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]*$", max_length=40)]

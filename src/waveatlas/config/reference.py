@@ -5,6 +5,7 @@ In a checkout, `python -m waveatlas.config.reference` brings the two files up to
 
 import inspect
 import json
+from pathlib import Path
 
 import yaml
 from pydantic.fields import FieldInfo
@@ -56,9 +57,7 @@ def _meaning(field: FieldInfo) -> str:
 
 
 def main() -> None:
-    from waveatlas.pipeline.layout import workflow_root
-
-    root = workflow_root()
+    root = Path(__file__).resolve().parents[3]
     write_text(schema(), root / "workflow/schemas/config.schema.yaml")
     introduction = (root / "config/README.md").read_text(encoding="utf-8").partition(MARK)[0]
     write_text(f"{introduction}{MARK}\n{tables()}", root / "config/README.md")

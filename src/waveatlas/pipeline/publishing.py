@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import yaml
 
 from waveatlas import __version__
+from waveatlas.pipeline.environment import write_environment
 from waveatlas.pipeline.merge import merge_tiles, open_raw
 from waveatlas.storage import atomic_path, open_result, write_netcdf, write_text
 
@@ -41,8 +42,6 @@ def stamp(scratch: Path, name: str | Path, config: str | Path) -> None:
 
 def publish_copies(files: Any, out: Any) -> None:
     """Publish what needs no merging: each output but the records is the input of its name."""
-    from waveatlas.archive.environment import write_environment
-
     for name, path in out.items():
         if path.endswith(".nc"):
             with atomic_path(path) as scratch:

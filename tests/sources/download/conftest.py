@@ -5,9 +5,9 @@ import pytest
 from support.cds import KEY, ClimateDataStore
 from support.providers import noaa_files, serving
 
+from waveatlas.config.downloads import DownloadSettings
 from waveatlas.sources.download import request, retry
 from waveatlas.sources.download.delivery import deliver, delivered_files
-from waveatlas.sources.download.settings import DownloadSettings
 
 
 @pytest.fixture(autouse=True)

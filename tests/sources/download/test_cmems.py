@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 import xarray as xr
 
+from waveatlas.config.downloads import DownloadSettings
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
 from waveatlas.sources.download import cmems
 from waveatlas.sources.download.delivery import delivered_credit
-from waveatlas.sources.download.settings import DownloadSettings
 from waveatlas.sources.waves import open_waves
 
 REGION = {"south": -7, "north": -5, "west": 106.5, "east": 109.5}

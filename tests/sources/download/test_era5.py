@@ -12,13 +12,13 @@ import xarray as xr
 from support.cds import KEY, SWH, requested_times, synthetic_file
 from support.providers import cut, cut_unannounced, json_reply, status, web_page
 
+from waveatlas.config.downloads import DownloadSettings
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
 from waveatlas.sources.download import era5
 from waveatlas.sources.download.cds import find_account
 from waveatlas.sources.download.contents import netcdf_stamps
 from waveatlas.sources.download.delivery import delivered_credit
 from waveatlas.sources.download.retry import PassingFailure
-from waveatlas.sources.download.settings import DownloadSettings
 from waveatlas.sources.pressure import read_pressure
 from waveatlas.sources.waves import open_waves
 

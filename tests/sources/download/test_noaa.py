@@ -7,10 +7,10 @@ from datetime import date
 import pytest
 from support.providers import Reply, cut, cut_unannounced, status, web_page
 
+from waveatlas.config.downloads import DownloadSettings
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
 from waveatlas.sources.download import cpc, ncep, ndbc
 from waveatlas.sources.download.delivery import delivered_credit
-from waveatlas.sources.download.settings import DownloadSettings
 
 FILES = {
     "ncep": (ncep.pressure_request(2020), "ncep/slp_monmean_NH.nc"),

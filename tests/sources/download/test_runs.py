@@ -17,9 +17,9 @@ from support.manual import blocks
 from support.runs import QUICK, ROOT, WAVEATLAS, run_atlas
 
 from waveatlas.config import parse_config
+from waveatlas.config.downloads import ADDRESSES, DownloadSettings
 from waveatlas.sources.download.plan import plan_downloads
 from waveatlas.sources.download.request import RUN_DATE
-from waveatlas.sources.download.settings import ADDRESSES, DownloadSettings
 
 HOME = os.environ.get("HOME", "")
 # Added to the tutorial's configs. They change no number.

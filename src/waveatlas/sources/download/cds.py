@@ -13,9 +13,9 @@ from typing import Any, TypeVar
 
 import requests
 
+from waveatlas.config.downloads import DownloadSettings, plain_address
 from waveatlas.errors import WaveAtlasError
 from waveatlas.sources.download.retry import PassingFailure, with_retries
-from waveatlas.sources.download.settings import DownloadSettings, plain_address
 from waveatlas.sources.download.web import (
     NotFound,
     connection_failure,

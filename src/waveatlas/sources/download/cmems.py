@@ -7,11 +7,11 @@ from datetime import date, timedelta
 from importlib.util import find_spec
 from pathlib import Path
 
+from waveatlas.config.downloads import DownloadSettings
 from waveatlas.errors import WaveAtlasError
 from waveatlas.sources.download.contents import Stamps, netcdf_stamps
 from waveatlas.sources.download.request import Area, Fetched, Request
 from waveatlas.sources.download.retry import PassingFailure, with_retries
-from waveatlas.sources.download.settings import DownloadSettings
 
 FIRST_YEAR = 1980
 DATASETS = {

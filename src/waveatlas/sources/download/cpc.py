@@ -4,11 +4,11 @@ import re
 from datetime import date, timedelta
 from pathlib import Path
 
+from waveatlas.config.downloads import DownloadSettings
 from waveatlas.errors import WaveAtlasError
 from waveatlas.sources.download.contents import end_of_month, whole_text
 from waveatlas.sources.download.request import Fetched, Request
 from waveatlas.sources.download.retry import PassingFailure
-from waveatlas.sources.download.settings import DownloadSettings
 from waveatlas.sources.download.web import fetch_file
 
 # NAO, EA and PNA come from one table, so that they share a method and a base period.

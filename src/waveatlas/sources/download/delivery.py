@@ -7,11 +7,11 @@ import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
+from waveatlas.config.downloads import DownloadSettings
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
 from waveatlas.sources.download.cache import Cache, Entry
 from waveatlas.sources.download.request import Request, provider, today
 from waveatlas.sources.download.retry import Unavailable
-from waveatlas.sources.download.settings import DownloadSettings
 from waveatlas.storage import write_text
 
 CREDIT_FILE = ".credit"

@@ -7,12 +7,12 @@ from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
+from waveatlas.config.downloads import DownloadSettings
 from waveatlas.errors import WaveAtlasError
 from waveatlas.sources.download.cds import DataStore, NotYetPublished, TooLarge, find_account
 from waveatlas.sources.download.contents import Stamps, end_of_month, netcdf_stamps
 from waveatlas.sources.download.request import Area, Fetched, Request, today
 from waveatlas.sources.download.retry import PassingFailure
-from waveatlas.sources.download.settings import DownloadSettings
 from waveatlas.sources.limits import ZIP_MAGIC, unpack_zip
 
 FIRST_YEAR = 1940

@@ -4,10 +4,10 @@ import warnings
 from datetime import date
 from pathlib import Path
 
+from waveatlas.config.downloads import DownloadSettings
 from waveatlas.errors import WaveAtlasWarning
 from waveatlas.sources.download.contents import end_of_month, netcdf_stamps
 from waveatlas.sources.download.request import Fetched, Request
-from waveatlas.sources.download.settings import DownloadSettings
 from waveatlas.sources.download.web import fetch_file
 
 FIRST_YEAR = 1948

@@ -4,11 +4,11 @@ import re
 from datetime import date, timedelta
 from pathlib import Path
 
+from waveatlas.config.downloads import DownloadSettings
 from waveatlas.errors import WaveAtlasError
 from waveatlas.sources.download.contents import whole_text
 from waveatlas.sources.download.request import Fetched, Request, today
 from waveatlas.sources.download.retry import PassingFailure
-from waveatlas.sources.download.settings import DownloadSettings
 from waveatlas.sources.download.web import NotFound, fetch_file
 
 FIRST_YEAR = 1970

@@ -8,12 +8,12 @@ from datetime import date
 from pathlib import Path
 
 from waveatlas.config.data import WAVE_SOURCES, Pressure, Waves
+from waveatlas.config.downloads import DownloadSettings
 from waveatlas.config.model import Config
 from waveatlas.errors import WaveAtlasError
 from waveatlas.sources.download import cpc, era5
 from waveatlas.sources.download.cache import Cache
 from waveatlas.sources.download.request import RUN_DATE, Request, digest, provider, today
-from waveatlas.sources.download.settings import DownloadSettings
 
 OWN_SOURCES = ("files", "demo")  # any other is a download
 

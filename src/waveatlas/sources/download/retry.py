@@ -6,8 +6,8 @@ from collections.abc import Callable
 from time import sleep
 from typing import TypeVar
 
+from waveatlas.config.downloads import DownloadSettings
 from waveatlas.errors import WaveAtlasError
-from waveatlas.sources.download.settings import DownloadSettings
 
 LONGEST_WAIT = 600.0  # seconds
 

@@ -8,9 +8,9 @@ from typing import TypeVar
 import requests
 
 from waveatlas import __version__
+from waveatlas.config.downloads import DownloadSettings
 from waveatlas.errors import WaveAtlasError
 from waveatlas.sources.download.retry import PassingFailure, with_retries
-from waveatlas.sources.download.settings import DownloadSettings
 from waveatlas.sources.limits import MAX_TEXT_BYTES, check_size
 
 log = logging.getLogger(__name__)

@@ -4,8 +4,9 @@ import os
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import Field, field_validator
 
+from waveatlas.config.fields import Section
 from waveatlas.errors import WaveAtlasError
 
 # Provider: the environment variable that names a mirror, and the provider's own address.
@@ -28,10 +29,8 @@ def plain_address(url: str) -> str:
     return url.rstrip("/")
 
 
-class Mirrors(BaseModel):
+class Mirrors(Section):
     """Base URLs that replace the providers' own."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, hide_input_in_errors=True)
 
     ncep: str | None = Field(default=None, description="Folder that holds `Monthlies/surface/`.")
     cds: str | None = Field(default=None, description="The Climate Data Store's API.")
@@ -45,10 +44,8 @@ class Mirrors(BaseModel):
         return url and plain_address(url)
 
 
-class DownloadSettings(BaseModel):
+class DownloadSettings(Section):
     """How data is fetched. None of these keys changes a result."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, hide_input_in_errors=True)
 
     cache: Path | None = Field(
         default=None,
