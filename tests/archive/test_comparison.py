@@ -27,6 +27,7 @@ def test_every_kind_of_difference_is_counted(tmp_path, monkeypatch, block):
         far=old["far"] + [[0, 0, 0], [0, 0, 0.5]],
         lost=old["lost"].where(old["lost"] != 5),
         count=old["count"] + 1,
+        added_by_a_later_release=old["same"],
     )
     write_netcdf(old, tmp_path / "old.nc")
     write_netcdf(new.assign_coords(site=["a", "c"]), tmp_path / "new.nc")

@@ -29,19 +29,20 @@ def test_leading_modes_are_the_nao_and_the_east_atlantic_pattern(real_data):
     file = real_data / "indices" / "tele_index.nh"
     indices = xr.Dataset({name: read_index(file, name=name) for name in ("nao", "ea")})
     pressure = ncep(real_data, 2008)
-    correlation = abs(correlate_indices(find_patterns(pressure), indices))
+    found = correlate_indices(find_patterns(pressure), indices)
+    correlation = abs(found.index_correlation)
     assert correlation.sel(index="nao", mode=1) == pytest.approx(0.729, abs=5e-4)
     assert correlation.sel(index="ea", mode=2) == pytest.approx(0.529, abs=5e-4)
-    assert (correlation.months == 59 * 12).all()
+    assert (found.index_months == 59 * 12).all()
     seasonal = correlate_indices(find_patterns(pressure, keep_seasonal_cycle=True), indices)
-    assert abs(seasonal.sel(index="nao", mode=1)) == pytest.approx(0.40, abs=0.01)
+    assert abs(seasonal.index_correlation.sel(index="nao", mode=1)) == pytest.approx(0.40, abs=0.01)
 
 
 def test_an_index_that_shares_no_month_has_no_correlation():
     patterns = find_patterns(random_pressure(), modes=2)
     early = xr.DataArray(np.arange(5.0), {"time": xr.date_range("1900", periods=5, freq="MS")})
-    correlation = correlate_indices(patterns, xr.Dataset({"early": early}))
-    assert correlation.isnull().all() and correlation.months == 0
+    found = correlate_indices(patterns, xr.Dataset({"early": early}))
+    assert found.index_correlation.isnull().all() and found.index_months == 0
 
 
 @pytest.mark.parametrize("area_weights", [False, True])

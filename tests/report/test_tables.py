@@ -1,3 +1,5 @@
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -39,6 +41,17 @@ def test_every_table_is_labelled_synthetic_and_described(folder, tables):
     assert len(tables) == 9 and readme.startswith("SYNTHETIC") and "Nobody's" in readme
     for stem, table in tables.items():
         assert table.synthetic.all() and f"{stem}.csv: " in readme
+
+
+def test_correlations_are_read_from_the_results_and_not_worked_out(folder, tmp_path):
+    for path in folder.glob("*.nc"):
+        shutil.copy(path, tmp_path)
+    patterns = xr.load_dataset(folder / "patterns.nc")
+    patterns["index_correlation"][:] = [[0.1, 0.2, 0.3]]
+    patterns.to_netcdf(tmp_path / "patterns.nc")
+    write_tables(tmp_path, tmp_path)
+    table = pd.read_csv(tmp_path / "index_correlations.csv")
+    assert list(table.correlation) == [0.1, 0.2, 0.3] and set(table.months) == {300}
 
 
 def test_levels_are_those_of_the_cell(folder, tables):

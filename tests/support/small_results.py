@@ -9,6 +9,8 @@ import yaml
 
 import waveatlas
 from waveatlas.atlas.sites import select_sites, snap_sites
+from waveatlas.atlas.summaries import regional_anomaly, site_series
+from waveatlas.circulation.patterns import correlate_indices
 from waveatlas.storage import write_netcdf
 
 NOTES = {"synthetic": "Drawn at random for a test.", "credit": "Nobody's $data$."}
@@ -92,13 +94,15 @@ def write_results(
 
         daily = waveatlas.daily_maxima(waves).compute()
         files = analyse(daily, 0)
+        files["atlas"].update(regional_anomaly(files["atlas"].anomaly))
         if sites:
             snapped = snap_sites(files["fits"].status != 1, sites, max_distance_km=500)
             daily = select_sites(daily, snapped)
         if "site" in daily.dims:
-            parts = analyse(daily[["maximum", "coverage"]], bootstrap).values()
+            parts = analyse(daily[["maximum", "coverage"]], bootstrap)
+            series = site_series(parts["fits"], patterns.pc, return_periods)
             record = daily.rename(time="day", maximum="daily_maximum").drop_vars("coverage")
-            files["sites"] = xr.merge([*parts, record], compat="override")
+            files["sites"] = xr.merge([*parts.values(), series, record], compat="override")
 
     files |= {
         "patterns": patterns,
@@ -107,6 +111,7 @@ def write_results(
     }
     if indices is not None:
         files["indices"] = indices
+        files["patterns"] = patterns.assign(correlate_indices(patterns, indices).data_vars)
     for stem, dataset in files.items():
         config = yaml.safe_dump({"name": name, "model": model})
         write_netcdf(dataset.assign_attrs(config=config), folder / f"{stem}.nc")

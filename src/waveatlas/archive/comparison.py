@@ -23,22 +23,22 @@ class Difference:
 
 
 def compare(archived: Path, recomputed: Path, tolerance: float) -> list[Difference]:
-    """Compare every variable. Numbers a and b agree if |a - b| ≤ tolerance × (1 + |a|).
+    """Compare every archived variable. Numbers a and b agree if |a - b| ≤ tolerance × (1 + |a|).
 
-    Whole numbers, flags, labels and times must be equal.
+    Whole numbers, flags, labels and times must be equal. A variable that a later release has
+    added contradicts nothing, and is passed over.
     """
     differences = []
     with open_result(archived) as old, open_result(recomputed) as new:
-        for name in dict.fromkeys([*old.variables, *new.variables]):
-            one, other = old.variables.get(name), new.variables.get(name)
-            either = (old if name in old.variables else new).variables[name]
-            if one is None or other is None or dict(one.sizes) != dict(other.sizes):
-                largest, n_beyond = None, max(either.size, 1)
+        for name, one in old.variables.items():
+            other = new.variables.get(name)
+            if other is None or dict(one.sizes) != dict(other.sizes):
+                largest, n_beyond = None, max(one.size, 1)
             else:
                 largest, n_beyond = _compare_values(one, other.transpose(*one.dims), tolerance)
-            units = str(either.attrs.get("units", ""))
+            units = str(one.attrs.get("units", ""))
             differences.append(
-                Difference(archived.name, str(name), units, largest, n_beyond, either.size)
+                Difference(archived.name, str(name), units, largest, n_beyond, one.size)
             )
     return differences
 

@@ -5,7 +5,7 @@ import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.covariates import month_label, month_numbers
-from waveatlas.extremes.layout import provenance
+from waveatlas.variables import as_dataset, provenance
 
 MIN_MONTHS = 24  # with fewer, some calendar month is its own mean
 _FIELD = ("lat", "lon")
@@ -61,41 +61,24 @@ def find_patterns(
     eof = eof * np.sign(eof[np.arange(count), np.abs(eof).argmax(axis=1)])[:, None]
     amplitude = np.sqrt(pca.explained_variance_[:count])
     pc = standardised @ eof.T / amplitude
-    maps = ("mode", *_FIELD)
 
-    variables = {
-        "pc": (("time", "mode"), pc, "principal component, scaled to unit variance", "1"),
-        "eof": (maps, eof.reshape(-1, *spread.shape), "empirical orthogonal function", "1"),
-        "eof_pressure": (
-            maps,
-            np.tensordot(pc, anomalies, (0, 0)) / (len(pc) - 1),
-            "pressure anomaly for one standard deviation of the principal component",
-            "hPa",
-        ),
-        "variance_fraction": (
-            "mode",
-            pca.explained_variance_ratio_[:count],
-            "fraction of the variance explained",
-            "1",
-        ),
-        "pc_amplitude": ("mode", amplitude, "standard deviation of the unscaled component", "1"),
-        "climatology": (("month", *_FIELD), mean, "mean pressure that is removed", "hPa"),
-        "pressure_std": (_FIELD, spread, "standard deviation of the pressure anomaly", "hPa"),
-        "weight": (_FIELD, weight, "weight of the standardised anomaly", "1"),
-    }
-    patterns = xr.Dataset(
+    patterns = as_dataset(
         {
-            name: (dims, values, {"long_name": long_name, "units": units})
-            for name, (dims, values, long_name, units) in variables.items()
+            "pc": pc,
+            "eof": eof.reshape(-1, *spread.shape),
+            "eof_pressure": np.tensordot(pc, anomalies, (0, 0)) / (len(pc) - 1),
+            "variance_fraction": pca.explained_variance_ratio_[:count],
+            "pc_amplitude": amplitude,
+            "climatology": mean,
+            "pressure_std": spread,
+            "weight": weight,
         },
-        coords={
-            **{dim: pressure[dim].variable for dim in pressure.dims},
-            "mode": numbering("mode", count, "mode", first=1),
-            "month": numbering("month", 12, "month", first=1),
-        },
-        attrs=provenance(pressure)
-        | {"seasonal_cycle": "kept" if keep_seasonal_cycle else "removed"},
+        **{str(dim): pressure[dim].variable for dim in pressure.dims},
+        mode=np.arange(1, count + 1, dtype=np.int32),
+        month=np.arange(1, 13, dtype=np.int32),
     )
+    patterns.attrs = provenance(pressure)
+    patterns.attrs["seasonal_cycle"] = "kept" if keep_seasonal_cycle else "removed"
     patterns.pc.attrs |= provenance(pressure)  # the PCs travel alone, as the fits' covariates
     return patterns
 
@@ -119,35 +102,21 @@ def project(patterns: xr.Dataset, anomalies: np.ndarray) -> tuple[np.ndarray, np
     return unscaled / patterns.pc_amplitude.values, (1 - explained).clip(0)
 
 
-def correlate_indices(patterns: xr.Dataset, indices: xr.Dataset) -> xr.DataArray:
-    """Pearson's r, `(index, mode)`, of each PC with each variable of `indices`.
-
-    Each index is compared over the months that it shares with the PCs, counted in `months`.
-    """
+def correlate_indices(patterns: xr.Dataset, indices: xr.Dataset) -> xr.Dataset:
+    """Pearson's r of each PC with each variable of `indices`, over the months that they share."""
     own = month_numbers(patterns.pc, "patterns")
     pc = patterns.pc.transpose("time", "mode").values
     correlation = np.full((len(indices.data_vars), pc.shape[1]), np.nan)
     shared = np.zeros(len(correlation), np.int32)
     for row, index in enumerate(indices.data_vars.values()):
         _, here, there = np.intersect1d(own, month_numbers(index, "index"), return_indices=True)
-        values = index.values[there]
-        known = np.isfinite(values)
+        series = index.values[there]
+        known = np.isfinite(series)
         shared[row] = known.sum()
-        if shared[row] > 2 and np.ptp(values[known]) > 0:
-            correlation[row] = np.corrcoef(values[known], pc[here[known]].T)[0, 1:]
-    return xr.DataArray(
-        correlation,
-        dims=("index", "mode"),
-        coords={"index": list(indices), "mode": patterns.mode, "months": ("index", shared)},
-        name="correlation",
-        attrs={"long_name": "correlation of the principal component with the index", "units": "1"},
-    )
-
-
-def numbering(dim: str, count: int, long_name: str, *, first: int = 0) -> xr.Variable:
-    """A coordinate that counts from `first`."""
-    numbers = np.arange(first, first + count, dtype=np.int32)
-    return xr.Variable(dim, numbers, {"long_name": long_name, "units": "1"})
+        if shared[row] > 2 and np.ptp(series[known]) > 0:
+            correlation[row] = np.corrcoef(series[known], pc[here[known]].T)[0, 1:]
+    values = {"index_correlation": correlation, "index_months": shared}
+    return as_dataset(values, index=list(indices), mode=patterns["mode"].variable)
 
 
 def _standardise(anomalies: np.ndarray, spread: np.ndarray, weight: np.ndarray) -> np.ndarray:

@@ -6,17 +6,15 @@ from itertools import combinations
 import numpy as np
 import xarray as xr
 
-from waveatlas.circulation.patterns import numbering
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
 from waveatlas.extremes.covariates import month_numbers
-from waveatlas.extremes.layout import provenance
+from waveatlas.variables import as_dataset, provenance
 
 SEASONS = ("DJF", "MAM", "JJA", "SON")
 THIN_NODE = 3  # months; a mean of fewer says more about those months than about the type
 _UPDATES_PER_NODE = 200
 _MIN_EPOCHS = 5
 _COMPARED_MONTHS = 1200  # at most, as their pairs must fit in memory
-_LATTICE = ("row", "col")
 
 
 def find_weather_types(
@@ -39,7 +37,8 @@ def find_weather_types(
     -------
     A Dataset laid out as `weather_types.nc`, where `weather_type = row * columns + col`.
     """
-    data = (patterns.pc * patterns.pc_amplitude).transpose("time", "mode").values
+    pc = patterns.pc.transpose("time", "mode").values
+    data = pc * patterns.pc_amplitude.values
     _check(patterns, pressure, rows, columns, seed, starts)
     lattice, nodes = (rows, columns), rows * columns
     seeds = np.random.SeedSequence(seed).generate_state(starts)
@@ -55,55 +54,38 @@ def find_weather_types(
     by_season = np.bincount(season * nodes + weather_type, minlength=4 * nodes).reshape(4, nodes)
     fields = np.asarray(pressure.transpose("time", "lat", "lon"), float)
 
-    def composite(values: np.ndarray) -> np.ndarray:
+    def composite(values: np.ndarray, types: np.ndarray = weather_type) -> np.ndarray:
         means = np.full((nodes, *values.shape[1:]), np.nan, np.float32)
-        for node in np.flatnonzero(count):
-            means[node] = values[weather_type == node].mean(axis=0)
+        for node in np.unique(types):
+            means[node] = values[types == node].mean(axis=0)
         return means.reshape(*lattice, *values.shape[1:])
 
-    maps = (*_LATTICE, "lat", "lon")
     stability, rand_index = _agreement(by_start, columns)
-    variables = {
-        "weather_type": ("time", weather_type, "weather type: row * columns + col"),
-        "node_distance": ("time", distance[best], "distance of the month from its weather type"),
-        "month_count": (_LATTICE, count.astype(np.int32).reshape(lattice), "number of months"),
-        "probability": (_LATTICE, count.reshape(lattice) / len(data), "probability of the type"),
-        "seasonal_probability": (
-            ("season", *_LATTICE),
-            (by_season / by_season.sum(axis=1, keepdims=True).clip(1)).reshape(4, *lattice),
-            "probability of the type within the season",
-        ),
-        "pressure_mean": (maps, composite(fields), "mean sea level pressure of the type"),
-        "pressure_anomaly": (
-            maps,
-            composite(fields - patterns.climatology.values[month]),
-            "mean pressure anomaly of the type",
-        ),
-        "reference_vector": ((*_LATTICE, "mode"), trained[best], "centre, in unscaled components"),
-        "quantization_error": ((), distance[best].mean(), "mean distance from the weather type"),
-        "topographic_error": (
-            (),
-            _topographic_error(trained[best], data),
-            "fraction of months whose two nearest types are not neighbours",
-        ),
-        "stability": ((), stability, "correlation of lattice distances between random starts"),
-        "adjusted_rand_index": ((), rand_index, "agreement of membership between random starts"),
-        "weather_type_by_start": (("start", "time"), by_start, "weather type under each start"),
-    }
-    return xr.Dataset(
+    within_season = by_season / by_season.sum(axis=1, keepdims=True).clip(1)
+    types = as_dataset(
         {
-            name: (dims, values, {"long_name": long_name, "units": "hPa" if dims == maps else "1"})
-            for name, (dims, values, long_name) in variables.items()
+            "weather_type": weather_type,
+            "node_distance": distance[best],
+            "month_count": count.astype(np.int32).reshape(lattice),
+            "probability": count.reshape(lattice) / len(data),
+            "seasonal_probability": within_season.reshape(4, *lattice),
+            "pressure_mean": composite(fields),
+            "pressure_anomaly": composite(fields - patterns.climatology.values[month]),
+            "reference_vector": trained[best],
+            "quantization_error": distance[best].mean(),
+            "topographic_error": _topographic_error(trained[best], data),
+            "stability": stability,
+            "adjusted_rand_index": rand_index,
+            "weather_type_by_start": by_start,
+            "pc_mean_by_start": np.stack([composite(pc, start) for start in by_start]),
         },
-        coords={
-            **{dim: patterns[dim].variable for dim in ("time", "mode", "lat", "lon")},
-            "row": numbering("row", rows, "row of the lattice"),
-            "col": numbering("col", columns, "column of the lattice"),
-            "start": numbering("start", starts, "random start"),
-            "season": ("season", list(SEASONS), {"long_name": "season"}),
-        },
-        attrs=provenance(patterns, pressure),
+        **{dim: patterns[dim].variable for dim in ("time", "mode", "lat", "lon")},
+        row=np.arange(rows, dtype=np.int32),
+        col=np.arange(columns, dtype=np.int32),
+        start=np.arange(starts, dtype=np.int32),
+        season=list(SEASONS),
     )
+    return types.assign_attrs(provenance(patterns, pressure))
 
 
 def classify(reference_vectors: np.ndarray, data: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

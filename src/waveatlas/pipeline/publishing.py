@@ -45,7 +45,10 @@ def publish_copies(files: Any, out: Any) -> None:
     for name, path in out.items():
         if path.endswith(".nc"):
             with atomic_path(path) as scratch:
-                _copy(files[name], scratch)
+                if name == "patterns" and "indices" in out.keys():  # noqa: SIM118 (a named list)
+                    _correlate(files.patterns, files.indices, scratch)
+                else:
+                    _copy(files[name], scratch)
                 stamp(scratch, path, files.config)
     read = [entry for path in files.inputs for entry in json.loads(Path(path).read_text())]
     write_text(json.dumps(read, indent=1) + "\n", out.inputs)
@@ -62,6 +65,14 @@ def _copy(source: str | Sequence[str], scratch: Path) -> None:
         write_streamed(join_years(source), scratch)
 
 
+def _correlate(patterns: str, indices: str, scratch: Path) -> None:
+    """Add the correlations only now, so that another index causes no new fit."""
+    from waveatlas.circulation.patterns import correlate_indices
+
+    with open_result(patterns) as modes, open_result(indices) as series:
+        write_netcdf(modes.merge(correlate_indices(modes, series), compat="override"), scratch)
+
+
 def publish_fits(files: Any, out: str) -> None:
     with atomic_path(out) as scratch:
         merge_tiles(files.fits, files.maxima, scratch)
@@ -73,6 +84,7 @@ def publish_atlas(files: Any, out: Any, *, named: bool, **settings: Any) -> None
     with atomic_path(out.atlas) as scratch:
         merge_tiles(files.parts, files.maxima, scratch)
         _control_false_discoveries(scratch, settings["level"])
+        _add_regional_anomaly(scratch)
         stamp(scratch, out.atlas, files.config)
     if "sites" in out.keys():  # noqa: SIM118 (a named list, which iterates over its values)
         with atomic_path(out.sites) as scratch:
@@ -94,19 +106,29 @@ def _control_false_discoveries(atlas: Path, level: float) -> None:
             dataset["significant_fdr"][row] = control_false_discoveries(maps, level).values
 
 
+def _add_regional_anomaly(atlas: Path) -> None:
+    from waveatlas.atlas.summaries import regional_anomaly
+
+    with open_result(atlas) as whole:
+        regional = regional_anomaly(whole["anomaly"])
+    regional.to_netcdf(atlas, mode="a", engine="netcdf4")
+
+
 def _sites(files: Any, atlas: str, named: bool, settings: dict[str, Any]) -> "xr.Dataset":
     import xarray as xr
 
     from waveatlas.atlas.build import build_atlas
     from waveatlas.atlas.sites import select_sites
+    from waveatlas.atlas.summaries import site_series
     from waveatlas.pipeline.samples import load_result
 
     records, fits = load_result(files.records), load_result(files.site_fits)
-    others = map(load_result, (files.site_assessment, files.patterns, files.weather_types))
-    sites = build_atlas(fits, *others, **settings)
+    assessment, patterns = load_result(files.site_assessment), load_result(files.patterns)
+    sites = build_atlas(fits, assessment, patterns, load_result(files.weather_types), **settings)
+    series = site_series(fits, patterns.pc, sites.return_period)
     if named:  # these few cells are part of a map, and are judged with it
         with open_result(atlas) as whole:
             marks = select_sites(whole[["significant_fdr"]], records[["distance"]])
             sites["significant_fdr"] = marks["significant_fdr"].variable.load()
-    merged = xr.merge([sites, fits, records], compat="override", join="exact")
+    merged = xr.merge([sites, series, fits, records], compat="override", join="exact")
     return merged.drop_encoding()

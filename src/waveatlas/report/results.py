@@ -12,9 +12,8 @@ import xarray as xr
 import yaml
 
 from waveatlas.errors import WaveAtlasError
-from waveatlas.extremes.layout import provenance
-from waveatlas.extremes.status import Status
 from waveatlas.storage import open_result
+from waveatlas.variables import Status, provenance
 
 _REQUIRED = ("patterns", "weather_types", "fits", "atlas", "maxima", "pressure")
 _OPTIONAL = ("sites", "indices")

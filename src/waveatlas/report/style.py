@@ -16,6 +16,7 @@ from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
 from waveatlas import __version__
+from waveatlas.report.text import printable
 from waveatlas.storage import atomic_path
 
 # A journal's column and page widths, in inches.
@@ -29,13 +30,10 @@ GREEN = "#009e73"
 ORANGE = "#e69f00"
 PURPLE = "#cc79a7"
 SKY = "#56b4e9"
-YELLOW = "#f0e442"
 PALETTE = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY)
 INK = "#222222"
 GREY = "#6e6e6e"
 LIGHT_GREY = "#d4d4d4"
-
-MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 _SETTINGS: dict[str, Any] = {
     "font.size": 8,
@@ -98,7 +96,7 @@ def new_figure(
 
 def literal(text: object) -> str:
     """A user's text, escaped so that matplotlib shows it as typed."""
-    shown = "".join(c if c.isprintable() else " " for c in str(text)).replace("$", r"\$")
+    shown = printable(text).replace("$", r"\$")
     # A legend drops labels that start with an underscore.
     return f"\N{ZERO WIDTH SPACE}{shown}" if shown.startswith("_") else shown
 

@@ -4,21 +4,19 @@ A column's units are in its row's `units`. Each table of synthetic data has a `s
 which stays with the rows wherever they are pasted.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from waveatlas.atlas.variables import QUALITY, SKILL
-from waveatlas.circulation.patterns import correlate_indices
 from waveatlas.extremes.layout import terms_of
-from waveatlas.extremes.status import Status
 from waveatlas.extremes.terms import Terms
 from waveatlas.report.captions import caption
 from waveatlas.report.results import Results, open_results
 from waveatlas.storage import write_csv, write_text
+from waveatlas.variables import LEVELS, QUALITY, SKILL, Status
 
 _SITE_COLUMNS = (
     *("lat", "lon", "requested_lat", "requested_lon", "distance", "n_maxima", "n_peaks"),
@@ -46,9 +44,9 @@ def write_tables(results: Path, out: Path) -> None:
 def _tables(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
     yield "weather_type_frequencies", _frequencies(results.weather_types)
     yield "weather_type_calendar", _calendar(results)
-    if results.indices:
-        r = correlate_indices(results.patterns, results.indices).to_dataset()
-        yield "index_correlations", _rows(r, ["index", "mode"], ["correlation", "months"])
+    if "index_correlation" in results.patterns:
+        columns = {"index_correlation": "correlation", "index_months": "months"}
+        yield "index_correlations", _rows(results.patterns, ["index", "mode"], columns)
     sites = results.sites
     if sites is None:
         return
@@ -69,10 +67,14 @@ def _tables(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
         yield stem, table
 
 
-def _rows(data: xr.Dataset, dims: list[str], names: Sequence[str]) -> pd.DataFrame:
-    """A row for each combination of `dims`, with those of the named variables that exist."""
+def _rows(data: xr.Dataset, dims: list[str], names: Iterable[str]) -> pd.DataFrame:
+    """A row for each combination of `dims`, with those of the named variables that exist.
+
+    If `names` is a mapping, it gives the heading of each.
+    """
     held = [name for name in names if name in data.variables]
-    return data.reset_coords()[held].to_dataframe(dims).reset_index()
+    rows = data.reset_coords()[held].to_dataframe(dims).reset_index()
+    return rows.rename(columns=names) if isinstance(names, Mapping) else rows
 
 
 def _frequencies(types: xr.Dataset) -> pd.DataFrame:
@@ -103,11 +105,11 @@ def _calendar(results: Results) -> pd.DataFrame:
 def _levels(sites: xr.Dataset) -> pd.DataFrame:
     """For each site and return period, the annual level and then the twelve monthly ones."""
     parts = []
-    for kind, dims in (("annual", []), ("monthly", ["month"])):
-        name = f"{kind}_return_level"
-        columns = {name: "return_level"} | {f"{name}_{bound}": bound for bound in _BOUNDS}
-        rows = _rows(sites, ["site", "return_period", *dims], list(columns))
-        parts.append(rows.rename(columns=columns).assign(kind=kind))
+    for name, variable in LEVELS.items():
+        if name.endswith("_return_level") and name in sites:
+            columns = {name: "return_level"} | {f"{name}_{bound}": bound for bound in _BOUNDS}
+            rows = _rows(sites, ["site", *variable.dims], columns)
+            parts.append(rows.assign(kind=name.removesuffix("_return_level")))
     table = pd.concat(parts).astype({"month": "Int64"})
     order = {name: index for index, name in enumerate(sites.site.values)}
     table = table.iloc[np.lexsort((table.return_period, table.site.map(order)))]
@@ -138,8 +140,8 @@ def _coefficients(sites: xr.Dataset, units: str) -> pd.DataFrame:
     parts = []
     for model, suffix, dim in (("full", "", "term"), ("seasonal", "_seasonal", "seasonal_term")):
         columns = {name + suffix: name for name in ("coefficient", "standard_error", "selected")}
-        rows = _rows(sites, ["site", dim], [*columns, "status"])
-        rows = rows.rename(columns={dim: "term", **columns})
+        rows = _rows(sites, ["site", dim], columns | {"status": "status"})
+        rows = rows.rename(columns={dim: "term"})
         rows.insert(1, "model", model)
         parts.append(rows[(rows.selected == 1) & (rows.status == Status.OK)])
     table = pd.concat(parts, ignore_index=True).drop(columns=["selected", "status"])

@@ -1,6 +1,7 @@
 """The one registry of what results hold. Files, tables, figures and the page all read it."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import xarray as xr
 
@@ -14,8 +15,8 @@ from waveatlas.variables.registry import (
     SKILL,
     TEST_MODEL,
     VARIABLES,
-    Status,
 )
+from waveatlas.variables.status import OUTCOMES, Status
 from waveatlas.variables.variable import DATA, Variable
 
 __all__ = [
@@ -25,12 +26,14 @@ __all__ = [
     "FITS",
     "LATTICE",
     "LEVELS",
+    "OUTCOMES",
     "QUALITY",
     "SKILL",
     "TEST_MODEL",
     "VARIABLES",
     "Status",
     "Variable",
+    "as_dataset",
     "describe",
     "provenance",
 ]
@@ -52,6 +55,12 @@ def describe(
     for name in (*dataset.data_vars, *bare):
         described.variables[name].attrs |= registry[str(name)].attributes(data_units, **words)
     return described
+
+
+def as_dataset(values: Mapping[str, Any], **coords: Any) -> xr.Dataset:
+    """Plain arrays as a described Dataset, each on its registered dimensions."""
+    variables = {name: (VARIABLES[name].dims, array) for name, array in values.items()}
+    return describe(xr.Dataset(variables, coords))
 
 
 def provenance(*sources: xr.DataArray | xr.Dataset | None) -> dict[str, str]:

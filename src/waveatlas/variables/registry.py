@@ -1,22 +1,11 @@
 """Every variable of the results, in groups that are computed together."""
 
-from enum import IntEnum
 from functools import partial
 
 import numpy as np
 
+from waveatlas.variables.status import Status
 from waveatlas.variables.variable import DATA, Variable
-
-
-class Status(IntEnum):
-    """What became of the fit at a location."""
-
-    OK = 0
-    LAND = 1  # no data at all
-    TOO_FEW_DATA = 2
-    NOT_CONVERGED = 3
-    SHAPE_AT_BOUND = 4
-
 
 _LATTICE = ("row", "col")
 _NODES = ("return_period", *_LATTICE)
@@ -96,6 +85,7 @@ COORDINATES = {
     "row": _count("row of the lattice"),
     "col": _count("column of the lattice"),
     "start": _count("random start"),
+    "index": Variable("climate index", "", dtype=str),
     "season": Variable("season", "", dtype=str),
     "site": Variable("site", "", dtype=str),
     "event_time": Variable("time of the event", "", dtype=np.datetime64),
@@ -120,6 +110,13 @@ PATTERNS = {
     "climatology": _double("mean pressure that is removed", "hPa", ("month", *_FIELD)),
     "pressure_std": _double("standard deviation of the pressure anomaly", "hPa", _FIELD),
     "weight": _double("weight of the standardised anomaly", dims=_FIELD),
+    "index_correlation": _double(
+        "correlation of the principal component with the index",
+        dims=("index", "mode"),
+        label="Pearson correlation",
+        colours="RdBu_r",
+    ),
+    "index_months": _count("number of months that the index shares", dims=("index",)),
 }
 
 WEATHER_TYPES = {
@@ -140,6 +137,9 @@ WEATHER_TYPES = {
     "stability": _double("correlation of lattice distances between random starts"),
     "adjusted_rand_index": _double("agreement of membership between random starts"),
     "weather_type_by_start": _count("weather type under each start", dims=("start", "time")),
+    "pc_mean_by_start": _departure(
+        "mean principal component of the type under each start", dims=("start", *_LATTICE, "mode")
+    ),
 }
 
 FITS = {
@@ -268,9 +268,17 @@ LATTICE = {
 # These depend on all the locations at once, so a tile cannot know them.
 WHOLE_MAP = {
     "significant_fdr": _mark("the Wald test, with the false-discovery rate of each map controlled"),
+    "anomaly_regional_mean": Variable("mean of the anomaly over the region", DATA, _NODES),
 }
 
-SITES = {"distance": _double("distance to the cell", "km", decimals=1)}
+SITES = {
+    "distance": _double("distance to the cell", "km", decimals=1),
+    "location_seasonal": _double("location of the seasonal-only model", DATA, ("month",)),
+    "scale_seasonal": _double("scale of the seasonal-only model", DATA, ("month",)),
+    "anomaly_series": Variable(
+        "return-level anomaly of the month", DATA, ("return_period", "pressure_time")
+    ),
+}
 
 STUDY = {
     "event_value": _double("{sample} of {quantity}", DATA, ("event",)),

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
+from matplotlib import colormaps
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_rgba
 
@@ -50,7 +51,7 @@ def grid(values, lat, lon):
 )
 def test_each_cell_of_each_map_shows_its_own_value(lat, lon):
     field = grid(np.random.default_rng(0).normal(size=(2, 3, len(lat), len(lon))), lat, lon)
-    scale, maps = scales.diverging(field, scales.ANOMALY), maps_of(field, (2, 3))
+    scale, maps = scales.diverging(field, "RdBu_r"), maps_of(field, (2, 3))
     maps.values(field, scale)
     image = render(maps.sheet)
     assert maps.panel(0).top < maps.panel(3).top and maps.panel(0).left < maps.panel(1).left
@@ -64,14 +65,14 @@ def test_flags_gaps_dots_and_land_lie_where_they_belong():
     maps = maps_of(field)
     maps.values(
         field,
-        scales.diverging(field, scales.ANOMALY),
+        scales.diverging(field, "RdBu_r"),
         flagged=field.copy(data=[[False] * 3, [True, False, False]]),
         dotted=field.copy(data=[[0, 1, 0], [0, 0, 0]]),
     )
     maps.land()
     image = render(maps.sheet)
     expected = {
-        (-12, 38): scales.ANOMALY(0.5),
+        (-12, 38): colormaps["RdBu_r"](0.5),
         (-10, 38): (0.1, 0.1, 0.1, 1),
         (-8, 38): LAND,
         (-12, 40): FLAGGED,
@@ -84,7 +85,7 @@ def test_flags_gaps_dots_and_land_lie_where_they_belong():
 def test_stations_on_both_sides_of_the_date_line_share_a_small_map():
     coords = {"lon": ("site", [175.0, -170.0]), "lat": ("site", [30.0, 35.0])}
     field = xr.DataArray([1.0, 9.0], coords, "site")
-    scale, maps = scales.sequential(field, scales.LEVEL), maps_of(field)
+    scale, maps = scales.sequential(field, "YlGnBu"), maps_of(field)
     maps.values(field, scale)
     image = render(maps.sheet)
     assert maps.box.east - maps.box.west < 25
@@ -98,7 +99,7 @@ def test_contours_follow_the_field_and_skip_an_empty_type():
     lat, lon = np.arange(20, 41, 5), np.arange(-60, -29, 5)
     plane = (lat[:, None] - 30) + 0.5 * (lon + 45)
     field = grid([[plane * np.nan, plane]], lat, lon)
-    scale = scales.diverging(field, scales.PRESSURE)
+    scale = scales.diverging(field, "PuOr_r")
     maps = Maps(Sheet(""), Rect(0.5, 0.2, 6, 6), geography.centres_extent(field), (1, 2))
     maps.contours(field, scale)
     image = render(maps.sheet)
@@ -111,7 +112,7 @@ def test_a_fine_grid_makes_a_small_pdf(tmp_path):
     lat, lon = np.linspace(20, 40, 250), np.linspace(-60, -30, 400)
     field = grid(np.broadcast_to(np.sin(lat[:, None] + lon), (2, 2, 250, 400)), lat, lon)
     maps = maps_of(field, (2, 2))
-    maps.values(field, scales.diverging(field, scales.ANOMALY), dotted=field > 0)
+    maps.values(field, scales.diverging(field, "RdBu_r"), dotted=field > 0)
     maps.sheet.finish().savefig(tmp_path / "fine.pdf")
     assert maps.sheet.dots_thinned
     assert (tmp_path / "fine.pdf").stat().st_size < 500_000
@@ -119,7 +120,7 @@ def test_a_fine_grid_makes_a_small_pdf(tmp_path):
 
 def test_a_lattice_reads_like_the_maps():
     values = np.array([[-3.0, -2, -1], [1, 2, 3]])
-    sheet, scale = Sheet(""), scales.diverging(values, scales.ANOMALY)
+    sheet, scale = Sheet(""), scales.diverging(values, "RdBu_r")
     draw_lattice(sheet, Rect(1, 1, 3, 2), values, scale, dotted=values == 1)
     image = render(sheet)
     for (row, col), value in np.ndenumerate(values):

@@ -10,6 +10,8 @@ from waveatlas.report.figures.panels import full_width, wave_box
 from waveatlas.report.figures.sheet import MARGIN, Rect, Sheet, Sheets
 from waveatlas.report.results import Results
 from waveatlas.report.style import GREY, PAGE_WIDTH
+from waveatlas.report.text import signed, with_units
+from waveatlas.variables import OUTCOMES
 
 _SITES_PER_PAGE = 12
 _TALLEST = 8.2  # inches
@@ -17,7 +19,7 @@ _MEANING = "Full model less seasonal-only model, averaged over the months of eac
 
 
 def anomaly_label(results: Results, period: float) -> str:
-    return wording.with_units(f"Anomaly of the monthly {period:g}-year level", results.units)
+    return with_units(f"Anomaly of the monthly {period:g}-year level", results.units)
 
 
 def draw_anomaly_lattice(
@@ -26,7 +28,7 @@ def draw_anomaly_lattice(
     """A map for each weather type, with a colour bar."""
     atlas = results.atlas.sel(return_period=period)
     anomaly = atlas.anomaly.load()
-    scale = scales.diverging(anomaly, scales.ANOMALY)
+    scale = scales.of("anomaly", anomaly)
     maps = Maps(sheet, room, wave_box(results), results.lattice)
     maps.values(anomaly, scale, flagged=results.flagged, dotted=atlas.significant)
     maps.land()
@@ -56,14 +58,14 @@ def site_lattices(results: Results) -> Sheets:
     if results.sites is None:
         return
     for period in results.return_periods:
-        scale = scales.diverging(results.sites.anomaly.sel(return_period=period), scales.ANOMALY)
+        scale = scales.of("anomaly", results.sites.anomaly.sel(return_period=period))
         name = wording.period_stem("site_lattices", period)
         for stem, page in wording.site_pages(results, name, _SITES_PER_PAGE):
             sheet = Sheet(f"Extreme {results.quantity} at the sites, by weather type", _MEANING)
             _draw_sites(sheet, results, page.sel(return_period=period), scale)
             whole = Rect(0, 0, sheet.width, sheet.top)
             sheet.colour_bar(whole, scale, anomaly_label(results, period))
-            crosses = "Crosses: no result." * bool(page.anomaly.isnull().any())
+            crosses = "Crosses: no result." if page.anomaly.isnull().any() else ""
             sheet.note(wording.dots_note(results), wording.NUMBERING_KEY, crosses)
             yield stem, sheet
 
@@ -77,6 +79,6 @@ def _draw_sites(sheet: Sheet, results: Results, sites: xr.Dataset, scale: scales
         draw_lattice(sheet, rect, site.anomaly.values, scale, dotted=site.significant.values)
         sheet.heading(rect._replace(top=rect.top - 0.12), str(site.site.item()), weight="bold")
         # The anomaly need not average zero, so a dot marks a departure from about this mean.
-        mean = wording.signed(float(site.anomaly_mean), results.units)
-        detail = wording.status_words(int(site.status)) if site.status else f"All months: {mean}"
+        mean = signed(float(site.anomaly_mean), results.units)
+        detail = OUTCOMES[int(site.status)].label if site.status else f"All months: {mean}"
         sheet.heading(rect, detail, size=6.5, color=GREY)

@@ -4,21 +4,14 @@ import numpy as np
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
-from waveatlas.extremes.status import Status
 from waveatlas.report import style
 from waveatlas.report.figures import scales, wording
-from waveatlas.report.figures.maps import NO_DATA
 from waveatlas.report.figures.panels import Panel, draw_panel, draw_panels, side_by_side
 from waveatlas.report.figures.sheet import Sheet, Sheets
 from waveatlas.report.results import Results
+from waveatlas.report.text import sentence_case
+from waveatlas.variables import OUTCOMES, Status
 
-_STATUS_COLOURS = {
-    Status.OK: "#bfe0f2",
-    Status.LAND: NO_DATA,
-    Status.TOO_FEW_DATA: style.YELLOW,
-    Status.NOT_CONVERGED: "black",
-    Status.SHAPE_AT_BOUND: style.VERMILION,
-}
 _P_VALUES = scales.Scale(
     np.array([0, 0.01, 0.05, 0.1, 0.5, 1]),
     ListedColormap(["#8c2d04", "#ec7014", "#fee391", "#d1e5f0", "#92c5de"]),
@@ -35,7 +28,7 @@ def status(results: Results) -> Sheets:
     places = side_by_side(sheet, results, ["Status", "Sample size", "Mean shape"])
 
     maps = next(places)
-    classes = ListedColormap([_STATUS_COLOURS[status] for status in Status])
+    classes = ListedColormap([outcome.colour for outcome in OUTCOMES.values()])
     maps.values(fits.status, scales.Scale(np.arange(len(Status) + 1) - 0.5, classes))
     if fits.status.size > _LARGE_GRID:  # a lone flagged cell would be lost in a pixel
         row, column = np.nonzero(results.flagged.values)
@@ -44,19 +37,19 @@ def status(results: Results) -> Sheets:
         maps.mark(lon, lat, c=colours, s=2, marker="s", lw=0, rasterized=True)
     counts = np.bincount(fits.status.values.ravel().astype(int), minlength=len(Status))
     entries = {
-        f"{wording.sentence_case(wording.status_words(status))}: {counts[status]:,}": Patch(
-            facecolor=colour, edgecolor=style.GREY, lw=0.4
+        f"{sentence_case(outcome.label)}: {counts[status]:,}": Patch(
+            facecolor=outcome.colour, edgecolor=style.GREY, lw=0.4
         )
-        for status, colour in _STATUS_COLOURS.items()
+        for status, outcome in OUTCOMES.items()
         if counts[status]
     }
     sheet.legend(entries, columns=1, under=maps.rect)
 
-    maps, scale = next(places), scales.sequential(count, scales.FREQUENCY, whole=True)
+    maps, scale = next(places), scales.of(str(count.name), count, whole=True)
     maps.values(count, scale)
     sheet.colour_bar(maps.rect, scale, "Storm peaks" if peaks else "Monthly maxima")
 
-    scale = scales.diverging(shape, scales.PRESSURE, steps=12)
+    scale = scales.diverging(shape, "PuOr_r", steps=12)
     draw_panel(next(places), results, Panel("", shape, scale, "Shape (positive: heavy tail)"))
     sheet.note(wording.flagged_note(results))
     yield "status", sheet
@@ -67,7 +60,7 @@ def skill(results: Results) -> Sheets:
     if "crps_skill" not in atlas:
         return
     scores = {"quantile_skill": "Quantile score at 0.9", "crps_skill": "CRPS"}
-    scale = scales.diverging([100 * atlas[name].values for name in scores], scales.SKILL)
+    scale = scales.of("crps_skill", [100 * atlas[name].values for name in scores])
     sheet = Sheet(
         "Skill out of sample",
         "Gain of the full model over the seasonal-only model in predicting monthly maxima, "
@@ -101,14 +94,14 @@ def fit_quality(results: Results) -> Sheets:
         Panel(
             "Serial dependence",
             atlas.lag1_correlation,
-            scales.diverging(atlas.lag1_correlation, scales.PRESSURE, steps=12),
-            "Lag-1 correlation of residuals",
+            scales.of("lag1_correlation", atlas.lag1_correlation, steps=12),
+            wording.key(atlas.lag1_correlation),
             dotted=atlas.lag1_p_value < 0.05,
         ),
         Panel(
             "10-year exceedances",
             excess,
-            scales.diverging(excess, scales.ANOMALY, steps=12),
+            scales.diverging(excess, "RdBu_r", steps=12),
             "Observed less expected",
         ),
     ]

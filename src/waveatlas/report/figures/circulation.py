@@ -2,9 +2,8 @@
 
 import numpy as np
 import xarray as xr
+from matplotlib import colormaps
 
-from waveatlas.atlas.anomaly import Nodes
-from waveatlas.circulation.patterns import correlate_indices
 from waveatlas.report.coastlines import Box
 from waveatlas.report.figures import geography, scales, wording
 from waveatlas.report.figures.lattice import draw_lattice, lattice_rects
@@ -14,6 +13,8 @@ from waveatlas.report.figures.panels import Panel, columns_for, draw_panels, ful
 from waveatlas.report.figures.sheet import MARGIN, Rect, Sheet, Sheets
 from waveatlas.report.results import Results
 from waveatlas.report.style import literal
+from waveatlas.report.text import with_units
+from waveatlas.variables import VARIABLES
 
 ISOBAR_HPA = 4
 _MOST_MODES = 20
@@ -35,34 +36,36 @@ def eofs(results: Results) -> Sheets:
     room, box = full_width(sheet, 6.5 if count > 4 else 4.0, headroom=0.18), pressure_box(results)
     columns = columns_for(box, count, room, 0.24)
     maps = Maps(sheet, room, box, (-(-count // columns), columns), count=count, gaps=(0.08, 0.24))
-    scale = scales.diverging(patterns.eof_pressure, scales.PRESSURE, steps=26)
+    scale = scales.of("eof_pressure", patterns.eof_pressure, steps=26)
     maps.contours(patterns.eof_pressure, scale)
     maps.land(filled=False)
     maps.graticule()
     maps.headings([f"EOF {mode}: {share:.1%}" for mode, share in enumerate(fractions, 1)])
-    sheet.colour_bar(maps.rect, scale, "Anomaly for one standard deviation of the PC (hPa)")
+    sheet.colour_bar(maps.rect, scale, wording.key(patterns.eof_pressure))
     yield "eofs", sheet
 
 
 def indices(results: Results) -> Sheets:
-    if not results.indices:
+    if "index_correlation" not in results.patterns:
         return
-    r = correlate_indices(results.patterns, results.indices).isel(mode=slice(_MOST_MODES))
+    patterns = results.patterns.isel(mode=slice(_MOST_MODES))
+    r = patterns.index_correlation
     sheet = Sheet(
         "Principal components and climate indices",
         "Over the n months that they share. The sign of a component is arbitrary.",
     )
-    scale = scales.Scale(np.arange(-10.5, 11) / 10, scales.ANOMALY)
+    colours = colormaps[VARIABLES["index_correlation"].colours]
+    scale = scales.Scale(np.arange(-10.5, 11) / 10, colours)
     room = Rect(1.5, sheet.top, sheet.width - 1.7, 0.5 * len(r))
     (rect,) = lattice_rects(room, r.shape, 1, 1, (0, 0))
     axes = draw_lattice(sheet, rect, r.values, scale, number_format="z.2f", numbered=False)
     names = [
         literal(f"{shortened(str(name), 0.8, 7)} (n = {months})")
-        for name, months in zip(r["index"].values, r.months.values, strict=True)
+        for name, months in zip(r["index"].values, patterns.index_months.values, strict=True)
     ]
     axes.set_yticks(range(len(names)), names, size=7)
     axes.set_xticks(range(r.sizes["mode"]), [f"PC{mode}" for mode in r["mode"].values])
-    sheet.colour_bar(room._replace(height=rect.height), scale, "Pearson correlation")
+    sheet.colour_bar(room._replace(height=rect.height), scale, wording.key(r))
     yield "indices", sheet
 
 
@@ -79,7 +82,7 @@ def weather_types(results: Results) -> Sheets:
         f"Mean sea level pressure in the months of each type, {wording.years(types)}.",
     )
     maps = Maps(sheet, Rect(MARGIN, sheet.top, sheet.width - 2 * MARGIN, 8.2), box, results.lattice)
-    scale = scales.diverging(types.pressure_anomaly, scales.PRESSURE, steps=18)
+    scale = scales.of("pressure_anomaly", types.pressure_anomaly, steps=18)
     draw_pressure(maps, types, scale)
     maps.numbers()
     sheet.colour_bar(maps.rect, scale, "Anomaly from the calendar month's mean (hPa)", gap=0.14)
@@ -104,10 +107,11 @@ def weather_type_probability(results: Results) -> Sheets:
     ]
     height = max(whole[0].bottom, seasons[-1].bottom) - top
     for rects, headings, probability, label in blocks:
-        scale = scales.sequential(np.append(100 * probability, 0), scales.FREQUENCY, steps=10)
+        scale = scales.of("probability", np.append(100 * probability, 0), steps=10)
         main = rects is whole
+        digits = ".1f" if main else None
         for rect, heading, values in zip(rects, headings, 100 * probability, strict=True):
-            draw_lattice(sheet, rect, values, scale, number_format=".1f" * main, numbered=main)
+            draw_lattice(sheet, rect, values, scale, number_format=digits, numbered=main)
             sheet.heading(rect._replace(width=1.5), str(heading))
         sheet.colour_bar(Rect(0.35 if main else 3.9, top, 3.2, height), scale, label)
     sheet.note(wording.NUMBERING_KEY)
@@ -127,15 +131,14 @@ def lattice_stability(results: Results) -> Sheets:
         f"topographic error {float(types.topographic_error):.1%}.",
     )
     starts = types.weather_type_by_start.values[:_MOST_STARTS]
-    pc = results.patterns.pc.transpose("mode", "time").values[:2]
-    means = np.stack([Nodes(start, types.probability.size).mean(pc) for start in starts], axis=1)
-    scale = scales.diverging(means, scales.PRESSURE, steps=18)
-    for mode, by_start in enumerate(means.reshape(*means.shape[:2], *results.lattice), 1):
+    means = types.pc_mean_by_start.transpose("mode", ...).values[:2, :_MOST_STARTS]
+    scale = scales.of("pc_mean_by_start", means, steps=18)
+    for mode, by_start in enumerate(means, 1):
         room = full_width(sheet, 1.2, headroom=0.24)
         rects = lattice_rects(room, results.lattice, len(starts), len(starts), (0.15, 0))
         for number, (rect, values) in enumerate(zip(rects, by_start, strict=True)):
             draw_lattice(sheet, rect, values, scale, numbered=False)
-            kept = " (kept)" * np.array_equal(starts[number], types.weather_type)
+            kept = " (kept)" if np.array_equal(starts[number], types.weather_type) else ""
             sheet.heading(rect._replace(width=1.3), f"PC{mode}, start {number}{kept}", size=7)
     under = room._replace(height=rect.height)
     sheet.colour_bar(under, scale, "Mean PC of the type (standard deviations)", gap=0.14)
@@ -146,8 +149,8 @@ def lattice_stability(results: Results) -> Sheets:
         "Anomaly: between months": atlas.anomaly_std,
         "Anomaly: between starts": atlas.anomaly_seed_spread,
     }
-    scale = scales.sequential(np.append(list(fields.values()), 0), scales.AMOUNT)
-    label = wording.with_units("Standard deviation", results.units)
+    scale = scales.of("anomaly_std", np.append(list(fields.values()), 0))
+    label = with_units("Standard deviation", results.units)
     draw_panels(
         sheet,
         results,

@@ -5,7 +5,8 @@ from waveatlas.report.figures.maps import Maps
 from waveatlas.report.figures.panels import Panel, columns_for, draw_panels, full_width, wave_box
 from waveatlas.report.figures.sheet import Sheet, Sheets
 from waveatlas.report.results import Results, interval
-from waveatlas.report.style import MONTHS
+from waveatlas.report.text import percent, with_units
+from waveatlas.sampling.calendars import MONTHS
 
 
 def annual_return_level(results: Results) -> Sheets:
@@ -22,17 +23,17 @@ def annual_return_level(results: Results) -> Sheets:
             Panel(
                 "Estimate",
                 level,
-                scales.sequential(level, scales.LEVEL),
-                wording.with_units("Return level", results.units),
+                scales.of("annual_return_level", level),
+                with_units("Return level", results.units),
             ),
             Panel(
-                f"{100 * results.confidence:g}% interval, {method}",
+                f"{percent(results.confidence)} interval, {method}",
                 width,
-                scales.sequential(width, scales.AMOUNT, steps=14),
-                wording.with_units("Width of the interval", results.units),
+                scales.sequential(width, "YlOrBr", steps=14),
+                with_units("Width of the interval", results.units),
             ),
         ]
-        caveat = "The interval takes the selected model as given." * (method != "bootstrap")
+        caveat = "" if method == "bootstrap" else "The interval takes the selected model as given."
         notes = caveat, wording.trend_note(results), partial_years_note(results)
         draw_panels(sheet, results, panels, *notes)
         yield wording.period_stem("annual_return_level", period), sheet
@@ -48,7 +49,7 @@ def monthly_return_level(results: Results) -> Sheets:
     box = wave_box(results)
     for period in results.return_periods:
         level = results.atlas.monthly_return_level.sel(return_period=period).load()
-        scale = scales.sequential(level, scales.LEVEL, steps=22)
+        scale = scales.of("monthly_return_level", level, steps=22)
         sheet = Sheet(
             f"Monthly {period:g}-year return level of {results.quantity}",
             f"Exceeded once in {period:g} Januaries, and so on, under the seasonal-only model. "
@@ -61,6 +62,6 @@ def monthly_return_level(results: Results) -> Sheets:
         maps.land()
         maps.graticule()
         maps.headings(MONTHS)
-        sheet.colour_bar(maps.rect, scale, wording.with_units("Return level", results.units))
+        sheet.colour_bar(maps.rect, scale, with_units("Return level", results.units))
         sheet.note(wording.trend_note(results), wording.flagged_note(results))
         yield wording.period_stem("monthly_return_level", period), sheet

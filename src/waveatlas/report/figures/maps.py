@@ -24,9 +24,11 @@ from waveatlas.report.figures.lettering import place_labels
 from waveatlas.report.figures.scales import Scale, ink_on
 from waveatlas.report.figures.sheet import Rect, Sheet
 from waveatlas.report.style import INK, literal
+from waveatlas.variables import OUTCOMES, Status
 
 LAND = "#ddd9cf"
-NO_DATA = "#e6e3db"  # near to land, which it mostly is, and unlike the white of a zero anomaly
+# Near to land, which it mostly is, and unlike the white of a zero anomaly.
+NO_DATA = OUTCOMES[Status.LAND].colour
 COAST = "#5c5a55"
 FLAGGED = "#8c8c8c"
 

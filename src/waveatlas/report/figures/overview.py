@@ -4,11 +4,12 @@ from functools import reduce
 
 import numpy as np
 import xarray as xr
+from matplotlib import colormaps
 from matplotlib.artist import Artist
+from matplotlib.colors import ListedColormap
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from waveatlas.extremes.status import Status
 from waveatlas.report.figures import geography, scales, wording
 from waveatlas.report.figures.anomalies import draw_anomaly_lattice
 from waveatlas.report.figures.circulation import ISOBAR_HPA, draw_pressure, pressure_box
@@ -18,9 +19,12 @@ from waveatlas.report.figures.panels import mark_sites, wave_box
 from waveatlas.report.figures.sheet import Rect, Sheet, Sheets
 from waveatlas.report.results import Results
 from waveatlas.report.style import BLUE, INK, VERMILION
+from waveatlas.report.text import signed, with_units
+from waveatlas.variables import Status
 
 _WIDTH = 10.0
 _TALLEST = 5.4
+_MEAN_PRESSURE = ListedColormap(colormaps["PuBu"](np.linspace(0.05, 0.6, 64)))
 
 
 def overview(results: Results) -> Sheets:
@@ -64,37 +68,35 @@ def overview(results: Results) -> Sheets:
 
 def _draw_level(sheet: Sheet, room: Rect, results: Results, period: float) -> Rect:
     level = results.atlas.annual_return_level.sel(return_period=period).load()
-    scale = scales.sequential(level, scales.LEVEL)
+    scale = scales.of("annual_return_level", level)
     maps = Maps(sheet, room, wave_box(results))
     maps.values(level, scale, flagged=results.flagged)
     maps.land()
     maps.graticule()
     mark_sites(maps, results)
     sheet.heading(maps.rect, f"Once in {period:g} years", size=9, weight="bold")
-    sheet.colour_bar(maps.rect, scale, wording.with_units("Annual return level", results.units))
+    sheet.colour_bar(maps.rect, scale, wording.key(level))
     return maps.rect
 
 
 def _draw_extreme_types(maps: Maps, lattice: Maps, results: Results, period: float) -> None:
     """The pressure of the types with the highest and the lowest mean anomaly over the region."""
-    anomaly = results.atlas.anomaly.sel(return_period=period)
-    area = np.cos(np.radians(anomaly.lat)) ** (not results.is_stations)
-    means = anomaly.weighted(area).mean(results.fits.status.dims).values.ravel()
+    means = results.atlas.anomaly_regional_mean.sel(return_period=period).values.ravel()
     chosen = [int(np.nanargmax(means)), int(np.nanargmin(means))]
     types = results.weather_types[["pressure_mean", "pressure_anomaly"]]
     types = types.stack(type=["row", "col"]).isel(type=chosen).transpose("type", ...)
-    scale = scales.diverging(types.pressure_anomaly, scales.PRESSURE, steps=26)
+    scale = scales.of("pressure_anomaly", types.pressure_anomaly, steps=26)
     draw_pressure(maps, types, scale)
     maps.region(geography.extent(results.fits), edgecolor=INK, lw=1.0)
     for index, (word, colour) in enumerate((("Highest", VERMILION), ("Lowest", BLUE))):
         number = chosen[index]
         lattice.highlight(number, colour)
         maps.highlight(index, colour)
-        change = wording.signed(means[number], results.units)
+        change = signed(means[number], results.units)
         heading = f"{word}: {change}, type {number}"
         room = maps.panel(index)._replace(width=maps.width + 0.28)
         maps.sheet.heading(room, heading, size=9, weight="bold", color=colour)
-    maps.sheet.colour_bar(maps.rect, scale, "Pressure anomaly (hPa)")
+    maps.sheet.colour_bar(maps.rect, scale, wording.key(types.pressure_anomaly))
 
 
 def domain(results: Results) -> Sheets:
@@ -104,7 +106,7 @@ def domain(results: Results) -> Sheets:
     left = Maps(sheet, Rect(0.5, sheet.top + 0.2, 3.7, 3.6), box)
     (pressure,) = results.pressure.data_vars.values()
     mean = pressure.mean("time")
-    scale = scales.sequential(mean, scales.MEAN_PRESSURE)
+    scale = scales.sequential(mean, _MEAN_PRESSURE)
     left.contours(mean, scale)
     left.land(filled=False)
     left.graticule()
@@ -120,13 +122,13 @@ def domain(results: Results) -> Sheets:
 
     right = Maps(sheet, Rect(4.75, left.rect.top, 2.33, left.rect.height), wave_box(results))
     highest = _highest(results.maxima.maximum)
-    scale = scales.sequential(highest, scales.LEVEL)
+    scale = scales.of("annual_return_level", highest)
     right.values(highest, scale)
     right.land()
     right.graticule()
     right.headings([f"(b) Record, {wording.years(results.maxima)}"])
     mark_sites(right, results)
-    label = wording.with_units(f"Highest {results.quantity}", results.units)
+    label = with_units(f"Highest {results.quantity}", results.units)
     sheet.colour_bar(right.rect, scale, label)
     if results.site_names and not results.is_stations:
         entries["Site"] = Line2D([], [], ls="", marker="o", ms=3.7, mfc="white", mec=INK, mew=0.7)

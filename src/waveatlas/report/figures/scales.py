@@ -1,26 +1,20 @@
-"""Stepped colour scales with round limits. All stay readable with colour blindness."""
+"""Stepped colour scales with round limits."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
-from typing import Literal
+from typing import Any, Literal
 
-import matplotlib
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, Colormap, ListedColormap
 from numpy.typing import ArrayLike
 
-Extend = Literal["neither", "min", "max", "both"]
+from waveatlas.variables import VARIABLES
 
-LEVEL = matplotlib.colormaps["YlGnBu"]
-ANOMALY = matplotlib.colormaps["RdBu_r"]
-PRESSURE = matplotlib.colormaps["PuOr_r"]
-AMOUNT = matplotlib.colormaps["YlOrBr"]
-FREQUENCY = matplotlib.colormaps["Blues"]
-MEAN_PRESSURE = ListedColormap(matplotlib.colormaps["PuBu"](np.linspace(0.05, 0.6, 64)))
-SKILL = matplotlib.colormaps["BrBG"]
+Extend = Literal["neither", "min", "max", "both"]
 
 _EXTENDS: dict[tuple[bool, bool], Extend] = {
     (False, False): "neither",
@@ -66,8 +60,14 @@ class Scale:
         return chosen * steps[0] + 0.0  # no "−0"
 
 
+def of(name: str, values: ArrayLike, **options: Any) -> Scale:
+    """For `values` of a result variable, or like it, in its registered colours."""
+    variable = VARIABLES[name]
+    return (diverging if variable.signed else sequential)(values, variable.colours, **options)
+
+
 def sequential(
-    values: ArrayLike, colormap: Colormap, *, steps: int = 16, whole: bool = False
+    values: ArrayLike, colormap: Colormap | str, *, steps: int = 16, whole: bool = False
 ) -> Scale:
     """At most about `steps` colours. `whole` keeps the edges to whole numbers, for counts."""
     low, high = _span(values)
@@ -79,7 +79,7 @@ def sequential(
     return _scale(values, step * multiples, colormap)
 
 
-def diverging(values: ArrayLike, colormap: Colormap, *, steps: int = 22) -> Scale:
+def diverging(values: ArrayLike, colormap: Colormap | str, *, steps: int = 22) -> Scale:
     """With a neutral step centred on zero, so that "no effect" takes neither side's colour."""
     reach = round(_span(np.abs(values))[1], 8) or 1.0  # below that is rounding error
     step = next(_round_numbers(2 * reach / steps))
@@ -101,10 +101,10 @@ def _span(values: ArrayLike) -> tuple[float, float]:
     return float(low), float(np.quantile(finite, 1 - _OUTLIERS, method="higher"))
 
 
-def _scale(values: ArrayLike, edges: np.ndarray, colormap: Colormap) -> Scale:
+def _scale(values: ArrayLike, edges: np.ndarray, colormap: Colormap | str) -> Scale:
     values = np.asarray(values)
     beyond = bool((values < edges[0]).any()), bool((values > edges[-1]).any())
-    return Scale(edges, colormap, _EXTENDS[beyond])
+    return Scale(edges, colormaps.get_cmap(colormap), _EXTENDS[beyond])
 
 
 def ink_on(colours: np.ndarray) -> np.ndarray:

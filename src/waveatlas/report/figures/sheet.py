@@ -67,7 +67,7 @@ class Sheet:
             self.text(MARGIN, self.top - 0.3 * size / 72, line, size=size, weight=weight, c=color)
 
     def note(self, *sentences: str) -> None:
-        thinned = "Dots are drawn for a regular sample of the cells." * self.dots_thinned
+        thinned = "Dots are drawn for a regular sample of the cells." if self.dots_thinned else ""
         self.paragraph(" ".join(filter(None, (*sentences, thinned))), size=7)
 
     def heading(

@@ -6,14 +6,14 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from waveatlas.atlas.anomaly import Departures
-from waveatlas.extremes.distribution import Gev
-from waveatlas.extremes.layout import climate_basis, flat_models, observed_months
 from waveatlas.report.figures import wording
 from waveatlas.report.figures.lettering import shortened
 from waveatlas.report.figures.sheet import Rect, Sheet, Sheets
 from waveatlas.report.results import Results, interval
-from waveatlas.report.style import BLUE, GREY, INK, MONTHS, VERMILION, literal
+from waveatlas.report.style import BLUE, GREY, INK, VERMILION, literal
+from waveatlas.report.text import percent, sentence_case, with_units
+from waveatlas.sampling.calendars import MONTHS
+from waveatlas.variables import OUTCOMES
 
 _SITES_PER_PAGE = 6
 _LEFT, _RIGHT = 0.55, 0.15
@@ -23,7 +23,7 @@ _MOST_STROKES = 1500  # about one a pixel
 
 def site_series(results: Results) -> Sheets:
     for stem, page in wording.site_pages(results, "site_series", _SITES_PER_PAGE):
-        sheet = Sheet(f"{wording.sentence_case(results.quantity)} at the sites")
+        sheet = Sheet(f"{sentence_case(results.quantity)} at the sites")
         months = _decimal_years(page.time.values) + 1 / 24
         highest = np.nan_to_num(page.maximum.values).max()
         entries: dict[str, Artist] = {}
@@ -56,10 +56,7 @@ def site_seasons(results: Results) -> Sheets:
             "Left: the seasonal-only model. Right: how far each month's pressure moves its "
             f"{period:g}-year level from that model's.",
         )
-        full, seasonal = flat_models(page)
-        departures = Departures.of(full, seasonal, *climate_basis(full.terms, results.patterns.pc))
-        observed = observed_months(page)
-        anomaly = np.where(observed[:, departures.month], departures.at(period)[1], np.nan)
+        anomaly = page.anomaly_series.sel(return_period=period).values
         reach = 1.08 * np.nan_to_num(np.abs(anomaly)).max() or 1.0
         entries: dict[str, Artist] = {}
         for index in range(page.sizes["site"]):
@@ -67,10 +64,9 @@ def site_seasons(results: Results) -> Sheets:
             left = Rect(_LEFT, sheet.top + 0.2, 2.3, _row_height(page))
             right = left._replace(left=left.right + 0.6, width=sheet.width - left.right - 0.75)
             axes = _site_axes(sheet, left, site, results)
-            gev = Gev(*(np.where(observed[index], p[index], np.nan) for p in departures.seasonal))
-            entries |= _draw_seasons(axes, site, gev, results)
+            entries |= _draw_seasons(axes, site, results)
             axes = sheet.axes(right)
-            entries |= _draw_anomaly(axes, anomaly[index], site, results)
+            entries |= _draw_anomaly(axes, site, results)
             axes.set_ylim(-reach, reach)
             sheet.top += 0.24
         sheet.legend(entries, columns=3)
@@ -85,13 +81,13 @@ def _site_axes(sheet: Sheet, rect: Rect, site: xr.Dataset, results: Results) -> 
     heading = f"{shortened(str(site.site.item()), 4.5, 8)}, {wording.position(site)}"
     sheet.heading(rect._replace(width=sheet.width - _LEFT), heading)
     axes = sheet.axes(rect)
-    axes.set_ylabel(literal(wording.with_units("Maximum", results.units)), size=7)
+    axes.set_ylabel(literal(with_units("Maximum", results.units)), size=7)
     axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     axes.grid(axis="y")
     return axes
 
 
-def _draw_seasons(axes: Axes, site: xr.Dataset, gev: Gev, results: Results) -> dict[str, Artist]:
+def _draw_seasons(axes: Axes, site: xr.Dataset, results: Results) -> dict[str, Artist]:
     months = np.arange(1, 13)
     # Within a month, the years run from left to right.
     spread = site.time.dt.month.values + np.linspace(-0.3, 0.3, site.sizes["time"])
@@ -100,30 +96,28 @@ def _draw_seasons(axes: Axes, site: xr.Dataset, gev: Gev, results: Results) -> d
     entries: dict[str, Artist] = {
         "Monthly maxima": axes.scatter(spread, site.maximum.values, s=2, c="#a0a0a0", lw=0),
         level: axes.plot(months, site.monthly_return_level.values, color=BLUE)[0],
-        f"{100 * results.confidence:g}% interval ({method})": axes.fill_between(
+        f"{percent(results.confidence)} interval ({method})": axes.fill_between(
             months, lower.values, upper.values, color=BLUE, alpha=0.2, lw=0
         ),
-        "Location": axes.plot(months, gev.location, color=INK, lw=0.9)[0],
-        "Scale": axes.plot(months, gev.scale, color=INK, lw=0.9, ls="--")[0],
+        "Location": axes.plot(months, site.location_seasonal.values, color=INK, lw=0.9)[0],
+        "Scale": axes.plot(months, site.scale_seasonal.values, color=INK, lw=0.9, ls="--")[0],
     }
     axes.set_xticks(months, [name[0] for name in MONTHS])
     axes.set(xlim=(0.5, 12.5), ylim=(0, None))
     return entries
 
 
-def _draw_anomaly(
-    axes: Axes, anomaly: np.ndarray, site: xr.Dataset, results: Results
-) -> dict[str, Artist]:
-    starts = _decimal_years(results.patterns.time.values)
+def _draw_anomaly(axes: Axes, site: xr.Dataset, results: Results) -> dict[str, Artist]:
+    starts = _decimal_years(site.pressure_time.values)
     edges = np.append(starts, starts[-1] + 1 / 12)
     axes.set_xlim(edges[0], edges[-1])
     axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]))
-    axes.set_ylabel(literal(wording.with_units("Anomaly", results.units)), size=7)
+    axes.set_ylabel(literal(with_units("Anomaly", results.units)), size=7)
     if site.status:
-        flag = f"No result: {wording.status_words(int(site.status))}"
+        flag = f"No result: {OUTCOMES[int(site.status)].label}"
         axes.text(0.5, 0.5, flag, color=GREY, ha="center", va="center", transform=axes.transAxes)
         return {}
-    known = np.nan_to_num(np.append(anomaly, 0))
+    known = np.nan_to_num(np.append(site.anomaly_series, 0))
     for part, colour in ((known.clip(min=0), VERMILION), (known.clip(max=0), BLUE)):
         axes.fill_between(edges, part, step="post", color=colour, lw=0)
     axes.axhline(0, color=INK, lw=0.4)

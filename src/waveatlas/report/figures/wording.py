@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import xarray as xr
 
-from waveatlas.extremes.status import Status
 from waveatlas.report.coastlines import Box
 from waveatlas.report.figures.geography import degrees_label
 from waveatlas.report.results import Results
+from waveatlas.report.text import percent, with_units
+from waveatlas.variables import VARIABLES
 
 NUMBERING_KEY = "A weather type's number is the sum of its row and column labels."
 
@@ -33,16 +34,9 @@ def site_pages(results: Results, stem: str, per_page: int) -> Iterator[tuple[str
         yield stem + suffix, results.sites.isel(site=slice(first, first + size))
 
 
-def with_units(text: str, units: str) -> str:
-    return text if units in ("", "1") else f"{text} ({units})"
-
-
-def signed(value: float, units: str) -> str:
-    return f"{value:+.2f}".replace("-", "−") + f" {units}" * (units not in ("", "1"))
-
-
-def sentence_case(text: str) -> str:
-    return text[:1].upper() + text[1:]
+def key(field: xr.DataArray) -> str:
+    """The label of a result variable's colour bar."""
+    return with_units(VARIABLES[str(field.name)].label, field.attrs["units"])
 
 
 def years(data: xr.Dataset) -> str:
@@ -60,23 +54,13 @@ def span_note(box: Box) -> str:
     return f"Each map spans {lat}, {lon}."
 
 
-def status_words(status: int) -> str:
-    return {
-        Status.OK: "fitted",
-        Status.LAND: "no data",
-        Status.TOO_FEW_DATA: "too few data",
-        Status.NOT_CONVERGED: "not converged",
-        Status.SHAPE_AT_BOUND: "shape at its bound",
-    }[Status(status)]
-
-
 def locations(results: Results, count: int) -> str:
     return f"{count:,} {'station' if results.is_stations else 'cell'}{'s' * (count != 1)}"
 
 
 def dots_note(results: Results) -> str:
     attrs = results.atlas.significant.attrs
-    return f"Dots: significant at {100 * attrs['level']:g}% by the {attrs['test']}."
+    return f"Dots: significant at {percent(attrs['level'])} by the {attrs['test']}."
 
 
 def empty_note(results: Results) -> str:

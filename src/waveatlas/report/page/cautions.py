@@ -2,17 +2,10 @@
 
 import xarray as xr
 
-from waveatlas.extremes.status import Status
 from waveatlas.report.page.places import VISIBLE
+from waveatlas.variables import OUTCOMES, Status
 
 DOUBTFUL = 0.05  # the p-value below which the test of the fit is mentioned
-
-STATUS_MEANINGS = {
-    Status.LAND: "nothing was observed",
-    Status.TOO_FEW_DATA: "the record is too short to fit",
-    Status.NOT_CONVERGED: "the search for the best fit did not settle",
-    Status.SHAPE_AT_BOUND: "the data ask for a tail heavier or lighter than the model allows",
-}
 
 
 def cautions(places: xr.Dataset) -> dict[str, xr.DataArray]:
@@ -34,6 +27,7 @@ def cautions(places: xr.Dataset) -> dict[str, xr.DataArray]:
     }
     fitted = places.status == Status.OK
     return {
-        f"there is no result: {meaning}": places.status == status
-        for status, meaning in STATUS_MEANINGS.items()
+        f"there is no result: {outcome.cause}": places.status == status
+        for status, outcome in OUTCOMES.items()
+        if status != Status.OK
     } | {clause: fitted & where for clause, where in doubts.items()}

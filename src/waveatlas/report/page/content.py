@@ -6,16 +6,18 @@ import numpy as np
 import xarray as xr
 
 from waveatlas.extremes.layout import terms_of
-from waveatlas.extremes.status import Status
 from waveatlas.report.coastlines import Box, land_rings
 from waveatlas.report.figures import geography, scales, wording
 from waveatlas.report.page.cautions import cautions
 from waveatlas.report.page.layers import describe_scale, map_layers
 from waveatlas.report.page.packing import pack
-from waveatlas.report.page.places import DECIMALS, Places
+from waveatlas.report.page.places import Places
 from waveatlas.report.page.summary import describe_weather
 from waveatlas.report.results import Results
 from waveatlas.report.tables import term_units
+from waveatlas.report.text import sentence_case
+from waveatlas.sampling.calendars import MONTH_NAMES
+from waveatlas.variables import OUTCOMES, VARIABLES, Status
 
 _PRESSURE_POINTS = 48  # along a side: more would not show in so small a map
 _TREND_DECIMALS = 7  # a trend is per year, or per year squared
@@ -23,9 +25,6 @@ _TREND_DECIMALS = 7  # a trend is per year, or per year squared
 
 def page_content(results: Results, places: Places) -> dict[str, Any]:
     terms, model = terms_of(results.fits), results.fits.coefficient.attrs
-    decimals = DECIMALS.copy()
-    if terms.trend:
-        decimals |= dict.fromkeys(("coefficient", "standard_error"), _TREND_DECIMALS)
     region = geography.extent(places.values if places.sea is None else places.sea)
     return {
         "name": results.name,
@@ -36,10 +35,12 @@ def page_content(results: Results, places: Places) -> dict[str, Any]:
         "significanceLevel": float(results.atlas.significant.attrs["level"]),
         "periods": results.return_periods,
         "mainPeriod": results.return_periods.index(wording.main_period(results)),
+        "months": MONTH_NAMES,
         "statuses": [
             {
                 "name": status.name.lower(),
-                "label": wording.sentence_case(wording.status_words(status)),
+                "label": sentence_case(OUTCOMES[status].label),
+                "colour": OUTCOMES[status].colour,
             }
             for status in Status
         ],
@@ -61,7 +62,7 @@ def page_content(results: Results, places: Places) -> dict[str, Any]:
             "lon": pack(region.west + (places.values.lon - region.west) % 360, 4),
         },
         "variables": {
-            name: _variable(variable, decimals[str(name)])
+            name: _variable(variable, has_trend=bool(terms.trend))
             for name, variable in places.values.data_vars.items()
         },
         "layers": map_layers(places.values, len(results.return_periods)),
@@ -71,10 +72,19 @@ def page_content(results: Results, places: Places) -> dict[str, Any]:
     }
 
 
-def _variable(variable: xr.DataArray, decimals: int) -> dict[str, Any]:
+def _variable(variable: xr.DataArray, *, has_trend: bool) -> dict[str, Any]:
     """Packed with the places last. A lattice's rows and columns count as one dimension."""
+    declared = VARIABLES[str(variable.name)]
+    decimals = declared.decimals or 0
+    if decimals and has_trend and "term" in variable.dims:
+        decimals = _TREND_DECIMALS
     dims = ["weather_type" if dim == "row" else dim for dim in variable.dims if dim != "col"]
-    return {"dims": dims[:-1], "units": variable.attrs.get("units", ""), **pack(variable, decimals)}
+    return {
+        "dims": dims[:-1],
+        "units": variable.attrs.get("units", ""),
+        **{key: getattr(declared, key) for key in ("label", "signed", "percent", "diagnostic")},
+        **pack(variable, decimals),
+    }
 
 
 def _backdrop(box: Box, detail: int) -> dict[str, Any]:
@@ -98,7 +108,7 @@ def _weather(results: Results, region: Box) -> dict[str, Any]:
     fields = types[["pressure_mean", "pressure_anomaly"]].isel(thinned)
     fields = fields.transpose("row", "col", "lat", "lon")
     box = geography.centres_extent(fields)
-    frequency = scales.sequential(np.append(100 * types.probability, 0), scales.FREQUENCY, steps=8)
+    frequency = scales.of("probability", np.append(100 * types.probability, 0), steps=8)
     return {
         "rows": results.lattice[0],
         "columns": results.lattice[1],
@@ -112,7 +122,7 @@ def _weather(results: Results, region: Box) -> dict[str, Any]:
         "lat": fields.lat.values.tolist(),
         "mean": pack(fields.pressure_mean, 1),
         "anomaly": pack(fields.pressure_anomaly, 1),
-        "scale": describe_scale(scales.diverging(fields.pressure_anomaly.values, scales.PRESSURE)),
+        "scale": describe_scale(scales.of("pressure_anomaly", fields.pressure_anomaly.values)),
         "map": _backdrop(box, detail=300),
         "waveRegion": [float(side) for side in geography.beside(region, box)],
     }

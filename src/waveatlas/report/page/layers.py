@@ -7,31 +7,21 @@ import xarray as xr
 from matplotlib.colors import to_hex
 
 from waveatlas.report.figures import scales
-
-# variable: its name in the menu, its colours, and whether they are centred on zero
-_LAYERS = {
-    "annual_return_level": ("Annual return level", scales.LEVEL, False),
-    "monthly_return_level": ("Monthly return level", scales.LEVEL, False),
-    "anomaly": ("Anomaly", scales.ANOMALY, True),
-    "circulation_effect": ("Circulation effect", scales.ANOMALY, True),
-    "quantile_skill": ("Skill at the 0.9 quantile", scales.SKILL, True),
-    "crps_skill": ("Skill by CRPS", scales.SKILL, True),
-}
+from waveatlas.variables import VARIABLES
 
 
 def map_layers(values: xr.Dataset, periods: int) -> list[dict[str, Any]]:
     """Each layer with a scale for each return period, shared by all months and weather types."""
+    names = [name for name, variable in VARIABLES.items() if variable.layer and name in values]
     layers: list[dict[str, Any]] = []
-    for name, (label, colormap, centred) in _LAYERS.items():
-        if name in values:
-            choose = scales.diverging if centred else scales.sequential
-            by_period = (
-                values[name].isel(return_period=index, missing_dims="ignore").values
-                for index in range(periods)
-            )
-            steps = [describe_scale(choose(period, colormap)) for period in by_period]
-            layers.append({"name": name, "label": label, "scales": steps})
-    return [*layers, {"name": "status", "label": "Status of the fit"}]
+    for name in sorted(names, key=lambda name: VARIABLES[name].diagnostic):  # the checks last
+        by_period = (
+            values[name].isel(return_period=index, missing_dims="ignore").values
+            for index in range(periods)
+        )
+        steps = [describe_scale(scales.of(name, period)) for period in by_period]
+        layers.append({"name": name, "label": VARIABLES[name].label, "scales": steps})
+    return [*layers, {"name": "status", "label": VARIABLES["status"].label}]
 
 
 def describe_scale(scale: scales.Scale) -> dict[str, Any]:

@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
-from waveatlas.extremes.status import Status
 from waveatlas.report.results import Results
+from waveatlas.variables import VARIABLES, Status
 
 MAX_CELLS = 20_000  # at sea
 MAX_STATIONS = 2_000  # fewer, as each is a shape of its own on the map
@@ -17,24 +17,7 @@ _MAX_NODE_VALUES = 8_000_000  # of one variable, which bounds the memory of writ
 
 VISIBLE = 0.005  # a smaller difference of levels is shown as 0.00
 
-_BOUNDS = ("", "_lower", "_upper", "_bootstrap_lower", "_bootstrap_upper")
-
-# The variables that the page holds if the run made them, and the decimal places kept.
-DECIMALS = {
-    "status": 0,
-    **{f"{kind}_return_level{bound}": 2 for kind in ("annual", "monthly") for bound in _BOUNDS},
-    "months_covered": 0,
-    **dict.fromkeys(("anomaly", "circulation_effect", "anomaly_mean", "anomaly_seed_spread"), 2),
-    "p_value": 3,
-    **dict.fromkeys(("significant", "significant_fdr", "selected"), 0),
-    **dict.fromkeys(("coefficient", "standard_error"), 4),
-    **dict.fromkeys(("n_maxima", "n_peaks", "shape_rejected", "exceedances_observed"), 0),
-    "threshold": 2,
-    **dict.fromkeys(("aic", "aic_seasonal", "exceedances_expected"), 1),
-    **dict.fromkeys(("fit_p_value", "lag1_correlation", "lag1_p_value"), 3),
-    **{f"{s}_skill{part}": 3 for s in ("quantile", "crps") for part in ("", "_standard_error")},
-    "distance": 1,
-}
+_HELD = [name for name, variable in VARIABLES.items() if variable.decimals is not None]
 
 
 @dataclass(frozen=True)
@@ -98,7 +81,7 @@ def _read(source: xr.Dataset, kept: np.ndarray) -> xr.Dataset:
     """The page's variables where `kept`, read a map at a time so that no large one loads whole."""
     locations = ("site",) if "site" in source.status.dims else ("lat", "lon")
     variables = {}
-    for name in (name for name in DECIMALS if name in source):
+    for name in (name for name in _HELD if name in source):
         variable = source[name].variable
         dims = [dim for dim in variable.dims if dim not in locations]
         shape = [variable.sizes[dim] for dim in dims]

@@ -6,18 +6,16 @@ from urllib.parse import urlencode
 import numpy as np
 import xarray as xr
 
-from waveatlas.extremes.status import Status
 from waveatlas.report.figures import wording
 from waveatlas.report.page.cautions import cautions
 from waveatlas.report.page.places import VISIBLE, Places, whole_atlas
 from waveatlas.report.results import Results, interval
+from waveatlas.report.text import percent, signed
+from waveatlas.sampling.calendars import MONTH_NAMES
+from waveatlas.variables import Status
 
 MAX_SITES = 50  # that are summarised in words; the map and menu hold the others
 
-_MONTHS = (
-    *("January", "February", "March", "April", "May", "June"),
-    *("July", "August", "September", "October", "November", "December"),
-)
 _LISTED = 3  # weather types in each direction
 
 
@@ -135,8 +133,8 @@ def _site(results: Results, name: str, site: xr.Dataset, notes: list[str]) -> Si
         return [
             Influence(
                 int(node),
-                _signed(anomaly[node], results.units),
-                _signed(effect[node], results.units),
+                signed(anomaly[node], results.units),
+                signed(effect[node], results.units),
                 bool(site.significant.values.flat[node]),
                 f"#{urlencode(view | {'layer': 'anomaly', 'type': node})}",
             )
@@ -153,10 +151,6 @@ def _site(results: Results, name: str, site: xr.Dataset, notes: list[str]) -> Si
     )
 
 
-def _signed(value: float, units: str) -> str:
-    return f"{value:+z.2f}".replace("-", "−").replace("+0.00", "0.00") + f" {units}"
-
-
 def _levels(results: Results, site: xr.Dataset) -> str:
     lower, upper, method = interval(site, "annual_return_level")
     if np.isnan(lower):  # too few of the bootstrap's samples could be fitted
@@ -165,14 +159,14 @@ def _levels(results: Results, site: xr.Dataset) -> str:
     units, monthly = results.units, site.monthly_return_level.values
     high, low = np.nanargmax(monthly), np.nanargmin(monthly)
     seasons = (
-        f"The monthly level is highest in {_MONTHS[high]} ({monthly[high]:.2f} {units}) and "
-        f"lowest in {_MONTHS[low]} ({monthly[low]:.2f} {units})."
+        f"The monthly level is highest in {MONTH_NAMES[high]} ({monthly[high]:.2f} {units}) and "
+        f"lowest in {MONTH_NAMES[low]} ({monthly[low]:.2f} {units})."
         if monthly[high] - monthly[low] >= VISIBLE
         else f"The monthly level is {monthly[high]:.2f} {units}, whatever the season."
     )
     return (
         f"The annual {site.return_period.item():g}-year level is "
-        f"{site.annual_return_level.item():.2f} {units} ({100 * results.confidence:g}% interval "
+        f"{site.annual_return_level.item():.2f} {units} ({percent(results.confidence)} interval "
         f"{lower.item():.2f} to {upper.item():.2f} {units}, {method}). {seasons}"
     )
 
@@ -183,8 +177,8 @@ def _circulation(results: Results, site: xr.Dataset) -> str:
     tested, level = int(site.p_value.count()), results.atlas.significant.attrs["level"]
     text = (
         f"The effect of {int(site.significant.sum())} of {tested} weather types is significant at "
-        f"{100 * level:g}%; chance alone would mark about {round(level * tested)}. Over all "
-        f"months the anomaly averages {_signed(site.anomaly_mean.item(), results.units)}."
+        f"{percent(level)}; chance alone would mark about {round(level * tested)}. Over all "
+        f"months the anomaly averages {signed(site.anomaly_mean.item(), results.units)}."
     )
     if "anomaly_seed_spread" in site and (spread := site.anomaly_seed_spread.item()) >= VISIBLE:
         text += (

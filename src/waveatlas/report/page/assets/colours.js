@@ -1,5 +1,6 @@
 // Stepped colour scales, as layers.py describes them, and their legends.
 
+import { atlas } from "atlas/data.js";
 import { element, setText } from "atlas/dom.js";
 import { minus } from "atlas/words.js";
 
@@ -11,7 +12,10 @@ export const NO_DATA = "#e6e3db"; // near to land, and unlike the white of a zer
 export const COAST = "#5c5a55";
 export const FLAGGED = "#737373";
 export const NO_VALUE = "#c4c4c4";
-export const STATUS_COLOURS = ["#bfe0f2", NO_VALUE, "#f0e442", "#000000", VERMILION];
+// A station without data must stand out from the land, which a cell without data need not.
+export const STATUS_COLOURS = atlas.statuses.map(({ name, colour }) =>
+  name === "land" ? NO_VALUE : colour,
+);
 
 /** The index into `scale.colours` of a number. */
 export function step({ edges }, number) {

@@ -56,6 +56,8 @@ export function field(name, view = {}) {
 export const value = (name, view) => field(name, view)(view.place);
 export const status = field("status");
 export const isFitted = (place) => status(place) === 0;
+export const isByMonth = (name) => atlas.variables[name].dims.includes("month");
+export const isByType = (name) => atlas.variables[name].dims.includes("weather_type");
 export const siteName = (place) => places.names[place - places.cellCount];
 
 /** A return level's bounds: the bootstrap's, where one was made. */

@@ -1,10 +1,9 @@
 // The lattice of weather types: a radio group, coloured by effect, pressure or frequency.
 
 import * as colours from "atlas/colours.js";
-import { atlas, isFitted, range, typeCount, value, weather } from "atlas/data.js";
+import { atlas, isByType, isFitted, range, typeCount, value, weather } from "atlas/data.js";
 import { ARROWS, byId, element, hideTooltip, setText, showTooltip } from "atlas/dom.js";
 import { dotKey, scaleOf } from "atlas/map.js";
-import { isByType } from "atlas/view.js";
 import { frequency, pressureBar, thumbnail } from "atlas/weather.js";
 import * as words from "atlas/words.js";
 
@@ -14,7 +13,7 @@ const nodes = range(typeCount).map((type) =>
 
 /** The lattice shows the anomaly, unless the map is showing the circulation effect. */
 export const byType = (view) => ({ ...view, layer: isByType(view.layer) ? view.layer : "anomaly" });
-const effectName = (view) => (view.layer === "anomaly" ? "Anomaly" : "Circulation effect");
+const effectName = (view) => atlas.variables[view.layer].label;
 
 export const effectAtPlace = (view) =>
   `${effectName(view)} at ${words.placeName(view.place)}: ${words.reading(view)}`;

@@ -2,10 +2,10 @@
 
 import * as colours from "atlas/colours.js";
 import { atlas, cells, field, grid, isFitted, least, placeCount, places } from "atlas/data.js";
-import { range, siteName, sites, status } from "atlas/data.js";
+import { isByType, range, siteName, sites, status } from "atlas/data.js";
 import { ARROWS, byId, element, hideTooltip, setText, showTooltip } from "atlas/dom.js";
 import { LABEL, landTrace, literal, mapLayout, plot } from "atlas/plots.js";
-import { MAX_ZOOM, framed, isByType } from "atlas/view.js";
+import { MAX_ZOOM, framed } from "atlas/view.js";
 import * as words from "atlas/words.js";
 
 const MOST_LABELS = 25;

@@ -6,7 +6,7 @@ import { byId, element, setTable, setText } from "atlas/dom.js";
 import { AXIS, literal, plot } from "atlas/plots.js";
 import * as words from "atlas/words.js";
 
-const { MONTHS, amount, figure, pValue } = words;
+const { MONTHS, amount, pValue } = words;
 const [ANNUAL, MONTHLY] = ["annual_return_level", "monthly_return_level"];
 const TERMS = { "": "mean", trend: "trend", trend2: "trend squared" };
 
@@ -120,38 +120,22 @@ function showModel(view) {
   );
 }
 
+/** A diagnostic's value, with whatever must be read beside it. */
+function diagnosis(name, view) {
+  const [stated, error] = [amount(name, view), `${name}_standard_error`];
+  if (name.endsWith("p_value")) return pValue(name, view);
+  if (name === "lag1_correlation") return `${stated}, ${pValue("lag1_p_value", view)}`;
+  if (name === "exceedances_observed") {
+    return `${stated} (${amount("exceedances_expected", view)} expected)`;
+  }
+  return error in atlas.variables ? `${stated} ± ${amount(error, view)}` : stated;
+}
+
 function showDiagnostics(view) {
-  const figures = (name) => figure(name, view);
-  const skill = (name) => `${amount(name, view)} ± ${amount(`${name}_standard_error`, view)}`;
-  const rows = [
-    ["n_maxima", "Monthly maxima fitted"],
-    ["n_peaks", "Storm peaks fitted"],
-    ["threshold", "Threshold of the peaks"],
-    ["aic", "AIC, full model"],
-    ["aic_seasonal", "AIC, seasons alone"],
-    ["quantile_skill", "Skill at the 0.9 quantile", skill],
-    ["crps_skill", "Skill by CRPS", skill],
-    ["fit_p_value", "Goodness of fit (Anderson–Darling)", (name) => pValue(name, view)],
-    [
-      "lag1_correlation",
-      "Lag-1 correlation of residuals",
-      (name) => `${figures(name)}, ${pValue("lag1_p_value", view)}`,
-    ],
-    [
-      "exceedances_observed",
-      "Exceedances of the 10-year level",
-      (name) => `${figures(name)} (${figures("exceedances_expected")} expected)`,
-    ],
-    ["anomaly_mean", "Mean anomaly of all months"],
-    ["anomaly_seed_spread", "Spread between random lattices"],
-  ];
-  setTable(
-    "diagnostics",
-    [],
-    rows
-      .filter(([name]) => !Number.isNaN(value(name, view)))
-      .map(([name, label, format = amount]) => [label, format(name, view)]),
-  );
+  const rows = Object.entries(atlas.variables)
+    .filter(([name, { diagnostic }]) => diagnostic && !Number.isNaN(value(name, view)))
+    .map(([name, { label }]) => [label, diagnosis(name, view)]);
+  setTable("diagnostics", [], rows);
 }
 
 function cautions(view) {

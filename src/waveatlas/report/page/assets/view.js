@@ -9,8 +9,6 @@ const MIDDLE = [(box.west + box.east) / 2, (box.south + box.north) / 2];
 const LATTICE_VIEWS = ["effect", "pressure", "frequency"];
 export const MAX_ZOOM = 16;
 
-export const isByType = (layer) => layer === "anomaly" || layer === "circulation_effect";
-
 function distance(place, lon, lat) {
   return Math.hypot(wrapped(places.lon.at(place) - lon), places.lat.at(place) - lat);
 }

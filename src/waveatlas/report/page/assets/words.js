@@ -1,17 +1,14 @@
 // Numbers, places and layers put into words.
 
-import { atlas, interval, isFitted, places, siteName, status, value } from "atlas/data.js";
+import { atlas, interval, isByMonth, isByType, isFitted } from "atlas/data.js";
+import { places, siteName, status, value } from "atlas/data.js";
 
-export const MONTHS = [
-  ...["January", "February", "March", "April", "May", "June"],
-  ...["July", "August", "September", "October", "November", "December"],
-];
-const SIGNED = ["anomaly", "circulation_effect", "anomaly_mean", "lag1_correlation"];
+export const MONTHS = atlas.months;
 
 export const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
 export const minus = (number) => String(number).replace("-", "−");
 export const percent = (fraction) => `${+(100 * fraction).toFixed(4)}%`;
-export const unitsOf = (name) => (name.includes("skill") ? "%" : atlas.variables[name].units);
+export const unitsOf = (name) => (atlas.variables[name].percent ? "%" : atlas.variables[name].units);
 
 export function fixed(number, decimals, signed = false) {
   if (Number.isNaN(number)) return "–";
@@ -21,9 +18,8 @@ export function fixed(number, decimals, signed = false) {
 /** A variable's value to the precision that the page holds, without units. */
 export function figure(name, view) {
   const number = value(name, view);
-  const { decimals } = atlas.variables[name];
-  if (name.includes("skill")) return fixed(100 * number, decimals - 2, name.endsWith("skill"));
-  return fixed(number, decimals, SIGNED.includes(name));
+  const { decimals, percent: inPercent, signed } = atlas.variables[name];
+  return inPercent ? fixed(100 * number, decimals - 2, signed) : fixed(number, decimals, signed);
 }
 
 export function amount(name, view) {
@@ -67,15 +63,9 @@ export const placeName = (place) => siteName(place) ?? position(place);
 export const years = (view) => `${atlas.periods[view.period]}-year`;
 
 export function layerTitle(view) {
-  return {
-    annual_return_level: `Annual ${years(view)} level`,
-    monthly_return_level: `Monthly ${years(view)} level in ${MONTHS[view.month]}`,
-    anomaly: `Anomaly under type ${view.type}`,
-    circulation_effect: `Circulation effect of type ${view.type}`,
-    quantile_skill: "Skill at the 0.9 quantile",
-    crps_skill: "Skill by CRPS",
-    status: "Status of the fit",
-  }[view.layer];
+  const title = atlas.variables[view.layer].label.replace("return level", `${years(view)} level`);
+  if (isByMonth(view.layer)) return `${title} in ${MONTHS[view.month]}`;
+  return isByType(view.layer) ? `${title} under type ${view.type}` : title;
 }
 
 /** The value of the view's layer at its place, or the reason that there is none. */
@@ -85,12 +75,12 @@ export function reading(view) {
   if (layer === "status") return outcome;
   if (!isFitted(place)) return `no result (${outcome})`;
   if (Number.isNaN(value(layer, view))) {
-    if (layer === "monthly_return_level") return "no value (month never observed)";
-    return layer.endsWith("skill") ? "not scored" : "no value (no months of this type)";
+    if (isByMonth(layer)) return "no value (month never observed)";
+    if (isByType(layer)) return "no value (no months of this type)";
+    return atlas.variables[layer].diagnostic ? "not scored" : "no value";
   }
-  let note;
-  if (layer.endsWith("level")) note = intervalNote(layer, view);
-  else if (layer.endsWith("skill")) note = `standard error ${amount(`${layer}_standard_error`, view)}`;
-  else note = significance(view);
-  return `${amount(layer, view)} (${note})`;
+  const [error, stated] = [`${layer}_standard_error`, amount(layer, view)];
+  if (`${layer}_lower` in atlas.variables) return `${stated} (${intervalNote(layer, view)})`;
+  if (error in atlas.variables) return `${stated} (standard error ${amount(error, view)})`;
+  return isByType(layer) ? `${stated} (${significance(view)})` : stated;
 }

@@ -16,7 +16,6 @@ from waveatlas.report.style import (
     GREY,
     INK,
     LIGHT_GREY,
-    MONTHS,
     ORANGE,
     PAGE_WIDTH,
     VERMILION,
@@ -24,6 +23,7 @@ from waveatlas.report.style import (
     new_figure,
 )
 from waveatlas.sampling import calendars
+from waveatlas.sampling.calendars import MONTHS
 from waveatlas.study.findings import Findings
 from waveatlas.study.levels import level_columns
 from waveatlas.study.sample import season_of

@@ -8,7 +8,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from waveatlas.report.style import BLUE, GREY, MONTHS, literal
+from waveatlas.report.style import BLUE, GREY, literal
+from waveatlas.sampling.calendars import MONTHS
 from waveatlas.study.findings import Findings
 from waveatlas.study.record import Record
 from waveatlas.study.sample import season_of

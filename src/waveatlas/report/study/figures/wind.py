@@ -8,7 +8,8 @@ from matplotlib.lines import Line2D
 
 from waveatlas.report.study.figures.marks import DOTS, YearAxis, legend_below, percent, quantity
 from waveatlas.report.study.figures.seasons import seasonal_curve
-from waveatlas.report.style import BLUE, GREY, INK, MONTHS, VERMILION, new_figure
+from waveatlas.report.style import BLUE, GREY, INK, VERMILION, new_figure
+from waveatlas.sampling.calendars import MONTHS
 from waveatlas.study.findings import Findings
 from waveatlas.study.regression import FORMS
 
