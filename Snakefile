@@ -2,9 +2,12 @@
 # Results go to results/NAME, or to --directory. Without a config, the synthetic demo is run.
 
 from waveatlas.pipeline.launch import plain_errors, plan_workflow
+from waveatlas.pipeline.snakemake_internals import Invocation
+
+SNAKEMAKE = Invocation(workflow)
 
 with plain_errors():
-    PLAN = plan_workflow(workflow, config)
+    PLAN = plan_workflow(SNAKEMAKE, config)
 
 
 workdir: PLAN.out
@@ -31,21 +34,18 @@ include: "workflow/rules/report.smk"
 rule all:
     default_target: True
     input:
-        ANALYSED,
         SUMMARY,
 
 
 rule netcdf:
     """The NetCDF files alone."""
     input:
-        ANALYSED,
         NETCDF_FILES,
 
 
 rule reliability:
     """The config's reliability cases, and what they need."""
     input:
-        ANALYSED,
         RELIABILITY_FOLDERS,
 
 

@@ -1,17 +1,21 @@
-"""Which stages a change of config or data makes new, and what is refused before any work."""
+"""Which stages a change of config, data or code makes new, and what is refused before any work."""
 
+import ast
 import os
+import re
 
 import pytest
-from support.runs import demo_config
+from support.runs import ROOT, demo_config
 
 from waveatlas import WaveAtlasError
 from waveatlas.config import parse_config
+from waveatlas.pipeline import environment
 from waveatlas.pipeline.layout import folder_names
 from waveatlas.pipeline.plan import Plan
 from waveatlas.sources.demo import write_demo
 
 FITTED = {"fits", "sites", "atlas", "results"}
+ANALYSED = {"maxima", "patterns", "weather_types", *FITTED}
 
 
 def stages(tmp_path, base=None, **changes):
@@ -20,7 +24,7 @@ def stages(tmp_path, base=None, **changes):
 
 
 def names(folders):
-    return {folder.rpartition("-")[0] for folder in folders}
+    return {re.sub(r"(-[0-9a-f]{12})+$", "", folder) for folder in folders}
 
 
 @pytest.mark.parametrize(
@@ -56,6 +60,54 @@ def test_a_replaced_file_redoes_its_year_even_if_it_is_older(tmp_path):
     before = stages(tmp_path, base, **keys)
     os.utime(base / "waves_2010.nc", (0, 0))
     assert names(stages(tmp_path, base, **keys) - before) == {"waves-2010", "maxima", *FITTED}
+
+
+@pytest.mark.parametrize(
+    ("edited", "redone"),
+    [
+        ("src/waveatlas/report/figures/maps.py", {"results"}),
+        ("src/waveatlas/report/page/assets/map.js", {"results"}),
+        ("src/waveatlas/extremes/levels.py", ANALYSED),
+        ("src/waveatlas/sources/waves.py", {"demo", "pressure", "indices", "waves", *ANALYSED}),
+        ("src/waveatlas/new_module.py", {"demo", "pressure", "indices", "waves", *ANALYSED}),
+    ],
+)
+def test_a_change_of_code_redoes_what_it_can_alter(tmp_path, monkeypatch, edited, redone):
+    (other := tmp_path / "other.txt").write_text("# edited")
+    before = stages(tmp_path, indices={"nao": other.name})
+    files = environment.source_files() | {edited: other}
+    monkeypatch.setattr(environment, "source_files", lambda: files)
+    after = stages(tmp_path, indices={"nao": other.name})
+    assert {name.partition("-")[0] for name in after - before} == redone
+
+
+def imported_by(file):
+    """The source files of waveatlas that `file` names in an import, wherever in it."""
+    for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("waveatlas"):
+            module = ROOT / "src" / node.module.replace(".", "/")
+            candidates = [module, module / "__init__", *(module / one.name for one in node.names)]
+            yield from (path for one in candidates if (path := one.with_suffix(".py")).is_file())
+
+
+@pytest.mark.parametrize(
+    ("rules", "ignored"),
+    [
+        ("reduce", environment.AFTER_READING),
+        ("circulation", environment.AFTER_ANALYSIS),
+        ("fit", environment.AFTER_ANALYSIS),
+    ],
+    ids=["reduce", "circulation", "fit"],
+)
+def test_no_job_runs_code_that_its_stage_ignores(rules, ignored):
+    scripts = re.findall(r"scripts/\w+\.py", (ROOT / f"workflow/rules/{rules}.smk").read_text())
+    pending, reached = {ROOT / "workflow" / script for script in scripts}, set()
+    while pending:
+        reached |= pending
+        pending = {found for file in pending for found in imported_by(file)} - reached
+    reached = [file.relative_to(ROOT).as_posix() for file in reached]
+    assert "src/waveatlas/storage.py" in reached
+    assert [name for name in reached if name.startswith(ignored)] == []
 
 
 def test_a_path_that_matches_nothing_is_named_with_its_key(tmp_path):

@@ -131,6 +131,20 @@ def test_changing_the_config_redoes_little_and_leaves_nothing_stale(demo_results
         assert (atlas.sizes["row"], atlas.sizes["col"]) == (4, 3)
 
 
+def test_a_single_target_follows_the_config(demo_results, tmp_path):
+    """New maxima mean new tiles, and Snakemake cannot yet tell what the target is made from."""
+    results = copy_run(demo_results, tmp_path)
+    corner = {"south": 50, "north": 52, "west": -14, "east": -12}
+    config = demo_config(waves={"source": "demo", "region": corner}, sites={})
+    dry = run_atlas(tmp_path, config, "--", "tables", "--dry-run")
+    assert "write_tables" in dry.stdout + dry.stderr
+    assert (results / "summary.txt").exists()
+
+    run_atlas(tmp_path, config, "--", "atlas.nc")
+    assert xr.load_dataset(results / "atlas.nc").lat.values.tolist() == [50, 52]
+    assert published(results) == {"atlas.nc"}
+
+
 def test_peaks_over_threshold_feed_the_same_lattice(demo_results, tmp_path):
     from waveatlas import fit_pot
 

@@ -73,12 +73,19 @@ def each_tile(pattern):
     return lambda wildcards: expand(pattern, tile=list(tiles()))
 
 
+def insist_on_analysis(wildcards):
+    """Snakemake would not make a missing mark for the sake of a result that is already there."""
+    if not Path(ANALYSED).exists():
+        SNAKEMAKE.force("finish_analysis")
+    return []
+
+
 def tile_threads(wildcards):
     """Share out the cores among the tiles, which only matters if those are few."""
     if CONFIG.compute.engine != "threads" or not Path(TILES).exists():
         return 1
     all_tiles = read_tiles(TILES)
-    share = (workflow.resource_settings.cores or 1) // len(all_tiles)
+    share = SNAKEMAKE.cores // len(all_tiles)
     return max(1, min(share, all_tiles[wildcards.tile].sea // 250))
 
 
@@ -94,10 +101,7 @@ def tile_minutes(wildcards, threads, attempt):
 
 def start_run():
     with plain_errors():
-        needed = (
-            str(path) for job in workflow.dag.needrun_jobs() for path in job.output
-        )
-        DOWNLOADS.begin(needed)
+        DOWNLOADS.begin(SNAKEMAKE.outputs_to_make())
         folder.retire_results(PLAN.out, PLAN.results.folder)
 
 

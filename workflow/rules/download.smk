@@ -2,10 +2,7 @@
 # links to the shared cache, fetching what the cache lacks.
 
 for provider in DOWNLOADS.providers:
-    if f"{provider}_requests" not in workflow.global_resources:
-        workflow.register_resource(
-            f"{provider}_requests", DOWNLOADS.settings.max_requests
-        )
+    SNAKEMAKE.limit(f"{provider}_requests", DOWNLOADS.settings.max_requests)
 
     rule:
         name:

@@ -1,10 +1,11 @@
-# The NetCDF results. These rules run again on any change of config, since they record it.
+# The NetCDF results. These rules run again on any change of config or code, since they record it.
 
 
 # No result is published until all can be, so that a failed run leaves none. The mark is named after
-# the config and the data, and the targets ask for it: when it is new, all that follows is redone.
+# the config, the data and the code: when it is new, all that follows is redone, whatever the target.
 rule finish_analysis:
     input:
+        insist_on_analysis,
         each_tile(PLAN.atlas / "{tile}.nc"),
         list(SITE_FITS.values()) if SITES_FILE else [],
     output:

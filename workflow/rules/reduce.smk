@@ -92,6 +92,9 @@ else:
             inputs="work/waves-{years}/inputs.json",
         log:
             "logs/reduce_waves/{years}.log",
+        # No rule makes the kept years, so nothing can lead Snakemake to fetch them again.
+        wildcard_constraints:
+            years="|".join(PLAN.years_to_reduce) or "none",
         group:
             "reduction"
         conda:

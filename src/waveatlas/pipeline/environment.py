@@ -18,6 +18,20 @@ from waveatlas.storage import write_text
 _PACKAGE = Path(__file__).resolve().parents[1]
 _DERIVED = re.compile(r"__pycache__|\..*|.*\.(pyc|nbi|nbc)")
 
+# The source files that come too late to change a stage, by the start of their names. Any other
+# file counts, so that forgetting one here costs time and never leaves a result stale.
+AFTER_ANALYSIS = (
+    *(f"src/waveatlas/{name}/" for name in ("archive", "cli", "reliability", "report", "study")),
+    *(f"src/waveatlas/pipeline/{name}.py" for name in ("publishing", "study", "summary")),
+    "workflow/report/",
+    "workflow/rules/report.smk",
+)
+AFTER_READING = (
+    *AFTER_ANALYSIS,
+    *(f"src/waveatlas/{name}/" for name in ("atlas", "circulation", "extremes")),
+    *(f"src/waveatlas/pipeline/{name}.py" for name in ("circulation", "fitting", "samples")),
+)
+
 
 def write_environment(path: str | Path) -> None:
     write_text(json.dumps(describe_environment(), indent=1) + "\n", path)
@@ -51,11 +65,12 @@ def source_files() -> dict[str, Path]:
     return {name: file for name, file in files.items() if not name.startswith("workflow/profiles")}
 
 
-def source_checksum() -> str:
+def source_checksum(without: tuple[str, ...] = ()) -> str:
     """Tells apart two states of the code that carry one version number."""
     checksum = hashlib.sha256()
     for name, file in sorted(source_files().items()):
-        checksum.update(name.encode() + hashlib.sha256(file.read_bytes()).digest())
+        if not name.startswith(without):
+            checksum.update(name.encode() + hashlib.sha256(file.read_bytes()).digest())
     return checksum.hexdigest()
 
 

@@ -1,24 +1,25 @@
 """Keeping a results folder honest: one run at a time, and nothing stale that looks current."""
 
-import errno
-import fcntl
 import os
 import shutil
 import socket
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO
+
+from filelock import BaseFileLock, FileLock, Timeout
 
 from waveatlas.errors import WaveAtlasError
 from waveatlas.pipeline.layout import ERRORS, PUBLISHED, RESULTS, SUMMARY, SUPERSEDED, WORK
+from waveatlas.pipeline.snakemake_internals import LEFTOVERS
 from waveatlas.storage import write_text
 
 LOCK = WORK / "waveatlas.lock"
+HOLDER = WORK / "waveatlas.holder"
 IDENTITY = PUBLISHED / "identity"
 STAGE_FOLDERS = "*-" + "[0-9a-f]" * 12
 
-_held: dict[Path, IO[str]] = {}  # open until the process ends
+_held: dict[Path, BaseFileLock] = {}  # until the process ends
 
 
 def check_usable(out: Path) -> None:
@@ -52,31 +53,30 @@ def claim(out: Path) -> None:
     """
     if out in _held:
         return
-    lock = (out / LOCK).open("a+", encoding="utf-8")
+    # The file also marks the folder as a run's. Merely being there, it must lock nothing.
+    lock = FileLock(out / LOCK, blocking=False, preserve_lock_file=True, fallback_to_soft=False)
     try:
-        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError as error:
-        with lock:
-            if error.errno not in (errno.EAGAIN, errno.EACCES):
-                return  # a file system without locks: Snakemake's own stay in force
-            lock.seek(0)
-            raise WaveAtlasError(
-                f"{out}: another run ({lock.read().strip() or 'just started'}) is writing here; "
-                "wait for it to end, or give another folder for the results"
-            ) from None
+        lock.acquire()
+    except Timeout:
+        holder = (out / HOLDER).read_text() if (out / HOLDER).exists() else "just started"
+        raise WaveAtlasError(
+            f"{out}: another run ({holder}) is writing here; "
+            "wait for it to end, or give another folder for the results"
+        ) from None
+    except OSError:
+        return  # a file system without locks: Snakemake's own stay in force
     _held[out] = lock
-    lock.truncate(0)
-    print(f"process {os.getpid()} on {socket.gethostname()}", file=lock, flush=True)
+    write_text(f"process {os.getpid()} on {socket.gethostname()}", out / HOLDER)
 
     # No other run is alive, so Snakemake's locks are stale. Its marks on unfinished outputs are
     # needless: an output appears whole or not at all, in a folder named after its settings.
-    for leftovers in (".snakemake/locks/*", ".snakemake/incomplete/*", ERRORS, "**/.*.partial"):
+    for leftovers in (*LEFTOVERS, ERRORS, "**/.*.partial"):
         for leftover in list(out.glob(str(leftovers))):
             remove(leftover)
 
 
 def retire_results(out: Path, identity: str) -> None:
-    """As a run starts, set aside results that were made from other settings or other data."""
+    """As a run starts, set aside results that were made from other settings, data or code."""
     if not (out / IDENTITY).exists() or (out / IDENTITY).read_text() != identity:
         if (out / SUMMARY).exists():
             remove(out / SUPERSEDED)
@@ -94,7 +94,9 @@ def retire_results(out: Path, identity: str) -> None:
 def check_current(out: Path, identity: str) -> None:
     """Stop a job that outlived its run in a queue, and would overwrite a later run's results."""
     if (out / IDENTITY).exists() and (out / IDENTITY).read_text() != identity:
-        raise WaveAtlasError(f"{out}: the config or the data changed since this job was submitted")
+        raise WaveAtlasError(
+            f"{out}: the config, the data or the code changed since this job was submitted"
+        )
 
 
 def tidy(out: Path, in_use: Iterable[str]) -> None:

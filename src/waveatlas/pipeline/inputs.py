@@ -9,15 +9,14 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from waveatlas import __version__
 from waveatlas.config.data import Waves
 from waveatlas.errors import WaveAtlasError
 from waveatlas.storage import write_text
 
 
 def digest(*parts: Any) -> str:
-    """A short name for some settings, which changes with any of them and with the version."""
-    text = json.dumps([__version__, *parts], default=_as_json)
+    """A short name for some settings, which changes with any of them."""
+    text = json.dumps(parts, default=_as_json)
     return hashlib.sha256(text.encode()).hexdigest()[:12]
 
 
@@ -75,9 +74,9 @@ class Survey:
     notices: list[str]
 
 
-def survey_waves(waves: Waves, paths: list[Path], folder: Path) -> Survey:
+def survey_waves(waves: Waves, paths: list[Path], folder: Path, code: str) -> Survey:
     """Check the wave files. The answer is kept in `folder`, as every cluster job asks again."""
-    kept = folder / f"survey-{digest(paths, waves, fingerprint(paths))}.json"
+    kept = folder / f"survey-{digest(code, paths, waves, fingerprint(paths))}.json"
     if kept.exists():
         return Survey(**json.loads(kept.read_text()))
     with warnings.catch_warnings(record=True) as caught:

@@ -28,7 +28,7 @@ log = logging.getLogger("waveatlas")
 @contextmanager
 def job(snakemake: Any) -> Iterator[None]:
     """Run the body as the job that Snakemake describes, and exit with one line if it fails."""
-    name = re.sub(r"-[0-9a-f]{12}$", "", " ".join([snakemake.rule, *snakemake.wildcards]))
+    name = re.sub(r"(-[0-9a-f]{12})+$", "", " ".join([snakemake.rule, *snakemake.wildcards]))
     log_file = Path(snakemake.log[0])
     notices: dict[str, None] = {}
 

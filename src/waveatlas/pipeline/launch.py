@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import subprocess
 import sys
 import time
@@ -17,6 +16,7 @@ from waveatlas.pipeline.folder import LOCK, adopt, check_current, check_usable, 
 from waveatlas.pipeline.inputs import digest
 from waveatlas.pipeline.jobs import PROGRESS_MARK
 from waveatlas.pipeline.layout import WORK, folder_names, preset, workflow_root
+from waveatlas.pipeline.snakemake_internals import FAILED_RULE, NOTHING_TO_DO, Invocation
 from waveatlas.storage import write_text
 
 if TYPE_CHECKING:
@@ -84,7 +84,7 @@ def _follow(command: list[str], out: Path, progress: Callable[[str], None]) -> b
                 minutes, seconds = divmod(int(time.monotonic() - started), 60)
                 progress(f"{minutes:3d}:{seconds:02d}  {lines[-1].removeprefix(PROGRESS_MARK)}")
         if snakemake.wait() == 0:
-            return any(line.startswith("Nothing to be done") for line in lines)
+            return any(line.startswith(NOTHING_TO_DO) for line in lines)
     raise WaveAtlasError(_reason(lines, log_file))
 
 
@@ -94,7 +94,7 @@ def _reason(lines: list[str], log_file: Path) -> str:
         return reported[0].removeprefix("Error: ")
     if any("No space left" in line or "quota exceeded" in line for line in lines):
         return f"{log_file.parents[1]}: the disk is full; make room and run again"
-    if failed := [match[1] for line in lines if (match := re.match(r"Error in rule (\w+)", line))]:
+    if failed := [match[1] for line in lines if (match := FAILED_RULE.match(line))]:
         return (
             f"the job {failed[0]} died without a reason, perhaps killed for want of memory or "
             f"time; see {log_file}, and run again to resume"
@@ -124,7 +124,7 @@ def plain_errors() -> Iterator[None]:
         sys.exit(f"Error: {' '.join(str(error).split())}")
 
 
-def plan_workflow(workflow: Any, keys: dict[str, Any]) -> "Plan":
+def plan_workflow(snakemake: Invocation, keys: dict[str, Any]) -> "Plan":
     """Plan the run that Snakemake was started for, and claim its folder.
 
     `keys` is Snakemake's `config`. The results go to its `--directory`, if it was given one.
@@ -135,27 +135,27 @@ def plan_workflow(workflow: Any, keys: dict[str, Any]) -> "Plan":
     if launch:
         config = parse_config({key: keys[key] for key in keys if key != LAUNCH_KEY})
     else:
-        config, launch = _read_again(workflow)
+        config, launch = _read_again(snakemake)
     # A job on a cluster is not told `--directory`; it is started there.
-    already_there = workflow.overwrite_workdir or (not workflow.is_main_process and LOCK.exists())
+    already_there = snakemake.has_directory or (snakemake.is_job and LOCK.exists())
     out = Path.cwd() if already_there else default_folder(config).absolute()
     plan = Plan(config, Path(launch["base"]), out, launch.get("reduced"))
-    if not workflow.is_main_process:
+    if snakemake.is_job:
         check_current(out, plan.results.folder)
-    elif not workflow.output_settings.dryrun:
+    elif not snakemake.is_dry_run:
         claim(out)
     return plan
 
 
-def _read_again(workflow: Any) -> tuple[Config, dict[str, Any]]:
+def _read_again(snakemake: Invocation) -> tuple[Config, dict[str, Any]]:
     """Read `--configfile` strictly (Snakemake lets a repeated key pass), and add `--config`."""
     from snakemake.utils import update_config
 
-    files = [Path(file) for file in workflow.overwrite_configfiles or [preset("demo")]]
+    files = snakemake.config_files or [preset("demo")]
     if len({file.parent for file in files}) > 1:
         raise WaveAtlasError("--configfile: put the files in one folder, where their paths start")
     keys: dict[str, Any] = {}
-    for update in (*map(read_yaml, files), workflow.config_settings.config):
+    for update in (*map(read_yaml, files), snakemake.config_keys):
         update_config(keys, update)
     return parse_config(keys, source=str(files[-1])), {"base": files[0].parent}
 

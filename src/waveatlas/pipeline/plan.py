@@ -1,22 +1,25 @@
 """From a config to the stages of its run, with everything checked that can be before any work.
 
-Each stage works in a folder named after a digest of its settings and of all that it reads. So a
-file that exists is current, whatever became of Snakemake's own records, and changing a key
+Each stage works in a folder named after a digest of its settings, its code and all that it reads.
+So a file that exists is current, whatever became of Snakemake's own records, and changing a key
 redoes exactly the stages that come after it.
 """
 
 import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from waveatlas.config import Config
 from waveatlas.errors import WaveAtlasError
+from waveatlas.pipeline.environment import AFTER_ANALYSIS, AFTER_READING, source_checksum
 from waveatlas.pipeline.folder import adopt, check_usable
 from waveatlas.pipeline.inputs import digest, find, fingerprint, survey_waves
 from waveatlas.pipeline.layout import RESULTS, WORK, folder_names
+from waveatlas.sources.download.cache import Cache
 from waveatlas.sources.download.plan import DownloadPlan, plan_downloads
 from waveatlas.storage import write_text
 
@@ -35,8 +38,9 @@ class Stage:
         return f"{self.folder}/{name}"
 
 
-def stage(name: str, after: Iterable[Stage] = (), **settings: Any) -> Stage:
-    return Stage(str(WORK / f"{name}-{digest([s.folder for s in after], settings)}"), settings)
+def _stage(code: str, name: str, after: Iterable[Stage] = (), **settings: Any) -> Stage:
+    folders = [earlier.folder for earlier in after]
+    return Stage(str(WORK / f"{name}-{digest(code, folders, settings)}"), settings)
 
 
 class Plan:
@@ -49,7 +53,9 @@ class Plan:
     def __init__(self, config: Config, base: Path, out: Path, reduced: str | None = None) -> None:
         self.config, self.base, self.out = config, base, out
         self.notices: list[str] = []
-        self.demo = stage("demo")
+        self.years_to_reduce: list[str] = []  # those keys of `waves` that a job may make
+        self._reading_code = digest(source_checksum(without=AFTER_READING))
+        self.demo = _stage(self._reading_code, "demo")
         self.reduced = reduced is not None
         self.downloads = DownloadPlan(str(WORK / "downloads"), config.downloads)
         check_usable(out)
@@ -66,6 +72,7 @@ class Plan:
 
     def _plan_analysis(self) -> None:
         config, checks = self.config, self.config.validation
+        stage = partial(_stage, source_checksum(without=AFTER_ANALYSIS))
         self.patterns = stage("patterns", [self.pressure], options=config.patterns)
         self.weather_types = stage("weather_types", [self.patterns], options=config.weather_types)
         self.maxima = stage(
@@ -96,7 +103,9 @@ class Plan:
             "atlas", [self.fits, self.weather_types], **levels, level=checks.significance_level
         )
         self.site_names = folder_names([*config.sites, *config.waves.stations])
-        self.results = stage("results", [self.atlas, self.indices], config=config.recorded())
+        self.results = _stage(
+            source_checksum(), "results", [self.atlas, self.indices], config=config.recorded()
+        )
         adopt(self.out)
         if not (resolved := self.out / (self.results / "config.yaml")).exists():
             write_text(config.recorded(), resolved)
@@ -117,7 +126,27 @@ class Plan:
         """A stage that reads raw data, and is done again if that changes."""
         sources = list(dict.fromkeys(map(str, raw)))
         editions = [self._edition(source) for source in sources]
-        return Stage(str(WORK / f"{name}-{digest(editions, settings)}"), settings, sources)
+        data = digest("1.0.0", editions, settings)  # as that release did, so its years are found
+        return Stage(str(WORK / f"{name}-{data}-{self._reading_code}"), settings, sources)
+
+    def _kept(self, reading: Stage) -> Stage | None:
+        """These years as any code reduced them, if to do it again would repeat a download."""
+        cache = Cache(self.downloads.settings.cache_folder())
+        requests = (one for raw in reading.raw for one in self.downloads.requests.get(raw, []))
+        if all(map(cache.holds, requests)):
+            return None
+        any_code = reading.folder.removesuffix(f"-{self._reading_code}") + "*"
+        # The monthly maxima are written last, so they mark a whole folder.
+        whole = self.out.glob(f"{any_code}/maxima.nc")
+        if not (newest := max(whole, key=lambda file: file.stat().st_mtime, default=None)):
+            return None
+        kept = replace(reading, folder=str(WORK / newest.parent.name))
+        if kept != reading:
+            self.notices.append(
+                "waves: some years stand as earlier code read them, since their raw files are not "
+                "in the cache; to download and read them again, delete work/waves-*"
+            )
+        return kept
 
     def _edition(self, source: str) -> Any:
         """What changes with a source's content. The folders of other jobs are named after it."""
@@ -208,7 +237,7 @@ class Plan:
         if not years:
             paths = self._find("waves.path", waves.path)
             adopt(self.out)
-            survey = survey_waves(waves, paths, self.out / WORK)
+            survey = survey_waves(waves, paths, self.out / WORK, self._reading_code)
             years, self.notices = survey.years, self.notices + survey.notices
             per_job = per_job or VALUES_PER_JOB // survey.values_per_year
             if survey.monthly:  # a year may hold one month, which alone would pass for one hour
@@ -228,6 +257,10 @@ class Plan:
                 to_sum=[path for path in raw if path not in seen],  # a file may span many jobs
                 options=waves.model_dump(include={"variable", "region"}),
             )
-            jobs[Path(reading.folder).name.removeprefix("waves-")] = reading
+            kept = self._kept(reading)
+            key = Path((kept or reading).folder).name.removeprefix("waves-")
+            jobs[key] = kept or reading
+            if not kept:
+                self.years_to_reduce.append(key)
             seen.update(raw)
         return jobs

@@ -9,14 +9,13 @@ from typing import Any, TypeVar
 import numpy as np
 import xarray as xr
 
-from waveatlas.extremes.layout import provenance
 from waveatlas.pipeline.inputs import write_checksums
-from waveatlas.pipeline.samples import fill_months
 from waveatlas.sampling.calendars import is_monthly
-from waveatlas.sampling.maxima import daily_maxima, monthly_maxima
+from waveatlas.sampling.maxima import daily_maxima, fill_months, monthly_maxima
 from waveatlas.sources.download.delivery import delivered_credit, delivered_files, release
 from waveatlas.sources.grids.files import find_files
 from waveatlas.storage import write_netcdf
+from waveatlas.variables import provenance
 
 Data = TypeVar("Data", xr.DataArray, xr.Dataset)
 

@@ -11,6 +11,7 @@ import xarray as xr
 from waveatlas.atlas.sites import select_sites, snap_sites
 from waveatlas.errors import WaveAtlasError
 from waveatlas.pipeline.tiles import Tile, location_dims, read_cells, split_into_tiles
+from waveatlas.sampling.maxima import fill_months
 from waveatlas.storage import open_result, write_netcdf, write_text
 
 if TYPE_CHECKING:
@@ -36,15 +37,6 @@ def join_years(paths: Sequence[str]) -> xr.Dataset:
         raise WaveAtlasError(
             "waves: the years are not all on the same grid; shorten waves.period to years that are"
         ) from error
-
-
-def fill_months(monthly: xr.Dataset) -> xr.Dataset:
-    """Put back any month that is skipped, as one that was not observed."""
-    times = monthly["time"].values
-    months = xr.date_range(times.min(), times.max(), freq="MS").values.astype(times.dtype)
-    if months.size == times.size:
-        return monthly
-    return monthly.reindex(time=months, fill_value={"coverage": 0})
 
 
 def write_streamed(dataset: xr.Dataset, path: str | Path) -> None:

@@ -255,3 +255,12 @@ def _dataset(
         coords={"time": calendars.as_time_coordinate(times), **coords},
         attrs=_travelling(source),
     )
+
+
+def fill_months(monthly: xr.Dataset) -> xr.Dataset:
+    """Put back any month that is skipped, as one that was not observed."""
+    times = monthly["time"].values
+    months = xr.date_range(times.min(), times.max(), freq="MS").values.astype(times.dtype)
+    if months.size == times.size:
+        return monthly
+    return monthly.reindex(time=months, fill_value={"coverage": 0})

@@ -18,6 +18,7 @@ from support.runs import QUICK, ROOT, WAVEATLAS, run_atlas
 
 from waveatlas.config import parse_config
 from waveatlas.config.downloads import ADDRESSES, DownloadSettings
+from waveatlas.pipeline.plan import Plan
 from waveatlas.sources.download.plan import plan_downloads
 from waveatlas.sources.download.request import RUN_DATE
 
@@ -138,6 +139,22 @@ def test_raw_years_are_dropped_and_only_new_or_unfinished_ones_fetched(cds, tmp_
     assert fetched_years(2021, "2022-06-01") == ["2020", "2021"]
     assert fetched_years(2021, "2022-06-02") == []
     assert list(tmp_path.rglob("swh-*.nc")) == []
+
+
+def test_a_change_of_code_repeats_no_download(cds, tmp_path):
+    cds.make_file = synthetic_file
+    config, work = SMALL | {"downloads": {"keep_raw": False}}, tmp_path / "results" / "work"
+    run_atlas(tmp_path, config, "--", "--until", "reduce_waves")
+    (year,) = work.glob("waves-*/")
+    for file in year.rename(f"{str(year)[:-12]}{'0' * 12}").iterdir():  # as if by other code
+        os.utime(file, (0, 0))
+
+    cds.jobs.clear()
+    run_atlas(tmp_path, config, "--", "--until", "plan_tiles")
+    assert not cds.jobs
+    assert list(work.glob("maxima-*/maxima.nc"))
+    (notice,) = Plan(parse_config(config), tmp_path, work.parent).notices
+    assert "stand as earlier code read them" in notice
 
 
 def test_the_reference_page_has_a_valid_config_and_the_true_settings():

@@ -1,0 +1,41 @@
+"""All that waveatlas knows of Snakemake beyond its documented interface.
+
+Any release of Snakemake may change these, so pyproject.toml caps its version. To raise the cap,
+check this module against the new release and run `tests/workflow`.
+"""
+
+import re
+from pathlib import Path
+from typing import Any
+
+# What a killed Snakemake leaves behind: its locks, and its marks on unfinished outputs.
+LEFTOVERS = (".snakemake/locks/*", ".snakemake/incomplete/*")
+
+# Lines of its output.
+NOTHING_TO_DO = "Nothing to be done"
+FAILED_RULE = re.compile(r"Error in rule (\w+)")
+
+
+class Invocation:
+    """The Snakemake that is reading the Snakefile, which knows it as `workflow`."""
+
+    def __init__(self, workflow: Any) -> None:
+        self._workflow = workflow
+        self.is_job: bool = not workflow.is_main_process
+        self.is_dry_run: bool = workflow.output_settings.dryrun
+        self.has_directory = bool(workflow.overwrite_workdir)
+        self.cores: int = workflow.resource_settings.cores or 1
+        self.config_files = [Path(file) for file in workflow.overwrite_configfiles or ()]
+        self.config_keys: dict[str, Any] = workflow.config_settings.config
+
+    def limit(self, resource: str, amount: int) -> None:
+        """Cap a resource over all jobs, unless `--resources` does."""
+        if resource not in self._workflow.global_resources:
+            self._workflow.register_resource(resource, amount)
+
+    def force(self, rule: str) -> None:
+        """As `--forcerun`. For an input function, since until then there is no graph of jobs."""
+        self._workflow.dag.forcerules.add(self._workflow.get_rule(rule))
+
+    def outputs_to_make(self) -> list[str]:
+        return [str(path) for job in self._workflow.dag.needrun_jobs() for path in job.output]
