@@ -24,7 +24,9 @@ from scipy import signal, stats
 from threadpoolctl import threadpool_limits
 
 from waveatlas import fit_gev, fit_pot
-from waveatlas.extremes.fitting import Search, fit_samples, maxima_samples
+from waveatlas.extremes.fitting import fit_sample
+from waveatlas.extremes.sample import Instants, Sample
+from waveatlas.extremes.specification import Specification
 from waveatlas.extremes.terms import MID_MONTHS, Terms
 
 PEERS = Path(__file__).parent / "peers"
@@ -73,13 +75,13 @@ def main() -> None:
     arguments = parser.parse_args()
     pcs, monthly, daily = synthetic_climate()
     terms = Terms(covariates=tuple(f"pc{k}" for k in range(1, 11)))
-    samples, basis = maxima_samples(monthly), terms.basis(SEASON, pcs)
+    sample = Sample.of_maxima(Instants.of_months(np.arange(732), pcs.values), monthly)
 
     # bluemath-tk's candidates with a constant shape are ours without the shape's harmonics.
-    alike = Search(withheld=["shape_cos1", "shape_cos2"])
-    full = seconds_per_cell(lambda: fit_samples(samples, basis, terms, Search()))
-    constant_shape = seconds_per_cell(lambda: fit_samples(samples, basis, terms, alike))
-    fixed = seconds_per_cell(lambda: fit_samples(samples, basis, terms, Search(fixed=FIXED)))
+    alike = Specification(terms, withheld=["shape_cos1", "shape_cos2"])
+    full = seconds_per_cell(lambda: fit_sample(sample, Specification(terms)))
+    constant_shape = seconds_per_cell(lambda: fit_sample(sample, alike))
+    fixed = seconds_per_cell(lambda: fit_sample(sample, Specification(terms, fixed=FIXED)))
     gev = seconds_per_cell(lambda: fit_gev(monthly, pcs))
     pot = seconds_per_cell(lambda: fit_pot(daily, pcs))
     print(f"fit_gev, both models: {1e3 * gev:.2f} ms a cell")
@@ -94,11 +96,11 @@ def main() -> None:
         pd.DataFrame(columns).to_csv(table, index=False)
 
         for label, seconds, search, flags in (
-            ("default candidates", full, Search(), []),
+            ("default candidates", full, Specification(terms), []),
             ("same candidates", constant_shape, alike, ["--constant-shape"]),
         ):
             peer = run_peer(arguments.peer_python, PEERS / "bluemath.py", table, *flags)
-            aic = fit_samples(samples, basis, terms, search).aic[: arguments.peer_cells]
+            aic = fit_sample(sample, search).aic[: arguments.peer_cells]
             print(
                 f"selection, {label}: {1e3 * seconds:.2f} ms against bluemath-tk "
                 f"{peer['version']}'s {peer['seconds']:.1f} s, {peer['seconds'] / seconds:,.0f} "
@@ -106,7 +108,7 @@ def main() -> None:
             )
         if shutil.which("Rscript"):
             peer = run_peer("Rscript", PEERS / "mgcv.R", table)
-            loglik = fit_samples(samples, basis, terms, Search(fixed=FIXED)).loglik[0]
+            loglik = fit_sample(sample, Specification(terms, fixed=FIXED)).loglik[0]
             print(
                 f"one 14-term fit: {1e3 * fixed:.2f} ms against mgcv's {1e3 * peer['seconds']:.1f} "
                 f"ms, {peer['seconds'] / fixed:.0f} times; log-likelihoods differ by "

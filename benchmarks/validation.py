@@ -18,13 +18,10 @@ from planted import FITS, LINK, Truth, circulation
 from scipy import stats
 
 from waveatlas import assess_fits, build_atlas, fit_gev, return_levels
-from waveatlas.atlas.intervals import Bootstrap
-from waveatlas.atlas.record import Record
+from waveatlas.atlas.fitted_data import FittedData
 from waveatlas.atlas.significance import control_false_discoveries
 from waveatlas.extremes import quality
-from waveatlas.extremes.layout import climate_basis, flat_models
-from waveatlas.extremes.levels import annual_weights
-from waveatlas.extremes.rows import rows_of
+from waveatlas.extremes.layout import flat_models
 
 PERIOD = 50
 HALF_MAP = 20  # sites
@@ -43,7 +40,7 @@ def analyse(sample, maxima, model="gev", folds=0):
     """The atlas of the records that could be fitted."""
     patterns, weather_types = circulation()
     fits = FITS[model](sample, patterns.pc)
-    assessment = assess_fits(sample, maxima, patterns.pc, fits, FITS[model], folds=folds)
+    assessment = assess_fits(sample, maxima, patterns.pc, fits, folds=folds)
     atlas = build_atlas(fits, assessment, patterns, weather_types, return_periods=[PERIOD])
     return atlas.isel(site=fits.status.values == 0, return_period=0)
 
@@ -138,17 +135,8 @@ def coverage(count=300, samples=79, cases=COVERAGE_CASES):
 
 
 def _bootstrap_bounds(maxima, fits, pc, samples):
-    """What `assess_fits(bootstrap=samples)` gives for the annual level, and no other work."""
-    record = Record.behind(fits, maxima, maxima, pc, fit_gev)
-    climate, month = climate_basis(record.design.terms, pc)
-    bootstrap = Bootstrap(record.design, climate, np.array([PERIOD]), 0.95, samples, seed=0)
-    weights = annual_weights(np.ones(12, bool), month)
-    rows, _ = record.samples(np.arange(fits.sizes["site"]))
-    full, _ = flat_models(fits)
-    bounds = np.full((2, fits.sizes["site"]), np.nan)
-    for site in np.flatnonzero(fits.status == 0):
-        bounds[:, site] = bootstrap.annual(rows_of(rows, site), full.at(site), weights)[0][0]
-    return bounds
+    assessment = assess_fits(maxima, maxima, pc, fits, folds=0, bootstrap=samples)
+    return [assessment[f"annual_return_level_bootstrap_{side}"][0] for side in ("lower", "upper")]
 
 
 def skill(count=150):
@@ -191,14 +179,15 @@ def calibration(count=200):
         for index, (years, shape, link) in enumerate(cases):
             sample, maxima = draw(Truth(shape, link or {}), years, count, [7, index], model=model)
             fits = fit(sample, pc)
-            record = Record.behind(fits, sample, maxima, pc, fit)
+            data = FittedData.of(fits, sample, maxima, pc)
             fitted = np.flatnonzero(fits.status == 0)
             models = flat_models(fits)[link is None].at(fitted)
-            gev = models.distribution(record.design.basis(models.terms))
-            residuals = quality.gumbel_residuals(gev, record.samples(fitted)[0])
+            events = data.sample(fitted)
+            gev = models.distribution(events.instants.basis(models.terms))
+            residuals = quality.gumbel_residuals(gev, events)
             terms = np.count_nonzero(models.coefficient[:, models.terms.of_kind("covariate")], 1)
             mean_shape = models.coefficient[:, models.terms.names.index("shape")]
-            predictors += [quality.null_predictors(mean_shape, terms / record.events[fitted])]
+            predictors += [quality.null_predictors(mean_shape, terms / events.events)]
             statistics += [quality.near_normal(quality.anderson_darling(residuals))]
         predictors, statistics = np.concatenate(predictors), np.concatenate(statistics)
         mean = np.linalg.lstsq(predictors, statistics)[0]

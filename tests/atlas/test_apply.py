@@ -122,3 +122,12 @@ def test_unusable_fields_are_refused(folder, fields, options, message):
 def test_a_short_reference_period_is_warned_of(folder):
     with pytest.warns(WaveAtlasWarning, match="only 3 years"):
         apply_atlas(folder, PRESSURE, reference_period=(2000, 2002))
+
+
+def test_an_atlas_in_memory_applies_as_its_folder_does(folder):
+    parts = {name: xr.load_dataset(folder / name) for name in reversed(apply.FILES)}
+    expected = apply_atlas(folder, PRESSURE)
+    for given in (parts, tuple(parts.values())):
+        xr.testing.assert_identical(apply_atlas(given, PRESSURE), expected)
+    with pytest.raises(WaveAtlasError, match="lacks the patterns, weather_types, fits"):
+        apply_atlas(parts["atlas.nc"], PRESSURE)

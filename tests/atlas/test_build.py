@@ -180,7 +180,6 @@ def test_inputs_that_do_not_belong_together_are_refused():
         ((maxima[12:], maxima, pc, fits, fit_gev), "not the data"),
         ((maxima[:, ::-1], maxima, pc, fits, fit_gev), "same locations"),
         ((maxima, maxima, pc[:, :3], fits, fit_gev), "covariates of the fits"),
-        ((maxima, maxima, pc, fits, waveatlas.fit_pot), "not what made"),
         ((maxima, maxima, pc, fit_gev(maxima), fit_gev), "PCs as covariates"),
     ]:
         with pytest.raises(WaveAtlasError, match=message):

@@ -1,10 +1,12 @@
+from functools import partial
+
 import numpy as np
 import pytest
 import xarray as xr
 from support.atlases import planted
 
-from waveatlas import assess_fits, fit_gev
-from waveatlas.extremes.layout import climate_basis, model_of
+from waveatlas import WaveAtlasError, assess_fits, fit_gev
+from waveatlas.extremes.layout import climate_of, flat_models
 from waveatlas.extremes.scores import crps, quantile_score
 
 
@@ -16,9 +18,9 @@ def test_scores_are_those_of_fresh_fits_that_never_saw_a_block_of_years():
     for first in (1991, 2001, 2011):
         held_out = maxima.sel(time=slice(str(first), str(first + 9)))
         fits = fit_gev(maxima.drop_sel(time=held_out.time), pc)
-        basis, _ = climate_basis(model_of(fits).terms, pc.sel(time=held_out.time))
-        full = model_of(fits).distribution(basis)
-        seasonal = model_of(fits, seasonal=True).distribution(basis[:5])
+        full, seasonal = (model.at(0) for model in flat_models(fits))
+        basis = climate_of(fits, pc.sel(time=held_out.time)).basis(full.terms)
+        full, seasonal = full.distribution(basis), seasonal.distribution(basis[:5])
         scores.append(
             [
                 [quantile_score(gev, held_out.values, 0.9), crps(gev, held_out.values)]
@@ -41,3 +43,18 @@ def test_peaks_are_scored_only_above_their_threshold():
     lowered = xr.where(maxima < fits.threshold, 0.1, maxima)
     first, second = (assess_fits(daily, one, pc, fits, fit, folds=3) for one in (maxima, lowered))
     assert first.crps.item() == pytest.approx(second.crps.item()) and first.crps > 0
+
+
+def test_the_model_assessed_is_the_one_that_the_fits_describe():
+    pc = planted.circulation()[0].pc
+    maxima = planted.Truth(link=planted.LINK).draw(pc, 30, 2, np.random.default_rng(0))[0]
+    fit = partial(fit_gev, terms=["shape"])
+    fits = fit(maxima, pc)
+    for given in (None, fit_gev, fit):
+        assert (assess_fits(maxima, maxima, pc, fits, given).crps_skill == 0).all()
+
+    del fits.coefficient.attrs["specification"]  # as in format 1
+    assert (assess_fits(maxima, maxima, pc, fits, fit).crps_skill == 0).all()
+    for given in (None, fit_gev):
+        with pytest.raises(WaveAtlasError, match="not what made them"):
+            assess_fits(maxima, maxima, pc, fits, given)

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 from scipy import stats
+from support.samples import of_maxima, of_peaks
 
 from waveatlas.extremes.bootstrap import fewest_replicates, generator_for, interval, simulate
-from waveatlas.extremes.fitting import maxima_samples, peak_samples
 from waveatlas.extremes.model import Estimate, Model
 from waveatlas.extremes.terms import Terms
 
@@ -13,23 +13,22 @@ TRUTH = stats.genextreme(0.1, 4, 0.8)
 
 
 def replicates(samples):
-    return simulate(MODEL, TERMS.basis(np.zeros(4)), samples, 3000, np.random.default_rng(0))
+    return simulate(MODEL, samples, 3000, np.random.default_rng(0))
 
 
 def test_simulated_maxima_follow_the_model_and_keep_the_gaps():
-    drawn = replicates(maxima_samples([1, np.nan, 1, 1]))
+    drawn = replicates(of_maxima([1, np.nan, 1, 1]))
     assert (drawn.instant.reshape(3000, 3) == [0, 2, 3]).all()
     assert stats.kstest(drawn.value, TRUTH.cdf).pvalue > 0.01
 
 
 def test_simulated_peaks_are_poisson_in_number_and_pareto_in_height():
     exposure = np.array([1, 0, 0.25, 1])
-    drawn = replicates(peak_samples([6.0], [0], 4.5, exposure))
-    is_peak = drawn.events == 1
-    assert (drawn.exposure[~is_peak].reshape(3000, 3) == [1, 0.25, 1]).all()
-    rate = np.bincount(drawn.instant[is_peak]) / 3000
+    drawn = replicates(of_peaks([6.0], [0], 4.5, exposure))
+    assert (drawn.exposure == exposure).all()
+    rate = np.bincount(drawn.instant) / 3000
     np.testing.assert_allclose(rate, -TRUTH.logcdf(4.5) * exposure, atol=0.04)
-    assert stats.kstest(drawn.value[is_peak], stats.genpareto(-0.1, 4.5, 0.75).cdf).pvalue > 0.01
+    assert stats.kstest(drawn.value, stats.genpareto(-0.1, 4.5, 0.75).cdf).pvalue > 0.01
 
 
 def test_the_interval_of_a_normal_mean_is_students():
@@ -54,7 +53,7 @@ def test_no_interval_where_most_replicates_failed():
 
 def test_draws_depend_on_the_seed_and_the_data_alone():
     def first(values, seed):
-        return generator_for(maxima_samples(values), seed).random()
+        return generator_for(of_maxima(values), seed).random()
 
     assert first([1.1, 2.2], 0) == first(np.float32([1.1, 2.2]), 0)
     assert len({first([1.1, 2.2], 0), first([1.1, 2.2], 1), first([1.1, 2.3], 0)}) == 3

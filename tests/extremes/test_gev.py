@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 from scipy import stats
+from support.samples import of_maxima
 
 from waveatlas import (
     WaveAtlasError,
@@ -13,9 +14,10 @@ from waveatlas import (
     read_record,
     return_levels,
 )
-from waveatlas.extremes.fitting import Search, fit_samples, maxima_samples, trace_search
-from waveatlas.extremes.status import Status
+from waveatlas.extremes.fitting import fit_sample, trace_search
+from waveatlas.extremes.specification import Specification
 from waveatlas.extremes.terms import MID_MONTHS, Terms
+from waveatlas.variables import Status
 
 TIME = pd.date_range("1961-01-01", periods=720, freq="MS")
 COSINE = np.cos(2 * np.pi * np.tile(MID_MONTHS, 60))
@@ -102,13 +104,12 @@ def test_bic_finds_the_true_terms_and_aic_more():
 
 def test_path_descends_from_the_stationary_gumbel():
     terms, values = Terms(), simulate(1).values[0]
-    samples, basis = maxima_samples(values), terms.basis(np.tile(MID_MONTHS, 60))
-    fit, path = trace_search(samples, basis, terms, Search())
+    fit, path = trace_search(of_maxima(values), Specification(terms))
     assert path[0].fit.model.coefficient[0] == pytest.approx(stats.gumbel_r.fit(values)[0], 1e-3)
     aics = [float(step.fit.aic) for step in path if step.accepted]
     assert aics == sorted(aics, reverse=True) and aics[-1] == pytest.approx(fit.aic, abs=1e-3)
-    held = fit_samples(samples, basis, terms, Search(withheld=["location_cos1"]))
-    assert not held.selected[0, terms.names.index("location_sin1")]
+    held = fit_sample(of_maxima(values), Specification(terms, withheld=["location_cos1"]))
+    assert not held.selected[terms.names.index("location_sin1")]
 
 
 def test_each_bad_location_gets_its_status_and_no_level():

@@ -5,8 +5,9 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy import stats
+from support.samples import of_maxima, of_peaks
 
-from waveatlas.extremes.fitting import log_likelihood, maxima_samples, peak_samples
+from waveatlas.extremes.fitting import log_likelihood
 from waveatlas.extremes.kernel import vectormath
 from waveatlas.extremes.model import Model
 from waveatlas.extremes.terms import Terms
@@ -24,6 +25,10 @@ TERMS = st.builds(
 )
 
 
+def rows(sample):
+    return sample.likelihood_rows(Terms(harmonics=0))[0]
+
+
 def random_case(terms, shape, seed, peaks):
     rng = np.random.default_rng(seed)
     n = int(rng.integers(5, 90))
@@ -34,9 +39,9 @@ def random_case(terms, shape, seed, peaks):
     gev = Model(terms, coefficient, None).distribution(basis)
     values = gev.from_gumbel(rng.uniform(-1, 3, n))
     if not peaks:
-        return maxima_samples(values), basis, coefficient, gev, values
+        return rows(of_maxima(values)), basis, coefficient, gev, values
     above = np.flatnonzero(values > 4)
-    samples = peak_samples(values[above], above, 4.0, np.full(n, 0.3))
+    samples = rows(of_peaks(values[above], above, 4.0, np.full(n, 0.3)))
     return samples, basis, coefficient, gev, values
 
 
@@ -76,7 +81,7 @@ def test_derivatives_match_finite_differences(terms, shape, seed, peaks):
 def test_edge_of_the_support(value, shape, possible):
     terms = Terms(0)
     loglik, gradient, hessian = log_likelihood(
-        maxima_samples([value]), terms.basis([0]), terms, [0, 0, shape]
+        rows(of_maxima([value])), terms.basis([0]), terms, [0, 0, shape]
     )
     assert np.isfinite(loglik) if possible else loglik == -np.inf
     assert not possible or np.isfinite([*gradient, *hessian.ravel()]).all()
@@ -84,14 +89,14 @@ def test_edge_of_the_support(value, shape, possible):
 
 def test_threshold_above_the_end_point_costs_nothing():
     terms = Terms(0)
-    samples = peak_samples([], [], 5.0, [1.0])
+    samples = rows(of_peaks([], [], 5.0, [1.0]))
     loglik, gradient, hessian = log_likelihood(samples, terms.basis([0]), terms, [0, 0, -0.5])
     assert loglik == 0 and not gradient.any() and not hessian.any()
 
 
 def test_negative_scale_is_impossible():
     terms = Terms(0, scale_link="identity")
-    assert log_likelihood(maxima_samples([1]), terms.basis([0]), terms, [0, -1, 0])[0] == -np.inf
+    assert log_likelihood(rows(of_maxima([1])), terms.basis([0]), terms, [0, -1, 0])[0] == -np.inf
 
 
 def test_exp_and_log_match_the_c_library():

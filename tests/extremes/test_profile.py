@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
 from scipy import optimize, stats
+from support.samples import of_maxima
 
-from waveatlas.extremes.fitting import Search, fit_samples, maxima_samples
+from waveatlas.extremes.fitting import fit_sample
 from waveatlas.extremes.profile import profile_interval
+from waveatlas.extremes.specification import Specification
 from waveatlas.extremes.terms import Terms
 
 TERMS = Terms(harmonics=0)
@@ -23,13 +25,13 @@ def scipy_profile(values, level, period, start):
 @pytest.mark.parametrize(("shape", "confidence"), [(-0.25, 0.95), (0.0, 0.68), (0.25, 0.95)])
 def test_the_profile_falls_by_half_the_chi_squared_quantile_at_each_bound(shape, confidence):
     values = stats.genextreme.rvs(-shape, 5, 0.8, size=60, random_state=3)
-    samples, basis = maxima_samples(values), TERMS.basis(np.zeros(60))
-    fit = fit_samples(samples, basis, TERMS, Search(fixed=["shape"])).at(0)
+    samples, basis = of_maxima(values), TERMS.basis(np.zeros(60))
+    fit = fit_sample(samples, Specification(TERMS, fixed=["shape"]))
 
     def level(model):
         return model.level(basis[:, :1], [1.0], 100)
 
-    lower, upper = profile_interval(samples, basis, fit, level, confidence)
+    lower, upper = profile_interval(samples, fit, level, confidence)
     estimate = level(fit.model).value
     assert upper - estimate > estimate - lower > 0
     for bound in (lower, upper):

@@ -16,7 +16,10 @@ from release.survey import PINNED, survey
 RELEASED = json.loads(PINNED.read_text())
 
 # What 1.0.0 had wrong: a pattern that matches the whole names of those facts, and the reason.
-CORRECTED: dict[str, str] = {}
+CORRECTED = {
+    r"fit pot.*fit_tests.*p_value": "the Kolmogorov-Smirnov p-value is exact, not an approximation",
+    r"pot, build_atlas: (\w+_bootstrap\w*)|study by bootstrap.*": "other draws, of one bootstrap",
+}
 
 current = cache(survey)
 

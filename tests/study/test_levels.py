@@ -10,7 +10,7 @@ from scipy import integrate, optimize, stats
 from support.studies import monthly_record, quiet_study, scipy_gev, series, storm_record
 
 from waveatlas import return_levels
-from waveatlas.study.thresholds import l_moment_ratios, pareto_l_kurtosis
+from waveatlas.study.thresholds import pareto_l_kurtosis
 
 MID_MONTHS = (np.arange(12) + 0.5) / 12
 RECORD = monthly_record()
@@ -78,8 +78,7 @@ def test_the_default_threshold_and_separation_are_mendezs(peaks):
 
 def test_l_moments():
     values = stats.genpareto.rvs(0.1, size=50_000, random_state=0)
-    skewness, kurtosis = l_moment_ratios(values)
-    assert (skewness, kurtosis) == approx(stats.lmoment(values, [3, 4]))
+    skewness, kurtosis = stats.lmoment(values, [3, 4])
     assert kurtosis == approx(pareto_l_kurtosis(skewness), abs=0.005)
 
 

@@ -9,10 +9,11 @@ from pytest import approx
 from support.studies import GIJON, buoy, quiet_study, series
 
 from waveatlas import read_index, read_record
-from waveatlas.extremes.fitting import Search
+from waveatlas.extremes.climate import Climate
+from waveatlas.extremes.fitting import fit_sample
 from waveatlas.extremes.model import Model
+from waveatlas.extremes.specification import Specification
 from waveatlas.extremes.terms import Terms
-from waveatlas.study.fitted import Climate, fit_model
 from waveatlas.study.options import months_in
 from waveatlas.study.thresholds import fit_pareto
 
@@ -21,7 +22,7 @@ from waveatlas.study.thresholds import fit_pareto
 def test_gijon_reaches_8_m_as_often_as_menendez_found(stretch, period):
     terms = Terms(scale_link="identity")
     model = Model(terms, np.array([GIJON.get(name, 0) for name in terms.names]), np.eye(15))
-    climate = Climate(np.arange(12), np.empty((12, 0)), month_length=1, continuous=True)
+    climate = Climate.of(Specification(terms, timing="instant"), None, np.ones(12))
     basis, weights = climate.stretch(terms, months_in(stretch))
     assert model.return_period(basis, weights, 8.0) == approx(period, abs=0.05)
     assert model.level(basis, weights, period).value == approx(8, abs=0.001)
@@ -82,8 +83,8 @@ def test_fort_collins_point_process(real_data):
     # The study places a day at its noon, and R at its end: half a day of phase.
     assert fitted.model.coefficient[:7] == approx(expected, abs=0.008)
 
-    as_in_r = replace(fitted.sample, season=table["tobs"].to_numpy() / 365.25)
-    refitted = fit_model(as_in_r, fitted.climate, fitted.terms, Search(fixed=fitted.selected))
+    as_in_r = fitted.sample.instants._replace(season=table["tobs"].to_numpy() / 365.25)
+    refitted = fit_sample(replace(fitted.sample, instants=as_in_r), fitted.specification)
     assert refitted.model.coefficient[:7] == approx(expected, abs=2e-4)
 
 

@@ -19,10 +19,10 @@ from support.studies import (
     scipy_gev,
 )
 
+from waveatlas.extremes.climate import YEAR
 from waveatlas.study.covariates import join_covariates
 from waveatlas.study.fitted import select_model
 from waveatlas.study.intervals import Intervals
-from waveatlas.study.options import YEAR
 from waveatlas.study.record import prepare_record
 from waveatlas.study.sample import draw_sample
 
@@ -30,7 +30,7 @@ from waveatlas.study.sample import draw_sample
 def refits(study, values):
     """The study's model fitted to other values at the same times, without all its tables."""
     sample, options = study._findings.sample, study._findings.options
-    return [select_model(replace(sample, value=v), None, options) for v in values]
+    return [select_model(replace(sample, value=v), None, options.specification) for v in values]
 
 
 def check_scores(fits, truth):
@@ -91,7 +91,8 @@ def test_mendez_gpd_p4(p4_study):
         values, indices = p4_record(seed)
         record = prepare_record(values)
         covariates = join_covariates(indices, record)
-        fits.append(select_model(draw_sample(record, covariates, options), covariates, options))
+        sample = draw_sample(record, covariates, options)
+        fits.append(select_model(sample, covariates, options.specification))
     assert all(fit.ok for fit in fits)
     check_scores(fits, truth)
 

@@ -28,9 +28,7 @@ def test_exceedances_closer_than_the_separation_are_one_storm():
     storms = {"2001-02-01 00:00": 6, "2001-02-03 23:00": 7, "2001-02-06 23:00": 5.5}
     sample = sample_peaks(prepare_record(calm_year(**storms)), None, 5.0, 3)
     assert sample.value.tolist() == [7, 5.5]
-    assert (
-        sample.time[sample.event_instant].astype("M8[D]") == sample.event_time.astype("M8[D]")
-    ).all()
+    assert sample.instant.tolist() == [31 + 2, 31 + 5]
 
 
 def test_exposure_leaves_out_gaps_and_thin_days_but_not_a_storms_day():
@@ -46,8 +44,8 @@ def test_exposure_leaves_out_gaps_and_thin_days_but_not_a_storms_day():
 
 def test_the_two_time_conventions():
     record = prepare_record(calm_year(**{"2001-01-30 12:00": 4}))
-    assert sample_maxima(record, None, 0.6, "mid_month").season[0] == 0.5 / 12
-    assert sample_maxima(record, None, 0.6, "instant").season[0] == approx(29.5 / 365)
+    assert sample_maxima(record, None, 0.6, "mid_month").instants.season[0] == 0.5 / 12
+    assert sample_maxima(record, None, 0.6, "instant").instants.season[0] == approx(29.5 / 365)
 
 
 def test_the_study_and_the_grid_fit_alike_from_any_reduction_of_a_record_with_gaps():

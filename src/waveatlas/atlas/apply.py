@@ -1,48 +1,42 @@
 """Weather types and return-level anomalies of new pressure fields, from a finished atlas."""
 
 import warnings
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
 from functools import partial
+from os import PathLike
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
 from waveatlas.atlas.anomaly import Departures
-from waveatlas.atlas.variables import HEIGHT, Variable, attributes
 from waveatlas.circulation.new_fields import project_fields
 from waveatlas.circulation.weather_types import classify
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
-from waveatlas.extremes.layout import provenance, terms_of
+from waveatlas.extremes.layout import terms_of
 from waveatlas.extremes.model import Model
-from waveatlas.extremes.status import Status
 from waveatlas.extremes.terms import MID_MONTHS, Terms
 from waveatlas.sources.grids.files import Paths
 from waveatlas.sources.pressure import read_pressure
 from waveatlas.storage import open_result
+from waveatlas.variables import APPLIED, Status, describe, provenance
 
-FILES = ("patterns.nc", "weather_types.nc", "fits.nc", "atlas.nc")
+# The parts of an atlas, each with a variable that tells it from the others.
+_PARTS = {
+    "patterns": "eof",
+    "weather_types": "reference_vector",
+    "fits": "covariance",
+    "atlas": "anomaly",
+}
+FILES = tuple(f"{part}.nc" for part in _PARTS)
 _CHUNK_VALUES = 2_000_000  # fields times locations computed at once
 _ROUNDING = 1e-6  # of a PC, so that the atlas's own extreme months are not flagged
-
-_OF_FIELDS = {
-    "pc": Variable("principal component, in the atlas's standard deviations"),
-    "unexplained_fraction": Variable("share of the standardised anomaly that the patterns miss"),
-    "weather_type": Variable("weather type: row * columns + col"),
-    "node_distance": Variable("distance of the month from its weather type"),
-    "outside_range": Variable(
-        "whether a principal component lies beyond those of the fitted months",
-        flags=("inside", "outside"),
-    ),
-}
-_OF_LOCATIONS = {
-    "conditional_return_level": Variable("monthly return level under this pressure", HEIGHT),
-    "anomaly": Variable("monthly return level less that of the seasonal-only model", HEIGHT),
-    "circulation_effect": Variable("monthly return level less that at zero PCs", HEIGHT),
-}
+_OF_LOCATIONS = ("conditional_return_level", "anomaly", "circulation_effect")
 
 
 def apply_atlas(
-    results: str | Path,
+    results: str | Path | Iterable[xr.Dataset] | Mapping[str, xr.Dataset],
     pressure: Paths | xr.DataArray,
     *,
     variable: str | None = None,
@@ -54,7 +48,8 @@ def apply_atlas(
     Parameters
     ----------
     results
-        The folder that `waveatlas run` wrote.
+        The folder that `waveatlas run` wrote; or what `find_patterns`, `find_weather_types`,
+        `fit_gev` (or `fit_pot`) and `build_atlas` returned, in any order or as a mapping.
     pressure
         Files, read as by `read_pressure` with `variable` and `period`; or monthly means in hPa on
         `time`, `lat` and `lon`. Any grid that covers the atlas's will do. Further dimensions, such
@@ -70,7 +65,7 @@ def apply_atlas(
     `anomaly`, `circulation_effect` and `conditional_return_level`, for the atlas's return periods.
     Any trend is held at the end of the fitted record. The result is lazy if it is large.
     """
-    patterns, lattice, fits, atlas = _load(Path(results))
+    patterns, lattice, fits, atlas = _load(results)
     if not isinstance(pressure, xr.DataArray):
         pressure = read_pressure(pressure, variable=variable, period=period, grid=patterns)
     elif variable is not None or period is not None:
@@ -89,8 +84,9 @@ def apply_atlas(
     applied["outside_range"] = _flag_outside(applied.pc, fitted)
     applied = applied.assign(_levels(applied.pc, fits, atlas.return_period))
 
-    for name, described in (_OF_FIELDS | _OF_LOCATIONS).items():
-        applied[name].attrs = attributes(described, fits.coefficient.attrs["data_units"])
+    applied = describe(
+        applied.drop_attrs(deep=False), fits.coefficient.attrs["data_units"], APPLIED
+    )
     applied.weather_type.attrs |= {"rows": lattice.sizes["row"], "columns": lattice.sizes["col"]}
     applied["status"] = fits.status
     applied.attrs = provenance(atlas, pressure) | {
@@ -103,25 +99,34 @@ def apply_atlas(
     return applied
 
 
-def _load(folder: Path) -> tuple[xr.Dataset, xr.Dataset, xr.Dataset, xr.Dataset]:
-    """What is needed of each file, which leaves out the large covariances and lattices."""
-    if missing := [name for name in FILES if not (folder / name).is_file()]:
-        raise WaveAtlasError(
-            f"{folder}: lacks {', '.join(missing)}, so there is no atlas to apply; "
-            "give the folder of a finished `waveatlas run`"
-        )
-    with (
-        open_result(folder / "patterns.nc") as patterns,
-        open_result(folder / "weather_types.nc") as lattice,
-        open_result(folder / "fits.nc") as fits,
-        open_result(folder / "atlas.nc") as atlas,
-    ):
+def _load(
+    results: str | Path | Iterable[xr.Dataset] | Mapping[str, xr.Dataset],
+) -> tuple[xr.Dataset, xr.Dataset, xr.Dataset, xr.Dataset]:
+    """What is needed of each part, which leaves out the large covariances and lattices."""
+    with ExitStack() as files:
+        if isinstance(results, str | PathLike):
+            if missing := [name for name in FILES if not Path(results, name).is_file()]:
+                raise WaveAtlasError(
+                    f"{results}: lacks {', '.join(missing)}, so there is no atlas to apply; "
+                    "give the folder of a finished `waveatlas run`"
+                )
+            results = [files.enter_context(open_result(Path(results, name))) for name in FILES]
+        if isinstance(results, Mapping):
+            results = [results] if isinstance(results, xr.Dataset) else results.values()
+        given = [part for part in results if isinstance(part, xr.Dataset)]
+        found = {name: part for name, mark in _PARTS.items() for part in given if mark in part}
+        if missing := [name for name in _PARTS if name not in found]:
+            raise WaveAtlasError(
+                f"results: lacks the {', '.join(missing)}; give (patterns, weather_types, fits, "
+                "atlas), or the folder of a finished `waveatlas run`"
+            )
+        patterns, lattice, fits, atlas = found.values()
         model = fits[["status", "coefficient", "coefficient_seasonal", "years_observed"]]
         header = xr.Dataset(coords={"return_period": atlas.return_period}, attrs=atlas.attrs)
         return (
-            patterns.load(),
-            lattice[["reference_vector"]].load(),
-            model.load(),
+            patterns.compute(),
+            lattice[["reference_vector"]].compute(),
+            model.compute(),
             header.assign_attrs(fitted_months=atlas.anomaly.attrs["fitted_months"]),
         )
 

@@ -5,14 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from waveatlas.atlas import significance, variables
+from waveatlas.atlas import significance
 from waveatlas.atlas.anomaly import Departures, Nodes
-from waveatlas.atlas.record import check_locations
-from waveatlas.atlas.variables import Results, by_location
+from waveatlas.atlas.fitted_data import check_locations
 from waveatlas.errors import WaveAtlasError
-from waveatlas.extremes.layout import climate_basis, flat_models, observed_months, provenance
-from waveatlas.extremes.levels import CACHE_BLOCK, return_levels
+from waveatlas.extremes.layout import climate_of, flat_models
+from waveatlas.extremes.levels import return_levels
 from waveatlas.extremes.model import Model
+from waveatlas.extremes.results import Results, by_location
+from waveatlas.variables import LATTICE, TEST_MODEL, provenance
 
 
 def build_atlas(
@@ -56,26 +57,27 @@ def build_atlas(
     full, seasonal = flat_models(fits)
     test_terms = significance.terms_of_test(full.terms)
     test_coefficient, test_covariance, freedom = (
-        by_location(assessment[name], fits) for name in variables.TEST_MODEL
+        by_location(assessment[name], fits) for name in TEST_MODEL
     )
-    observed = observed_months(fits).reshape(-1, 12)
-    basis, month = climate_basis(full.terms, patterns.pc)
-    sizes = {"return_period": len(periods)} | {d: weather_types.sizes[d] for d in ("row", "col")}
+    climate = climate_of(fits, patterns.pc)
+    basis, month = climate.basis(full.terms), climate.month
     nodes, *starts = (
-        Nodes(types, sizes["row"] * sizes["col"])
+        Nodes(types, weather_types.sizes["row"] * weather_types.sizes["col"])
         for types in (
             weather_types.weather_type.values,
             *weather_types.weather_type_by_start.values,
         )
     )
 
-    results = Results(fits, variables.LATTICE, sizes)
-    for block in results.blocks(CACHE_BLOCK):
+    results = Results(
+        fits, LATTICE, return_period=periods, row=weather_types.row, col=weather_types.col
+    )
+    for block in results.blocks():
         departures = Departures.of(full.at(block), seasonal.at(block), basis, month)
         tested = Model(
             test_terms, test_coefficient[block].astype(float), test_covariance[block].astype(float)
         )
-        counted = observed[block][:, month]
+        counted = climate.observed[block][:, month]
         by_period = []
         for period in periods:
             _, anomaly, effect = np.where(counted, departures.at(period), np.nan)
@@ -101,9 +103,8 @@ def build_atlas(
             block, {name: np.stack([one[name] for one in by_period], 1) for name in by_period[0]}
         )
 
-    atlas = results.dataset().assign_coords(row=weather_types.row, col=weather_types.col)
-    copied = assessment.drop_vars([*variables.TEST_MODEL, "term", "other_term"])
-    atlas = atlas.assign(levels.data_vars).assign(copied.data_vars)
+    copied = assessment.drop_vars([*TEST_MODEL, "term", "other_term"])
+    atlas = results.dataset().assign(levels.data_vars).assign(copied.data_vars)
     atlas.anomaly.attrs["fitted_months"] = assessment.test_coefficient.attrs["fitted_months"]
     atlas.significant.attrs |= {"test": significance.TEST_NAME, "level": level}
     atlas.significant_t_test.attrs |= {"test": "t-test of the node's months", "level": level}

@@ -6,15 +6,13 @@ import numpy as np
 import xarray as xr
 
 from waveatlas.atlas.anomaly import Nodes, calendar_basis
-from waveatlas.atlas.variables import FALSE_DISCOVERIES, attributes
 from waveatlas.errors import WaveAtlasError
-from waveatlas.extremes.bootstrap import trusted
-from waveatlas.extremes.fitting import fit_samples
-from waveatlas.extremes.kernel.problem import Samples
-from waveatlas.extremes.locations import Design
+from waveatlas.extremes.fitting import fit_sample, with_all_covariates
 from waveatlas.extremes.model import Model
-from waveatlas.extremes.rows import keep_rows, owners
+from waveatlas.extremes.sample import Sample
+from waveatlas.extremes.specification import Specification
 from waveatlas.extremes.terms import PARAMETERS, Terms
+from waveatlas.variables import VARIABLES
 
 TEST_NAME = "Wald test of the node-mean circulation effect, in a model with all PCs"
 
@@ -25,36 +23,33 @@ def terms_of_test(terms: Terms) -> Terms:
 
 
 def fit_test_model(
-    samples: Samples, design: Design, seasonal_terms: np.ndarray
+    sample: Sample, specification: Specification, seasonal_terms: np.ndarray
 ) -> dict[str, np.ndarray]:
     """Fit the seasonal terms `(location, seasonal term)` with every PC in location and scale.
 
     No PC is chosen by the data, so selection cannot bias the test. Where so large a model fails,
     as with few storms, its shape is made constant, and failing that zero.
     """
-    terms, owner = terms_of_test(design.terms), owners(samples)
-    basis = design.basis(terms)
-    selected = np.ones((len(seasonal_terms), len(terms.names)), bool)
-    selected[:, ~terms.of_kind("covariate")] = seasonal_terms
-    model = trusted(fit_samples(samples, basis, terms, design.search, selected))
+    terms = terms_of_test(specification.terms)
+    specification = replace(specification, terms=terms)
+    selected = with_all_covariates(terms, seasonal_terms)
+    model = fit_sample(sample, specification, selected).trusted
     of_shape = np.array([PARAMETERS[term.parameter] == "shape" for term in terms.table])
     for dropped in (of_shape & terms.of_kind("harmonic"), of_shape):
         failed = np.isnan(model.coefficient[:, 0]) & selected[:, dropped].any(axis=1)
         selected[failed] &= ~dropped
         if failed.any():
-            rows = keep_rows(samples, failed[owner])
-            simpler = trusted(fit_samples(rows, basis, terms, design.search, selected))
+            simpler = fit_sample(sample.where(failed[:, None]), specification, selected).trusted
             model.coefficient[failed] = simpler.coefficient[failed]
             model.covariance[failed] = simpler.covariance[failed]
 
     # Thirty coefficients absorb some of the scatter of a few hundred maxima. As in least squares,
     # n / (n - k) restores it; without that the test marks 12% at the 10% level.
-    events = np.bincount(owner, samples.events)
-    freedom = events - selected.sum(-1)
+    freedom = sample.events - selected.sum(-1)
     freedom = np.where(freedom > 0, freedom, np.nan)
     return {
         "test_coefficient": model.coefficient,
-        "test_covariance": model.covariance * (events / freedom)[:, None, None],
+        "test_covariance": model.covariance * (sample.events / freedom)[:, None, None],
         "test_degrees_of_freedom": freedom,
     }
 
@@ -107,16 +102,18 @@ def control_false_discoveries(p_value: xr.DataArray, level: float = 0.1) -> xr.D
     Benjamini and Hochberg's (1995) procedure over the locations, for each return period and
     node on its own; so `p_value` may hold one node or all of them, but must hold the whole map.
     """
+    from scipy.stats import false_discovery_control
+
     check_level(level)
-    maps = [dim for dim in FALSE_DISCOVERIES.dims if dim in p_value.dims]
+    variable = VARIABLES["significant_fdr"]
+    maps = [dim for dim in variable.dims if dim in p_value.dims]
     ordered = p_value.transpose(*maps, ...)
     marks = np.zeros(ordered.shape, np.int8)
     for index in np.ndindex(ordered.shape[: len(maps)]):
         values = ordered.variable[index].values
-        ascending = np.sort(values[np.isfinite(values)]).astype(float)
-        passing = ascending[ascending * ascending.size <= level * np.arange(1, ascending.size + 1)]
-        marks[index] = values <= passing.max(initial=-1)
-    attrs = attributes(FALSE_DISCOVERIES) | {"test": TEST_NAME, "level": level}
+        tested = np.isfinite(values)
+        marks[(*index, tested)] = false_discovery_control(values[tested].astype(float)) <= level
+    attrs = variable.attributes() | {"test": TEST_NAME, "level": level}
     result = xr.DataArray(marks, ordered.coords, ordered.dims, "significant_fdr", attrs)
     return result.transpose(*p_value.dims)
 

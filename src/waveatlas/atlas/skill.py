@@ -1,41 +1,37 @@
 """Skill out of sample: cross-validation in blocks of years, with selection inside each fold."""
 
-from dataclasses import replace
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from waveatlas.extremes.bootstrap import trusted
 from waveatlas.extremes.distribution import Gev
-from waveatlas.extremes.kernel.problem import Samples
-from waveatlas.extremes.locations import Design
-from waveatlas.extremes.rows import keep_rows, owners
+from waveatlas.extremes.fitting import fit_both
+from waveatlas.extremes.sample import Sample
 from waveatlas.extremes.scores import crps, quantile_score
+from waveatlas.extremes.specification import Specification
 
 QUANTILE = 0.9
 
 
 def cross_validate(
-    samples: Samples, design: Design, maxima: np.ndarray, floor: ArrayLike, folds: int
+    sample: Sample, specification: Specification, maxima: np.ndarray, folds: int
 ) -> dict[str, np.ndarray]:
     """Score the `maxima`, `(location, instant)`, under models that never saw their years."""
-    year = np.unique(design.months // 12, return_inverse=True)[1]
-    owner = owners(samples)
+    year = np.unique(sample.instants.months // 12, return_inverse=True)[1]
+    owner, instant = np.nonzero(sample.coverage)
     observed = np.zeros((len(maxima), year.max() + 1), bool)
-    observed[owner, year[samples.instant]] = True
+    observed[owner, year[instant]] = True
     # Each location's own years are shared out, since stations cover different periods.
     rank = (observed.cumsum(axis=1) - 1).clip(0)
     fold_of = (rank * folds // observed.sum(axis=1, keepdims=True))[:, year]
 
-    # A location that had enough data to be fitted is not to lose its score to the split.
-    design = replace(design, search=replace(design.search, min_events=1))
-    bases = design.basis(design.terms), design.basis(design.terms.seasonal)
     forecasts = np.full((2, 3, *maxima.shape), np.nan)
     for fold in np.unique(fold_of):
         held_out = fold_of == fold
-        fits = design.fit(keep_rows(samples, ~held_out[owner, samples.instant]))
-        for forecast, fit, basis in zip(forecasts, fits, bases, strict=True):
-            np.copyto(forecast, trusted(fit).distribution(basis), where=held_out)
+        fits = fit_both(sample.where(~held_out), specification)
+        for forecast, fit in zip(forecasts, fits, strict=True):
+            gev = fit.trusted.distribution(sample.instants.basis(fit.model.terms))
+            np.copyto(forecast, gev, where=held_out)
+    floor = -np.inf if sample.threshold is None else np.reshape(sample.threshold, (-1, 1))
     return score(Gev(*forecasts[0]), Gev(*forecasts[1]), maxima, year, floor)
 
 

@@ -5,7 +5,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from waveatlas.atlas.anomaly import Departures
-from waveatlas.extremes.layout import climate_basis, flat_models, observed_months
+from waveatlas.extremes.layout import climate_of, flat_models
 from waveatlas.variables import describe
 
 
@@ -13,8 +13,9 @@ def site_series(fits: xr.Dataset, pc: xr.DataArray, return_periods: ArrayLike) -
     """At each `site`, the seasonal-only model's cycle and the anomaly in every month of `pc`."""
     periods = np.asarray(return_periods, float)
     full, seasonal = flat_models(fits)
-    departures = Departures.of(full, seasonal, *climate_basis(full.terms, pc))
-    observed = observed_months(fits)
+    climate = climate_of(fits, pc)
+    departures = Departures.of(full, seasonal, climate.basis(full.terms), climate.month)
+    observed = climate.observed
     location, scale = np.where(observed, departures.seasonal[:2], np.nan)
     anomalies = [departures.at(period)[1] for period in periods]
     anomaly = np.where(observed[:, departures.month], anomalies, np.nan).astype(np.float32)

@@ -94,8 +94,8 @@ def command(
 ) -> None:
     # fmt: on
     """Study the extremes of one buoy or hindcast record, and give its design values."""
+    from waveatlas.report.study.site import study_site
     from waveatlas.sources.records import read_record
-    from waveatlas.study.site import study_site
 
     options: dict[str, Any] = {
         "model": model,

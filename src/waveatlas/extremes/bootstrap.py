@@ -1,58 +1,61 @@
-"""A parametric bootstrap that repeats the selection of terms, for maxima and peaks alike.
-
-replicates = simulate(fit.model, basis, samples, 200, generator_for(samples, seed))
-models = trusted(fit_samples(replicates, basis, terms, search))
-lower, upper = interval(fit.model.level(...), models.level(...), 0.95)
-"""
+"""A parametric bootstrap that repeats the whole fit, for maxima and peaks alike."""
 
 import hashlib
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from waveatlas.extremes.distribution import Gev
-from waveatlas.extremes.fitting import Fit, maxima_samples, peak_samples
-from waveatlas.extremes.kernel.problem import Samples
+from waveatlas.extremes.fitting import fit_sample
 from waveatlas.extremes.model import Estimate, Model
-from waveatlas.extremes.rows import are_peaks
-from waveatlas.extremes.status import Status
+from waveatlas.extremes.sample import UNDATED, Sample
+from waveatlas.extremes.specification import Specification
 
 MIN_SUCCESS = 0.5  # share of the replicates; the survivors of a heavier loss mislead
+_INSTANTS_AT_ONCE = 1_000_000  # over the replicates of a batch
 
 
-def generator_for(samples: Samples, seed: int) -> np.random.Generator:
+def refit_replicates(
+    sample: Sample, model: Model, specification: Specification, count: int, seed: int
+) -> Model:
+    """Draw records from one location's model, and fit each just as it was; NaN where that fails."""
+    rng, specification = generator_for(sample, seed), replace(specification, min_events=1)
+    batch = max(1, _INSTANTS_AT_ONCE // len(sample.coverage))
+    models = [
+        fit_sample(simulate(model, sample, min(batch, count - done), rng), specification).trusted
+        for done in range(0, count, batch)
+    ]
+    return replace(
+        model,
+        coefficient=np.concatenate([one.coefficient for one in models]),
+        covariance=np.concatenate([one.covariance for one in models]),
+    )
+
+
+def generator_for(sample: Sample, seed: int) -> np.random.Generator:
     """Random numbers fixed by a location's own data, wherever in a grid or tile it lies."""
-    digest = hashlib.sha256(samples.value.astype("<f4").tobytes()).digest()
+    digest = hashlib.sha256(sample.value.astype("<f4").tobytes()).digest()
     return np.random.default_rng([seed, int.from_bytes(digest[:8], "little")])
 
 
-def simulate(
-    model: Model, basis: np.ndarray, samples: Samples, count: int, rng: np.random.Generator
-) -> Samples:
-    """`count` records from one location's model, with the gaps and threshold of its `samples`."""
-    observed = samples.exposure > 0
-    instant = samples.instant[observed]
-    gev = model.distribution(basis[:, instant])
-    on_axis = np.zeros((count, basis.shape[1]))
-    if not are_peaks(samples):
-        on_axis[:] = np.nan
-        on_axis[:, instant] = gev.sample(rng, (count,))
-        return maxima_samples(on_axis)
-
-    # On the Gumbel scale a storm's excess over the threshold is a standard exponential.
-    threshold = samples.value[observed][0]
-    on_axis[:, instant] = exposure = samples.exposure[observed]
-    storms = rng.poisson(exposure * gev.rate(threshold), (count, len(instant)))
-    replicate, row = np.divmod(np.repeat(np.arange(storms.size), storms.ravel()), len(instant))
-    at_storms = Gev(*(parameter[row] for parameter in gev))
-    peaks = at_storms.from_gumbel(at_storms.to_gumbel(threshold) + rng.exponential(size=len(row)))
-    return peak_samples(peaks, instant[row], threshold, on_axis, replicate)
-
-
-def trusted(fit: Fit) -> Model:
-    """The models of a fit at many locations, NaN where it failed."""
-    failed = np.where(fit.status == Status.OK, 0.0, np.nan)[:, None]
-    return Model(fit.model.terms, fit.model.coefficient + failed, fit.model.covariance)
+def simulate(model: Model, sample: Sample, count: int, rng: np.random.Generator) -> Sample:
+    """`count` records from one location's model, with the gaps and threshold of its `sample`."""
+    observed = np.flatnonzero(sample.coverage)
+    gev = model.distribution(sample.instants.basis(model.terms)[:, observed])
+    exposure, threshold = sample.exposure[observed], sample.threshold
+    if threshold is None:
+        owner, at = np.divmod(np.arange(count * len(observed)), len(observed))
+        variate = rng.gumbel(size=len(at)) + np.log(exposure[at])
+    else:
+        storms = rng.poisson(exposure * gev.rate(threshold), (count, len(observed)))
+        owner, at = np.divmod(np.repeat(np.arange(storms.size), storms.ravel()), len(observed))
+        # On the Gumbel scale a storm's excess over the threshold is a standard exponential.
+        variate = gev.to_gumbel(threshold)[at] + rng.exponential(size=len(at))
+    values = Gev(*(parameter[at] for parameter in gev)).from_gumbel(variate)
+    coverage = np.broadcast_to(sample.coverage, (count, len(sample.coverage)))
+    dates = np.full(len(at), UNDATED)
+    return Sample(sample.instants, coverage, owner, observed[at], values, dates, threshold)
 
 
 def interval(

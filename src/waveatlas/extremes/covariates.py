@@ -24,10 +24,30 @@ def month_label(number: int) -> str:
     return f"{number // 12:04d}-{number % 12 + 1:02d}"
 
 
+def are_annual(months: np.ndarray) -> bool:
+    """Tell annual maxima from monthly ones, and refuse what is neither."""
+    distinct, counts = np.unique(months, return_counts=True)
+    if counts.max() > 1:
+        raise WaveAtlasError(
+            f"the maxima hold {counts.max()} values for {month_label(distinct[counts.argmax()])}; "
+            "reduce the record with `monthly_maxima` first"
+        )
+    years = len(np.unique(months // 12))
+    if years == len(months):
+        return True
+    if len(months) < 1.5 * years:
+        raise WaveAtlasError(
+            f"{len(months)} maxima in {years} years are neither monthly nor annual; "
+            "stamp annual maxima with one date in each calendar year"
+        )
+    return False
+
+
 def covariate_names(covariates: xr.DataArray | None) -> tuple[str, ...]:
     """Names for the terms: `pc1` for mode 1, or the label itself where labels are text."""
     if covariates is None:
         return ()
+    check_series(covariates, "covariates")
     others = [dim for dim in covariates.dims if dim != "time"]
     if len(others) > 1:
         raise WaveAtlasError(f"covariates must be time × mode, not {covariates.dims}")
@@ -53,12 +73,11 @@ def align_covariates(
     """A mask of the `months` that have every covariate, and the covariates in those months."""
     if covariates is None:
         return np.ones(len(months), bool), np.empty((len(months), 0))
-    check_series(covariates, "covariates")
+    values = covariate_values(covariates, covariate_names(covariates))
     own = month_numbers(covariates, "covariates")
     step, block = (12, "year") if yearly else (1, "month")
     if len(np.unique(own // step)) < len(own):
         raise WaveAtlasError(f"covariates must have one value a {block}, as the maxima do")
-    values = covariate_values(covariates, covariate_names(covariates))
     complete = np.flatnonzero(np.isfinite(values).all(axis=1))
     row_of = dict(zip(own[complete] // step, complete, strict=True))
     rows = np.array([row_of.get(number, -1) for number in months // step])

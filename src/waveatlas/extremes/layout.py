@@ -1,158 +1,100 @@
 """The layout of `fits.nc`: describing fitted models as a Dataset, and reading them back."""
 
-import json
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from waveatlas.errors import WaveAtlasError
-from waveatlas.extremes.covariates import covariate_values, month_numbers
+from waveatlas.extremes.climate import Climate
+from waveatlas.extremes.fitting import Fit
 from waveatlas.extremes.model import Model
-from waveatlas.extremes.status import Status
-from waveatlas.extremes.terms import MID_MONTHS, Terms
-from waveatlas.sampling.checks import check_series
+from waveatlas.extremes.results import by_location
+from waveatlas.extremes.sample import Sample
+from waveatlas.extremes.specification import Specification
+from waveatlas.extremes.terms import Terms
+from waveatlas.variables import FITS, Status, describe
 
 
-class Variable(NamedTuple):
-    long_name: str
-    dims: tuple[str, ...] = ()  # before the locations'
-    flags: tuple[str, ...] = ()
-
-
-def _model_variables(suffix: str, model: str, term: str) -> dict[str, Variable]:
-    variables = {
-        "loglik": Variable(f"log-likelihood of the {model}"),
-        "aic": Variable(f"Akaike information criterion of the {model}"),
-        "selected": Variable(f"terms of the {model}", (term,), ("left_out", "selected")),
-        "coefficient": Variable(f"coefficients of the {model}", (term,)),
-        "standard_error": Variable(f"standard errors of the {model}", (term,)),
-        "covariance": Variable(f"covariance of the {model}", (term, f"other_{term}")),
+def fit_variables(
+    sample: Sample, status: np.ndarray, full: Fit, seasonal: Fit
+) -> dict[str, np.ndarray]:
+    """The variables of `fits.nc`, with any locations first."""
+    variables: dict[str, Any] = {
+        "status": status,
+        "n_maxima" if sample.threshold is None else "n_peaks": sample.events,
+        "threshold": sample.threshold,
+        "years_observed": sample.years_observed,
+        "shape_rejected": (full.rejected_shape != 0) | (seasonal.rejected_shape != 0),
     }
-    return {name + suffix: variable for name, variable in variables.items()}
-
-
-VARIABLES = {
-    "status": Variable("outcome of the fit", flags=tuple(s.name.lower() for s in Status)),
-    "n_maxima": Variable("number of block maxima fitted"),
-    "n_peaks": Variable("number of storm peaks fitted"),
-    "threshold": Variable("threshold of the storm peaks"),
-    "years_observed": Variable("number of times that each calendar month was observed", ("month",)),
-    "shape_rejected": Variable(
-        "whether the search refused a better model for its shape", flags=("no", "yes")
-    ),
-    **_model_variables("", "full model", "term"),
-    **_model_variables("_seasonal", "seasonal-only model", "seasonal_term"),
-}
+    for suffix, fit in (("", full), ("_seasonal", seasonal)):
+        variables |= {
+            f"loglik{suffix}": fit.loglik,
+            f"aic{suffix}": fit.aic,
+            f"selected{suffix}": fit.selected,
+            f"coefficient{suffix}": fit.model.coefficient,
+            f"standard_error{suffix}": fit.standard_error,
+            f"covariance{suffix}": fit.model.covariance,
+        }
+    return {
+        name: np.asarray(variables[name], variable.dtype)
+        for name, variable in FITS.items()
+        if variables.get(name) is not None
+    }
 
 
 def describe_fits(
-    fits: xr.Dataset,
-    terms: Terms,
-    sources: list[xr.DataArray | None],
-    *,
-    trend_origin: int,
-    **settings: Any,
+    fits: xr.Dataset, specification: Specification, units: str, **settings: Any
 ) -> xr.Dataset:
-    """Give bare variables their coordinates and attributes. `sources[0]` is what was fitted.
+    """Give bare variables their coordinates and attributes. `units` are those of the data.
 
-    The model's definition goes on `coefficient`, where it survives selecting and merging.
+    The specification goes on `coefficient`, where it survives selecting and merging.
     """
-    fits = fits.copy()
-    for name, variable in fits.data_vars.items():
-        long_name, _, flags = VARIABLES[str(name)]
-        variable.attrs, variable.encoding = {"long_name": long_name}, {}
-        if flags:
-            variable.attrs["flag_values"] = np.arange(len(flags), dtype=np.int8)
-            variable.attrs["flag_meanings"] = " ".join(flags)
-        else:
-            variable.attrs["units"] = "1"
-
-    units = "m" if sources[0] is None else sources[0].attrs.get("units", "m")
-    if "threshold" in fits:
-        fits.threshold.attrs["units"] = units
+    terms = specification.terms
+    labels = {"term": terms.names, "seasonal_term": terms.seasonal.names}
+    labels |= {f"other_{dim}": names for dim, names in labels.items()}
+    fits = fits.assign_coords(labels)
+    fits.coords["month"] = np.arange(1, 13, dtype=np.int32)
+    for variable in fits.data_vars.values():
+        variable.attrs, variable.encoding = {}, {}
+    fits = describe(fits, units)
     fits.coefficient.attrs |= {
         "comment": "Location terms are in data_units, as are scale terms under the identity "
         "link. A positive shape is a heavy tail. Terms left out are zero.",
         "data_units": units,
-        "harmonics": terms.harmonics,
-        "covariates": json.dumps(terms.covariates),
-        "scale_link": terms.scale_link,
-        "trend": terms.trend or "none",
-        "trend_origin": trend_origin,
+        **specification.attributes(),
         **settings,
     }
-    fits.attrs = provenance(*sources)
-    labels = {"term": terms.names, "seasonal_term": terms.seasonal.names}
-    labels |= {f"other_{dim}": names for dim, names in labels.items()}
-    return fits.assign_coords(
-        {dim: (dim, names, {"long_name": "model term"}) for dim, names in labels.items()}
-    ).assign_coords(
-        month=("month", np.arange(1, 13, dtype=np.int32), {"long_name": "month", "units": "1"}),
-    )
+    return fits
 
 
-def provenance(*sources: xr.DataArray | xr.Dataset | None) -> dict[str, str]:
-    """The `credit` and `synthetic` notes of all the sources, each line once."""
-    notes = {}
-    for key in ("credit", "synthetic"):
-        texts = [source.attrs[key] for source in sources if key in getattr(source, "attrs", ())]  # type: ignore[union-attr]
-        if texts:
-            notes[key] = "\n".join(dict.fromkeys("\n".join(texts).splitlines()))
-    return notes
+def specification_of(fits: xr.Dataset) -> Specification:
+    return Specification.from_attributes(fits.coefficient.attrs)
 
 
 def terms_of(fits: xr.Dataset) -> Terms:
-    attrs = fits.coefficient.attrs
-    trend = None if attrs["trend"] == "none" else attrs["trend"]
-    covariates = tuple(json.loads(attrs["covariates"]))
-    return Terms(int(attrs["harmonics"]), covariates, attrs["scale_link"], trend)
-
-
-def model_of(fits: xr.Dataset, *, seasonal: bool = False) -> Model:
-    """The full or seasonal-only model over the dimensions of `status`; NaN unless that is OK."""
-    terms = terms_of(fits)
-    suffix = "_seasonal" if seasonal else ""
-
-    def trusted(name: str) -> np.ndarray:
-        variable = fits[name + suffix].variable.where(fits.status.variable == Status.OK)
-        return np.ascontiguousarray(variable.transpose(*fits.status.dims, ...))
-
-    return Model(
-        terms.seasonal if seasonal else terms, trusted("coefficient"), trusted("covariance")
-    )
+    return specification_of(fits).terms
 
 
 def flat_models(fits: xr.Dataset) -> tuple[Model, Model]:
     """The full and the seasonal-only model, with the locations along one axis."""
-    full, seasonal = (
-        Model(
-            model.terms,
-            model.coefficient.reshape(-1, *model.coefficient.shape[-1:]),
-            model.covariance.reshape(-1, *model.covariance.shape[-2:]),
-        )
-        for model in (model_of(fits), model_of(fits, seasonal=True))
+    terms = terms_of(fits)
+    return _model(fits, terms, ""), _model(fits, terms.seasonal, "_seasonal")
+
+
+def _model(fits: xr.Dataset, terms: Terms, suffix: str) -> Model:
+    """NaN unless the status is OK."""
+    failed = np.where(by_location(fits.status, fits) == Status.OK, 0.0, np.nan)[:, None]
+    coefficient, covariance = (
+        np.ascontiguousarray(by_location(fits[name + suffix], fits))
+        for name in ("coefficient", "covariance")
     )
-    return full, seasonal
+    return Model(terms, coefficient + failed, covariance)
 
 
-def observed_months(fits: xr.Dataset) -> np.ndarray:
-    """`(..., month)`: whether a calendar month was ever observed. No model speaks for the rest."""
-    return fits.years_observed.transpose(*fits.status.dims, "month").values > 0
-
-
-def climate_basis(
-    terms: Terms, covariates: xr.DataArray | None, elapsed: float = 0.0
-) -> tuple[np.ndarray, np.ndarray]:
-    """The basis at each time of the covariates, with time held still, and its month from 0 to 11.
-
-    For a model without covariates, the instants are the twelve months.
-    """
-    if not terms.covariates:
-        return terms.basis(MID_MONTHS, None, elapsed), np.arange(12)
-    if covariates is None:
-        raise WaveAtlasError(f"this model needs its covariates: {', '.join(terms.covariates)}")
-    check_series(covariates, "covariates")
-    month = month_numbers(covariates, "covariates") % 12
-    values = covariate_values(covariates, terms.covariates)
-    return terms.basis(MID_MONTHS[month], values, elapsed), month
+def climate_of(
+    fits: xr.Dataset, covariates: xr.DataArray | None, year: float | None = None
+) -> Climate:
+    """With the locations along one axis, and any trend held at `year` or the record's last."""
+    elapsed = 0.0 if year is None else year - fits.coefficient.attrs["trend_origin"]
+    observed = by_location(fits.years_observed, fits)
+    return Climate.of(specification_of(fits), covariates, observed, elapsed)

@@ -6,11 +6,9 @@ import numpy as np
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
-from waveatlas.extremes.layout import climate_basis, flat_models, observed_months, provenance
-from waveatlas.extremes.terms import MID_MONTHS
-
-# Locations at a time: their (location, instant) arrays stay in the processor's cache.
-CACHE_BLOCK = 64
+from waveatlas.extremes.layout import climate_of, flat_models, specification_of
+from waveatlas.extremes.results import Results
+from waveatlas.variables import LEVELS, provenance
 
 
 def return_levels(
@@ -34,59 +32,29 @@ def return_levels(
     """
     periods = check_periods(return_periods)
     check_confidence(confidence)
-    fits, attrs = fits.compute(), fits.coefficient.attrs
-    full, seasonal = flat_models(fits)
-    observed = observed_months(fits).reshape(-1, 12)
-    elapsed = 0.0 if year is None else year - attrs["trend_origin"]
-    basis, month = climate_basis(full.terms, covariates, elapsed)
-    complete = np.isfinite(basis).all(axis=0)
-    basis, month = basis[:, complete], month[complete]
-    blocks_per_month = 1.0
-    if attrs["block"] == "year" and attrs["model"] == "pot":
-        blocks_per_month = 1 / 12  # seasonal, yet with the parameters of an annual maximum
-    elif attrs["block"] == "year":
-        month = np.zeros_like(month)  # annual maxima are all counted under January
-    months_basis = seasonal.terms.basis(MID_MONTHS, None, elapsed)
+    fits = fits.compute()
+    specification, (full, seasonal) = specification_of(fits), flat_models(fits)
+    climate = climate_of(fits, covariates, year)
+    monthly = specification.block == "month"
+    wanted = {name: one for name, one in LEVELS.items() if monthly or name.startswith("annual")}
+    results = Results(fits, wanted, return_period=periods, month=fits.month)
+    if monthly:
+        results.fill(np.arange(fits.status.size), {"months_covered": climate.observed.sum(-1)})
+    for block in results.blocks():
+        kinds = {"annual": [climate.at(block).level(full.at(block), period) for period in periods]}
+        if monthly:
+            months = climate.at(block).seasonal
+            kinds["monthly"] = [months.monthly_levels(seasonal.at(block), T) for T in periods]
+        for kind, levels in kinds.items():
+            bounded = np.stack([level.bounded(confidence) for level in levels], axis=2)
+            results.fill(block, dict(zip(level_names(kind), bounded, strict=True)))
+    dataset = results.dataset(interval=f"{100 * confidence:g}% delta-method")
+    return dataset.assign_attrs(provenance(fits, covariates))
 
-    annual = np.full((3, len(periods), len(observed)), np.nan)
-    monthly = np.full((3, len(periods), 12, len(observed)), np.nan)
-    fitted = np.flatnonzero(fits.status.values.ravel() == 0)
-    for first in range(0, len(fitted), CACHE_BLOCK):
-        block = fitted[first : first + CACHE_BLOCK]
-        weights = blocks_per_month * annual_weights(observed[block], month)
-        for index, period in enumerate(periods):
-            level = full.at(block).level(basis, weights, period)
-            annual[:, index, block] = level.value, *level.interval(confidence)
-            level = seasonal.at(block).instant_level(months_basis, period)
-            bounds = np.where(observed[block], [level.value, *level.interval(confidence)], np.nan)
-            monthly[:, index][..., block] = bounds.swapaxes(1, 2)
 
-    levels = xr.Dataset(coords=fits.status.coords, attrs=provenance(fits, covariates))
-    levels["return_period"] = (
-        "return_period",
-        periods,
-        {"long_name": "return period", "units": "year"},
-    )
-    kinds: dict[str, tuple[np.ndarray, list[str]]] = {"annual": (annual, ["return_period"])}
-    if attrs["block"] == "month":
-        kinds["monthly"] = (monthly, ["return_period", "month"])
-        levels["month"] = fits.month
-        levels["months_covered"] = (
-            fits.status.dims,
-            observed.sum(-1).reshape(fits.status.shape).astype(np.int8),
-            {"long_name": "number of calendar months that the annual level covers", "units": "1"},
-        )
-    for kind, (bounds, dims) in kinds.items():
-        for bound, values in zip(("", "lower", "upper"), bounds, strict=True):
-            name = f"{kind} return level"
-            if bound:
-                name = f"{bound} {100 * confidence:g}% delta-method bound of the {name}"
-            levels[f"{kind}_return_level_{bound}".rstrip("_")] = (
-                (*dims, *fits.status.dims),
-                values.reshape(values.shape[:-1] + fits.status.shape),
-                {"long_name": name, "units": attrs["data_units"]},
-            )
-    return levels
+def level_names(kind: str) -> list[str]:
+    """The variables of an "annual" or "monthly" level and of its bounds."""
+    return [f"{kind}_return_level{bound}" for bound in ("", "_lower", "_upper")]
 
 
 def check_periods(return_periods: Sequence[float]) -> np.ndarray:
@@ -99,11 +67,3 @@ def check_periods(return_periods: Sequence[float]) -> np.ndarray:
 def check_confidence(confidence: float) -> None:
     if not 0 < confidence < 1:
         raise WaveAtlasError(f"confidence is {confidence}; give a fraction such as 0.95")
-
-
-def annual_weights(observed: np.ndarray, month: np.ndarray) -> np.ndarray:
-    """Weights `(..., instant)` under which each `observed` calendar month counts once."""
-    count = np.bincount(month, minlength=12)
-    if (observed & (count == 0)).any():
-        raise WaveAtlasError("an annual return level needs covariates in every calendar month")
-    return observed[..., month] / count[month]

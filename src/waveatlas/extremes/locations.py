@@ -1,68 +1,91 @@
-"""Fitting the seasonal-only and the full model at every location, in blocks, through dask."""
+"""Sampling and fitting every location of an array, in blocks, through dask."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 import xarray as xr
 
-from waveatlas.extremes.fitting import Fit, Search, fit_samples
-from waveatlas.extremes.kernel.problem import Samples
-from waveatlas.extremes.layout import VARIABLES
-from waveatlas.extremes.rows import owners
-from waveatlas.extremes.status import Status
-from waveatlas.extremes.terms import Terms
+from waveatlas.errors import WaveAtlasError
+from waveatlas.extremes.covariates import align_covariates, month_numbers
+from waveatlas.extremes.fitting import fit_both
+from waveatlas.extremes.layout import describe_fits, fit_variables
+from waveatlas.extremes.sample import Instants, Sample
+from waveatlas.extremes.specification import Specification
+from waveatlas.variables import FITS, Status, provenance
 
 BLOCK = 128  # locations in a call of the kernel: long enough to hide dask's cost for a task
 
-# Turns values `(location, time)` into the likelihood's rows, and variables to keep of them.
-Sampler = Callable[[np.ndarray], tuple[Samples, dict[str, np.ndarray]]]
-
 
 @dataclass(frozen=True)
-class Design:
-    """All that the fits at different locations have in common."""
+class Sampler:
+    """Turns maxima `(location, time)` into samples, at the `usable` times of an array."""
 
-    terms: Terms
-    search: Search
-    months: np.ndarray  # (instant) counted from January of year 0
-    covariates: np.ndarray  # (instant, covariate)
-    all_covariates: bool = False
-    yearly: bool = False
+    specification: Specification
+    usable: np.ndarray  # (all times) whether it has every covariate
+    instants: Instants
+    # Of daily maxima alone:
+    day: np.ndarray | None = None  # (time)
+    instant: np.ndarray | None = None  # (time)
+    days_in_month: np.ndarray | None = None  # (instant)
 
-    @property
-    def trend_origin(self) -> int:
-        """The trend is zero in the middle of this year, the record's last."""
-        return int(self.months.max() // 12)
+    @classmethod
+    def of(
+        cls, maxima: xr.DataArray, covariates: xr.DataArray | None, specification: Specification
+    ) -> "Sampler":
+        months = month_numbers(maxima, "maxima")
+        usable, values = align_covariates(months, covariates, yearly=specification.is_annual)
+        if specification.model == "gev":
+            build = Instants.of_years if specification.is_annual else Instants.of_months
+            return cls(specification, usable, build(months[usable], values))
 
-    def basis(self, terms: Terms) -> np.ndarray:
-        years = (self.months + (6.0 if self.yearly else 0.5)) / 12
-        return terms.basis(years % 1, self.covariates, years - (self.trend_origin + 0.5))
+        time = maxima.time[usable]
+        day = time.dt.floor("D").to_index()
+        if len(day) > 1 and np.diff((day - day[0]).days).min() != 1:
+            raise WaveAtlasError(
+                "peaks over threshold need one value a day, in order; "
+                "reduce a finer record with `daily_maxima` first"
+            )
+        months, first, instant = np.unique(months[usable], return_index=True, return_inverse=True)
+        instants, lengths = Instants.of_months(months, values[first]), time.dt.days_in_month[first]
+        return cls(specification, usable, instants, day.values, instant, lengths.values)
 
-    def fit(self, samples: Samples) -> tuple[Fit, Fit]:
-        """The full and the seasonal-only model, each selected from the stationary Gumbel."""
-        terms, search = self.terms, self.search
-        fixed = None if search.fixed is None else terms.mask(search.fixed)
-        is_covariate = terms.of_kind("covariate")
-        seasonal = fit_samples(
-            samples,
-            self.basis(terms.seasonal),
-            terms.seasonal,
-            replace(search, fixed=None),
-            None if fixed is None else fixed[~is_covariate],
+    def __call__(self, values: np.ndarray) -> Sample:
+        if self.day is None or self.instant is None:
+            return Sample.of_maxima(self.instants, values)
+        quantile, separation = (
+            self.specification.threshold_quantile,
+            self.specification.separation_days,
         )
-        if not terms.covariates:
-            return seasonal, seasonal
-        if self.all_covariates:
-            fixed = np.ones((len(seasonal.status), len(is_covariate)), bool)
-            fixed[:, ~is_covariate] = seasonal.selected
-        return fit_samples(samples, self.basis(terms), terms, search, fixed), seasonal
+        assert quantile is not None and separation is not None
+        observed = np.isfinite(values)
+        threshold = np.full(len(values), np.nan)
+        for location in np.flatnonzero(observed.any(axis=1)):
+            own = values[location, observed[location]]
+            threshold[location] = np.quantile(own.astype(float), quantile)
+        starts = np.flatnonzero(np.diff(self.instant, prepend=-1))
+        coverage = np.add.reduceat(observed, starts, axis=1) / self.days_in_month
+        return Sample.of_peaks(
+            self.instants, coverage, values, self.day, self.instant, threshold, separation
+        )
 
 
-def fit_locations(values: xr.DataArray, design: Design, sampler: Sampler) -> xr.Dataset:
-    """The variables of `layout.VARIABLES`, undescribed; lazy if `values` is."""
-    fit_block = partial(_fit_block, design=design, sampler=sampler)
+def fit_locations(
+    maxima: xr.DataArray, covariates: xr.DataArray | None, specification: Specification
+) -> xr.Dataset:
+    """The fits of every location, laid out as `fits.nc`; lazy if `maxima` is."""
+    sampler = Sampler.of(maxima, covariates, specification)
+    fits = _map_locations(partial(_fit_block, sampler), maxima.isel(time=sampler.usable))
+    units, origin = maxima.attrs.get("units", "m"), sampler.instants.trend_origin
+    fits = describe_fits(fits, specification, units, trend_origin=origin)
+    fits.attrs = provenance(maxima, covariates)
+    return fits
+
+
+def _map_locations(
+    fit_block: Callable[[np.ndarray], dict[str, np.ndarray]], values: xr.DataArray
+) -> xr.Dataset:
     template = fit_block(np.empty((0, values.sizes["time"])))
     lazy = values.chunks is not None
     dims = [dim for dim in values.dims if dim != "time"]
@@ -77,14 +100,14 @@ def fit_locations(values: xr.DataArray, design: Design, sampler: Sampler) -> xr.
         partial(_fit_array, fit_block=fit_block),
         values,
         input_core_dims=[["time"]],
-        output_core_dims=[VARIABLES[name].dims for name in template],
+        output_core_dims=[FITS[name].dims for name in template],
         dask="parallelized",
         output_dtypes=[array.dtype for array in template.values()],
         dask_gufunc_kwargs={
             "output_sizes": {
                 dim: size
                 for name, array in template.items()
-                for dim, size in zip(VARIABLES[name].dims, array.shape[1:], strict=True)
+                for dim, size in zip(FITS[name].dims, array.shape[1:], strict=True)
             }
         },
         keep_attrs="override",
@@ -102,41 +125,25 @@ def _fit_array(
     return tuple(array.reshape(values.shape[:-1] + array.shape[1:]) for array in joined)
 
 
-def _fit_block(values: np.ndarray, design: Design, sampler: Sampler) -> dict[str, np.ndarray]:
-    samples, variables = sampler(values)
-    full, seasonal = design.fit(samples)
-
-    owner = owners(samples)
-    cell = 12 * owner + design.months[samples.instant] % 12
-    observed = np.bincount(cell, samples.exposure, minlength=12 * len(values))
-    variables["years_observed"] = observed.reshape(-1, 12).astype(float)
-    variables["status"] = np.where(full.status != 0, full.status, seasonal.status)
-    if not design.yearly:
-        annual = _one_a_year(owner, design.months[samples.instant], len(values))
-        variables["status"][annual] = Status.TOO_FEW_DATA
-    rejected = (full.rejected_shape != 0) | (seasonal.rejected_shape != 0)
-    variables["shape_rejected"] = rejected.astype(np.int8)
-    for suffix, fit in (("", full), ("_seasonal", seasonal)):
-        variables |= {
-            f"loglik{suffix}": fit.loglik,
-            f"aic{suffix}": fit.aic,
-            f"selected{suffix}": fit.selected.astype(np.int8),
-            f"coefficient{suffix}": fit.model.coefficient,
-            f"standard_error{suffix}": fit.standard_error,
-            f"covariance{suffix}": fit.model.covariance,
-        }
-    return {name: variables[name] for name in VARIABLES if name in variables}
+def _fit_block(sampler: Sampler, values: np.ndarray) -> dict[str, np.ndarray]:
+    sample = sampler(values)
+    full, seasonal = fit_both(sample, sampler.specification)
+    status = np.where(full.status != 0, full.status, seasonal.status)
+    if not sampler.specification.is_annual:
+        status[_one_a_year(sample)] = Status.TOO_FEW_DATA
+    return fit_variables(sample, status, full, seasonal)
 
 
-def _one_a_year(owner: np.ndarray, months: np.ndarray, count: int) -> np.ndarray:
+def _one_a_year(sample: Sample) -> np.ndarray:
     """Which locations have one value a year, in differing months.
 
     These are annual maxima on a monthly axis. Fitted as monthly, each would count many times.
     """
-    months = months[np.lexsort((months, owner))]
-    same_location = np.diff(owner) == 0
+    order = np.argsort(sample.instants.months)
+    owner, instant = np.nonzero(sample.coverage[:, order])
+    months, same_location = sample.instants.months[order][instant], np.diff(owner) == 0
 
     def anywhere(pairs: np.ndarray) -> np.ndarray:
-        return np.bincount(owner[1:][same_location & pairs], minlength=count) > 0
+        return np.bincount(owner[1:][same_location & pairs], minlength=sample.count) > 0
 
     return anywhere(np.diff(months) % 12 != 0) & ~anywhere(np.diff(months // 12) == 0)

@@ -24,6 +24,10 @@ class Estimate(NamedTuple):
         half_width = NormalDist().inv_cdf(0.5 + confidence / 2) * self.standard_error
         return self.value - half_width, self.value + half_width
 
+    def bounded(self, confidence: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The value, and the bounds of its interval."""
+        return self.value, *self.interval(confidence)
+
 
 @dataclass(frozen=True)
 class Model:
@@ -111,7 +115,7 @@ class Model:
         if not exponent:
             return (self._sum(basis, list(own)),)
         seasonal = [i for i, term in own.items() if term.kind in ("mean", "harmonic")]
-        added = [i for i, term in own.items() if term.kind == "covariate"]
+        added = [i for i in own if i not in seasonal and i not in exponent]
         growth = np.exp(self._sum(basis, exponent))
         grown = growth * self._sum(basis, seasonal)
         return grown + self._sum(basis, added), growth, grown
@@ -157,12 +161,12 @@ def _solve_level(gev: Gev, weights: np.ndarray, target: np.ndarray) -> np.ndarra
         # One instant alone reaches the target at `low`; at `high` none exceeds its fair share.
         alone = gev.from_gumbel(np.log(weights / target))
         shared = gev.from_gumbel(np.log(weights.sum(-1, keepdims=True) / target))
-        low = np.where(counted, alone, -np.inf).max(-1)
-        high = np.where(counted, shared, -np.inf).max(-1)
+        low = np.where(counted, alone, -np.inf).max(-1, initial=-np.inf)
+        high = np.where(counted, shared, -np.inf).max(-1, initial=-np.inf)
         value = (low + high) / 2
         moving = np.isfinite(value)
         value = np.where(moving, value, np.nan)
-        tolerance = 1e-10 * np.where(counted, gev.scale, 0.0).max(-1)
+        tolerance = 1e-10 * np.where(counted, gev.scale, 0.0).max(-1, initial=0.0)
 
         for _ in range(_MAX_STEPS):
             if not moving.any():

@@ -13,25 +13,22 @@ import numpy as np
 from scipy.optimize import brentq, minimize
 
 from waveatlas.extremes.fitting import Fit, log_likelihood
-from waveatlas.extremes.kernel.problem import Samples
+from waveatlas.extremes.kernel.problem import Rows
 from waveatlas.extremes.model import Estimate, Model
+from waveatlas.extremes.sample import Sample
 
 _FARTHEST = 200.0  # standard errors; a region that reaches further is taken to be open
 _SETTLED = 1e-2  # slope, in standard errors a radian, at which a bound is good to 1e-4 of one
 
 
 def profile_interval(
-    samples: Samples,
-    basis: np.ndarray,
-    fit: Fit,
-    quantity: Callable[[Model], Estimate],
-    confidence: float = 0.95,
+    sample: Sample, fit: Fit, quantity: Callable[[Model], Estimate], confidence: float = 0.95
 ) -> tuple[float, float]:
     """The bounds of `quantity` for one location's `fit`; NaN where the data set no bound."""
     estimate = quantity(fit.model)
     if not (np.isfinite(estimate.value) and estimate.standard_error > 0):
         return np.nan, np.nan
-    region = _Region.around(samples, basis, fit, confidence)
+    region = _Region.around(*sample.likelihood_rows(fit.model.terms), fit, confidence)
     return region.extreme(quantity, estimate, -1), region.extreme(quantity, estimate, 1)
 
 
@@ -43,18 +40,18 @@ class _Region:
     recover from coefficients under which an observation is impossible.
     """
 
-    samples: Samples
+    rows: Rows
     basis: np.ndarray
     fit: Fit
     axes: np.ndarray  # (term, selected term)
     radius: float
 
     @classmethod
-    def around(cls, samples: Samples, basis: np.ndarray, fit: Fit, confidence: float) -> "_Region":
+    def around(cls, rows: Rows, basis: np.ndarray, fit: Fit, confidence: float) -> "_Region":
         chosen = np.flatnonzero(fit.selected)
         axes = np.zeros((len(fit.selected), len(chosen)))
         axes[chosen] = np.linalg.cholesky(fit.model.covariance[np.ix_(chosen, chosen)])
-        return cls(samples, basis, fit, axes, NormalDist().inv_cdf(0.5 + confidence / 2))
+        return cls(rows, basis, fit, axes, NormalDist().inv_cdf(0.5 + confidence / 2))
 
     def extreme(self, quantity: Callable[[Model], Estimate], start: Estimate, sign: int) -> float:
         per_error = -sign / start.standard_error
@@ -93,4 +90,4 @@ class _Region:
         return replace(self.fit.model, coefficient=self.fit.model.coefficient + self.axes @ point)
 
     def _log_likelihood(self, model: Model) -> tuple[float, np.ndarray]:
-        return log_likelihood(self.samples, self.basis, model.terms, model.coefficient)[:2]
+        return log_likelihood(self.rows, self.basis, model.terms, model.coefficient)[:2]

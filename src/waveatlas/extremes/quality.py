@@ -1,13 +1,14 @@
 """How well a fitted model describes its own data, at many locations."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from waveatlas.extremes.distribution import Gev
-from waveatlas.extremes.kernel.problem import Samples
-from waveatlas.extremes.rows import are_peaks, at_rows, keep_rows, owners
+from waveatlas.extremes.model import Model
+from waveatlas.extremes.sample import Sample
 
 
 class Null(NamedTuple):
@@ -24,26 +25,45 @@ NULLS = {
 }
 
 
-def gumbel_residuals(gev: Gev, samples: Samples) -> Samples:
-    """The events alone, each with a value that is standard Gumbel if `gev` is right.
+def check_fit(model: Model, sample: Sample) -> dict[str, np.ndarray]:
+    """Tests of the events' heights and of their independence, `(location)`."""
+    residuals = gumbel_residuals(model.distribution(sample.instants.basis(model.terms)), sample)
+    statistic = anderson_darling(residuals)
+    shape = model.coefficient[..., model.terms.names.index("shape")]
+    covariates = np.count_nonzero(model.coefficient[..., model.terms.of_kind("covariate")], axis=-1)
+    correlation, independent = lag_one(residuals)
+    return {
+        "anderson_darling": statistic,
+        "fit_p_value": anderson_darling_p_value(
+            statistic,
+            shape,
+            peaks=sample.threshold is not None,
+            covariate_share=covariates / sample.events,
+        ),
+        "lag1_correlation": correlation,
+        "lag1_p_value": independent,
+    }
+
+
+def gumbel_residuals(gev: Gev, sample: Sample) -> Sample:
+    """The sample with values that are standard Gumbel if `gev` is right.
 
     `gev` is on `([location,] instant)`. A peak's residual is that of its height, given that it
     passed the threshold.
     """
-    events = keep_rows(samples, samples.events > 0)
-    at_events = at_rows(gev, events)
-    variate = at_events.to_gumbel(events.value)
-    if are_peaks(samples):
-        threshold = samples.value[samples.offsets[owners(events)]]  # exposure rows come first
-        excess = variate - at_events.to_gumbel(threshold)
-        variate = -np.log(-np.log(-np.expm1(-excess.clip(1e-12, 36))))
-    return events._replace(value=variate)
+    at_events = sample.distribution_at_events(gev)
+    variate = at_events.to_gumbel(sample.value)
+    if sample.threshold is None:
+        return replace(sample, value=variate - np.log(sample.at_events(sample.exposure)))
+    threshold = np.broadcast_to(sample.threshold, sample.count)[sample.owner]
+    excess = variate - at_events.to_gumbel(threshold)
+    return replace(sample, value=-np.log(-np.log(-np.expm1(-excess.clip(1e-12, 36)))))
 
 
-def anderson_darling(residuals: Samples) -> np.ndarray:
+def anderson_darling(residuals: Sample) -> np.ndarray:
     """Each location's A² against the standard Gumbel distribution."""
-    statistic = np.full(len(residuals.offsets) - 1, np.nan)
-    for location, values in enumerate(np.split(residuals.value, residuals.offsets[1:-1])):
+    statistic = np.full(residuals.count, np.nan)
+    for location, values in enumerate(np.split(residuals.value, np.cumsum(residuals.events)[:-1])):
         if count := len(values):
             rate = np.exp(-np.sort(values))
             logs = np.log(-np.expm1(-rate[::-1])) - rate
@@ -77,31 +97,33 @@ def null_predictors(shape: np.ndarray, covariate_share: ArrayLike) -> np.ndarray
     return np.stack(np.broadcast_arrays(1.0, shape != 0, shape, covariate_share), axis=-1)
 
 
-def lag_one(residuals: Samples, months: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
+def lag_one(residuals: Sample) -> tuple[np.ndarray, np.ndarray]:
     """The correlation of successive residuals' normal scores, and its two-sided p-value.
 
-    With `months`, the month of each instant, only neighbouring months make a pair.
+    Of block maxima, only those of neighbouring blocks make a pair.
     """
     from scipy.special import ndtr, ndtri_exp
 
-    owner, count = owners(residuals), len(residuals.offsets) - 1
+    owner, count, events = residuals.owner, residuals.count, residuals.events
     score = ndtri_exp(-np.exp(-residuals.value))
     paired = np.diff(owner) == 0
-    if months is not None:
-        paired &= np.diff(months[residuals.instant]) == 1
+    if residuals.threshold is None:
+        block = 1 if residuals.instants.month.any() else 12
+        paired &= np.diff(residuals.instants.months[residuals.instant]) == block
     with np.errstate(divide="ignore", invalid="ignore"):
-        rows = np.diff(residuals.offsets)
-        score -= (np.bincount(owner, score, count) / rows)[owner]
+        score -= (np.bincount(owner, score, count) / events)[owner]
         pairs = np.bincount(owner[1:], paired, count)
         covariance = np.bincount(owner[1:], paired * score[1:] * score[:-1], count) / pairs
-        correlation = covariance / (np.bincount(owner, score**2, count) / rows)
+        correlation = covariance / (np.bincount(owner, score**2, count) / events)
     return correlation, 2 * ndtr(-np.abs(correlation) * np.sqrt(pairs))
 
 
-def exceedances(gev: Gev, samples: Samples, level: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def exceedances(gev: Gev, sample: Sample, level: np.ndarray) -> dict[str, np.ndarray]:
     """How many events passed each location's `level`, and how many the model expects."""
-    owner, count = owners(samples), len(samples.offsets) - 1
-    rate = at_rows(gev, samples).rate(level[owner])
-    expected = samples.exposure * rate if are_peaks(samples) else -np.expm1(-rate)
-    observed = samples.events * (samples.value > level[owner])
-    return np.bincount(owner, observed, count), np.bincount(owner, expected, count)
+    rate = sample.exposure * np.where(sample.coverage > 0, gev.rate(level[:, None]), 0.0)
+    expected = rate if sample.threshold is not None else -np.expm1(-rate)
+    passed = sample.value > level[sample.owner]
+    return {
+        "exceedances_observed": np.bincount(sample.owner, passed, sample.count),
+        "exceedances_expected": expected.sum(-1),
+    }

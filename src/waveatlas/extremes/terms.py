@@ -49,6 +49,7 @@ class Terms:
     trend: Trend | None = None
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "covariates", tuple(self.covariates))
         check_choice("harmonics", self.harmonics, range(MAX_HARMONICS + 1))
         check_choice("scale_link", self.scale_link, get_args(ScaleLink))
         check_choice("trend", self.trend, (None, *get_args(Trend)))

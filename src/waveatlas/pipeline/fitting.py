@@ -12,13 +12,12 @@ from waveatlas.atlas.build import build_atlas
 from waveatlas.config.data import Site
 from waveatlas.config.model import Compute, Fit
 from waveatlas.errors import WaveAtlasError
-from waveatlas.extremes.gev import fit_gev
-from waveatlas.extremes.layout import provenance
-from waveatlas.extremes.pot import fit_pot
+from waveatlas.extremes.fit import fit_gev, fit_pot
 from waveatlas.pipeline.engine import map_blocks
 from waveatlas.pipeline.samples import load_result, no_days_error, read_tile, site_records
 from waveatlas.pipeline.tiles import read_tiles
 from waveatlas.storage import write_netcdf
+from waveatlas.variables import provenance
 
 CELLS_PER_BLOCK = 256  # enough to hide the cost of a task, and few enough to stay in the cache
 
@@ -112,7 +111,7 @@ def _fit_block(
 ) -> tuple[xr.Dataset, xr.Dataset]:
     sample, maxima = block
     fits = fit(sample, pcs)
-    return fits, assess_fits(sample, maxima, pcs, fits, fit, **checks)
+    return fits, assess_fits(sample, maxima, pcs, fits, **checks)
 
 
 def _project_block(

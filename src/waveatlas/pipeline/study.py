@@ -15,7 +15,7 @@ from waveatlas.storage import write_text
 
 def write_study(sites: str, out: str, *, name: str, config: str) -> None:
     """Study one site with the atlas's options. A site that cannot be fitted stops nothing."""
-    from waveatlas.study.site import study_site
+    from waveatlas.report.study.site import study_site
 
     atlas = parse_config(yaml.safe_load(config))
     site = load_result(sites).sel(site=name)

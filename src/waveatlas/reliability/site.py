@@ -7,9 +7,8 @@ import numpy as np
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
-from waveatlas.extremes.covariates import covariate_values, month_numbers
 from waveatlas.extremes.distribution import Gev
-from waveatlas.extremes.layout import model_of, observed_months
+from waveatlas.extremes.layout import climate_of, flat_models, specification_of
 from waveatlas.reliability.climate import HIGHEST, LOWEST, WaveClimate
 from waveatlas.reliability.expression import suggestion
 from waveatlas.reliability.variables import SiteWaveHeight
@@ -18,7 +17,6 @@ from waveatlas.storage import open_result
 from waveatlas.variables import Status, provenance
 
 _LISTED_SITES = 20
-_NODES_A_MONTH = 5
 
 
 def read_climate(results: Path | None, variable: SiteWaveHeight) -> tuple[WaveClimate, list[str]]:
@@ -26,7 +24,8 @@ def read_climate(results: Path | None, variable: SiteWaveHeight) -> tuple[WaveCl
     key = f"variables.{variable.names[0]}"
     name, fit, covariates, types = _read_site(results, variable.site, key)
     _check_fit(fit, f"results: {name}")
-    model, attrs, notices = model_of(fit), fit.coefficient.attrs, [*_doubts(fit, name, key)]
+    model, attrs = flat_models(fit)[0].at(0), fit.coefficient.attrs
+    notices = [*_doubts(fit, name, key)]
 
     origin = int(attrs["trend_origin"])
     year = variable.year or int(attrs.get("year_of_levels", origin))
@@ -37,30 +36,21 @@ def read_climate(results: Path | None, variable: SiteWaveHeight) -> tuple[WaveCl
     elif variable.year is not None:
         notices.append(f"{key}.year changes nothing, since the wave model has no trend")
 
-    months, values = np.arange(12), np.empty((12, 0))
-    if model.terms.covariates:
-        assert covariates is not None
-        months = month_numbers(covariates, "covariates")
-        values = covariate_values(covariates, model.terms.covariates)
-    annual = attrs["block"] == "year" and attrs["model"] != "pot"
-    if annual:  # the fit counts each year's maximum as January's
-        months = months - months % 12
-    kept = np.isfinite(values).all(axis=1) & observed_months(fit)[months % 12]
-    months, values = months[kept], values[kept]
-    fractions, weights = (np.array([0.5]), np.ones(1)) if annual else _instants_of_a_month(fit)
-    season = (months[:, None] % 12 + fractions).ravel() / 12
-    basis = model.terms.basis(season, values.repeat(fractions.size, axis=0), year - origin)
+    conditions = climate_of(fit, covariates, year).at(0)
+    kept = conditions.observed[conditions.month]
+    conditions = conditions.where(kept)
+    basis = conditions.basis(model.terms)
     _check_heights(model.distribution(basis), f"results: {name}")
 
     climate = WaveClimate(
         model,
         basis,
-        weights,
-        months,
+        conditions.lengths,
+        conditions.months,
         weather_type=types[kept] if types is not None and model.terms.covariates else None,
         threshold=float(fit.get("threshold", 0.0)),
         description={"name": name, **provenance(fit, covariates)},
-        block="year" if annual else "month",
+        block="year" if specification_of(fit).is_annual else "month",
     )
     if climate.unobserved:
         unseen = ", ".join(MONTH_NAMES[month] for month in climate.unobserved)
@@ -109,15 +99,6 @@ def _doubts(fit: xr.Dataset, name: str, key: str) -> Iterator[str]:
             f"at {name} a model that fits better was rejected for its shape: the tail is less "
             "certain than the intervals show"
         )
-
-
-def _instants_of_a_month(fit: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
-    """Fractions of a month and their weights, as the fit's own return levels take them."""
-    attrs = fit.coefficient.attrs
-    annual_rates = attrs["block"] == "year"  # of storm peaks, in a site study
-    continuous = annual_rates or attrs.get("timing") == "instant"
-    nodes, weights = np.polynomial.legendre.leggauss(_NODES_A_MONTH if continuous else 1)
-    return (nodes + 1) / 2, weights / 2 / (12 if annual_rates else 1)
 
 
 def _load(path: Path) -> xr.Dataset:

@@ -6,14 +6,15 @@ from itertools import compress
 import numpy as np
 import pandas as pd
 
-from waveatlas.extremes.status import Status
+from waveatlas.extremes.sample import Sample
+from waveatlas.sampling.calendars import MONTHS
 from waveatlas.study.companion import Companion
 from waveatlas.study.fitted import Fitted
 from waveatlas.study.intervals import Intervals
-from waveatlas.study.options import MONTHS, Options
+from waveatlas.study.options import Options
 from waveatlas.study.record import Record
-from waveatlas.study.sample import Sample
 from waveatlas.study.sensitivity import Case
+from waveatlas.variables import Status
 
 FAR_BEYOND = 4  # times the years observed
 GOVERNING_SHARE = 0.1  # of the level; or one standard error, whichever is less
@@ -29,8 +30,8 @@ def of_failure(fitted: Fitted, options: Options) -> Iterator[str]:
         wanted = f"a shape of {shape:.2f}, " if np.isfinite(shape) else "a shape "
         yield (
             f"No return level is given: the data call for {wanted}beyond the bound of "
-            f"±{options.shape_bound:g}. Look for faulty values or a mix of storm types; to accept "
-            "such a tail, raise shape_bound."
+            f"±{fitted.specification.shape_bound:g}. Look for faulty values or a mix of storm "
+            "types; to accept such a tail, raise shape_bound."
         )
     elif not fitted.ok:
         yield (
@@ -53,8 +54,8 @@ def of_rejected_model(
     yield (
         f"A {'heavy' if shape > 0 else 'short'}-tailed model, {rejected.chromosome}, fits better "
         f"(AIC {rejected.fit.aic:.1f} against {fitted.fit.aic:.1f}) but was rejected, because its "
-        f"shape reaches {shape:.2f}, beyond the bound of ±{options.shape_bound:g}. Its "
-        f"{period:g}-year level would be {_outcome(record, rejected, period)}, not "
+        f"shape reaches {shape:.2f}, beyond the bound of ±{fitted.specification.shape_bound:g}. "
+        f"Its {period:g}-year level would be {_outcome(record, rejected, period)}, not "
         f"{_outcome(record, fitted, period)}: the tail is less certain than the interval shows."
     )
 
@@ -94,11 +95,11 @@ def of_storms(
     enough = min(GOVERNING_SHARE * abs(level), float(estimate.standard_error))
     if heavy := [case for case in removals if change(case.same_terms) < -enough]:
         first, *others = sorted(heavy, key=lambda case: change(case.same_terms))
-        also = " or ".join(map(storm, others))
-        yield (
-            f"One storm governs the design value: without the storm {storm(first)} {effect(first)}."
-            + f" It also falls by over {record.amount(enough)} without that {also}." * bool(others)
-        )
+        text = f"One storm governs the design value: without the storm {storm(first)} "
+        text += f"{effect(first)}."
+        if also := " or ".join(map(storm, others)):
+            text += f" It also falls by over {record.amount(enough)} without that {also}."
+        yield text
     elif removals:
         case = max(removals, key=lambda case: abs(change(case.reselected)))
         if abs(change(case.reselected)) > enough:
@@ -113,7 +114,7 @@ def of_storms(
 
 def of_largest_event(record: Record, fitted: Fitted) -> Iterator[str]:
     sample, largest = fitted.sample, fitted.sample.value.max()
-    chance = -np.expm1(-sample.exposure * fitted.distribution.rate(largest).sum())
+    chance = -np.expm1(-sample.exposure @ fitted.distribution.rate(largest))
     if chance < _SURPRISE:
         yield (
             f"The model's tail may be too short: it gives a chance of only {chance:.1%} to a "
@@ -127,16 +128,15 @@ def _outcome(record: Record, fitted: Fitted, period: float) -> str:
 
 
 def of_extrapolation(fitted: Fitted, options: Options) -> Iterator[str]:
-    sample = fitted.sample
-    far = [f"{period:g}" for period in options.return_periods if period > FAR_BEYOND * sample.years]
+    far = [f"{period:g}" for period in options.return_periods if period > FAR_BEYOND * fitted.years]
     if far:
         yield (
             f"A return period of {' or '.join(far)} years is far beyond the record, more than "
-            f"{FAR_BEYOND} times its {sample.years:.1f} observed years."
+            f"{FAR_BEYOND} times its {fitted.years:.1f} observed years."
         )
     if fitted.has("trend"):
-        year = options.year or sample.trend_origin
-        inside = int(sample.decimal_year[0]) <= year <= sample.trend_origin
+        year = options.year or fitted.trend_origin
+        inside = fitted.sample.instants.months[0] // 12 <= year <= fitted.trend_origin
         yield f"The model has a trend: its levels are those of {year}" + (
             "." if inside else ", outside the record, where nothing shows that the trend holds."
         )
@@ -144,11 +144,12 @@ def of_extrapolation(fitted: Fitted, options: Options) -> Iterator[str]:
         yield f"No trend was selected, so the levels of {options.year} are those of any year."
 
 
-def of_gaps(sample: Sample, whole: Sample) -> Iterator[str]:
+def of_gaps(fitted: Fitted, whole: Sample) -> Iterator[str]:
     """`whole` is the sample as it would be without covariates."""
+    sample, kind = fitted.sample, fitted.specification.kind
     if lost := len(whole.value) - len(sample.value):
-        yield f"{lost} of {len(whole.value)} {sample.kind} were left out for lack of a covariate."
-    if sample.is_annual:
+        yield f"{lost} of {len(whole.value)} {kind} were left out for lack of a covariate."
+    if fitted.is_annual:
         return
     years = sample.years_observed
     if unseen := list(compress(MONTHS, years == 0)):

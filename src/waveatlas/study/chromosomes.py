@@ -18,13 +18,13 @@ def chromosome(terms: Terms, selected: np.ndarray) -> str:
     return ".".join("".join(str(int(selected[i])) for i in group) for group in _genes(terms))
 
 
-def named_terms(model: Sequence[str] | str, terms: Terms) -> list[str]:
+def named_terms(model: Sequence[str] | str, terms: Terms) -> tuple[str, ...]:
     """The terms of a model given as names, as names joined by commas, or as a chromosome."""
     if not isinstance(model, str):
-        return list(model)
+        return tuple(model)
     code = model.strip("[] ")
     if not re.fullmatch(r"[01.]+", code):
-        return [name.strip() for name in model.split(",") if name.strip()]
+        return tuple(name.strip() for name in model.split(",") if name.strip())
     genes = _genes(terms)
     if [len(group) for group in code.split(".")] != [len(group) for group in genes]:
         raise WaveAtlasError(
@@ -33,7 +33,7 @@ def named_terms(model: Sequence[str] | str, terms: Terms) -> list[str]:
         )
     indices = (index for group in genes for index in group)
     switches = zip(indices, code.replace(".", ""), strict=True)
-    return [terms.names[index] for index, switch in switches if switch == "1"]
+    return tuple(terms.names[index] for index, switch in switches if switch == "1")
 
 
 def _genes(terms: Terms) -> list[list[int]]:
@@ -45,12 +45,13 @@ def _genes(terms: Terms) -> list[list[int]]:
         table = terms.table
         return [i for i in indices if table[i].parameter == parameter and table[i].kind in kinds]
 
+    others = {term.kind for term in terms.table} - {"mean", "harmonic"}
     groups = [
         group(0, "harmonic"),
         group(1, "harmonic"),
         group(2, "mean"),
         group(2, "harmonic"),
-        group(0, "trend", "covariate"),
-        group(1, "trend", "covariate"),
+        group(0, *others),
+        group(1, *others),
     ]
     return [indices for indices in groups if indices]

@@ -8,11 +8,13 @@ import pandas as pd
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
+from waveatlas.extremes.sample import Instants, Sample
+from waveatlas.sampling.calendars import MONTHS
 from waveatlas.study.fitted import Fitted, select_model
-from waveatlas.study.options import MONTHS, Options
+from waveatlas.study.options import Options
 from waveatlas.study.record import Record, prepare_record
 from waveatlas.study.regression import FORMS, Form, Regression
-from waveatlas.study.sample import Sample, sample_maxima
+from waveatlas.study.sample import sample_maxima
 
 _LEAST_TOLERANCE, _MOST_TOLERANCE = 3600, 3 * 3600  # seconds between a wave and "its" wind
 
@@ -34,28 +36,33 @@ def study_companion(waves: Record, wind: xr.DataArray, options: Options) -> Comp
             "companion winds need waves and wind at steps finer than a day, to know the wind at "
             "the time of each maximum; give the original records"
         )
-    maxima = sample_maxima(waves, None, options.min_coverage, options.timing)
+    terms = replace(options.specification.terms, covariates=(), trend=None)
+    plain = {"model": "gev", "block": "month", "timing": options.given["timing"], "fixed": None}
+    specification = replace(options.specification, terms=terms, **plain)
+    maxima = sample_maxima(waves, None, options.min_coverage, specification.timing)
     speed = _wind_at(record, maxima.event_time)
     sample = _paired(maxima, speed)
-    if len(sample.value) < sample.fewest_events:
+    if len(sample.value) < specification.fewest_events:
         raise WaveAtlasError(
             f"the wind record is too short: {len(sample.value)} of the {len(speed)} monthly maxima "
-            f"have a wind at their time, and a fit needs {sample.fewest_events}. Check that the "
-            "records overlap"
+            f"have a wind at their time, and a fit needs {specification.fewest_events}. Check "
+            "that the records overlap"
         )
     height, regressions = maxima.value[np.isfinite(speed)], {}
     for month in range(12):
-        own = sample.month == month
+        own = sample.instants.month == month
         for form in FORMS:
             if regression := Regression.fit(form, height[own], sample.value[own]):
                 regressions[month, form] = regression
-    fitted = select_model(sample, None, replace(options, terms=None, trend=None, year=None))
+    fitted = select_model(sample, None, specification)
     return Companion(record, fitted, height, regressions)
 
 
 def pair_table(companion: Companion) -> pd.DataFrame:
     sample = companion.fitted.sample
-    return pd.DataFrame({"time": sample.time, "height": companion.height, "wind": sample.value})
+    return pd.DataFrame(
+        {"time": sample.event_time, "height": companion.height, "wind": sample.value}
+    )
 
 
 def regression_table(companion: Companion, waves: Fitted, options: Options) -> pd.DataFrame:
@@ -139,6 +146,5 @@ def _wind_at(record: Record, times: np.ndarray) -> np.ndarray:
 
 def _paired(maxima: Sample, speed: np.ndarray) -> Sample:
     known = np.isfinite(speed)
-    time, instants = maxima.time[known], np.arange(known.sum())
-    season, covariates = maxima.season[known], maxima.covariates[known]
-    return Sample("month", time, season, covariates, instants, time, speed[known])
+    instants = Instants(*(column[known] for column in maxima.instants[:3]))
+    return Sample.of_maxima(instants, speed[known], time=maxima.event_time[known])

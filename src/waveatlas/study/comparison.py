@@ -9,16 +9,17 @@ import pandas as pd
 from scipy.optimize import brentq
 
 from waveatlas.extremes.distribution import gumbel_variate
-from waveatlas.extremes.fitting import Search
-from waveatlas.extremes.gev import MIN_ANNUAL_MAXIMA
 from waveatlas.extremes.model import Estimate
-from waveatlas.extremes.terms import Terms
+from waveatlas.extremes.sample import Sample
+from waveatlas.extremes.specification import Specification
+from waveatlas.extremes.terms import Terms, Trend
 from waveatlas.sampling import calendars
-from waveatlas.study.fitted import Climate, Fitted, fit_model
+from waveatlas.sampling.calendars import MONTHS
+from waveatlas.study.fitted import Fitted, select_model
 from waveatlas.study.levels import level_columns
-from waveatlas.study.options import MONTHS, Options
+from waveatlas.study.options import Options
 from waveatlas.study.record import Record
-from waveatlas.study.sample import Sample, annual_sample
+from waveatlas.study.sample import annual_sample, observed_years
 
 _STATIONARY = Terms(harmonics=0, scale_link="identity")
 _FEWEST_FOR_A_MONTH = 10
@@ -27,9 +28,9 @@ _FEWEST_FOR_A_MONTH = 10
 def fit_each_month(fitted: Fitted, options: Options) -> dict[int, Fitted]:
     """A stationary GEV for each calendar month that was observed (Carter and Challenor 1981)."""
     sample, fits = fitted.sample, {}
-    for month in np.unique(sample.month):
-        own = sample.month == month
-        maxima = annual_sample(sample.time[own], sample.value[own], None)
+    for month in np.unique(sample.instants.month):
+        own = sample.instants.month == month
+        maxima = annual_sample(sample.event_time[own], sample.value[own], None)
         fits[int(month)] = _fit_annual(maxima, options, _FEWEST_FOR_A_MONTH)
     return fits
 
@@ -52,25 +53,22 @@ def comparison_table(
     record: Record, fitted: Fitted, each_month: dict[int, Fitted], options: Options
 ) -> pd.DataFrame:
     """Annual levels by each analysis. AICs compare only among rows with the same `sample`."""
-    sample = fitted.sample
-    search = Search(shape_bound=options.shape_bound, fixed=["shape"])
-    analyses = {"selected": fitted, "stationary": fitted.refit(search, _plain(fitted.terms))}
-    if not sample.is_annual:
-        maxima = annual_maxima(record, sample, options.min_coverage)
-        analyses["annual maxima"] = _fit_annual(maxima, options, MIN_ANNUAL_MAXIMA)
-        if options.trend:
-            analyses["annual maxima with trend"] = _fit_annual(
-                maxima, options, MIN_ANNUAL_MAXIMA, trend=True
-            )
+    plain = replace(fitted.terms, harmonics=0, trend=None)
+    analyses = {"selected": fitted, "stationary": fitted.refit(terms=plain, fixed=["shape"])}
+    if not fitted.is_annual:
+        maxima = annual_maxima(record, fitted.sample, options.min_coverage)
+        analyses["annual maxima"] = _fit_annual(maxima, options)
+        if trend := fitted.terms.trend:
+            analyses["annual maxima with trend"] = _fit_annual(maxima, options, trend=trend)
 
     rows = []
     for name, analysis in analyses.items():
         levels = [analysis.level(period) for period in options.return_periods]
-        rows += _rows(name, analysis.sample, [analysis], levels, options)
+        rows += _rows(name, analysis, [analysis], levels, options)
         if name == "stationary" and each_month:
             months = list(each_month.values())
             levels = [_combined_level(months, period) for period in options.return_periods]
-            rows += _rows("month by month", sample, months, levels, options)
+            rows += _rows("month by month", fitted, months, levels, options)
     return pd.DataFrame(rows)
 
 
@@ -80,8 +78,8 @@ def annual_maxima(record: Record, sample: Sample, min_coverage: float) -> Sample
     Each calendar month is weighted by its share of the sample's largest events, two a year, so
     that a gap in a calm summer does not cost a year and a gap in winter does.
     """
-    strongest = np.argsort(sample.value)[-2 * int(np.ceil(sample.years)) :]
-    share = np.bincount(sample.month[sample.event_instant[strongest]], minlength=12)
+    strongest = np.argsort(sample.value)[-2 * int(np.ceil(observed_years(sample))) :]
+    share = np.bincount(sample.instants.month[sample.instant[strongest]], minlength=12)
     coverage = record.month_coverage
     weighted = coverage * share[coverage.index.month - 1] / share.sum()
     of_year = weighted.groupby(coverage.index.year).sum()
@@ -91,15 +89,17 @@ def annual_maxima(record: Record, sample: Sample, min_coverage: float) -> Sample
     return annual_sample(record.time[largest], record.value[largest], None)
 
 
-def _plain(terms: Terms) -> Terms:
-    return replace(terms, harmonics=0, trend=None)
-
-
-def _fit_annual(sample: Sample, options: Options, fewest: int, *, trend: bool = False) -> Fitted:
-    terms = replace(_STATIONARY, trend=options.trend) if trend else _STATIONARY
-    fixed = ["shape", "location_trend"] if trend else ["shape"]
-    search = Search(shape_bound=options.shape_bound, fixed=fixed, min_events=fewest)
-    return fit_model(sample, Climate.of(sample, None, options), terms, search)
+def _fit_annual(
+    sample: Sample, options: Options, fewest: int | None = None, trend: Trend | None = None
+) -> Fitted:
+    specification = Specification(
+        replace(_STATIONARY, trend=trend),
+        block="year",
+        shape_bound=options.specification.shape_bound,
+        fixed=("shape", "location_trend") if trend else ("shape",),
+        min_events=fewest,
+    )
+    return select_model(sample, None, specification, options.year)
 
 
 def _combined_level(months: Sequence[Fitted], period: float) -> Estimate:
@@ -129,12 +129,12 @@ def _combined_level(months: Sequence[Fitted], period: float) -> Estimate:
 
 
 def _rows(
-    name: str, sample: Sample, fits: Sequence[Fitted], levels: Sequence[Estimate], options: Options
+    name: str, whole: Fitted, fits: Sequence[Fitted], levels: Sequence[Estimate], options: Options
 ) -> list[dict[str, Any]]:
     about = {
         "analysis": name,
-        "sample": sample.kind,
-        "size": len(sample.value),
+        "sample": whole.specification.kind,
+        "size": len(whole.sample.value),
         "status": max(part.status for part in fits).name.lower(),
         "parameters": sum(len(part.selected) for part in fits),
         "aic": sum(float(part.fit.aic) for part in fits),

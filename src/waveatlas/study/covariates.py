@@ -13,11 +13,19 @@ from waveatlas.extremes.covariates import (
     covariate_values,
     month_numbers,
 )
-from waveatlas.extremes.layout import provenance
 from waveatlas.sampling import calendars
 from waveatlas.study.record import Record
+from waveatlas.variables import provenance
 
 _EPOCH = 12 * 1970  # NumPy counts months from 1970, `month_numbers` from year 0
+
+
+def months_from_zero(times: np.ndarray) -> np.ndarray:
+    return calendars.months_of(times).astype(np.int64) + _EPOCH
+
+
+def dates_of(months: np.ndarray) -> np.ndarray:
+    return (months - _EPOCH).astype("M8[M]")
 
 
 def join_covariates(
@@ -31,7 +39,7 @@ def join_covariates(
     if not arrays:
         return None
     yearly = record.spacing == "year"
-    first, last = calendars.months_of(record.time[[0, -1]]).astype(int) + _EPOCH
+    first, last = months_from_zero(record.time[[0, -1]])
     months = np.arange(first - first % 12, last + 1, 12) if yearly else np.arange(first, last + 1)
 
     names: list[str] = []
@@ -55,7 +63,7 @@ def join_covariates(
         table[complete],
         dims=("time", "mode"),
         coords={
-            "time": calendars.as_time_coordinate((months[complete] - _EPOCH).astype("M8[M]")),
+            "time": calendars.as_time_coordinate(dates_of(months[complete])),
             "mode": ("mode", names, {"long_name": "covariate"}),
         },
         attrs={"long_name": "covariates of the fit", "units": "1", **provenance(*arrays)},

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import pandas as pd
 import xarray as xr
 
+from waveatlas.extremes.fitting import Fit
+from waveatlas.extremes.sample import Sample
+from waveatlas.extremes.specification import Specification
 from waveatlas.study.companion import Companion
 from waveatlas.study.fitted import Fitted
 from waveatlas.study.intervals import Intervals
 from waveatlas.study.options import Options
 from waveatlas.study.record import Record
-from waveatlas.study.sample import Sample
 from waveatlas.study.sensitivity import Case
 
 
@@ -21,6 +23,7 @@ class Findings:
     record: Record
     covariates: xr.DataArray | None
     intervals: Intervals
+    seasonal: Fit  # the model without covariates
     rejected: Fitted | None  # the better model that the bound on the shape kept out
     cases: Sequence[Case]
     companion: Companion | None
@@ -38,13 +41,17 @@ class Findings:
         return self.intervals.options
 
     @property
+    def specification(self) -> Specification:
+        return self.fitted.specification
+
+    @property
     def sample(self) -> Sample:
         return self.fitted.sample
 
     @property
     def year(self) -> int:
         """The year at which a trend is held."""
-        return self.options.year or self.sample.trend_origin
+        return self.options.year or self.sample.instants.trend_origin
 
     def at_design_period(self, table: str) -> pd.DataFrame:
         rows = self.tables[table]

@@ -8,10 +8,13 @@ import pandas as pd
 
 from waveatlas.extremes.distribution import gumbel_variate
 from waveatlas.extremes.model import Estimate
+from waveatlas.extremes.sample import Instants
 from waveatlas.sampling import calendars
+from waveatlas.sampling.calendars import MONTHS
+from waveatlas.study.covariates import dates_of
 from waveatlas.study.fitted import Fitted
 from waveatlas.study.intervals import Intervals, Level
-from waveatlas.study.options import MONTHS, Options, months_in
+from waveatlas.study.options import Options, months_in
 from waveatlas.study.sample import season_of
 
 _COMMON_YEAR = np.arange("2001-01-01T12", "2002-01-01", 24, dtype="datetime64[h]")
@@ -20,13 +23,13 @@ _SEASONS = ("Dec-Feb", "Mar-May", "Jun-Aug", "Sep-Nov")
 
 def level_columns(level: Estimate, confidence: float) -> dict[str, Any]:
     """An estimate with its delta-method bounds, as columns of a table."""
-    bounds = level.value, *level.interval(confidence)
+    bounds = level.bounded(confidence)
     return {name: np.asarray(bound)[()] for name, bound in zip(Level._fields, bounds, strict=True)}
 
 
 def stretches(fitted: Fitted, options: Options) -> list[str]:
     """The year, the seasons and the months."""
-    if fitted.sample.is_annual:
+    if fitted.is_annual:
         return ["year"]
     return list(dict.fromkeys(["year", *(options.seasons or _SEASONS), *MONTHS]))
 
@@ -41,6 +44,17 @@ def level_table(intervals: Intervals) -> pd.DataFrame:
         for period in options.return_periods
     ]
     return pd.DataFrame(rows).assign(interval=options.interval)
+
+
+def curve_table(fitted: Fitted, options: Options) -> pd.DataFrame:
+    """The levels of the year and of each month, at enough return periods to draw them."""
+    rows = [
+        {"stretch": stretch, "return_period": period}
+        | level_columns(fitted.level(period, months_in(stretch)), options.confidence)
+        for stretch in (["year"] if fitted.is_annual else ["year", *MONTHS])
+        for period in np.geomspace(1.5, 2 * max(100, *options.return_periods), 25)
+    ]
+    return pd.DataFrame(rows)
 
 
 def period_table(fitted: Fitted, heights: Iterable[float], options: Options) -> pd.DataFrame:
@@ -70,7 +84,7 @@ def period_of(fitted: Fitted, height: float, months: Sequence[int], confidence: 
 def seasonal_table(fitted: Fitted, options: Options) -> pd.DataFrame:
     """The parameters and quantiles on each day of an average year."""
     season, month = season_of(_COMMON_YEAR), calendars.months_of(_COMMON_YEAR).astype(int) % 12
-    basis = fitted.climate.average_year(fitted.terms, season)
+    basis = fitted.terms.basis(season, fitted.mean_covariates, fitted.climate.elapsed)
     gev = fitted.model.distribution(basis)
     parameters = gev._asdict()
     if fitted.sample.threshold is not None:
@@ -81,23 +95,21 @@ def seasonal_table(fitted: Fitted, options: Options) -> pd.DataFrame:
 
 def history_table(fitted: Fitted, options: Options) -> pd.DataFrame:
     """The quantiles in the middle of each month sampled, under its own trend and covariates."""
-    sample = fitted.sample
-    months, first = np.unique(calendars.months_of(sample.time), return_index=True)
-    month = sample.month[first]
-    season = sample.season[first] if sample.is_annual else (month + 0.5) / 12
-    year = calendars.years_of(months) + season
-    basis = fitted.terms.basis(season, sample.covariates[first], year - sample.trend_origin - 0.5)
-    columns = {"time": months.astype("datetime64[s]"), "year": year}
+    instants = fitted.sample.instants
+    months, first = np.unique(instants.months, return_index=True)
+    build = Instants.of_years if fitted.is_annual else Instants.of_months
+    middles = build(months, instants.covariates[first])
+    columns = {"time": dates_of(months).astype("M8[s]"), "year": middles.decimal_year}
+    basis, month = middles.basis(fitted.terms), middles.month
     return _quantiles(fitted, columns, basis, month, options)
 
 
 def trend_table(fitted: Fitted, options: Options) -> pd.DataFrame:
     """The annual level with the trend held at each year of the record."""
-    origin = fitted.sample.trend_origin
     rows = [
         {"year": year, "return_period": period}
         | level_columns(fitted.held_at(year).level(period), options.confidence)
-        for year in range(int(fitted.sample.decimal_year[0]), origin + 1)
+        for year in range(fitted.sample.instants.months[0] // 12, fitted.trend_origin + 1)
         for period in options.return_periods
     ]
     return pd.DataFrame(rows)

@@ -1,32 +1,37 @@
 """The choices that define a study, and their checks."""
 
-import calendar
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Literal, get_args
+from dataclasses import dataclass, fields, replace
+from typing import Any, Literal, get_args
 
 import numpy as np
+import pandas as pd
+import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.bootstrap import fewest_replicates
-from waveatlas.extremes.fitting import Criterion, Strategy
+from waveatlas.extremes.climate import YEAR
+from waveatlas.extremes.covariates import covariate_names
 from waveatlas.extremes.levels import check_periods
-from waveatlas.extremes.terms import ScaleLink, Trend, check_choice
+from waveatlas.extremes.specification import Specification, Timing
+from waveatlas.extremes.terms import check_choice
+from waveatlas.sampling.calendars import MONTH_NAMES, MONTHS
+from waveatlas.study.chromosomes import named_terms
+from waveatlas.study.record import Record
 
-ModelName = Literal["gev", "pot"]
-Timing = Literal["mid_month", "instant"]
 Interval = Literal["delta", "profile", "bootstrap"]
 
-MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-YEAR = tuple(range(12))
+THRESHOLD_QUANTILE = 0.995
+SEPARATION_DAYS = 3.0
 
 
 @dataclass(frozen=True)
 class Options:
     """As `study_site` describes them."""
 
-    model: ModelName
+    given: dict[str, Any]  # every option, as results record it
+    specification: Specification
     return_periods: Sequence[float]
     heights: Sequence[float]
     seasons: Sequence[str]
@@ -34,60 +39,62 @@ class Options:
     interval: Interval
     replicates: int
     seed: int
-    harmonics: int
-    scale_link: ScaleLink
-    timing: Timing
-    trend: Trend | None
     year: int | None
-    terms: Sequence[str] | str | None
-    criterion: Criterion
-    search: Strategy
-    shape_bound: float | None
     min_coverage: float
     threshold: float | None
-    threshold_quantile: float | None
-    separation_days: float | None
     events: Mapping[str, str]
     largest: int
     windows: Sequence[tuple[int, int]]
 
+    @classmethod
+    def of(
+        cls, arguments: dict[str, Any], record: Record, covariates: xr.DataArray | None
+    ) -> "Options":
+        seasons, events = arguments["seasons"], arguments["events"] or {}
+        given: dict[str, Any] = arguments | {
+            "return_periods": _distinct(arguments["return_periods"], "return_periods"),
+            "heights": _distinct(arguments["heights"], "heights"),
+            "seasons": [seasons] if isinstance(seasons, str) else list(seasons),
+            "events": {str(storm): str(date) for storm, date in events.items()},
+            "windows": list(arguments["windows"]),
+        }
+        own = {field.name: given[field.name] for field in fields(cls) if field.name in given}
+        return cls(given, _specification(given, record, covariates), **own)
+
     def __post_init__(self) -> None:
-        check_choice("model", self.model, get_args(ModelName))
-        check_choice("timing", self.timing, get_args(Timing))
         check_choice("interval", self.interval, get_args(Interval))
         check_periods(self.return_periods)
         for season in self.seasons:
             months_in(season)
-        quantile, separation = self.threshold_quantile, self.separation_days
+        separation = self.specification.separation_days
         rules = {
             "confidence": (0 < self.confidence < 1, "a fraction such as 0.95"),
             "heights": (np.isfinite(self.heights).all(), "finite numbers"),
             "seed": (self.seed >= 0, "0 or more"),
             "min_coverage": (0 <= self.min_coverage <= 1, "a fraction from 0 to 1"),
             "threshold": (np.isfinite(self.threshold or 0), "a finite number"),
-            "threshold_quantile": (quantile is None or 0 < quantile < 1, "a fraction, as 0.995"),
             "separation_days": (separation is None or 0 <= separation <= 365, "0 to 365 days"),
             "largest": (0 <= self.largest <= 50, "0 to 50 storms"),
             "windows": (all(a <= b for a, b in self.windows), "the first year before the last"),
         }
         for key, (holds, remedy) in rules.items():
             if not holds:
-                raise WaveAtlasError(f"{key} is {getattr(self, key)}; give {remedy}")
+                raise WaveAtlasError(f"{key} is {self.given[key]}; give {remedy}")
         self._check_combinations()
 
     def _check_combinations(self) -> None:
         """Refuse options that do not go together, rather than ignore one."""
         for key in ("threshold", "threshold_quantile", "separation_days"):
-            if self.model != "pot" and getattr(self, key) is not None:
+            if self.specification.model != "pot" and self.given[key] is not None:
                 raise WaveAtlasError(f"{key} applies only to the model 'pot'; choose that model")
-        if self.threshold is not None and self.threshold_quantile is not None:
+        if self.given["threshold"] is not None and self.given["threshold_quantile"] is not None:
             raise WaveAtlasError("give threshold or threshold_quantile, not both")
         if self.interval == "bootstrap" and self.replicates < fewest_replicates(self.confidence):
             raise WaveAtlasError(
                 f"replicates is {self.replicates}; at a confidence of {self.confidence}, give at "
                 f"least {fewest_replicates(self.confidence)}"
             )
-        if self.year is not None and self.trend is None:
+        if self.year is not None and self.specification.terms.trend is None:
             raise WaveAtlasError("year applies only to a model with a trend; give a trend too")
 
     @property
@@ -102,10 +109,36 @@ def months_in(stretch: str) -> tuple[int, ...]:
         return YEAR
     numbers: dict[str, int] = {}
     for month, short in enumerate(MONTHS):
-        names = (short, calendar.month_name[month + 1], str(month + 1), f"{month + 1:02d}")
+        names = (short, MONTH_NAMES[month], str(month + 1), f"{month + 1:02d}")
         numbers |= {name.lower(): month for name in names}
     ends = re.split(r"\s*-\s*", str(stretch).strip().lower())
     if len(ends) > 2 or not set(ends) <= set(numbers):
         raise WaveAtlasError(f"{stretch!r} is not a month or season; write it as Jan or Nov-Mar")
     first, last = numbers[ends[0]], numbers[ends[-1]]
     return tuple((first + step) % 12 for step in range((last - first) % 12 + 1))
+
+
+def _specification(
+    given: dict[str, Any], record: Record, covariates: xr.DataArray | None
+) -> Specification:
+    options = given | {"covariates": covariate_names(covariates), "terms": None}
+    if given["model"] == "pot":
+        check_choice("timing", given["timing"], get_args(Timing))
+        options |= {"block": "year", "timing": "instant"}
+        if given["threshold"] is None and given["threshold_quantile"] is None:
+            options["threshold_quantile"] = THRESHOLD_QUANTILE
+        if given["separation_days"] is None:
+            options["separation_days"] = SEPARATION_DAYS
+    elif record.spacing == "year":
+        options |= {"block": "year", "harmonics": 0}
+    specification = Specification.from_options(options)
+    if given["terms"] is None:
+        return specification
+    return replace(specification, fixed=named_terms(given["terms"], specification.terms))
+
+
+def _distinct(numbers: Sequence[float] | float, option: str) -> list[float]:
+    try:
+        return sorted({float(number) for number in pd.Series(numbers, dtype=object)})
+    except (TypeError, ValueError):
+        raise WaveAtlasError(f"{option} is {numbers!r}; give numbers") from None

@@ -9,11 +9,10 @@ import pandas as pd
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
-from waveatlas.extremes.covariates import month_numbers
-from waveatlas.extremes.gev import are_annual
-from waveatlas.extremes.layout import provenance
+from waveatlas.extremes.covariates import are_annual, month_numbers
 from waveatlas.sampling import calendars
 from waveatlas.sampling.maxima import daily_maxima, monthly_maxima
+from waveatlas.variables import provenance
 
 Spacing = Literal["hour", "day", "month", "year"]  # "hour" is anything finer than a day
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import stdtr, stdtrit
+from scipy.special import stdtrit
 
 Form = Literal["linear", "power"]
 Band = Literal["mean", "future", "simplified"]
@@ -28,6 +28,8 @@ class Regression:
     intercept: float
     alpha: float
     rmse: float
+    correlation: float
+    p_value: float  # of the two-sided t-test that the slope is zero
 
     @classmethod
     def fit(cls, form: Form, height: np.ndarray, wind: np.ndarray) -> "Regression | None":
@@ -37,9 +39,12 @@ class Regression:
             height, wind = np.log(height[positive]), np.log(wind[positive])
         if len(height) < _FEWEST_PAIRS or np.ptp(height) == 0 or np.ptp(wind) == 0:
             return None
-        alpha, intercept = np.polyfit(height, wind, 1)
-        rmse = np.sqrt(np.sum((wind - intercept - alpha * height) ** 2) / (len(wind) - 2))
-        return cls(form, height, wind, intercept, alpha, rmse)
+        from scipy.stats import linregress
+
+        line = linregress(height, wind)
+        squares = np.sum((wind - line.intercept - line.slope * height) ** 2)
+        rmse = np.sqrt(squares / (len(wind) - 2))
+        return cls(form, height, wind, line.intercept, line.slope, rmse, line.rvalue, line.pvalue)
 
     @property
     def b(self) -> float:
@@ -52,17 +57,6 @@ class Regression:
     @property
     def residuals(self) -> np.ndarray:
         return self.y - self.fitted_values
-
-    @property
-    def correlation(self) -> float:
-        return float(np.corrcoef(self.x, self.y)[0, 1])
-
-    @property
-    def p_value(self) -> float:
-        """Of the two-sided t-test that the slope is zero."""
-        with np.errstate(divide="ignore"):
-            statistic = self.alpha * np.sqrt(self._spread) / self.rmse
-        return float(2 * stdtr(len(self.x) - 2, -abs(statistic)))
 
     @property
     def shows_relation(self) -> bool:
@@ -86,12 +80,8 @@ class Regression:
         return float(self._errors(self.x, "future", confidence).mean())
 
     def _errors(self, x: np.ndarray, kind: Band, confidence: float) -> np.ndarray:
-        leverage = 1 / len(self.x) + (x - self.x.mean()) ** 2 / self._spread
+        leverage = 1 / len(self.x) + (x - self.x.mean()) ** 2 / (len(self.x) * self.x.var())
         return stdtrit(len(self.x) - 2, 0.5 + confidence / 2) * np.sqrt(leverage + (kind != "mean"))
-
-    @property
-    def _spread(self) -> float:
-        return float(np.sum((self.x - self.x.mean()) ** 2))
 
     def _transform(self, height: ArrayLike) -> np.ndarray:
         height = np.asarray(height, float)

@@ -7,10 +7,9 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from waveatlas.extremes.fitting import Fit
-from waveatlas.extremes.status import Status
 from waveatlas.study.chromosomes import chromosome
-from waveatlas.study.fitted import Fitted, search_for
-from waveatlas.study.options import Options
+from waveatlas.study.fitted import Fitted
+from waveatlas.variables import Status
 
 
 def coefficient_table(fitted: Fitted) -> pd.DataFrame:
@@ -39,7 +38,7 @@ def path_table(fitted: Fitted) -> pd.DataFrame:
     return _without_unused_terms(rows)
 
 
-def nested_table(fitted: Fitted, options: Options) -> pd.DataFrame:
+def nested_table(fitted: Fitted) -> pd.DataFrame:
     """The ladder of models in table 1 of Méndez et al. (2006), as far as the candidates reach.
 
     Each is tested by its likelihood ratio (equation 11) against the simpler one in `against`.
@@ -67,7 +66,7 @@ def nested_table(fitted: Fitted, options: Options) -> pd.DataFrame:
     for name, simpler, added in ladder:
         rungs[name] = against, held, parent = rungs[simpler]
         if added:
-            fit = fitted.refit(search_for(fitted.sample, options, held + added)).fit
+            fit = fitted.refit(fixed=held + added).fit
             rungs[name] = name, held + added, fit
             about = {"model": name, "against": against, "status": _status(fit)}
             rows.append(about | _describe(fitted, fit, parent))

@@ -11,13 +11,14 @@ import pandas as pd
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
-from waveatlas.extremes.status import Status
-from waveatlas.study.fitted import Fitted, search_for, select_model
-from waveatlas.study.levels import level_columns
+from waveatlas.extremes.sample import Sample
+from waveatlas.study.fitted import Fitted, select_model
+from waveatlas.study.levels import level_columns, seasonal_table
 from waveatlas.study.options import Options
 from waveatlas.study.record import Record
-from waveatlas.study.sample import Sample, draw_sample
+from waveatlas.study.sample import draw_sample
 from waveatlas.study.storms import Storm, is_fitted
+from waveatlas.variables import Status
 
 
 @dataclass(frozen=True)
@@ -38,10 +39,10 @@ class Case:
 def _refits(
     fitted: Fitted, sample: Sample, covariates: xr.DataArray | None, options: Options
 ) -> tuple[Fitted, Fitted]:
-    reselected = select_model(sample, covariates, options)
+    reselected = select_model(sample, covariates, options.specification, options.year)
     if not fitted.selected or reselected.selected == fitted.selected:
         return reselected, reselected
-    return reselected.refit(search_for(sample, options, fitted.selected)), reselected
+    return reselected.refit(fixed=fitted.selected), reselected
 
 
 def storm_cases(
@@ -59,7 +60,7 @@ def storm_cases(
         return Case(name, *_refits(fitted, sample, covariates, options), some)
 
     def weigh(storm: Storm) -> Case:
-        if options.model == "gev" and not is_fitted(storm, fitted.sample):
+        if options.specification.model == "gev" and not is_fitted(storm, fitted.sample):
             sample = draw_sample(record.counting(storm.time), covariates, options)
             if is_fitted(storm, sample):
                 refits = _refits(fitted, sample, covariates, options)
@@ -77,22 +78,22 @@ def window_cases(
     """Each window alone, at the study's threshold, with any trend held at its own last year."""
     options = replace(options, year=None)
     if fitted.sample.threshold is not None:
-        options = replace(options, threshold=fitted.sample.threshold, threshold_quantile=None)
+        options = replace(options, threshold=fitted.sample.threshold)
     cases = []
     for first, last in options.windows:
         part = record.between(first, last)
         sample = draw_sample(part, covariates, options) if len(part.value) else None
         if sample is None or not len(sample.value):
             raise WaveAtlasError(
-                f"the window {first}-{last} holds no {fitted.sample.kind}; choose years within "
-                "{}-{}".format(*record.years)
+                f"the window {first}-{last} holds no {fitted.specification.kind}; choose years "
+                "within {}-{}".format(*record.years)
             )
         own = None if covariates is None else covariates.sel(time=slice(f"{first}", f"{last}"))
         cases.append(Case(f"{first}-{last} only", *_refits(fitted, sample, own, options)))
     return cases
 
 
-def rejected_model(fitted: Fitted, options: Options) -> Fitted | None:
+def rejected_model(fitted: Fitted) -> Fitted | None:
     """The best model that the bound on the shape kept out, if it beats the one selected.
 
     It is where the search ends without the bound, or else one that was refused on the way.
@@ -100,9 +101,9 @@ def rejected_model(fitted: Fitted, options: Options) -> Fitted | None:
     fits = [step.fit for step in fitted.path if not step.accepted]
     if not fits or not fitted.ok:
         return None
-    unbounded = replace(search_for(fitted.sample, options, None), shape_bound=None)
-    fits.append(fitted.refit(unbounded).fit)
-    penalty = 2 if options.criterion == "aic" else np.log(len(fitted.sample.value))
+    specification = fitted.specification
+    fits.append(fitted.refit(shape_bound=None).fit)
+    penalty = 2 if specification.criterion == "aic" else np.log(len(fitted.sample.value))
 
     def score(model: Fitted) -> float:
         return float(penalty * len(model.selected) - 2 * model.fit.loglik)
@@ -112,7 +113,7 @@ def rejected_model(fitted: Fitted, options: Options) -> Fitted | None:
         for fit in fits
         if np.isfinite(fit.model.covariance).all()
     ]
-    beyond = [m for m in models if abs(m.largest_shape) > (options.shape_bound or np.inf)]
+    beyond = [m for m in models if abs(m.largest_shape) > (specification.shape_bound or np.inf)]
     best = min([fitted, *beyond], key=score)
     return None if best is fitted else best
 
@@ -137,6 +138,13 @@ def sensitivity_table(fitted: Fitted, cases: Sequence[Case], options: Options) -
                 | {"reselected": float(other.level(period).value), "chromosome": other.chromosome}
             )
     return pd.DataFrame(rows)
+
+
+def seasons_table(cases: Sequence[Case], options: Options) -> pd.DataFrame:
+    """The design period's quantile through the year, in each case that could be fitted."""
+    options = replace(options, return_periods=[options.design_period])
+    tables = {c.name: seasonal_table(c.same_terms, options) for c in cases if c.same_terms.ok}
+    return pd.concat(tables, names=["case"]).reset_index("case").reset_index(drop=True)
 
 
 def _without(

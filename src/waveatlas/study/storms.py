@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from waveatlas.errors import WaveAtlasError
+from waveatlas.extremes.sample import Sample
 from waveatlas.study.record import DAY, Record
-from waveatlas.study.sample import Sample
 
 _HALF_DURATION = 3 * DAY
 

@@ -5,24 +5,31 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from waveatlas.extremes.fitting import Fit, Search, fit_samples, peak_samples
+from waveatlas.extremes.fitting import Fit, fit_sample
+from waveatlas.extremes.sample import UNDATED, Instants, Sample
+from waveatlas.extremes.specification import Specification
 from waveatlas.extremes.terms import Terms
 from waveatlas.sampling.peaks import storm_peaks
+from waveatlas.study.fitted import Fitted
 from waveatlas.study.record import Record
 
 _THRESHOLDS = 30
 _FEWEST_STORMS = 10
-_STATIONARY = Terms(harmonics=0, scale_link="identity")
+_PARETO = Specification(
+    Terms(0, scale_link="identity"), shape_bound=None, fixed=("shape",), min_events=1
+)
 
 
-def threshold_table(
-    record: Record, chosen: float, separation_days: float, years: float, confidence: float
-) -> pd.DataFrame:
+def threshold_table(record: Record, fitted: Fitted, confidence: float) -> pd.DataFrame:
     """Mean excess, L-moment ratios and Pareto parameters, declustering anew at each threshold.
 
     Above a threshold that is high enough, the mean excess is linear, the L-moment ratios lie on
     the Pareto curve, and the shape and `modified_scale` are constant.
     """
+    from scipy.stats import lmoment
+
+    chosen, separation_days = fitted.sample.threshold, fitted.specification.separation_days
+    assert separation_days is not None
     day = record.time.astype(int) / 86400
 
     def peaks_over(threshold: float) -> np.ndarray:
@@ -48,8 +55,12 @@ def threshold_table(
             "shape": (shape, covariance[1, 1]),
             "modified_scale": (scale - shape * threshold, modify @ covariance @ modify),
         }
-        row = {"threshold": threshold, "storms": len(excess), "per_year": len(excess) / years}
-        row["l_skewness"], row["l_kurtosis"] = l_moment_ratios(excess)
+        row = {
+            "threshold": threshold,
+            "storms": len(excess),
+            "per_year": len(excess) / fitted.years,
+        }
+        row["l_skewness"], row["l_kurtosis"] = lmoment(excess, [3, 4])
         row["scale"] = scale
         for name, (value, variance) in estimates.items():
             half = z * np.sqrt(variance)
@@ -65,26 +76,13 @@ def fit_pareto(excess: np.ndarray) -> Fit:
     Méndez's equation 4 its scale is the Pareto scale. That scale's variance holds the error of
     the event rate as well, which is independent of the rest and is taken out.
     """
-    count = len(excess)
-    samples = peak_samples(excess, np.zeros(count), 0.0, [count])
-    search = Search(shape_bound=None, fixed=["shape"])
-    fit = fit_samples(samples, _STATIONARY.basis(0.0), _STATIONARY, search).at(0)
+    count, once = len(excess), Instants.of_months(np.zeros(1, int))
+    first, dates = np.zeros(count, int), np.full(count, UNDATED)
+    fit = fit_sample(Sample(once, np.full(1, count), first, first, excess, dates, 0.0), _PARETO)
     to_pareto = np.eye(3)
     to_pareto[1, 0] = -fit.model.coefficient[2]  # scale + shape (threshold - location)
     fit.model.covariance[:] = to_pareto @ fit.model.covariance @ to_pareto.T
     return fit
-
-
-def l_moment_ratios(values: np.ndarray) -> tuple[float, float]:
-    """L-skewness and L-kurtosis, from unbiased probability-weighted moments (Hosking 1990)."""
-    ordered, count = np.sort(values), len(values)
-    weight, moments = np.ones(count), []
-    for order in range(4):
-        moments.append(np.mean(weight * ordered))
-        weight = weight * (np.arange(count) - order) / (count - 1 - order)
-    b0, b1, b2, b3 = moments
-    spread = 2 * b1 - b0
-    return (6 * b2 - 6 * b1 + b0) / spread, (20 * b3 - 30 * b2 + 12 * b1 - b0) / spread
 
 
 def pareto_l_kurtosis(l_skewness: np.ndarray) -> np.ndarray:

@@ -1,7 +1,7 @@
 """The cost (negative log-likelihood) with its analytic gradient and Hessian.
 
 The GEV likelihood is equation 7 of Menéndez et al. (2009), the point process equation 7 of
-Méndez et al. (2006); `Samples` says how one expression holds both.
+Méndez et al. (2006); `Rows` says how one expression holds both.
 """
 
 import numpy as np
@@ -15,7 +15,7 @@ from waveatlas.extremes.kernel.problem import (
     SEASONAL,
     SHAPE,
     Problem,
-    Samples,
+    Rows,
     Structure,
     problem_at,
 )
@@ -224,10 +224,10 @@ def differentiate(problem: Problem, terms: np.ndarray) -> tuple[np.ndarray, np.n
 
 @entry_point
 def evaluate(
-    samples: Samples, basis: np.ndarray, structure: Structure, coefficient: np.ndarray
+    rows: Rows, basis: np.ndarray, structure: Structure, coefficient: np.ndarray
 ) -> tuple[float, np.ndarray, np.ndarray]:
     """Cost, gradient and Hessian of the first location, in every term."""
-    problem = problem_at(0, samples, basis, structure)
+    problem = problem_at(0, rows, basis, structure)
     cost = cost_at(problem, coefficient)
     gradient, hessian = differentiate(problem, np.arange(len(coefficient)))
     return cost, gradient, hessian

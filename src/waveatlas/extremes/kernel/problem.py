@@ -26,7 +26,7 @@ class Structure(NamedTuple):
     log_scale: bool
 
 
-class Samples(NamedTuple):
+class Rows(NamedTuple):
     """The likelihood's rows for many locations, end to end.
 
     With `rate(y) = (1 + shape (y - location) / scale) ** (-1 / shape)`, a row adds
@@ -65,23 +65,23 @@ def _aligned_zeros(count: int, rows: int) -> np.ndarray:
 
 
 @compiled
-def problem_at(location: int, samples: Samples, basis: np.ndarray, structure: Structure) -> Problem:
+def problem_at(location: int, rows: Rows, basis: np.ndarray, structure: Structure) -> Problem:
     """Gather a location's rows, padded with weightless copies of the last to whole vectors."""
-    first, end = samples.offsets[location], samples.offsets[location + 1]
-    rows = -((first - end) // _ROWS_PER_PASS) * _ROWS_PER_PASS
-    own_basis, data = _aligned_zeros(len(basis), rows), _aligned_zeros(3, rows)
-    for row in range(rows):
+    first, end = rows.offsets[location], rows.offsets[location + 1]
+    size = -((first - end) // _ROWS_PER_PASS) * _ROWS_PER_PASS
+    own_basis, data = _aligned_zeros(len(basis), size), _aligned_zeros(3, size)
+    for row in range(size):
         source = min(first + row, end - 1)
-        data[0, row] = samples.value[source]
+        data[0, row] = rows.value[source]
         if first + row < end:
-            data[1, row], data[2, row] = samples.events[source], samples.exposure[source]
+            data[1, row], data[2, row] = rows.events[source], rows.exposure[source]
         for column in range(len(basis)):
-            own_basis[column, row] = basis[column, samples.instant[source]]
+            own_basis[column, row] = basis[column, rows.instant[source]]
     jacobian_terms = 0
     for role in structure.role:
         if role == GROWTH:
             jacobian_terms = len(structure.role)
-    work = _aligned_zeros(12 + jacobian_terms, rows)
+    work = _aligned_zeros(12 + jacobian_terms, size)
     return Problem(
         structure, own_basis, data[0], data[1], data[2], work[:3], work[3:6], work[6:12], work[12:]
     )

@@ -10,12 +10,12 @@ from waveatlas.extremes.kernel.problem import (
     LOCATION,
     SCALE,
     Problem,
-    Samples,
+    Rows,
     Structure,
     problem_at,
 )
 from waveatlas.extremes.kernel.solver import largest_shape, minimise, sweep
-from waveatlas.extremes.status import Status
+from waveatlas.variables import Status
 
 _OK = Status.OK.value
 _NOT_CONVERGED = Status.NOT_CONVERGED.value
@@ -261,7 +261,7 @@ def _search(
 
 @entry_point
 def search_all(
-    samples: Samples,
+    rows: Rows,
     basis: np.ndarray,
     structure: Structure,
     plan: Plan,
@@ -275,7 +275,7 @@ def search_all(
     for location in range(len(outcome.status)):
         if outcome.status[location] != _OK:
             continue
-        problem = problem_at(location, samples, basis, structure)
+        problem = problem_at(location, rows, basis, structure)
         model, outcome.rejected_shape[location] = _search(problem, plan, location, path[location])
 
         coefficient, terms = model.coefficient, _indices(model.selected)

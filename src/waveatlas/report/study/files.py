@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from waveatlas.errors import WaveAtlasError
-from waveatlas.report.study.dataset import as_dataset
 from waveatlas.report.study.summary import summarise
 from waveatlas.report.study.text import describe
 from waveatlas.storage import write_csv, write_netcdf, write_text
+from waveatlas.study.dataset import as_dataset
 from waveatlas.study.findings import Findings
 
 

@@ -1,19 +1,16 @@
 """A study as one JSON object."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import asdict
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from waveatlas import __version__
+from waveatlas.sampling.calendars import MONTHS
 from waveatlas.study.findings import Findings
 from waveatlas.study.fitted import Fitted
 from waveatlas.study.intervals import Level
-from waveatlas.study.options import MONTHS
-from waveatlas.study.sample import separation_of
+from waveatlas.study.plain import plain
 
 # The others have a row for each event or day, and are left to CSV.
 _SHORT_TABLES = (
@@ -36,9 +33,9 @@ def summarise(findings: Findings, warnings: Sequence[str]) -> dict[str, Any]:
         "start": record.time[0],
         "end": record.time[-1],
         "max": record.value.max(),
-        "model": options.model,
-        "block": sample.block,
-        "years_observed": sample.years,
+        "model": options.specification.model,
+        "block": findings.specification.block,
+        "years_observed": findings.fitted.years,
         **_model(findings.fitted),
         **_levels(findings.tables["return_levels"]),
         "confidence": options.confidence,
@@ -48,9 +45,12 @@ def summarise(findings: Findings, warnings: Sequence[str]) -> dict[str, Any]:
         "rejected_model": None,
     }
     if sample.threshold is not None:
-        summary |= {"threshold": sample.threshold, "separation_days": separation_of(options)}
-    if options.trend:
-        summary |= {"trend_origin": sample.trend_origin}
+        summary |= {
+            "threshold": sample.threshold,
+            "separation_days": options.specification.separation_days,
+        }
+    if options.specification.terms.trend:
+        summary |= {"trend_origin": findings.fitted.trend_origin}
     if rejected := findings.rejected:
         levels = {f"{T:g}": float(rejected.level(T).value) for T in options.return_periods}
         summary["rejected_model"] = {
@@ -67,26 +67,8 @@ def summarise(findings: Findings, warnings: Sequence[str]) -> dict[str, Any]:
             "regressions": findings.tables["wind_regressions"],
             "design": findings.tables["wind_design"],
         }
-    about = {"options": asdict(options), "waveatlas_version": __version__}
+    about = {"options": options.given, "waveatlas_version": __version__}
     return plain(summary | findings.notes | about)
-
-
-def plain(value: Any) -> Any:
-    """The same in the types that JSON and YAML have."""
-    match value:
-        case pd.DataFrame():
-            return plain(value.to_dict("records"))
-        case dict():
-            return {str(key): plain(item) for key, item in value.items()}
-        case list() | tuple():
-            return [plain(item) for item in value]
-        case np.datetime64():
-            return str(value)
-        case np.generic() | np.ndarray():
-            return plain(value.tolist())
-        case float() if not math.isfinite(value):
-            return None
-    return value
 
 
 def _model(fitted: Fitted) -> dict[str, Any]:

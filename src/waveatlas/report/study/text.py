@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from waveatlas.report.text import columns, printable
 from waveatlas.study.findings import Findings
-from waveatlas.study.sample import separation_of
 
 _WIDTH = 100
 _INTERVALS = {"delta": "delta-method", "profile": "profile-likelihood", "bootstrap": "bootstrap"}
@@ -40,22 +40,27 @@ def _heading(findings: Findings) -> Iterator[str]:
     yield _wrapped("Study of {}{}, {}-{}".format(record.long_name, place, *record.years))
     if "synthetic" in findings.notes:
         yield _wrapped(f"SYNTHETIC DATA. {findings.notes['synthetic']}")
-    size = f"{len(sample.value)} {sample.kind}"
+    size = f"{len(sample.value)} {findings.specification.kind}"
     if sample.threshold is not None:
         size += f" over {record.amount(sample.threshold)}"
-        size += f", at least {separation_of(findings.options):g} days apart"
+        size += f", at least {findings.specification.separation_days:g} days apart"
     highest = record.value.argmax()
-    unit = "Y" if sample.is_annual else "M" if record.holds_block_maxima else "D"
+    unit = "Y" if findings.specification.is_annual else "M" if record.holds_block_maxima else "D"
     when = record.time[highest].astype(f"datetime64[{unit}]")
     rows = [
-        ("sample", size if sample.is_annual else f"{size}, in {sample.years:.1f} observed years"),
+        (
+            "sample",
+            size
+            if findings.specification.is_annual
+            else f"{size}, in {findings.fitted.years:.1f} observed years",
+        ),
         ("largest", f"{record.amount(record.value[highest])}, {when}"),
         ("status", f"{fitted.status.value} ({fitted.status.name.lower()})"),
     ]
     if fitted.selected:
         code, fit = fitted.chromosome, fitted.fit
         scores = f"log-likelihood {fit.loglik:.2f}, AIC {fit.aic:.2f}"
-        rows.append(("model", f"{findings.options.model.upper()} [{code}], {scores}"))
+        rows.append(("model", f"{findings.specification.model.upper()} [{code}], {scores}"))
     yield from _table(rows, left=2)
 
 
@@ -69,7 +74,7 @@ def _levels(findings: Findings) -> Iterator[str]:
         f"{_INTERVALS[options.interval]} intervals"
     )
     yield from _by_period(findings, levels, "stretch", "once in")
-    if not findings.sample.is_annual:
+    if not findings.specification.is_annual:
         yield "  A month's or season's level is exceeded once in so many Januaries, or winters."
     if findings.sample.threshold is not None and levels["estimate"].isna().any():
         yield "  A dash is a level below the threshold, of which the model says nothing."
@@ -87,18 +92,20 @@ def _periods(findings: Findings) -> Iterator[str]:
 
 
 def _coefficients(findings: Findings) -> Iterator[str]:
-    table, sample = findings.tables["coefficients"], findings.sample
+    table = findings.tables["coefficients"]
     if table.empty:
         return
-    link = "log of the scale" if findings.options.scale_link == "log" else "scale itself"
-    block = "monthly" if sample.block == "month" else "annual"
+    link = (
+        "log of the scale" if findings.specification.terms.scale_link == "log" else "scale itself"
+    )
+    block = "monthly" if findings.specification.block == "month" else "annual"
     yield f"Coefficients of the {block} maximum's GEV; scale terms add up to the {link}"
     rows = [
         (row.term, f"{row.estimate:.5f}", f"{row.standard_error:.5f}") for row in table.itertuples()
     ]
     yield from _table([("", "estimate", "std error"), *rows])
     if findings.fitted.has("trend"):
-        yield f"  A trend is per year, from the middle of {sample.trend_origin}."
+        yield f"  A trend is per year, from the middle of {findings.fitted.trend_origin}."
 
 
 def _models(findings: Findings) -> Iterator[str]:
@@ -108,7 +115,7 @@ def _models(findings: Findings) -> Iterator[str]:
 
     header = ["chromosome", "terms", "loglik", "AIC", "p"]
     if len(path := findings.tables["selection"]) > 1:
-        yield f"Stepwise selection by {findings.options.criterion.upper()}"
+        yield f"Stepwise selection by {findings.specification.criterion.upper()}"
         rows = [
             [str(row.step), row.change + " (shape refused)" * (not row.accepted), *scores(row)]
             for row in path.itertuples()
@@ -188,7 +195,7 @@ def _design_level(findings: Findings) -> str:
 
 
 def _in_units(findings: Findings) -> str:
-    return f" ({_printable(findings.record.units)})" if findings.record.units else ""
+    return f" ({printable(findings.record.units)})" if findings.record.units else ""
 
 
 def _outcome(findings: Findings, row: Any) -> str:
@@ -211,20 +218,9 @@ def _number(value: float, spec: str, missing: str = "-") -> str:
 
 def _table(rows: Iterable[Sequence[str]], left: int = 1) -> Iterator[str]:
     """Indented columns: the first `left` of text, the rest of numbers."""
-    cells = [[_printable(cell) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    for row in cells:
-        padded = (
-            cell.ljust(width) if column < left else cell.rjust(width)
-            for column, (cell, width) in enumerate(zip(row, widths, strict=True))
-        )
-        yield ("  " + "  ".join(padded)).rstrip()
+    return (f"  {line}".rstrip() for line in columns(rows, left))
 
 
 def _wrapped(text: str, bullet: str = "") -> str:
     indent = " " * len(bullet)
-    return textwrap.fill(_printable(text), _WIDTH, initial_indent=bullet, subsequent_indent=indent)
-
-
-def _printable(text: str) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in text)
+    return textwrap.fill(printable(text), _WIDTH, initial_indent=bullet, subsequent_indent=indent)

@@ -13,7 +13,7 @@ from waveatlas.study.findings import Findings
 def draw_study(findings: Findings, folder: Path) -> list[Path]:
     """Save each figure that applies as PNG and PDF, and return the files."""
     fitted, tables = findings.fitted, findings.tables
-    varies = fitted.has("trend") or fitted.has("covariate") or findings.options.model == "pot"
+    varies = fitted.has("trend") or fitted.has("covariate") or findings.specification.model == "pot"
     figures: dict[str, tuple[Callable[[Findings], Figure], bool]] = {
         "record": (levels.record, True),
         "return_levels": (levels.return_levels, fitted.ok),

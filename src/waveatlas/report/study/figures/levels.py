@@ -25,7 +25,6 @@ from waveatlas.report.style import (
 from waveatlas.sampling import calendars
 from waveatlas.sampling.calendars import MONTHS
 from waveatlas.study.findings import Findings
-from waveatlas.study.levels import level_columns
 from waveatlas.study.sample import season_of
 
 
@@ -38,7 +37,11 @@ def record(findings: Findings) -> Figure:
         years = _years(daily.index.to_numpy())
         ax.plot(years, daily, color=LIGHT_GREY, linewidth=0.3, label="daily maxima")
     ax.plot(
-        _years(sample.event_time), sample.value, color=BLUE, label=f"{sample.kind} fitted", **DOTS
+        _years(sample.event_time),
+        sample.value,
+        color=BLUE,
+        label=f"{findings.specification.kind} fitted",
+        **DOTS,
     )
     if sample.threshold is not None:
         label = literal(f"threshold, {series.amount(sample.threshold)}")
@@ -58,10 +61,11 @@ def record(findings: Findings) -> Figure:
 def return_levels(findings: Findings) -> Figure:
     """Menéndez et al. (2009), figure 9, with the record's own annual rates for a check."""
     fitted, options, sample = findings.fitted, findings.options, findings.sample
-    periods = np.geomspace(1.5, 2 * max(100, *options.return_periods), 25)
-    figure = new_figure(PAGE_WIDTH * (0.6 if sample.is_annual else 1), 3.4)
-    axes = figure.subplots(1, 2 - sample.is_annual, sharey=True, squeeze=False)[0]
-    annual = pd.DataFrame(level_columns(fitted.level(T), options.confidence) for T in periods)
+    curves = dict(list(findings.tables["return_level_curves"].groupby("stretch")))
+    annual = curves["year"]
+    periods = annual["return_period"].to_numpy()
+    figure = new_figure(PAGE_WIDTH * (0.6 if findings.specification.is_annual else 1), 3.4)
+    axes = figure.subplots(1, 2 - findings.specification.is_annual, sharey=True, squeeze=False)[0]
     model = f"model in {findings.year}" if fitted.has("trend") else "model"
     band(axes[0], periods, annual, f"{model}, with {percent(findings)} delta-method band")
     if options.interval != "delta":
@@ -71,9 +75,9 @@ def return_levels(findings: Findings) -> Figure:
 
     rank = np.arange(1, len(sample.value) + 1)
     observed = (
-        (sample.years + 1) / rank
-        if sample.is_annual
-        else -1 / np.expm1(-rank / (sample.years + 0.5))
+        (findings.fitted.years + 1) / rank
+        if findings.specification.is_annual
+        else -1 / np.expm1(-rank / (findings.fitted.years + 0.5))
     )
     shown = observed >= periods[0]
     highest = np.sort(sample.value)[::-1]
@@ -83,9 +87,9 @@ def return_levels(findings: Findings) -> Figure:
     )
     axes[0].legend(loc="upper left")
 
-    if not sample.is_annual:
+    if not findings.specification.is_annual:
         for month, name in enumerate(MONTHS):
-            curve = [fitted.level(period, [month]).value for period in periods]
+            curve = curves[name]["estimate"]
             season, place = divmod((month + 1) % 12, 3)
             line, colour = ("--", "-", ":")[place], (BLUE, GREEN, ORANGE, VERMILION)[season]
             axes[1].plot(periods, curve, line, color=colour, linewidth=0.9, label=name)
@@ -135,10 +139,14 @@ def through_time(findings: Findings) -> Figure:
     figure = new_figure(height=3.2)
     ax, sample, period = figure.subplots(), findings.sample, findings.options.design_period
     history = findings.at_design_period("through_time")
-    step = "YS" if sample.is_annual else "MS"
+    step = "YS" if findings.specification.is_annual else "MS"
     history = history.set_index("time").asfreq(step)  # a gap breaks the line
     what = (
-        "year's" if sample.is_annual else "instantaneous" if sample.block == "year" else "month's"
+        "year's"
+        if findings.specification.is_annual
+        else "instantaneous"
+        if findings.specification.block == "year"
+        else "month's"
     )
     band(ax, history["year"], history, f"{what} {period:g}-year level, {percent(findings)} band")
     ax.lines[-1].set_linewidth(0.6)
@@ -151,7 +159,13 @@ def through_time(findings: Findings) -> Figure:
             f"annual {period:g}-year level, trend alone",
             VERMILION,
         )
-    ax.plot(_years(sample.event_time), sample.value, color=INK, label=sample.kind, **DOTS)
+    ax.plot(
+        _years(sample.event_time),
+        sample.value,
+        color=INK,
+        label=findings.specification.kind,
+        **DOTS,
+    )
     ax.set(ylabel=quantity(findings.record), xmargin=0.01)
     ax.locator_params(axis="x", integer=True)
     legend_below(ax)

@@ -31,7 +31,6 @@ from waveatlas.report.style import (
 )
 from waveatlas.study.findings import Findings
 from waveatlas.study.fitted import Fitted
-from waveatlas.study.levels import seasonal_table
 from waveatlas.study.sample import season_of
 
 _CASE_COLOURS = (ORANGE, GREEN, PURPLE, SKY, VERMILION)
@@ -42,7 +41,7 @@ def box_plots(findings: Findings) -> Figure:
     figure = new_figure(height=2.8)
     ax, axis, sample = figure.subplots(), YearAxis.of(findings), findings.sample
     ax.boxplot(
-        [sample.value[sample.month == month] for month in range(12)],
+        [sample.value[sample.instants.month == month] for month in range(12)],
         positions=axis.at(MID_MONTHS),
         widths=0.55,
         manage_ticks=False,
@@ -61,9 +60,9 @@ def box_plots(findings: Findings) -> Figure:
 def seasonal_levels(findings: Findings) -> Figure:
     """Menéndez et al. (2009), figures 7 and 8; and that curve on other data."""
     figure = new_figure(height=3.6)
-    axis, period = YearAxis.of(findings), findings.options.design_period
-    axes = figure.subplots(1, 1 + bool(findings.cases), sharey=True, squeeze=False)[0]
-    seasonal_curve(axes[0], axis, findings, findings.fitted)
+    axis, has_cases = YearAxis.of(findings), "sensitivity_through_the_year" in findings.tables
+    axes = figure.subplots(1, 2 if has_cases else 1, sharey=True, squeeze=False)[0]
+    seasonal_curve(axes[0], axis, findings, findings.fitted, "through_the_year")
     if "month_by_month" in findings.tables:
         alone = findings.at_design_period("month_by_month")
         bottom, top = axes[0].get_ylim()
@@ -71,15 +70,15 @@ def seasonal_levels(findings: Findings) -> Figure:
         axes[0].set_ylim(bottom, max(top, min(1.05 * alone["upper"].max(), 2 * top - bottom)))
     axes[0].set_ylabel(quantity(findings.record))
 
-    if findings.cases:
+    if has_cases:
         x, days = axis.days(findings.at_design_period("through_the_year"))
         axes[1].plot(x, days["estimate"], color=BLUE, linewidth=1.6, label="as fitted")
-        for index, case in enumerate(case for case in findings.cases if case.same_terms.ok):
-            table = seasonal_table(case.same_terms, findings.options)
-            x, days = axis.days(table[table["return_period"] == period])
+        cases = findings.tables["sensitivity_through_the_year"].groupby("case", sort=False)
+        for index, (case, table) in enumerate(cases):
+            x, days = axis.days(table)
             line, colour = divmod(index, len(_CASE_COLOURS))
             style = {"color": _CASE_COLOURS[colour], "linestyle": ("--", ":", "-.")[line % 3]}
-            axes[1].plot(x, days["estimate"], label=literal(case.name), **style)
+            axes[1].plot(x, days["estimate"], label=literal(case), **style)
         axes[1].set_title("On other data, with the same terms")
         axis.label(axes[1])
     for ax in axes:
@@ -87,16 +86,17 @@ def seasonal_levels(findings: Findings) -> Figure:
     return figure
 
 
-def seasonal_curve(ax: Axes, axis: YearAxis, findings: Findings, fitted: Fitted) -> None:
+def seasonal_curve(
+    ax: Axes, axis: YearAxis, findings: Findings, fitted: Fitted, table: str
+) -> None:
     """The design period's quantile and the location in an average year, over the events."""
     sample, period = fitted.sample, findings.options.design_period
-    table = seasonal_table(fitted, findings.options)
-    x, days = axis.days(table[table["return_period"] == period])
+    x, days = axis.days(findings.at_design_period(table))
     ax.plot(
         axis.at(season_of(sample.event_time)), sample.value, color=GREY, label="observed", **DOTS
     )
     band(ax, x, days, f"{period:g}-year level, {percent(findings)} band")
-    location = days["location"].where(fitted.speaks_for(days["location"]))
+    location = days["location"].where(fitted.describes(days["location"]))
     ax.plot(x, location, color=INK, linewidth=0.8, label="location")
     peaks = sample.threshold is not None
     ax.set_title(

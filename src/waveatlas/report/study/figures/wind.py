@@ -20,7 +20,7 @@ def seasons(findings: Findings) -> Figure:
     assert findings.companion is not None
     figure = new_figure(height=3.0)
     ax, axis = figure.subplots(), YearAxis.of(findings)
-    seasonal_curve(ax, axis, findings, findings.companion.fitted)
+    seasonal_curve(ax, axis, findings, findings.companion.fitted, "wind_through_the_year")
     design = findings.at_design_period("wind_design")
     label = "by regression on the wave level"
     ax.plot(axis.of_months(design["month"]), design["wind"], "D", color=VERMILION, label=label)
@@ -38,7 +38,7 @@ def regressions(findings: Findings) -> Figure:
     figure = new_figure(height=6.4)
     design, sample = findings.tables["wind_design"], companion.fitted.sample
     for month, ax in enumerate(figure.subplots(3, 4, sharey=True).flat):
-        own, levels = sample.month == month, design[design["month"] == MONTHS[month]]
+        own, levels = sample.instants.month == month, design[design["month"] == MONTHS[month]]
         chosen = levels["form"].iloc[0]
         ax.set_title(f"{MONTHS[month]}: {chosen}")
         ax.plot(companion.height[own], sample.value[own], color=GREY, **DOTS | {"markersize": 3})

@@ -11,10 +11,10 @@ import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.levels import check_periods
-from waveatlas.report.study.dataset import as_dataset
 from waveatlas.report.study.files import write_study
 from waveatlas.report.study.summary import summarise
 from waveatlas.report.study.text import describe
+from waveatlas.study.dataset import as_dataset
 from waveatlas.study.findings import Findings
 from waveatlas.study.intervals import Level
 from waveatlas.study.levels import level_columns, period_of
@@ -61,15 +61,13 @@ class Study:
         names = fitted.terms.covariates
         if unknown := set(given) - set(names):
             raise WaveAtlasError(f"the study has no covariate {unknown.pop()!r}; it has {names}")
-        values = dict(zip(names, fitted.climate.covariates.mean(axis=0), strict=True)) | given
+        values = dict(zip(names, fitted.mean_covariates, strict=True)) | given
         try:
             moment = pd.to_datetime(time, format="ISO8601", utc=True).tz_localize(None)
         except ValueError:
             raise WaveAtlasError(f"time is {time!r}; write it as 2020-01-15") from None
-        season = (
-            0.5 if fitted.sample.is_annual else season_of(np.array([moment.to_datetime64()]))[0]
-        )
-        elapsed = moment.year + season - fitted.sample.trend_origin - 0.5
+        season = 0.5 if fitted.is_annual else season_of(np.array([moment.to_datetime64()]))[0]
+        elapsed = moment.year + season - fitted.trend_origin - 0.5
         basis = fitted.terms.basis(season, list(values.values()), elapsed)
         level = fitted.instant_level(basis, np.array([moment.month - 1]), period)
         columns = level_columns(level, self._findings.options.confidence)
@@ -91,6 +89,6 @@ class Study:
         return describe(self._findings, self.warnings)
 
     def _months(self, stretch: str) -> tuple[int, ...]:
-        if self._findings.sample.is_annual and stretch != "year":
+        if self._findings.specification.is_annual and stretch != "year":
             raise WaveAtlasError(f"annual maxima say nothing of {stretch!r}; ask for the year")
         return months_in(stretch)

@@ -1,0 +1,94 @@
+"""The data and the specification of a set of fits, checked, so that they can be made again."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import xarray as xr
+
+from waveatlas.errors import WaveAtlasError
+from waveatlas.extremes.covariates import covariate_names, month_numbers
+from waveatlas.extremes.layout import specification_of
+from waveatlas.extremes.locations import Sampler
+from waveatlas.extremes.results import by_location
+from waveatlas.extremes.sample import Sample
+from waveatlas.extremes.specification import Specification, is_described
+
+
+@dataclass(frozen=True)
+class FittedData:
+    fits: xr.Dataset
+    sampler: Sampler
+    values: np.ndarray  # (location, time) what was fitted: monthly or daily maxima
+    maxima: np.ndarray  # (location, instant) monthly maxima
+
+    @classmethod
+    def of(
+        cls,
+        fits: xr.Dataset,
+        sample: xr.DataArray,
+        maxima: xr.DataArray,
+        covariates: xr.DataArray,
+        fit: Callable[..., xr.Dataset] | None = None,
+    ) -> "FittedData":
+        specification = specification_of(fits)
+        names = specification.terms.covariates
+        if specification.block != "month" or not names:
+            raise WaveAtlasError("an atlas needs fits to monthly data with the PCs as covariates")
+        if covariate_names(covariates) != names:
+            raise WaveAtlasError(f"give the covariates of the fits: {', '.join(names)}")
+        for name, array in (("sample", sample), ("maxima", maxima)):
+            check_locations(array, fits, name, "time")
+        if not is_described(fits.coefficient.attrs):
+            specification = _specification_by(fit, fits, sample, covariates)
+
+        # A location that had enough data to be fitted is not to lose a refit to a smaller sample.
+        sampler = Sampler.of(sample, covariates, replace(specification, min_events=1))
+        monthly = maxima.assign_coords(time=month_numbers(maxima, "maxima"))
+        if not monthly.indexes["time"].is_unique:
+            raise WaveAtlasError("`maxima` must hold one value a month; use `monthly_maxima`")
+        values = by_location(sample.isel(time=sampler.usable), fits)
+        monthly = monthly.reindex(time=sampler.instants.months)
+        return cls(fits, sampler, values, by_location(monthly, fits))
+
+    @property
+    def specification(self) -> Specification:
+        return self.sampler.specification
+
+    def sample(self, block: np.ndarray) -> Sample:
+        """That of some locations."""
+        sample = self.sampler(self.values[block])
+        counted = self.fits.n_maxima if sample.threshold is None else self.fits.n_peaks
+        if (sample.events != by_location(counted, self.fits)[block]).any():
+            raise WaveAtlasError("`sample` is not the data that these fits were made from")
+        return sample
+
+
+def _specification_by(
+    fit: Callable[..., xr.Dataset] | None,
+    fits: xr.Dataset,
+    sample: xr.DataArray,
+    covariates: xr.DataArray,
+) -> Specification:
+    """For fits of format 1: that of the function given, once it is seen to make the same fits."""
+    again = None if fit is None else fit(sample, covariates).compute()
+    if again is None or not all(
+        again[name].shape == fits[name].shape
+        and np.allclose(
+            by_location(again[name], fits), by_location(fits[name], fits), 1e-4, 1e-6, True
+        )
+        for name in ("coefficient", "coefficient_seasonal")
+    ):
+        raise WaveAtlasError(
+            "these fits do not record their options, and `fit` is not what made them; give "
+            "`fit_gev` or `fit_pot`, with any options bound by `functools.partial`"
+        )
+    return specification_of(again)
+
+
+def check_locations(array: xr.DataArray, fits: xr.Dataset, name: str, *own_dims: str) -> None:
+    status = fits.status
+    if set(array.dims) != {*status.dims, *own_dims} or not all(
+        np.array_equal(array[dim], status[dim]) for dim in status.dims
+    ):
+        raise WaveAtlasError(f"the {name} and the fits are not on the same locations")

@@ -1,0 +1,111 @@
+"""`fit_gev` and `fit_pot`: seasonal models with covariates, at any number of locations."""
+
+from collections.abc import Sequence
+
+import xarray as xr
+
+from waveatlas.extremes.covariates import are_annual, covariate_names, month_numbers
+from waveatlas.extremes.locations import fit_locations
+from waveatlas.extremes.specification import MIN_PEAKS, Criterion, Specification, Strategy
+from waveatlas.extremes.terms import ScaleLink, Trend
+from waveatlas.sampling.checks import check_series, refuse_means, warn_of_missing_codes
+
+
+def fit_gev(
+    maxima: xr.DataArray,
+    covariates: xr.DataArray | None = None,
+    *,
+    harmonics: int = 2,
+    scale_link: ScaleLink = "log",
+    criterion: Criterion = "aic",
+    search: Strategy = "fast",
+    shape_bound: float | None = 0.5,
+    trend: Trend | None = None,
+    terms: Sequence[str] | None = None,
+    all_covariates: bool = False,
+    min_maxima: int | None = None,
+) -> xr.Dataset:
+    """Select and fit a seasonal-only and a full GEV at each location (Izaguirre et al. 2012).
+
+    Parameters
+    ----------
+    maxima
+        One value a month on `time`, NaN where missing, with any other dimensions as locations.
+        One value a year is taken as annual maxima, which have no harmonics.
+    covariates
+        `time` × `mode`, matched to the maxima by month and used as given. Months that lack a
+        covariate are left out of both models.
+    harmonics
+        How many harmonic pairs are candidates in each of location, scale and shape.
+    scale_link
+        Whether the terms add up to the scale's logarithm or to the scale itself.
+    criterion
+        What the stepwise search minimises.
+    search
+        "exhaustive" refits every candidate at every step; "fast" only those that their score or
+        Wald statistic gives a chance.
+    shape_bound
+        The largest magnitude of shape allowed at any time of year; None for no bound.
+    trend
+        A candidate trend in location and scale, per year from the middle of the last year.
+    terms
+        Fit these terms, such as `["location_cos1", "shape"]`, instead of searching.
+    all_covariates
+        Make the full model the seasonal one plus every covariate in location and scale.
+    min_maxima
+        Fewer maxima get the status `too_few_data`; by default 60 monthly or 15 annual ones.
+
+    Returns
+    -------
+    A Dataset laid out as `fits.nc`, lazy if `maxima` is. A location that fails has a `status`
+    other than 0, and stops no other.
+    """
+    options = dict(locals(), model="gev", min_events=min_maxima)
+    check_series(maxima, "maxima")
+    refuse_means(maxima, "maxima")
+    warn_of_missing_codes(maxima)
+    if are_annual(month_numbers(maxima, "maxima")):
+        options |= {"block": "year", "harmonics": 0}
+    options["covariates"] = covariate_names(covariates)
+    return fit_locations(maxima, covariates, Specification.from_options(options))
+
+
+def fit_pot(
+    daily_maxima: xr.DataArray,
+    covariates: xr.DataArray | None = None,
+    *,
+    threshold_quantile: float = 0.95,
+    separation_days: int = 3,
+    harmonics: int = 2,
+    scale_link: ScaleLink = "log",
+    criterion: Criterion = "aic",
+    search: Strategy = "fast",
+    shape_bound: float | None = 0.5,
+    trend: Trend | None = None,
+    terms: Sequence[str] | None = None,
+    all_covariates: bool = False,
+    min_peaks: int = MIN_PEAKS,
+) -> xr.Dataset:
+    """Select and fit the point process of Méndez et al. (2006) at each location.
+
+    Parameters are constant within a month, as monthly covariates are, and describe the GEV of
+    that month's maximum. So the result serves wherever that of `fit_gev` does.
+
+    Parameters
+    ----------
+    daily_maxima
+        One value a day on `time`, with any other dimensions as locations. Days that are NaN or
+        absent are left out of the exposure.
+    threshold_quantile
+        Each location's threshold, as a quantile of its daily maxima.
+    separation_days
+        Exceedances fewer days apart than this belong to one storm.
+    min_peaks
+        Fewer storms get the status `too_few_data`.
+
+    The other parameters and the result are those of `fit_gev`.
+    """
+    options = dict(locals(), model="pot", min_events=min_peaks)
+    check_series(daily_maxima, "daily_maxima")
+    options["covariates"] = covariate_names(covariates)
+    return fit_locations(daily_maxima, covariates, Specification.from_options(options))

@@ -1,0 +1,103 @@
+"""`study_site`: the design study of one record, as an object that can report itself."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+
+import xarray as xr
+
+from waveatlas.errors import WaveAtlasWarning
+from waveatlas.extremes.specification import Criterion, ModelName, Strategy, Timing
+from waveatlas.extremes.terms import ScaleLink, Trend
+from waveatlas.report.study.result import Study
+from waveatlas.study.covariates import join_covariates
+from waveatlas.study.investigation import investigate
+from waveatlas.study.options import Interval, Options
+from waveatlas.study.record import prepare_record
+
+
+def study_site(
+    record: xr.DataArray,
+    covariates: xr.DataArray | Sequence[xr.DataArray] | None = None,
+    *,
+    model: ModelName = "gev",
+    name: str = "",
+    return_periods: Sequence[float] = (10, 25, 50, 100),
+    heights: Sequence[float] = (),
+    seasons: Sequence[str] = (),
+    confidence: float = 0.95,
+    interval: Interval = "delta",
+    replicates: int = 500,
+    seed: int = 0,
+    harmonics: int = 2,
+    scale_link: ScaleLink = "log",
+    timing: Timing = "mid_month",
+    trend: Trend | None = None,
+    year: int | None = None,
+    terms: Sequence[str] | str | None = None,
+    criterion: Criterion = "aic",
+    search: Strategy = "exhaustive",
+    shape_bound: float | None = 0.5,
+    min_coverage: float = 0.6,
+    coverage: xr.DataArray | None = None,
+    threshold: float | None = None,
+    threshold_quantile: float | None = None,
+    separation_days: float | None = None,
+    events: Mapping[str, str] | None = None,
+    largest: int = 3,
+    windows: Sequence[tuple[int, int]] = (),
+    wind: xr.DataArray | None = None,
+) -> Study:
+    """Fit one record, check the fit, and work out its design values.
+
+    Parameters
+    ----------
+    record
+        Any variable on `time`: raw values, or daily, monthly or annual maxima. Gaps may be NaN.
+    covariates
+        Monthly series, or one array on `time` × `mode`: candidates in location and scale.
+    model
+        "gev" for monthly maxima (Menéndez et al. 2009), "pot" for storm peaks (Méndez et al. 2006).
+    name
+        The site's name, for titles.
+    return_periods, heights, seasons
+        The levels to tabulate, in years; values whose return periods are wanted; and stretches
+        such as "Nov-Mar", in place of the four seasons.
+    confidence, interval, replicates, seed
+        The intervals on annual, seasonal and monthly levels. The bootstrap repeats the selection.
+    timing
+        Whether a monthly maximum is placed in the middle of its month or at its own instant.
+    trend, year
+        A candidate trend, and the year whose levels are given; by default the record's last.
+    terms
+        Fit these terms, or a chromosome such as "10.10.1.00", instead of searching.
+    harmonics, scale_link, criterion, search, shape_bound
+        As in `fit_gev`.
+    min_coverage, coverage
+        The fraction of a month that must be observed; and for a record of daily or monthly
+        maxima the fraction of each that was, which is otherwise taken as all of it.
+    threshold, threshold_quantile, separation_days
+        For "pot": the threshold, by default the record's 0.995 quantile, and the least time
+        between storms, by default 3 days.
+    events, largest, windows
+        Repeat the study without each named storm (`{"Ivan": "2004-09-16"}`) and each of the
+        `largest`, and over each `(first_year, last_year)`.
+    wind
+        Wind speeds, to study those at the times of the monthly maxima.
+
+    Returns
+    -------
+    A `Study`. Each of its `warnings` is also issued as a `WaveAtlasWarning`.
+    """
+    arguments = dict(locals())
+    for data in ("record", "covariates", "name", "coverage", "wind"):
+        del arguments[data]
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", WaveAtlasWarning)
+        series = prepare_record(record, coverage)
+    notices = [str(notice.message) for notice in caught if notice.category is WaveAtlasWarning]
+    joined = join_covariates(covariates, series)
+    findings = investigate(name, series, joined, wind, Options.of(arguments, series, joined))
+    study = Study(findings, [*notices, *findings.cautions])
+    for notice in study.warnings:
+        warnings.warn(f"{name}: {notice}" if name else notice, WaveAtlasWarning, stacklevel=2)
+    return study

@@ -1,0 +1,60 @@
+"""A study as `study.nc`: the fit in the layout of `fits.nc`, with its levels and sample."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+import yaml
+
+from waveatlas import __version__
+from waveatlas.extremes.layout import describe_fits, fit_variables
+from waveatlas.extremes.levels import level_names
+from waveatlas.sampling.calendars import MONTHS
+from waveatlas.study.findings import Findings
+from waveatlas.study.intervals import Level
+from waveatlas.study.plain import plain
+from waveatlas.variables import VARIABLES, describe
+
+
+def as_dataset(findings: Findings, warnings: Sequence[str]) -> xr.Dataset:
+    record, fitted, options = findings.record, findings.fitted, findings.options
+    sample, units = fitted.sample, record.units or "1"
+    seasonal = replace(findings.seasonal, model=findings.seasonal.trusted)
+    variables = fit_variables(sample, np.array(fitted.status), fitted.fit, seasonal)
+    fit = describe_fits(
+        xr.Dataset({name: (VARIABLES[name].dims, values) for name, values in variables.items()}),
+        fitted.specification,
+        units,
+        trend_origin=fitted.trend_origin,
+        year_of_levels=findings.year,
+    )
+
+    table = findings.tables["return_levels"].set_index(["return_period", "stretch"]).to_xarray()
+    stretches = {"annual": "year"} | ({} if fitted.is_annual else {"monthly": list(MONTHS)})
+    rest = xr.Dataset(
+        {
+            name: (VARIABLES[name].dims, table[bound].sel(stretch=stretch).values)
+            for kind, stretch in stretches.items()
+            for name, bound in zip(level_names(kind), Level._fields, strict=True)
+        },
+        {"return_period": options.return_periods, "event_time": ("event", sample.event_time)},
+    )
+    rest["event_value"] = "event", sample.value
+    if findings.covariates is not None:
+        rest["covariates"] = findings.covariates
+    words = {"sample": fitted.specification.kind, "quantity": record.long_name}
+    rest = describe(
+        rest, units, VARIABLES, interval=f"{options.confidence:.0%} {options.interval}", **words
+    )
+    place = f" at {findings.name}" if findings.name else ""
+    return fit.assign(rest.data_vars).assign_attrs(
+        title=f"Site study of {record.long_name}{place}",
+        history=f"waveatlas {__version__} fit",
+        variable=record.variable,
+        units=units,
+        config=yaml.safe_dump(plain(options.given), sort_keys=False),
+        warnings="\n".join(warnings) or "none",
+        model_warnings="\n".join(findings.doubts) or "none",
+        **findings.notes,
+    )

@@ -1,0 +1,117 @@
+"""The steps of a study: from a record to its findings."""
+
+import pandas as pd
+import xarray as xr
+
+from waveatlas.errors import WaveAtlasError
+from waveatlas.extremes.fitting import fit_sample
+from waveatlas.study import cautions, comparison, diagnostics, levels, selection, sensitivity
+from waveatlas.study import companion as winds
+from waveatlas.study.findings import Findings
+from waveatlas.study.fitted import Fitted, select_model
+from waveatlas.study.intervals import Intervals
+from waveatlas.study.options import Options
+from waveatlas.study.record import Record
+from waveatlas.study.sample import check_sample, draw_sample
+from waveatlas.study.storms import find_storms
+from waveatlas.study.thresholds import threshold_table
+from waveatlas.variables import provenance
+
+
+def investigate(
+    name: str,
+    record: Record,
+    covariates: xr.DataArray | None,
+    wind: xr.DataArray | None,
+    options: Options,
+) -> Findings:
+    sample = draw_sample(record, covariates, options)
+    check_sample(sample, record, options)
+    if options.specification.is_annual and options.seasons:
+        raise WaveAtlasError("annual maxima have no seasons; leave that option out")
+    storms = find_storms(record, options.events, options.largest)
+    fitted = select_model(sample, covariates, options.specification, options.year)
+    intervals = Intervals(fitted, options)
+    rejected = sensitivity.rejected_model(fitted)
+    cases = sensitivity.storm_cases(record, covariates, fitted, storms, options)
+    cases += sensitivity.window_cases(record, covariates, fitted, options)
+
+    tables = _tabulate(record, intervals)
+    tables["sensitivity"] = sensitivity.sensitivity_table(fitted, cases, options)
+    if "through_the_year" in tables and any(case.same_terms.ok for case in cases):
+        tables["sensitivity_through_the_year"] = sensitivity.seasons_table(cases, options)
+    doubts = [
+        *cautions.of_rejected_model(record, fitted, rejected, options),
+        *cautions.of_storms(record, fitted, cases, options),
+        *cautions.of_largest_event(record, fitted),
+        *(cautions.of_fit_tests(tables["fit_tests"], tables["sample"]) if fitted.ok else ()),
+    ]
+    notices = [
+        *cautions.of_failure(fitted, options),
+        *cautions.of_gaps(fitted, draw_sample(record, None, options)),
+        *doubts,
+        *cautions.of_extrapolation(fitted, options),
+        *cautions.of_intervals(intervals, tables["return_levels"]),
+    ]
+
+    companion = None if wind is None else winds.study_companion(record, wind, options)
+    if companion:
+        regressions = winds.regression_table(companion, fitted, options)
+        tables["wind_pairs"] = winds.pair_table(companion)
+        tables["wind_coefficients"] = selection.coefficient_table(companion.fitted)
+        tables["wind_regressions"] = regressions
+        tables["wind_design"] = winds.design_table(companion, fitted, regressions, options)
+        if companion.fitted.ok:
+            tables["wind_through_the_year"] = levels.seasonal_table(companion.fitted, options)
+        notices += cautions.of_companion(companion, tables["wind_design"])
+
+    seasonal = fitted.fit
+    if covariates is not None:
+        seasonal = fit_sample(sample, options.specification.seasonal)
+    notes = provenance(xr.Dataset(attrs=record.notes), covariates, wind)
+    return Findings(
+        name,
+        record,
+        covariates,
+        intervals,
+        seasonal,
+        rejected,
+        cases,
+        companion,
+        tables,
+        notices,
+        doubts,
+        notes,
+    )
+
+
+def _tabulate(record: Record, intervals: Intervals) -> dict[str, pd.DataFrame]:
+    fitted, options = intervals.fitted, intervals.options
+    sample = fitted.sample
+    tables = {
+        "return_levels": levels.level_table(intervals),
+        "coefficients": selection.coefficient_table(fitted),
+        "selection": selection.path_table(fitted),
+        "sample": diagnostics.sample_table(fitted),
+    }
+    each_month: dict[int, Fitted] = {}
+    if options.heights:
+        tables["return_periods"] = levels.period_table(fitted, options.heights, options)
+    if sample.threshold is not None:
+        tables["nested_models"] = selection.nested_table(fitted)
+        tables["event_rate"] = diagnostics.event_rate_table(fitted)
+        tables["thresholds"] = threshold_table(record, fitted, options.confidence)
+    elif not fitted.is_annual:
+        each_month = comparison.fit_each_month(fitted, options)
+        tables["month_by_month"] = comparison.each_month_table(each_month, options)
+    tables["comparison"] = comparison.comparison_table(record, fitted, each_month, options)
+    if fitted.ok:
+        tables["residuals"] = diagnostics.residual_table(tables["sample"])
+        tables["fit_tests"] = diagnostics.fit_test_table(fitted, tables["sample"])
+        tables["return_level_curves"] = levels.curve_table(fitted, options)
+        tables["through_time"] = levels.history_table(fitted, options)
+        if not fitted.is_annual:
+            tables["through_the_year"] = levels.seasonal_table(fitted, options)
+        if fitted.has("trend"):
+            tables["annual_by_year"] = levels.trend_table(fitted, options)
+    return tables
