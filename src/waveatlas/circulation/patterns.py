@@ -116,7 +116,9 @@ def correlate_indices(patterns: xr.Dataset, indices: xr.Dataset) -> xr.Dataset:
         if shared[row] > 2 and np.ptp(series[known]) > 0:
             correlation[row] = np.corrcoef(series[known], pc[here[known]].T)[0, 1:]
     values = {"index_correlation": correlation, "index_months": shared}
-    return as_dataset(values, index=list(indices), mode=patterns["mode"].variable)
+    found = as_dataset(values, index=list(indices), mode=patterns["mode"].variable)
+    found.index_correlation.attrs |= provenance(indices)
+    return found
 
 
 def _standardise(anomalies: np.ndarray, spread: np.ndarray, weight: np.ndarray) -> np.ndarray:

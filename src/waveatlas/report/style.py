@@ -19,9 +19,7 @@ from waveatlas import __version__
 from waveatlas.report.text import printable
 from waveatlas.storage import atomic_path
 
-# A journal's column and page widths, in inches.
-COLUMN_WIDTH = 3.5
-PAGE_WIDTH = 7.2
+PAGE_WIDTH = 7.2  # a journal's, in inches
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 BLUE = "#0072b2"

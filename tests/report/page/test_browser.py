@@ -1,5 +1,7 @@
 """The page in headless Chromium, against the NetCDF files that it was written from."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -15,6 +17,7 @@ from support.small_results import (
 )
 
 from waveatlas.report.page import write_page
+from waveatlas.variables import VARIABLES, Variable, describe
 
 MARKUP = '<b>A & "B"</b>'
 CELL = {"lat": 40.5, "lon": -10.0}
@@ -272,3 +275,23 @@ def test_one_cell_without_a_fit_or_a_site(open_page, tmp_path):
     page = open_page(write_results(tmp_path / "lone", pressure, waves))
     assert page.text("#readout") == "45°N 20°W: no result (too few data)"
     assert "0 of 1 cell fitted" in page.text("header")
+
+
+def test_declaring_a_variable_is_all_it_takes_to_show_it(open_page, tmp_path, monkeypatch):
+    level = replace(VARIABLES["annual_return_level"], label="Raised return level")
+    monkeypatch.setitem(VARIABLES, "raised", level)
+    gain = Variable("gain", label="Gain", decimals=1, signed=True, diagnostic=True)
+    monkeypatch.setitem(VARIABLES, "gain", gain)
+    pressure = random_pressure()
+    write_results(tmp_path, pressure, random_waves(pressure, lat=[40], lon=[-10]), folds=0)
+    atlas = xr.load_dataset(tmp_path / "atlas.nc")
+    raised = atlas.annual_return_level + 1
+    added = describe(xr.Dataset({"raised": raised, "gain": xr.full_like(atlas.fit_p_value, 2.5)}))
+    atlas.assign(added.data_vars).to_netcdf(tmp_path / "atlas.nc")
+
+    page = open_page(tmp_path)
+    page.choose("#layer", "Raised return level")
+
+    assert page.text("#map-title") == "Raised 50-year level"
+    assert page.text("#readout").endswith(f": {shown(raised.item())} m")
+    assert page.rows("#diagnostics")["Gain"] == ["+2.5"]

@@ -17,8 +17,6 @@ _MAX_NODE_VALUES = 8_000_000  # of one variable, which bounds the memory of writ
 
 VISIBLE = 0.005  # a smaller difference of levels is shown as 0.00
 
-_HELD = [name for name, variable in VARIABLES.items() if variable.decimals is not None]
-
 
 @dataclass(frozen=True)
 class Places:
@@ -81,7 +79,9 @@ def _read(source: xr.Dataset, kept: np.ndarray) -> xr.Dataset:
     """The page's variables where `kept`, read a map at a time so that no large one loads whole."""
     locations = ("site",) if "site" in source.status.dims else ("lat", "lon")
     variables = {}
-    for name in (name for name in _HELD if name in source):
+    for name, declared in VARIABLES.items():
+        if declared.decimals is None or name not in source:
+            continue
         variable = source[name].variable
         dims = [dim for dim in variable.dims if dim not in locations]
         shape = [variable.sizes[dim] for dim in dims]

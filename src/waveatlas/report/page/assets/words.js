@@ -8,7 +8,8 @@ export const MONTHS = atlas.months;
 export const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
 export const minus = (number) => String(number).replace("-", "−");
 export const percent = (fraction) => `${+(100 * fraction).toFixed(4)}%`;
-export const unitsOf = (name) => (atlas.variables[name].percent ? "%" : atlas.variables[name].units);
+export const unitsOf = (name) =>
+  atlas.variables[name].percent ? "%" : atlas.variables[name].units;
 
 export function fixed(number, decimals, signed = false) {
   if (Number.isNaN(number)) return "–";
