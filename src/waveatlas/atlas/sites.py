@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
+from waveatlas.variables import VARIABLES
 
 EARTH_RADIUS_KM = 6371.0088
 
@@ -50,12 +51,12 @@ def snap_sites(
 
     return xr.Dataset(
         {
-            "distance": ("site", distance, {"long_name": "distance to the cell", "units": "km"}),
+            "distance": ("site", distance, VARIABLES["distance"].attributes()),
             "requested_lat": position(requested[:, 0], "latitude", "site"),
             "requested_lon": position(requested[:, 1], "longitude", "site"),
         },
         coords={
-            "site": ("site", np.array(list(sites), str), {"long_name": "site"}),
+            "site": ("site", np.array(list(sites), str), VARIABLES["site"].attributes()),
             "lat": position(lat[nearest], "latitude", "cell"),
             "lon": position(lon[nearest], "longitude", "cell"),
         },

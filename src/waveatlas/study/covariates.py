@@ -15,7 +15,7 @@ from waveatlas.extremes.covariates import (
 )
 from waveatlas.sampling import calendars
 from waveatlas.study.record import Record
-from waveatlas.variables import provenance
+from waveatlas.variables import VARIABLES, provenance
 
 _EPOCH = 12 * 1970  # NumPy counts months from 1970, `month_numbers` from year 0
 
@@ -66,7 +66,7 @@ def join_covariates(
             "time": calendars.as_time_coordinate(dates_of(months[complete])),
             "mode": ("mode", names, {"long_name": "covariate"}),
         },
-        attrs={"long_name": "covariates of the fit", "units": "1", **provenance(*arrays)},
+        attrs=VARIABLES["covariates"].attributes() | provenance(*arrays),
     )
 
 
