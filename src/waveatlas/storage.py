@@ -1,5 +1,6 @@
 """Writing results atomically, and opening them again."""
 
+import hashlib
 import os
 import uuid
 from collections.abc import Iterator
@@ -71,6 +72,17 @@ def open_result(path: str | Path) -> "xr.Dataset":
         )
         raise WaveAtlasError(f"{path}: {cause}")
     return dataset
+
+
+def load_result(path: str | Path) -> "xr.Dataset":
+    """The whole of such a file in memory, with nothing left of how it was stored."""
+    with open_result(path) as dataset:
+        return dataset.load().drop_encoding()
+
+
+def checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def spreadsheet_text(value: object) -> object:

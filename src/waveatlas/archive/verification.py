@@ -1,7 +1,6 @@
 """Checking an archive, and computing its results again from the reduced inputs in it."""
 
 import contextlib
-import hashlib
 import tempfile
 import warnings
 from dataclasses import dataclass
@@ -17,6 +16,7 @@ from waveatlas.pipeline.environment import describe_environment
 from waveatlas.pipeline.layout import RESULTS
 from waveatlas.pipeline.rerun import recompute
 from waveatlas.sources.limits import open_zip, unpack_zip
+from waveatlas.storage import checksum
 
 if TYPE_CHECKING:
     from waveatlas.archive.comparison import Difference
@@ -51,8 +51,7 @@ def check_archive(path: Path) -> tuple[int, str]:
     if repacked:
         message = f"{path}: was packed again by another program; its files match their checksums."
         warnings.warn(message, WaveAtlasWarning, stacklevel=2)
-    with path.open("rb") as file:
-        return len(names), hashlib.file_digest(file, "sha256").hexdigest()
+    return len(names), checksum(path)
 
 
 def rerun_archive(path: Path, *, tolerance: float, cores: int) -> Rerun:

@@ -14,9 +14,9 @@ from waveatlas.config.model import Compute, Fit
 from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.fit import fit_gev, fit_pot
 from waveatlas.pipeline.engine import map_blocks
-from waveatlas.pipeline.samples import load_result, no_days_error, read_tile, site_records
+from waveatlas.pipeline.samples import no_days_error, read_tile, site_records
 from waveatlas.pipeline.tiles import read_tiles
-from waveatlas.storage import write_netcdf
+from waveatlas.storage import load_result, write_netcdf
 from waveatlas.variables import provenance
 
 CELLS_PER_BLOCK = 256  # enough to hide the cost of a task, and few enough to stay in the cache

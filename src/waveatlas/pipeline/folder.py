@@ -37,6 +37,7 @@ def check_usable(out: Path) -> None:
 
 def adopt(out: Path) -> None:
     """Mark a folder as one that runs may write in."""
+    check_usable(out)
     try:
         (out / WORK).mkdir(parents=True, exist_ok=True)
         (out / LOCK).open("a").close()

@@ -11,7 +11,7 @@ from typing import Any
 
 from waveatlas.config.data import Waves
 from waveatlas.errors import WaveAtlasError
-from waveatlas.storage import write_text
+from waveatlas.storage import checksum, write_text
 
 
 def digest(*parts: Any) -> str:
@@ -57,9 +57,7 @@ def write_checksums(files: dict[str, list[Path]], out: str | Path) -> None:
         for path in paths:
             record: dict[str, Any] = {"name": path.name, "role": role, "size": None, "sha256": None}
             if path.is_file():
-                with path.open("rb") as file:
-                    sha256 = hashlib.file_digest(file, "sha256").hexdigest()
-                record |= {"size": path.stat().st_size, "sha256": sha256}
+                record |= {"size": path.stat().st_size, "sha256": checksum(path)}
             records.append(record)
     write_text(json.dumps(records), out)
 

@@ -34,7 +34,7 @@ def job(snakemake: Any) -> Iterator[None]:
 
     def note(message: Warning | str, category: type[Warning], *_: object, **__: object) -> None:
         if issubclass(category, WaveAtlasWarning):
-            notices[_one_line(message)] = None
+            notices[one_line(message)] = None
         log.debug("%s: %s", category.__name__, message)
 
     started = time.monotonic()
@@ -89,7 +89,7 @@ def _log_to(log_file: Path, name: str) -> None:
 
 def _explain(error: Exception, name: str, log_file: Path) -> str:
     if isinstance(error, WaveAtlasError):
-        return _one_line(error)
+        return one_line(error)
     if isinstance(error, MemoryError):
         return f"{name} ran out of memory; lower compute.tile_size or compute.years_per_job"
     # The NetCDF library reports every failed write as an HDF error, and hides the reason.
@@ -97,11 +97,11 @@ def _explain(error: Exception, name: str, log_file: Path) -> str:
     if no_room or "NetCDF: HDF error" in str(error):
         free_mb = shutil.disk_usage(".").free / 1e6
         return (
-            f"{Path.cwd()}: {name} could not write its file ({_one_line(error)}). The disk is "
+            f"{Path.cwd()}: {name} could not write its file ({one_line(error)}). The disk is "
             f"probably full or over quota ({free_mb:,.0f} MB free); make room and run again"
         )
-    return f"{name} failed ({type(error).__name__}: {_one_line(error)}); see {log_file.absolute()}"
+    return f"{name} failed ({type(error).__name__}: {one_line(error)}); see {log_file.absolute()}"
 
 
-def _one_line(message: object) -> str:
+def one_line(message: object) -> str:
     return " ".join(str(message).split())

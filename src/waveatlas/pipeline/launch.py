@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any
 
 from waveatlas.config import Config, parse_config, read_yaml
 from waveatlas.errors import WaveAtlasError
-from waveatlas.pipeline.folder import LOCK, adopt, check_current, check_usable, claim
+from waveatlas.pipeline.folder import LOCK, adopt, check_current, claim
 from waveatlas.pipeline.inputs import digest
-from waveatlas.pipeline.jobs import PROGRESS_MARK
+from waveatlas.pipeline.jobs import PROGRESS_MARK, one_line
 from waveatlas.pipeline.layout import WORK, folder_names, preset, workflow_root
 from waveatlas.pipeline.snakemake_internals import FAILED_RULE, NOTHING_TO_DO, Invocation
 from waveatlas.storage import write_text
@@ -47,7 +47,6 @@ def run_workflow(
     rest of Snakemake's output goes to a log; with None, that output is left on the screen.
     """
     out = out.absolute()
-    check_usable(out)
     adopt(out)
     # Jobs on a cluster read the config again. Given a copy, they are safe from later edits.
     keys = config.model_dump(mode="json", exclude_unset=True)
@@ -121,7 +120,7 @@ def plain_errors() -> Iterator[None]:
     try:
         yield
     except (WaveAtlasError, OSError) as error:
-        sys.exit(f"Error: {' '.join(str(error).split())}")
+        sys.exit(f"Error: {one_line(error)}")
 
 
 def plan_workflow(snakemake: Invocation, keys: dict[str, Any]) -> "Plan":

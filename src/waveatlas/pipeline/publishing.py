@@ -2,7 +2,8 @@
 
 import json
 import shutil
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,45 +12,36 @@ import yaml
 
 from waveatlas import __version__
 from waveatlas.pipeline.environment import write_environment
+from waveatlas.pipeline.layout import RESULTS
 from waveatlas.pipeline.merge import merge_tiles, open_raw
-from waveatlas.storage import atomic_path, open_result, write_netcdf, write_text
+from waveatlas.storage import atomic_path, load_result, open_result, write_netcdf, write_text
 
 if TYPE_CHECKING:
     import xarray as xr
 
-TITLES = {
-    "atlas.nc": "return levels and their anomaly by weather type",
-    "daily_maxima.nc": "daily maxima",
-    "fits.nc": "extreme-value models",
-    "indices.nc": "climate indices",
-    "maxima.nc": "monthly maxima",
-    "patterns.nc": "principal components of sea level pressure",
-    "pressure.nc": "monthly mean sea level pressure",
-    "sites.nc": "records, models and return levels at the sites",
-    "weather_types.nc": "weather types",
-}
 
-
-def stamp(scratch: Path, name: str | Path, config: str | Path) -> None:
-    """Record the resolved config, a title and a history in a file that is not yet in place."""
+@contextmanager
+def _publishing(path: str, config: str) -> Iterator[Path]:
+    """Yield a scratch file, which becomes `path` with the config, a title and a history."""
     resolved = Path(config).read_text(encoding="utf-8")
-    made = f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} waveatlas {__version__} run"
-    with open_raw(scratch, "r+") as dataset:
-        label = " (synthetic data)" if "synthetic" in dataset.ncattrs() else ""
-        title = f"{yaml.safe_load(resolved)['name']}: {TITLES[Path(name).name]}{label}"
-        dataset.setncatts({"title": title, "history": made, "config": resolved})
+    with atomic_path(path) as scratch:
+        yield scratch
+        made = f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} waveatlas {__version__} run"
+        with open_raw(scratch, "r+") as dataset:
+            label = " (synthetic data)" if "synthetic" in dataset.ncattrs() else ""
+            title = f"{yaml.safe_load(resolved)['name']}: {RESULTS[Path(path).name]}{label}"
+            dataset.setncatts({"title": title, "history": made, "config": resolved})
 
 
 def publish_copies(files: Any, out: Any) -> None:
     """Publish what needs no merging: each output but the records is the input of its name."""
     for name, path in out.items():
         if path.endswith(".nc"):
-            with atomic_path(path) as scratch:
-                if name == "patterns" and "indices" in out.keys():  # noqa: SIM118 (a named list)
+            with _publishing(path, files.config) as scratch:
+                if name == "patterns" and out.get("indices"):
                     _correlate(files.patterns, files.indices, scratch)
                 else:
                     _copy(files[name], scratch)
-                stamp(scratch, path, files.config)
     read = [entry for path in files.inputs for entry in json.loads(Path(path).read_text())]
     write_text(json.dumps(read, indent=1) + "\n", out.inputs)
     write_text(Path(files.config).read_text(encoding="utf-8"), out.config)
@@ -74,22 +66,19 @@ def _correlate(patterns: str, indices: str, scratch: Path) -> None:
 
 
 def publish_fits(files: Any, out: str) -> None:
-    with atomic_path(out) as scratch:
+    with _publishing(out, files.config) as scratch:
         merge_tiles(files.fits, files.maxima, scratch)
-        stamp(scratch, out, files.config)
 
 
 def publish_atlas(files: Any, out: Any, *, named: bool, **settings: Any) -> None:
     """Merge atlas.nc and, if there are sites, write sites.nc. `settings` are `build_atlas`'s."""
-    with atomic_path(out.atlas) as scratch:
+    with _publishing(out.atlas, files.config) as scratch:
         merge_tiles(files.parts, files.maxima, scratch)
         _control_false_discoveries(scratch, settings["level"])
         _add_regional_anomaly(scratch)
-        stamp(scratch, out.atlas, files.config)
-    if "sites" in out.keys():  # noqa: SIM118 (a named list, which iterates over its values)
-        with atomic_path(out.sites) as scratch:
+    if out.get("sites"):
+        with _publishing(out.sites, files.config) as scratch:
             write_netcdf(_sites(files, out.atlas, named, settings), scratch)
-            stamp(scratch, out.sites, files.config)
 
 
 def _control_false_discoveries(atlas: Path, level: float) -> None:
@@ -120,7 +109,6 @@ def _sites(files: Any, atlas: str, named: bool, settings: dict[str, Any]) -> "xr
     from waveatlas.atlas.build import build_atlas
     from waveatlas.atlas.sites import select_sites
     from waveatlas.atlas.summaries import site_series
-    from waveatlas.pipeline.samples import load_result
 
     records, fits = load_result(files.records), load_result(files.site_fits)
     assessment, patterns = load_result(files.site_assessment), load_result(files.patterns)

@@ -5,7 +5,7 @@ from pathlib import Path
 from waveatlas.config import Config
 from waveatlas.config.model import Compute, Outputs
 from waveatlas.errors import WaveAtlasError
-from waveatlas.pipeline.folder import adopt, check_usable, remove
+from waveatlas.pipeline.folder import adopt, remove
 from waveatlas.pipeline.inputs import digest, fingerprint
 from waveatlas.pipeline.launch import run_workflow
 from waveatlas.pipeline.layout import WORK
@@ -29,7 +29,6 @@ def recompute(config: Config, reduced: Path, out: Path, cores: int) -> None:
     files = [reduced.absolute() / name for name in reduced_inputs(config)]
     if missing := [file.name for file in files if not file.is_file()]:
         raise WaveAtlasError(f"{reduced}: lacks {', '.join(missing)}, so nothing can be recomputed")
-    check_usable(out)
     adopt(out)
     links = WORK / f"reduced-{digest(fingerprint(files))}"
     remove(out / links)

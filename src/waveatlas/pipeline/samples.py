@@ -20,11 +20,6 @@ if TYPE_CHECKING:
 VALUES_IN_MEMORY = 20_000_000
 
 
-def load_result(path: str) -> xr.Dataset:
-    with open_result(path) as dataset:
-        return dataset.load().drop_encoding()
-
-
 def join_years(paths: Sequence[str]) -> xr.Dataset:
     """The reduced years as one dataset, which is lazy if it is large."""
     parts = [open_result(path).drop_encoding() for path in paths]

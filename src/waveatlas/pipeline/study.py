@@ -9,8 +9,7 @@ import yaml
 from waveatlas.config import parse_config
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
 from waveatlas.pipeline.folder import atomic_folder
-from waveatlas.pipeline.samples import load_result
-from waveatlas.storage import write_text
+from waveatlas.storage import load_result, write_text
 
 
 def write_study(sites: str, out: str, *, name: str, config: str) -> None:

@@ -19,8 +19,11 @@ def write_summary(out: str, *, name: str, folders: Sequence[str], notices: Seque
     if Path("sites.nc").exists():
         with open_raw("sites.nc") as sites:
             lines += ["", *_site_lines(sites)]
-    made = {n + "/" * Path(n).is_dir(): text for n, text in RESULTS.items() if Path(n).exists()}
-    lines += ["", *(f"  {name:<18}{text}" for name, text in made.items() if text)]
+    lines.append("")
+    for result, text in RESULTS.items():
+        if text and Path(result).exists():
+            shown = f"{result}/" if Path(result).is_dir() else result
+            lines.append(f"  {shown:<18}{text}")
     if gathered := dict.fromkeys([*notices, *_notices([*folders, str(PUBLISHED)])]):
         lines += ["", *(f"Warning: {notice}" for notice in gathered)]
     if credits := _noted("credit"):
@@ -69,7 +72,9 @@ def _site_lines(sites: Any, most: int = 20) -> list[str]:
         value = f"{estimate[i]:.2f} {level.units} ({lower[i]:.2f} to {upper[i]:.2f})"
         moved = f", from a cell {km:.0f} km away" if (km := sites["distance"][i]) >= 0.5 else ""
         lines.append(f"  {names[i]}: {value if status == 'ok' else status}{moved}")
-    return lines + [f"  and {len(names) - most} more in sites.nc"] * (len(names) > most)
+    if len(names) > most:
+        lines.append(f"  and {len(names) - most} more in sites.nc")
+    return lines
 
 
 def _notices(folders: Sequence[str]) -> list[str]:
