@@ -618,7 +618,7 @@ $defs:
         - type: 'null'
         default: null
         description: Name in the files, or `wind_speed`, `peak_period`, `mean_period`;
-          otherwise significant wave height.
+          otherwise wave height.
         title: Variable
       period:
         anyOf:
@@ -744,7 +744,9 @@ properties:
   indices:
     default: {}
     description: 'Climate indices to correlate with the patterns, by name: a file,
-      or `cpc` to download `nao`, `ea`, `pna` or `soi`.'
+      or `cpc` to download
+
+      `nao`, `ea`, `pna` or `soi`.'
     patternProperties:
       ^[A-Za-z][A-Za-z0-9_]*$:
         minLength: 1

@@ -45,25 +45,18 @@ def _check_source(section: "Pressure | Waves", needs: set[str], refuses: set[str
 class Pressure(Section):
     """Sea level pressure, from which patterns and weather types are found."""
 
-    source: Literal[*PRESSURE_SOURCES] = Field(  # type: ignore[valid-type]
-        default="files", description="Your own files, a download, or synthetic data."
-    )
-    path: Paths | None = Field(
-        default=None, description="For `files`: a path, a glob or a list of them."
-    )
-    variable: str | None = Field(
-        default=None, description="Name in the files, if it is not recognised without help."
-    )
-    period: Period | None = Field(
-        default=None,
-        description="First and last year. Needed for downloads; otherwise all there is.",
-    )
-    region: Region | None = Field(
-        default=None, description="The box to keep. Needed for `era5`; otherwise all there is."
-    )
-    resolution: Number | None = Field(
-        default=None, gt=0, le=30, description="Grid step in degrees; otherwise that of the data."
-    )
+    source: Literal[*PRESSURE_SOURCES] = "files"  # type: ignore[valid-type]
+    """Your own files, a download, or synthetic data."""
+    path: Paths | None = None
+    """For `files`: a path, a glob or a list of them."""
+    variable: str | None = None
+    """Name in the files, if it is not recognised without help."""
+    period: Period | None = None
+    """First and last year. Needed for downloads; otherwise all there is."""
+    region: Region | None = None
+    """The box to keep. Needed for `era5`; otherwise all there is."""
+    resolution: Number | None = Field(default=None, gt=0, le=30)
+    """Grid step in degrees; otherwise that of the data."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -75,75 +68,53 @@ class Pressure(Section):
 class Station(Section):
     """One record of a station atlas. All keys but the first three are for delimited text."""
 
-    lat: Latitude | None = Field(
-        default=None, description="Degrees north, unless the file gives it."
-    )
-    lon: Longitude | None = Field(
-        default=None, description="Degrees east, unless the file gives it."
-    )
-    path: Paths | None = Field(
-        default=None, description="For `files`: the files of this one record."
-    )
-    variable: str | None = Field(
-        default=None, description="Column to read, if not `waves.variable`."
-    )
-    units: str | None = Field(
-        default=None, description="Units of that column, such as `cm` or `ft`."
-    )
-    time_columns: list[str] | None = Field(
-        default=None, description="Columns that make up the time."
-    )
-    time_units: str | None = Field(
-        default=None, description="For numeric times, such as `days since 1950-01-01`."
-    )
-    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
-        default=None, description="Order of day, month and year."
-    )
-    timezone: str | None = Field(
-        default=None, description="Zone of times that name none; otherwise UTC."
-    )
-    decimal: Literal[".", ","] | None = Field(default=None, description="The decimal mark.")
-    missing: list[str] | None = Field(default=None, description="Values that stand for no data.")
-    encoding: str | None = Field(default=None, description="Text encoding, such as `cp1252`.")
+    lat: Latitude | None = None
+    """Degrees north, unless the file gives it."""
+    lon: Longitude | None = None
+    """Degrees east, unless the file gives it."""
+    path: Paths | None = None
+    """For `files`: the files of this one record."""
+    variable: str | None = None
+    """Column to read, if not `waves.variable`."""
+    units: str | None = None
+    """Units of that column, such as `cm` or `ft`."""
+    time_columns: list[str] | None = None
+    """Columns that make up the time."""
+    time_units: str | None = None
+    """For numeric times, such as `days since 1950-01-01`."""
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    """Order of day, month and year."""
+    timezone: str | None = None
+    """Zone of times that name none; otherwise UTC."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark."""
+    missing: list[str] | None = None
+    """Values that stand for no data."""
+    encoding: str | None = None
+    """Text encoding, such as `cp1252`."""
 
 
 class Waves(Section):
     """The wave record: a grid, or a set of stations."""
 
-    source: Literal[*WAVE_SOURCES] = Field(  # type: ignore[valid-type]
-        default="files", description="Your own files, a download, or synthetic data."
-    )
-    path: Paths | None = Field(
-        default=None, description="For `files`: a path, a glob or a list of them."
-    )
-    variable: str | None = Field(
-        default=None,
-        description="Name in the files, or `wind_speed`, `peak_period`, `mean_period`; "
-        "otherwise significant wave height.",
-    )
-    period: Period | None = Field(
-        default=None,
-        description="First and last year. Needed for downloads; otherwise all there is.",
-    )
-    region: Region | None = Field(
-        default=None, description="The box to keep. Needed for `era5` and `cmems`."
-    )
-    stations: dict[Label, Station] = Field(
-        default={},
-        description="Records by name, in place of a grid. For `ndbc` the name is the buoy's id.",
-    )
-    min_coverage: Number = Field(
-        default=0.6,
-        ge=0,
-        le=1,
-        description="Fraction of a month that must be observed for it to count.",
-    )
-    step_hours: Literal[1, 2, 3, 4, 6] = Field(
-        default=1, description="For `era5`: hours between the fields requested."
-    )
-    dataset: str = Field(
-        default="waverys", description="For `cmems`: `waverys`, `ibi` or a dataset id."
-    )
+    source: Literal[*WAVE_SOURCES] = "files"  # type: ignore[valid-type]
+    """Your own files, a download, or synthetic data."""
+    path: Paths | None = None
+    """For `files`: a path, a glob or a list of them."""
+    variable: str | None = None
+    """Name in the files, or `wind_speed`, `peak_period`, `mean_period`; otherwise wave height."""
+    period: Period | None = None
+    """First and last year. Needed for downloads; otherwise all there is."""
+    region: Region | None = None
+    """The box to keep. Needed for `era5` and `cmems`."""
+    stations: dict[Label, Station] = Field(default={})
+    """Records by name, in place of a grid. For `ndbc` the name is the buoy's id."""
+    min_coverage: Number = Field(default=0.6, ge=0, le=1)
+    """Fraction of a month that must be observed for it to count."""
+    step_hours: Literal[1, 2, 3, 4, 6] = 1
+    """For `era5`: hours between the fields requested."""
+    dataset: str = "waverys"
+    """For `cmems`: `waverys`, `ibi` or a dataset id."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -165,5 +136,7 @@ class Waves(Section):
 class Site(Section):
     """A named place, which is given the results of the nearest sea cell."""
 
-    lat: Latitude = Field(description="Degrees north.")
-    lon: Longitude = Field(description="Degrees east.")
+    lat: Latitude
+    """Degrees north."""
+    lon: Longitude
+    """Degrees east."""

@@ -32,11 +32,16 @@ def plain_address(url: str) -> str:
 class Mirrors(Section):
     """Base URLs that replace the providers' own."""
 
-    ncep: str | None = Field(default=None, description="Folder that holds `Monthlies/surface/`.")
-    cds: str | None = Field(default=None, description="The Climate Data Store's API.")
-    ndbc: str | None = Field(default=None, description="Folder that holds `historical/stdmet/`.")
-    cpc: str | None = Field(default=None, description="Folder that holds `tele_index.nh`.")
-    soi: str | None = Field(default=None, description="Folder that holds `soi`.")
+    ncep: str | None = None
+    """Folder that holds `Monthlies/surface/`."""
+    cds: str | None = None
+    """The Climate Data Store's API."""
+    ndbc: str | None = None
+    """Folder that holds `historical/stdmet/`."""
+    cpc: str | None = None
+    """Folder that holds `tele_index.nh`."""
+    soi: str | None = None
+    """Folder that holds `soi`."""
 
     @field_validator("*")
     @classmethod
@@ -47,31 +52,20 @@ class Mirrors(Section):
 class DownloadSettings(Section):
     """How data is fetched. None of these keys changes a result."""
 
-    cache: Path | None = Field(
-        default=None,
-        description="Folder shared between atlases. Default: $WAVEATLAS_CACHE, or else "
-        "~/.cache/waveatlas.",
-    )
-    keep_raw: bool = Field(
-        default=True, description="If false, a year of gridded waves is deleted once it is reduced."
-    )
-    max_requests: int = Field(
-        default=2,
-        ge=1,
-        le=16,
-        description="Requests open at once to a provider, by all users of a cache.",
-    )
-    attempts: int = Field(default=5, ge=1, le=20, description="Tries before a request is given up.")
-    backoff_seconds: float = Field(
-        default=10,
-        ge=0,
-        le=600,
-        description="Wait after a first failure; it doubles with each further.",
-    )
-    timeout_seconds: float = Field(
-        default=60, gt=0, le=3600, description="Silence after which a connection counts as failed."
-    )
-    urls: Mirrors = Field(default=Mirrors(), description="Base URLs of mirrors.")
+    cache: Path | None = None
+    """Folder shared between atlases. Default: $WAVEATLAS_CACHE, or else ~/.cache/waveatlas."""
+    keep_raw: bool = True
+    """If false, a year of gridded waves is deleted once it is reduced."""
+    max_requests: int = Field(default=2, ge=1, le=16)
+    """Requests open at once to a provider, by all users of a cache."""
+    attempts: int = Field(default=5, ge=1, le=20)
+    """Tries before a request is given up."""
+    backoff_seconds: float = Field(default=10, ge=0, le=600)
+    """Wait after a first failure; it doubles with each further."""
+    timeout_seconds: float = Field(default=60, gt=0, le=3600)
+    """Silence after which a connection counts as failed."""
+    urls: Mirrors = Mirrors()
+    """Base URLs of mirrors."""
 
     def cache_folder(self) -> Path:
         """Where downloads are kept."""

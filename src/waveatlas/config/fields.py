@@ -24,6 +24,7 @@ class Section(BaseModel):
         allow_inf_nan=False,
         coerce_numbers_to_str=True,
         hide_input_in_errors=True,
+        use_attribute_docstrings=True,  # they become the schema and the reference
         defer_build=True,  # workflow jobs receive checked sections and need no validators
     )
 
@@ -85,10 +86,14 @@ Paths = PathText | Annotated[list[PathText], Field(min_length=1)]
 class Region(Section):
     """A box in degrees, which may cross 0° or 180°."""
 
-    south: Latitude = Field(description="Degrees north.")
-    north: Latitude = Field(description="Degrees north.")
-    west: Longitude = Field(description="Degrees east; -60 and 300 are the same.")
-    east: Longitude = Field(description="The box runs eastward from `west` to here.")
+    south: Latitude
+    """Degrees north."""
+    north: Latitude
+    """Degrees north."""
+    west: Longitude
+    """Degrees east; -60 and 300 are the same."""
+    east: Longitude
+    """The box runs eastward from `west` to here."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

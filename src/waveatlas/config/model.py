@@ -18,19 +18,14 @@ ReturnPeriod = Annotated[float, Field(gt=1, le=100_000)]
 class Patterns(Section):
     """Principal components of pressure, which are the covariates of the extreme-value model."""
 
-    modes: Count = Field(default=10, ge=1, le=100, description="Number of components kept.")
-    variance: Number | None = Field(
-        default=None,
-        gt=0,
-        lt=1,
-        description="In place of `modes`: keep this fraction of the variance.",
-    )
-    area_weights: bool = Field(
-        default=False, description="Weight grid points by the area they stand for."
-    )
-    keep_seasonal_cycle: bool = Field(
-        default=False, description="Do not remove each calendar month's mean first."
-    )
+    modes: Count = Field(default=10, ge=1, le=100)
+    """Number of components kept."""
+    variance: Number | None = Field(default=None, gt=0, lt=1)
+    """In place of `modes`: keep this fraction of the variance."""
+    area_weights: bool = False
+    """Weight grid points by the area they stand for."""
+    keep_seasonal_cycle: bool = False
+    """Do not remove each calendar month's mean first."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -42,76 +37,54 @@ class Patterns(Section):
 class WeatherTypes(Section):
     """The self-organising map (SOM). Changing it refits no extreme-value model."""
 
-    rows: Count = Field(default=8, ge=1, le=30, description="Rows of the lattice.")
-    columns: Count = Field(default=8, ge=1, le=30, description="Columns of the lattice.")
-    seed: Count = Field(default=0, ge=0, lt=2**31, description="Seed of the random starts.")
-    starts: Count = Field(default=5, ge=1, le=100, description="Starts, of which the best is kept.")
+    rows: Count = Field(default=8, ge=1, le=30)
+    """Rows of the lattice."""
+    columns: Count = Field(default=8, ge=1, le=30)
+    """Columns of the lattice."""
+    seed: Count = Field(default=0, ge=0, lt=2**31)
+    """Seed of the random starts."""
+    starts: Count = Field(default=5, ge=1, le=100)
+    """Starts, of which the best is kept."""
 
 
 class Fit(Section):
     """The extreme-value model at each location, and how its terms are selected."""
 
-    harmonics: Count = Field(
-        default=2,
-        ge=0,
-        le=5,
-        description="Candidate seasonal harmonics in location, scale and shape.",
-    )
-    scale_link: Literal["log", "identity"] = Field(default="log", description="Link of the scale.")
-    criterion: Literal["aic", "bic"] = Field(
-        default="aic", description="What the search minimises."
-    )
-    search: Literal["fast", "exhaustive"] = Field(
-        default="fast",
-        description="Refit the most promising candidates at each step, or all of them.",
-    )
-    shape_bound: Number = Field(
-        default=0.5, gt=0, le=10, description="A model whose shape leaves ± this is rejected."
-    )
-    trend: Literal["linear", "exponential", "exponential_quadratic"] | None = Field(
-        default=None, description="A candidate long-term trend."
-    )
-    all_covariates: bool = Field(
-        default=False, description="Keep every component in location and scale, without selection."
-    )
-    min_maxima: Count | None = Field(
-        default=None,
-        ge=1,
-        description="Fewest maxima (or peaks) that are fitted; otherwise 60 (or 30).",
-    )
-    threshold_quantile: Number | None = Field(
-        default=None,
-        gt=0,
-        lt=1,
-        description="For `pot`: the threshold, as a quantile of the daily maxima; otherwise 0.95.",
-    )
-    separation_days: Count | None = Field(
-        default=None,
-        ge=1,
-        le=60,
-        description="For `pot`: fewest days between two storms; otherwise 3.",
-    )
+    harmonics: Count = Field(default=2, ge=0, le=5)
+    """Candidate seasonal harmonics in location, scale and shape."""
+    scale_link: Literal["log", "identity"] = "log"
+    """Link of the scale."""
+    criterion: Literal["aic", "bic"] = "aic"
+    """What the search minimises."""
+    search: Literal["fast", "exhaustive"] = "fast"
+    """Refit the most promising candidates at each step, or all of them."""
+    shape_bound: Number = Field(default=0.5, gt=0, le=10)
+    """A model whose shape leaves ± this is rejected."""
+    trend: Literal["linear", "exponential", "exponential_quadratic"] | None = None
+    """A candidate long-term trend."""
+    all_covariates: bool = False
+    """Keep every component in location and scale, without selection."""
+    min_maxima: Count | None = Field(default=None, ge=1)
+    """Fewest maxima (or peaks) that are fitted; otherwise 60 (or 30)."""
+    threshold_quantile: Number | None = Field(default=None, gt=0, lt=1)
+    """For `pot`: the threshold, as a quantile of the daily maxima; otherwise 0.95."""
+    separation_days: Count | None = Field(default=None, ge=1, le=60)
+    """For `pot`: fewest days between two storms; otherwise 3."""
 
 
 class Validation(Section):
     """How far the atlas can be believed."""
 
-    significance_level: Number = Field(
-        default=0.1, gt=0, lt=1, description="Level of the test behind `significant`."
-    )
-    folds: Count = Field(
-        default=5, ge=0, le=100, description="Blocks of years for cross-validation; 0 for none."
-    )
-    bootstrap_sites: Count = Field(
-        default=200, ge=0, le=10_000, description="Bootstrap samples at each site; 0 for none."
-    )
-    bootstrap_grid: Count = Field(
-        default=0,
-        ge=0,
-        le=10_000,
-        description="The same at every cell. Each costs about one more fit.",
-    )
-    seed: Count = Field(default=0, ge=0, lt=2**31, description="Seed of the simulations.")
+    significance_level: Number = Field(default=0.1, gt=0, lt=1)
+    """Level of the test behind `significant`."""
+    folds: Count = Field(default=5, ge=0, le=100)
+    """Blocks of years for cross-validation; 0 for none."""
+    bootstrap_sites: Count = Field(default=200, ge=0, le=10_000)
+    """Bootstrap samples at each site; 0 for none."""
+    bootstrap_grid: Count = Field(default=0, ge=0, le=10_000)
+    """The same at every cell. Each costs about one more fit."""
+    seed: Count = Field(default=0, ge=0, lt=2**31)
+    """Seed of the simulations."""
 
     @field_validator("folds")
     @classmethod
@@ -124,38 +97,33 @@ class Validation(Section):
 class Outputs(Section):
     """What is made besides the NetCDF files."""
 
-    figures: bool = Field(default=True, description="`figures/`, as PNG and PDF.")
-    tables: bool = Field(default=True, description="`tables/`, as CSV.")
-    page: bool = Field(default=True, description="`atlas.html`, the interactive page.")
-    studies: bool = Field(default=True, description="`studies/`, a design study of each site.")
+    figures: bool = True
+    """`figures/`, as PNG and PDF."""
+    tables: bool = True
+    """`tables/`, as CSV."""
+    page: bool = True
+    """`atlas.html`, the interactive page."""
+    studies: bool = True
+    """`studies/`, a design study of each site."""
 
 
 class Compute(Section):
     """How the work is divided. None of these keys changes a result."""
 
-    tile_size: Count = Field(default=2500, ge=1, description="Most sea cells in one job.")
-    years_per_job: Count | None = Field(
-        default=None,
-        ge=1,
-        description="Years of waves that one job reduces; otherwise set by their size.",
-    )
-    engine: Literal["threads", "distributed", "jobqueue"] = Field(
-        default="threads", description="Where dask computes the cells of a tile."
-    )
-    scheduler: str | None = Field(
-        default=None,
-        description="For `distributed`: the scheduler's address, such as `tcp://node1:8786`.",
-    )
-    cluster: Literal["slurm", "pbs", "sge", "lsf", "oar", "moab", "htcondor"] = Field(
-        default="slurm", description="For `jobqueue`: the queueing system."
-    )
-    cluster_jobs: Count = Field(
-        default=2, ge=1, description="For `jobqueue`: worker jobs submitted for a tile."
-    )
-    cluster_options: dict[str, Any] = Field(
-        default={},
-        description="For `jobqueue`: arguments of its cluster, such as `cores` and `memory`.",
-    )
+    tile_size: Count = Field(default=2500, ge=1)
+    """Most sea cells in one job."""
+    years_per_job: Count | None = Field(default=None, ge=1)
+    """Years of waves that one job reduces; otherwise set by their size."""
+    engine: Literal["threads", "distributed", "jobqueue"] = "threads"
+    """Where dask computes the cells of a tile."""
+    scheduler: str | None = None
+    """For `distributed`: the scheduler's address, such as `tcp://node1:8786`."""
+    cluster: Literal["slurm", "pbs", "sge", "lsf", "oar", "moab", "htcondor"] = "slurm"
+    """For `jobqueue`: the queueing system."""
+    cluster_jobs: Count = Field(default=2, ge=1)
+    """For `jobqueue`: worker jobs submitted for a tile."""
+    cluster_options: dict[str, Any] = Field(default={})
+    """For `jobqueue`: arguments of its cluster, such as `cores` and `memory`."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -169,38 +137,32 @@ class Compute(Section):
 class Config(Section):
     """The config of one atlas."""
 
-    name: Label = Field(
-        default="atlas", description="Title of the atlas; results go to `results/NAME`."
-    )
+    name: Label = "atlas"
+    """Title of the atlas; results go to `results/NAME`."""
     pressure: Pressure
     waves: Waves
-    sites: dict[Label, Site] = Field(
-        default={}, description="Places by name. Each takes the results of the nearest sea cell."
-    )
-    max_site_distance_km: Number = Field(
-        default=100.0, gt=0, description="A site farther than this from any sea cell is an error."
-    )
-    indices: dict[IndexName, PathText] = Field(
-        default={},
-        description="Climate indices to correlate with the patterns, by name: a file, or `cpc` "
-        "to download `nao`, `ea`, `pna` or `soi`.",
-    )
+    sites: dict[Label, Site] = Field(default={})
+    """Places by name. Each takes the results of the nearest sea cell."""
+    max_site_distance_km: Number = Field(default=100.0, gt=0)
+    """A site farther than this from any sea cell is an error."""
+    indices: dict[IndexName, PathText] = Field(default={})
+    """Climate indices to correlate with the patterns, by name: a file, or `cpc` to download
+    `nao`, `ea`, `pna` or `soi`."""
     return_periods: Annotated[list[ReturnPeriod], BeforeValidator(as_list)] = Field(
-        default=[50.0], min_length=1, max_length=20, description="In years, each above 1."
+        default=[50.0], min_length=1, max_length=20
     )
-    confidence: Number = Field(default=0.95, gt=0, lt=1, description="Coverage of every interval.")
-    model: Literal["gev", "pot"] = Field(
-        default="gev", description="Monthly maxima, or storm peaks over a threshold."
-    )
+    """In years, each above 1."""
+    confidence: Number = Field(default=0.95, gt=0, lt=1)
+    """Coverage of every interval."""
+    model: Literal["gev", "pot"] = "gev"
+    """Monthly maxima, or storm peaks over a threshold."""
     patterns: Patterns = Patterns()
     weather_types: WeatherTypes = WeatherTypes()
     fit: Fit = Fit()
     validation: Validation = Validation()
     outputs: Outputs = Outputs()
-    reliability: dict[Label, PathText] = Field(
-        default={},
-        description="Reliability cases by name, each a YAML file. Results go to `reliability/`.",
-    )
+    reliability: dict[Label, PathText] = Field(default={})
+    """Reliability cases by name, each a YAML file. Results go to `reliability/`."""
     compute: Compute = Compute()
     downloads: DownloadSettings = DownloadSettings()
 

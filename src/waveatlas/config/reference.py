@@ -53,7 +53,7 @@ def _default(field: FieldInfo) -> str:
 
 def _meaning(field: FieldInfo) -> str:
     choices = ", ".join(f"`{choice}`" for choice in choices_of(field.annotation))
-    return f"{field.description}" + (f" One of {choices}." if choices else "")
+    return f"{field.description}".replace("\n", " ") + (f" One of {choices}." if choices else "")
 
 
 def main() -> None:
