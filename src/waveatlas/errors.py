@@ -1,6 +1,8 @@
 """What waveatlas raises and warns of."""
 
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 
 class WaveAtlasError(Exception):
@@ -9,6 +11,20 @@ class WaveAtlasError(Exception):
 
 class WaveAtlasWarning(UserWarning):
     """Something that the user should know before relying on a result."""
+
+
+def warn(message: str, *, stacklevel: int = 2) -> None:
+    """Issue a `WaveAtlasWarning`. `stacklevel` counts from the caller, as for `warnings.warn`."""
+    warnings.warn(message, WaveAtlasWarning, stacklevel=stacklevel + 1)
+
+
+@contextmanager
+def held_notices() -> Iterator[list[str]]:
+    """Hold back all warnings, and gather the text of waveatlas's own."""
+    notices: list[str] = []
+    with warnings.catch_warnings(record=True, action="always", category=WaveAtlasWarning) as caught:
+        yield notices
+    notices += [str(notice.message) for notice in caught if notice.category is WaveAtlasWarning]
 
 
 def listing(names: Sequence[object], most: int = 40) -> str:

@@ -1,12 +1,10 @@
 """Expressing new pressure fields in the patterns of an earlier analysis."""
 
-import warnings
-
 import numpy as np
 import xarray as xr
 
 from waveatlas.circulation.patterns import climatology, project
-from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.extremes.covariates import month_label, month_numbers
 from waveatlas.sources.grids.locations import find_locations
 from waveatlas.sources.grids.regrid import stencils
@@ -63,7 +61,7 @@ def _regrid(pressure: xr.DataArray, patterns: xr.Dataset) -> np.ndarray:
     source = find_locations(pressure.to_dataset(name="pressure"), "pressure", "time", label)
     needed, along_lat, along_lon = stencils(source, patterns.lat.values, patterns.lon.values, label)
     fields = np.asarray(pressure.isel(dict(zip(needed.dims, needed.index, strict=True))), float)
-    return along_lon.apply(along_lat.apply(fields, axis=-2), axis=-1)
+    return along_lat @ fields @ along_lon.T
 
 
 def _reference_months(
@@ -85,10 +83,9 @@ def _reference_months(
             "choose years that it covers in full"
         )
     if (fewest := counts[counts > 0].min()) < SHORT_REFERENCE:
-        warnings.warn(
+        warn(
             f"the reference period holds only {fewest} years, so its mean is as much weather as "
             f"climate; use at least {SHORT_REFERENCE}, and 30 if there are so many",
-            WaveAtlasWarning,
             stacklevel=4,
         )
     return inside

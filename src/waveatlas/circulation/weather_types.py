@@ -1,12 +1,12 @@
 """Weather types on a self-organising map (SOM): Izaguirre et al. (2012), section 3.4."""
 
-import warnings
 from itertools import combinations
 
 import numpy as np
 import xarray as xr
+from scipy.spatial.distance import cdist, pdist
 
-from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.extremes.covariates import month_numbers
 from waveatlas.variables import as_dataset, provenance
 
@@ -95,8 +95,6 @@ def classify(reference_vectors: np.ndarray, data: np.ndarray) -> tuple[np.ndarra
 
 
 def _distances(reference_vectors: np.ndarray, data: np.ndarray) -> np.ndarray:
-    from scipy.spatial.distance import cdist
-
     return cdist(data, reference_vectors.reshape(-1, data.shape[1]))
 
 
@@ -132,7 +130,6 @@ def _agreement(by_start: np.ndarray, columns: int) -> tuple[float, float]:
     which no rotation or reflection changes. Second, the adjusted Rand index, a far stricter
     measure, since it gives no credit for a neighbouring node.
     """
-    from scipy.spatial.distance import pdist
     from sklearn.metrics import adjusted_rand_score
 
     if len(by_start) < 2 or not np.ptp(by_start, axis=1).all():
@@ -165,9 +162,8 @@ def _check(
 def _warn_of_thin_nodes(count: np.ndarray) -> None:
     if thin := int((count < THIN_NODE).sum()):
         empty = f", and {(count == 0).sum()} of those have none" if count.min() == 0 else ""
-        warnings.warn(
+        warn(
             f"{thin} of {count.size} weather types have fewer than {THIN_NODE} months{empty}; "
             "a smaller lattice or more years of pressure would steady their means",
-            WaveAtlasWarning,
             stacklevel=3,
         )

@@ -1,13 +1,12 @@
 """Monthly climate indices: CPC's layouts, and a user's own series."""
 
 import re
-import warnings
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
-from waveatlas.errors import WaveAtlasError, WaveAtlasWarning, listing
+from waveatlas.errors import WaveAtlasError, listing, warn
 from waveatlas.sampling.calendars import as_time_coordinate
 from waveatlas.sources.records import netcdf
 from waveatlas.sources.records.columns import choose_variable, split_header
@@ -60,7 +59,7 @@ def read_index(path: str | Path, *, name: str | None = None) -> xr.DataArray:
     from_cpc = _CPC_TITLES.search(" ".join(table.preamble)) or (cpc_name and not header)
     label = name or header or (cpc_name[cpc_name.lastindex or 0].upper() if cpc_name else path.stem)
     for notice in table.notices:
-        warnings.warn(notice, WaveAtlasWarning, stacklevel=2)
+        warn(notice)
     return _monthly_series(path, label, time, values, CPC_CREDIT if from_cpc else "")
 
 

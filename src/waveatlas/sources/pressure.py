@@ -1,11 +1,9 @@
 """Reading sea level pressure as monthly means on a chosen grid."""
 
-import warnings
-
 import numpy as np
 import xarray as xr
 
-from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.sampling.calendars import (
     as_time_coordinate,
     days_in_months,
@@ -64,7 +62,7 @@ def read_pressure(
     if target is not None:
         used = next(field for field in fields if steps_within(field, period).size)
         _, along_lat, along_lon = stencils(used.locations, *target, used.path)
-        means = along_lon.apply(along_lat.apply(means, axis=-2), axis=-1)
+        means = along_lat @ means @ along_lon.T
     coords = {**series.coords, "time": as_time_coordinate(months)}
     return xr.DataArray(
         means,
@@ -122,7 +120,7 @@ def _monthly_means(
         months_asked = months
     if (left_out := np.setdiff1d(months_asked, months[start:stop])).size:
         message = f"{label}: no complete month of pressure in {_list_months(left_out)}; left out."
-        warnings.warn(message, WaveAtlasWarning, stacklevel=3)
+        warn(message, stacklevel=3)
     used = slice(*np.searchsorted(position, [start, stop]))
     sums = _sum_by_month(series[used], month_of_step[used], label)
     return months[start:stop], (sums.T / counts[start:stop]).T
@@ -159,7 +157,7 @@ def _sum_by_month(series: xr.DataArray, months: np.ndarray, label: str) -> np.nd
         message = (
             f"{label}: the pressure is not labelled as pascals but is of that size; converted."
         )
-        warnings.warn(message, WaveAtlasWarning, stacklevel=4)
+        warn(message, stacklevel=4)
     return sums
 
 

@@ -1,6 +1,5 @@
 """Opening wave grids, meshes and station files as one lazy series."""
 
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -8,7 +7,7 @@ import dask.array as da
 import numpy as np
 import xarray as xr
 
-from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.sampling.calendars import months_of, years_of
 from waveatlas.sources import quantities
 from waveatlas.sources.grids.fields import Field
@@ -138,7 +137,7 @@ def _survey(
     start, end = period or (min(years), max(years))
     if absent := sorted(set(range(start, end + 1)) - set(years)):
         message = f"{label}: no data for {list_years(np.array(absent))}; the other years are used."
-        warnings.warn(message, WaveAtlasWarning, stacklevel=3)
+        warn(message, stacklevel=3)
     return years
 
 

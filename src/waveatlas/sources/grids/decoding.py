@@ -4,8 +4,9 @@ xarray does the same in double precision and several passes, which costs more th
 reduction to maxima does.
 """
 
-import warnings
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ import numpy as np
 import xarray as xr
 from netCDF4 import default_fillvals
 
-from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.sources.quantities import PRESSURE, Quantity
 
 # Once packed into integers, a zero comes back only to within half a step.
@@ -39,7 +40,10 @@ class Decoder:
         declared = [np.ravel(attrs[key]) for key in ("_FillValue", "missing_value") if key in attrs]
         if "_FillValue" not in attrs and dtype.kind == "i" and dtype.itemsize > 1:
             declared.append(np.ravel(default_fillvals[dtype.str[1:]]))  # never written
-        numbers = [float(code) for codes in declared for code in codes if _is_number(code)]
+        numbers = []
+        for code in chain(*declared):
+            with suppress(ValueError):  # a code in words marks no number
+                numbers.append(float(code))
         as_stored = dtype.type if dtype.kind == "f" else int
         return cls(
             label,
@@ -87,16 +91,14 @@ class Decoder:
                 "Correct its units or scale_factor attribute, or choose another `variable`."
             )
         if varied or excess.min() < 99:
-            message = f"{self.label} has impossible values above {limit}; taken as missing."
-            warnings.warn(message, WaveAtlasWarning, stacklevel=2)
+            warn(f"{self.label} has impossible values above {limit}; taken as missing.")
         values[too_high] = np.nan
 
 
 def _unit_factor(units: str, quantity: Quantity, label: str) -> float:
     if not units:
         if quantity is not PRESSURE:  # whose size tells Pa from hPa
-            message = f"{label} states no units; taken as {quantity.units}."
-            warnings.warn(message, WaveAtlasWarning, stacklevel=2)
+            warn(f"{label} states no units; taken as {quantity.units}.")
         return 1.0
     factor = quantity.factor(units)
     if factor is None:
@@ -105,11 +107,3 @@ def _unit_factor(units: str, quantity: Quantity, label: str) -> float:
             "Choose another `variable`, or correct its units attribute."
         )
     return factor
-
-
-def _is_number(code: Any) -> bool:
-    try:
-        float(code)
-    except ValueError:
-        return False
-    return True

@@ -66,17 +66,15 @@ class Field:
         return cls(path, stored, time_dim, times, locations, quantity, decoder, attrs, unpacked)
 
     @property
-    def extra_dims(self) -> list[str]:
-        """Dimensions that are neither time nor place, such as the members of an ensemble."""
+    def extra_dims(self) -> dict[str, int]:
+        """The dimensions that are neither time nor place, such as the members of an ensemble."""
         known = (self.time_dim, *self.locations.dims, "expver")
-        return [
-            str(dim) for dim, size in self.stored.sizes.items() if dim not in known and size > 1
-        ]
+        return {str(dim): n for dim, n in self.stored.sizes.items() if dim not in known and n > 1}
 
     def read(self, steps: np.ndarray, locations: Locations) -> da.Array:
         """The decoded values at some time steps, lazily, as (time, extra dims, locations)."""
         wanted = {self.time_dim: steps} if self.time_dim else {}
-        wanted |= {dim: np.arange(self.stored.sizes[dim]) for dim in self.extra_dims}
+        wanted |= {dim: np.arange(size) for dim, size in self.extra_dims.items()}
         on_mesh = locations.sites is not None and len(locations.dims) > 1
         for dim, index in zip(locations.dims, locations.index, strict=True):
             wanted[dim] = np.arange(index.min(), index.max() + 1) if on_mesh else index

@@ -39,7 +39,8 @@ class Locations:
         index = (self.index[0][rows], self.index[1][columns])
         return replace(self, lat=self.lat[rows], lon=self.lon[columns], index=index)
 
-    def matches(self, other: "Locations") -> bool:
+    def __eq__(self, other: Any) -> bool:
+        """Whether they are the same places, wherever their files keep them."""
         return all(
             mine.shape == theirs.shape and np.allclose(mine, theirs, rtol=0, atol=TOLERANCE)
             for mine, theirs in ((self.lat, other.lat), (self.lon, other.lon))

@@ -1,6 +1,5 @@
 """Joining the fields of many files into one series in time."""
 
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,7 +8,7 @@ import dask.array as da
 import numpy as np
 import xarray as xr
 
-from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.sampling.calendars import as_time_coordinate, months_of, years_of
 from waveatlas.sources.grids.fields import Field
 from waveatlas.sources.grids.files import describe_files, open_datasets
@@ -158,20 +157,17 @@ class Part:
 
     def check_joins(self, first: "Part") -> None:
         """Raise unless this part can continue the series that `first` starts."""
-        for aspect, same, describe in (
-            ("locations", self.locations.matches(first.locations), lambda p: p.locations),
-            ("calendars", None, lambda p: calendar_name(p.field.times)),
-            ("units", None, lambda p: p.field.quantity.units),
-            (
-                "dimensions",
-                None,
-                lambda p: {d: p.field.stored.sizes[d] for d in p.field.extra_dims},
-            ),
-        ):
-            if not (describe(self) == describe(first) if same is None else same):
+        aspects: dict[str, Callable[[Part], object]] = {
+            "locations": lambda part: part.locations,
+            "calendars": lambda part: calendar_name(part.field.times),
+            "units": lambda part: part.field.quantity.units,
+            "dimensions": lambda part: part.field.extra_dims,
+        }
+        for aspect, of in aspects.items():
+            if of(self) != of(first):
                 raise WaveAtlasError(
                     f"{self.field.path}: cannot be joined to {first.field.path}, because their "
-                    f"{aspect} differ: {describe(self)} against {describe(first)}. "
+                    f"{aspect} differ: {of(self)} against {of(first)}. "
                     "Use files of one dataset and one area."
                 )
 
@@ -206,13 +202,10 @@ def join(
     for key in field.attrs:
         if texts := dict.fromkeys(filter(None, (part.field.attrs[key] for part in parts))):
             attrs[key] = "\n".join(texts)
+    places = ["lat", "lon"] if locations.sites is None else ["site"]
     return xr.DataArray(
         values,
-        dims=(
-            "time",
-            *field.extra_dims,
-            *(("lat", "lon") if locations.sites is None else ["site"]),
-        ),
+        dims=["time", *field.extra_dims, *places],
         coords={"time": as_time_coordinate(times), **extras, **locations.coords()},
         name=field.quantity.name,
         attrs=attrs,
@@ -245,9 +238,7 @@ def _warn_of_conflict(used: Part, dropped: Part) -> None:
     """Compare one shared step: two members or two products in one pattern would show here."""
     first, second = da.compute(used.read(), dropped.read(), scheduler="synchronous")
     if not np.allclose(first, second, rtol=0, atol=0.05, equal_nan=True):
-        warnings.warn(
+        warn(
             f"{used.field.path} and {dropped.field.path} overlap in time and disagree at "
-            f"{used.times[0]}. The first is used wherever both have a time step.",
-            WaveAtlasWarning,
-            stacklevel=2,
+            f"{used.times[0]}. The first is used wherever both have a time step."
         )
