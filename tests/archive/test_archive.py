@@ -24,7 +24,7 @@ from waveatlas.archive import checksums, crate
 from waveatlas.archive.packing import write_archive
 from waveatlas.archive.verification import check_archive
 from waveatlas.cli import app
-from waveatlas.pipeline.environment import write_environment
+from waveatlas.pipeline.environment import describe_environment
 from waveatlas.pipeline.layout import RESULTS
 
 KEY = "0000-not-a-real-key"
@@ -222,7 +222,8 @@ def test_it_holds_no_key_and_no_path_of_this_machine(contents, portugal_results,
 
 @pytest.mark.filterwarnings("error::waveatlas.WaveAtlasWarning")
 def test_its_wheel_is_the_whole_package_that_ran(results, tmp_path):
-    write_environment(results / "environment.json")  # the checkout may be edited as tests run
+    # The checkout may be edited as tests run.
+    (results / "environment.json").write_text(json.dumps(describe_environment()))
     write_archive(results, tmp_path / "a.zip")
     contents = read_all(tmp_path / "a.zip")
     (tmp_path / "package.zip").write_bytes(contents[crate.WHEEL])

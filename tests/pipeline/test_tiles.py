@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
 from waveatlas.pipeline.merge import merge_tiles
-from waveatlas.pipeline.tiles import LAND_ALLOWANCE, read_cells, rectangles, split_into_tiles
+from waveatlas.pipeline.samples import read_cells
+from waveatlas.pipeline.tiles import LAND_ALLOWANCE, rectangles, split_into_tiles
 from waveatlas.storage import write_netcdf
 
 masks = arrays(bool, array_shapes(min_dims=1, max_dims=2, max_side=15)).filter(np.any)

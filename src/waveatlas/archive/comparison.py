@@ -1,11 +1,11 @@
 """How far recomputed results lie from archived ones."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
+from dask.array.core import normalize_chunks, slices_from_chunks
 
 from waveatlas.storage import open_result
 
@@ -49,7 +49,7 @@ def _compare_values(
     numeric = {old.dtype.kind, new.dtype.kind} <= set("fiub")
     allowed = tolerance if np.dtype(old.encoding.get("dtype", old.dtype)).kind == "f" else 0
     largest, n_beyond = 0.0, 0
-    for block in _blocks(old.shape):
+    for block in slices_from_chunks(normalize_chunks("auto", old.shape, limit=_BLOCK, dtype="i1")):
         a, b = old[block].values, new[block].values
         if numeric:
             a, b = a.astype(float), b.astype(float)
@@ -60,15 +60,3 @@ def _compare_values(
             agree = a.astype(str) == b.astype(str)
         n_beyond += int(np.size(agree) - np.count_nonzero(agree))
     return (largest if numeric or not n_beyond else None), n_beyond
-
-
-def _blocks(shape: tuple[int, ...]) -> Iterator[tuple[int | slice, ...]]:
-    """Indices that cover an array in pieces of at most `_BLOCK` values."""
-    row = int(np.prod(shape[1:]))
-    if not shape:
-        yield ()
-    elif row > _BLOCK:
-        yield from ((first, *rest) for first in range(shape[0]) for rest in _blocks(shape[1:]))
-    else:
-        step = _BLOCK // max(row, 1)
-        yield from ((slice(start, start + step),) for start in range(0, shape[0], step))

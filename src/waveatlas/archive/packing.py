@@ -4,14 +4,13 @@ import hashlib
 import io
 import json
 import re
-import warnings
 import zipfile
 from collections.abc import Sequence
 from pathlib import Path
 
 from waveatlas.archive import checksums, crate, wheel
 from waveatlas.archive.run import read_run
-from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.pipeline.environment import source_checksum, source_files
 from waveatlas.pipeline.layout import RESULTS, SUMMARY
 from waveatlas.storage import atomic_path
@@ -30,11 +29,10 @@ def write_archive(
     run = read_run(results)
     same_software = run.environment.get("source_sha256") == source_checksum()
     if not same_software:
-        message = (
+        warn(
             f"{results}: the installed waveatlas is not the one that made these results, and the "
             "archive says so. To archive the code that ran, install that version first."
         )
-        warnings.warn(message, WaveAtlasWarning, stacklevel=2)
     deposit = crate.Deposit(run, authors, licence, same_software)
 
     pins = run.environment.get("packages", {})

@@ -26,11 +26,8 @@ class Run:
 
     @property
     def seeds(self) -> dict[str, int]:
-        config = self.config
-        return {
-            "weather_types.seed": config.weather_types.seed,
-            "validation.seed": config.validation.seed,
-        }
+        sections = ("weather_types", "validation")
+        return {f"{name}.seed": getattr(self.config, name).seed for name in sections}
 
 
 def read_run(folder: Path) -> Run:

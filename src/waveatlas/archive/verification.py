@@ -2,7 +2,6 @@
 
 import contextlib
 import tempfile
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,7 +10,7 @@ from waveatlas.archive import checksums
 from waveatlas.archive.crate import METADATA, RESULTS_FOLDER
 from waveatlas.archive.run import COMPUTED, read_json
 from waveatlas.config import load_config
-from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.pipeline.environment import describe_environment
 from waveatlas.pipeline.layout import RESULTS
 from waveatlas.pipeline.rerun import recompute
@@ -49,8 +48,7 @@ def check_archive(path: Path) -> tuple[int, str]:
             f"{path}: is damaged or was altered: {'; '.join(shown)}. Get it again from its source."
         )
     if repacked:
-        message = f"{path}: was packed again by another program; its files match their checksums."
-        warnings.warn(message, WaveAtlasWarning, stacklevel=2)
+        warn(f"{path}: was packed again by another program; its files match their checksums.")
     return len(names), checksum(path)
 
 

@@ -6,18 +6,19 @@ import sys
 import warnings
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from waveatlas.cli.record_options import with_record_options
-from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
-
-if TYPE_CHECKING:
-    import xarray as xr
+from waveatlas.errors import WaveAtlasError, WaveAtlasWarning, held_notices
 
 _LEVELS, _MODEL, _PEAKS = "Return levels", "The model", "Peaks over threshold"
 _CHECKS = "Sensitivity and wind"
+
+# Every other parameter of the command goes to `study_site` under its own name.
+_INPUTS = ("files", "record_options", "covariates", "wind", "wind_files", "wind_variable")
+_NOT_FOR_THE_STUDY = (*_INPUTS, "out", "as_json", "no_figures")
 
 
 def _flag(name: str, metavar: str | None, panel: str | None, text: str) -> Any:
@@ -94,46 +95,21 @@ def command(
 ) -> None:
     # fmt: on
     """Study the extremes of one buoy or hindcast record, and give its design values."""
+    options = {key: value for key, value in locals().items() if key not in _NOT_FOR_THE_STUDY}
+    options |= {"events": _events(events or []), "windows": list(map(_window, windows or ()))}
+
     from waveatlas.report.study.site import study_site
+    from waveatlas.sources.indices import read_index
     from waveatlas.sources.records import read_record
 
-    options: dict[str, Any] = {
-        "model": model,
-        "name": name,
-        "return_periods": return_periods,
-        "heights": heights,
-        "seasons": seasons,
-        "confidence": confidence,
-        "interval": interval,
-        "replicates": replicates,
-        "seed": seed,
-        "year": year,
-        "terms": terms,
-        "harmonics": harmonics,
-        "scale_link": scale_link,
-        "timing": timing,
-        "trend": trend,
-        "criterion": criterion,
-        "search": search,
-        "shape_bound": shape_bound,
-        "min_coverage": min_coverage,
-        "threshold": threshold,
-        "threshold_quantile": threshold_quantile,
-        "separation_days": separation_days,
-        "events": _events(events or []),
-        "largest": largest,
-        "windows": [_window(text) for text in windows or ()],
-    }
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", WaveAtlasWarning)
+    with held_notices() as notices:
         record = read_record(files, **record_options)
-        indices = [_covariate(text) for text in covariates or ()]
+        indices = [read_index(**_covariate(text)) for text in covariates or ()]
         if wind or wind_files or wind_variable:
             # What was said of the files' layout holds for their wind, but not for other files.
             layout: dict[str, Any] = {} if wind_files else record_options | {"units": None}
             layout["variable"] = wind_variable or "wind_speed"
             options["wind"] = read_record(wind_files or files, **layout)
-    notices = [str(notice.message) for notice in caught if notice.category is WaveAtlasWarning]
 
     given = {key: value for key, value in options.items() if value is not None}
     try:
@@ -156,11 +132,9 @@ def _warn(notices: list[str]) -> None:
         typer.echo(f"Warning: {notice}", err=True)
 
 
-def _covariate(text: str) -> "xr.DataArray":
-    from waveatlas.sources.indices import read_index
-
+def _covariate(text: str) -> dict[str, Any]:
     name, equals, path = text.partition("=")
-    return read_index(path, name=name) if equals and not Path(text).exists() else read_index(text)
+    return {"path": path, "name": name} if equals and not Path(text).exists() else {"path": text}
 
 
 def _events(texts: list[str]) -> dict[str, str]:

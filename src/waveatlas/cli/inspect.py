@@ -1,7 +1,6 @@
 """`waveatlas inspect`: show what was understood of some files."""
 
 import json
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,7 +8,8 @@ from typing import Annotated, Any
 import typer
 
 from waveatlas.cli.record_options import with_record_options
-from waveatlas.errors import WaveAtlasWarning
+from waveatlas.errors import held_notices
+from waveatlas.report.text import printable
 
 _STEPS = (("day", 86400), ("hour", 3600), ("minute", 60), ("second", 1))
 
@@ -26,10 +26,8 @@ def command(
     """Show the variable, units, period, step, coverage, gaps and maximum of some files."""
     from waveatlas.sources.records.summary import summarise
 
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", WaveAtlasWarning)
+    with held_notices() as notices:
         summary = summarise(files, record_options, index=index)
-    notices = [str(notice.message) for notice in caught if notice.category is WaveAtlasWarning]
     summary["warnings"] = list(dict.fromkeys(notices))
     for notice in summary["warnings"]:
         typer.echo(f"Warning: {notice}", err=True)
@@ -37,8 +35,7 @@ def command(
         typer.echo(json.dumps(summary, indent=2, allow_nan=False))
         return
     for label, text in _lines(summary):
-        printable = "".join(letter if letter.isprintable() else " " for letter in text)
-        typer.echo(f"{label:<10}{printable}")
+        typer.echo(f"{label:<10}{printable(text)}")
 
 
 def _lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:

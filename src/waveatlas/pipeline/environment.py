@@ -1,7 +1,6 @@
 """The software that made a result: exact versions, and a fingerprint of waveatlas itself."""
 
 import hashlib
-import json
 import platform
 import re
 from importlib import metadata
@@ -13,7 +12,6 @@ from packaging.utils import canonicalize_name
 
 from waveatlas import __version__
 from waveatlas.pipeline.layout import workflow_root
-from waveatlas.storage import write_text
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _DERIVED = re.compile(r"__pycache__|\..*|.*\.(pyc|nbi|nbc)")
@@ -31,10 +29,6 @@ AFTER_READING = (
     *(f"src/waveatlas/{name}/" for name in ("atlas", "circulation", "extremes")),
     *(f"src/waveatlas/pipeline/{name}.py" for name in ("circulation", "fitting", "samples")),
 )
-
-
-def write_environment(path: str | Path) -> None:
-    write_text(json.dumps(describe_environment(), indent=1) + "\n", path)
 
 
 def describe_environment() -> dict[str, Any]:

@@ -14,7 +14,7 @@ from waveatlas.config.model import Compute, Fit
 from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.fit import fit_gev, fit_pot
 from waveatlas.pipeline.engine import map_blocks
-from waveatlas.pipeline.samples import no_days_error, read_tile, site_records
+from waveatlas.pipeline.samples import NO_DAYS, read_tile, site_records
 from waveatlas.pipeline.tiles import read_tiles
 from waveatlas.storage import load_result, write_netcdf
 from waveatlas.variables import provenance
@@ -50,7 +50,7 @@ def fit_sites(
     sample = maxima = records["maximum"]
     if settings["model"] == "pot":
         if "daily_maximum" not in records:
-            raise no_days_error()
+            raise WaveAtlasError(NO_DAYS)
         sample = records["daily_maximum"].rename(day="time")
     _fit_and_write(sample, maxima, "site", files.patterns, out, compute, threads, **settings)
     write_netcdf(records, out.records)
@@ -60,12 +60,9 @@ def project_tile(files: Any, out: str, compute: Compute, threads: int, **setting
     """Write a tile's part of the atlas. `settings` are the options of `build_atlas`."""
     fits, assessment = load_result(files.fits), load_result(files.assessment)
     lattice = load_result(files.patterns), load_result(files.weather_types)
-    blocks = [
-        (fits.isel(cell=cells), assessment.isel(cell=cells))
-        for cells in _blocks(fits.sizes["cell"], compute, threads)
-    ]
-    parts = map_blocks(partial(_project_block, *lattice, settings), blocks, compute, threads)
-    write_netcdf(_join(parts, "cell"), out)
+    work = partial(_project_block, *lattice, **settings)
+    blocks = _blocks([fits, assessment], "cell", compute, threads)
+    write_netcdf(_join(map_blocks(work, blocks, compute, threads), "cell"), out)
 
 
 def _fit_and_write(
@@ -84,10 +81,7 @@ def _fit_and_write(
     modes = load_result(patterns)
     pcs = modes["pc"].assign_attrs(provenance(modes))
     _check_overlap(maxima, pcs)
-    blocks = [
-        (sample.isel({dim: cells}), maxima.isel({dim: cells}))
-        for cells in _blocks(maxima.sizes[dim], compute, threads, 1 + checks["bootstrap"] // 4)
-    ]
+    blocks = _blocks([sample, maxima], dim, compute, threads, 1 + checks["bootstrap"] // 4)
     work = partial(_fit_block, _fitter(model, options), pcs, checks)
     fits, assessments = zip(*map_blocks(work, blocks, compute, threads), strict=True)
     write_netcdf(_join(fits, dim), out.fits)
@@ -115,19 +109,17 @@ def _fit_block(
 
 
 def _project_block(
-    patterns: xr.Dataset,
-    weather_types: xr.Dataset,
-    settings: dict[str, Any],
-    block: tuple[xr.Dataset, xr.Dataset],
+    patterns: xr.Dataset, types: xr.Dataset, block: tuple[xr.Dataset, xr.Dataset], **settings: Any
 ) -> xr.Dataset:
-    return build_atlas(*block, patterns, weather_types, **settings)
+    return build_atlas(*block, patterns, types, **settings)
 
 
-def _blocks(cells: int, compute: Compute, threads: int, cost: int = 1) -> list[slice]:
+def _blocks(data: list[Any], dim: str, compute: Compute, threads: int, cost: int = 1) -> list[Any]:
     """Equal blocks, in a number that keeps every thread busy. A cell takes `cost` times a fit."""
-    workers = threads if compute.engine == "threads" else 8
+    cells, workers = data[0].sizes[dim], threads if compute.engine == "threads" else 8
     count = min(workers * math.ceil(cells * cost / CELLS_PER_BLOCK / workers), cells)
-    return [slice(i * cells // count, (i + 1) * cells // count) for i in range(count)]
+    shares = (slice(i * cells // count, (i + 1) * cells // count) for i in range(count))
+    return [tuple(whole.isel({dim: share}) for whole in data) for share in shares]
 
 
 def _join(parts: Sequence[xr.Dataset], dim: str) -> xr.Dataset:

@@ -45,21 +45,19 @@ def workflow_root() -> Path:
     raise WaveAtlasError(f"{package}: this installation has no Snakefile; reinstall waveatlas")
 
 
-def bundled(kind: str, name: str, choices: dict[str, Path]) -> Path:
-    """One of the presets or profiles that come with waveatlas."""
-    if name not in choices:
-        raise WaveAtlasError(f"--{kind}: there is no {name!r}; choose {', '.join(sorted(choices))}")
-    return choices[name]
-
-
 def preset(name: str) -> Path:
-    return bundled("preset", name, {f.stem: f for f in workflow_root().glob("config/*.yaml")})
+    return _bundled("preset", name, "config/*.yaml")
 
 
 def profile(name: str) -> Path:
-    return bundled(
-        "profile", name, {f.name: f for f in workflow_root().glob("workflow/profiles/*")}
-    )
+    return _bundled("profile", name, "workflow/profiles/*")
+
+
+def _bundled(kind: str, name: str, pattern: str) -> Path:
+    choices = {path.stem: path for path in workflow_root().glob(pattern)}
+    if name not in choices:
+        raise WaveAtlasError(f"--{kind}: there is no {name!r}; choose {', '.join(sorted(choices))}")
+    return choices[name]
 
 
 def folder_names(labels: list[str]) -> dict[str, str]:

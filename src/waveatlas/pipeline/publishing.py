@@ -2,22 +2,27 @@
 
 import json
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import numpy as np
+import xarray as xr
 import yaml
 
 from waveatlas import __version__
-from waveatlas.pipeline.environment import write_environment
+from waveatlas.atlas.build import build_atlas
+from waveatlas.atlas.significance import control_false_discoveries
+from waveatlas.atlas.sites import select_sites
+from waveatlas.atlas.summaries import regional_anomaly, site_series
+from waveatlas.circulation.patterns import correlate_indices
+from waveatlas.pipeline.environment import describe_environment
 from waveatlas.pipeline.layout import RESULTS
 from waveatlas.pipeline.merge import merge_tiles, open_raw
+from waveatlas.pipeline.samples import join_years, write_streamed
 from waveatlas.storage import atomic_path, load_result, open_result, write_netcdf, write_text
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 
 @contextmanager
@@ -40,27 +45,18 @@ def publish_copies(files: Any, out: Any) -> None:
             with _publishing(path, files.config) as scratch:
                 if name == "patterns" and out.get("indices"):
                     _correlate(files.patterns, files.indices, scratch)
+                elif name == "daily_maxima":
+                    write_streamed(join_years(files.daily_maxima), scratch)
                 else:
-                    _copy(files[name], scratch)
+                    shutil.copyfile(files[name], scratch)
     read = [entry for path in files.inputs for entry in json.loads(Path(path).read_text())]
     write_text(json.dumps(read, indent=1) + "\n", out.inputs)
     write_text(Path(files.config).read_text(encoding="utf-8"), out.config)
-    write_environment(Path(out.environment))
-
-
-def _copy(source: str | Sequence[str], scratch: Path) -> None:
-    if isinstance(source, str):
-        shutil.copyfile(source, scratch)
-    else:
-        from waveatlas.pipeline.samples import join_years, write_streamed
-
-        write_streamed(join_years(source), scratch)
+    write_text(json.dumps(describe_environment(), indent=1) + "\n", out.environment)
 
 
 def _correlate(patterns: str, indices: str, scratch: Path) -> None:
     """Add the correlations only now, so that another index causes no new fit."""
-    from waveatlas.circulation.patterns import correlate_indices
-
     with open_result(patterns) as modes, open_result(indices) as series:
         write_netcdf(modes.merge(correlate_indices(modes, series), compat="override"), scratch)
 
@@ -83,11 +79,6 @@ def publish_atlas(files: Any, out: Any, *, named: bool, **settings: Any) -> None
 
 def _control_false_discoveries(atlas: Path, level: float) -> None:
     """Mark discoveries over each whole map: a block of cells could only judge its own share."""
-    import numpy as np
-    import xarray as xr
-
-    from waveatlas.atlas.significance import control_false_discoveries
-
     with open_raw(atlas, "r+") as dataset:
         p_value = dataset["p_value"]
         for row in np.ndindex(p_value.shape[:2]):  # of the lattice, for one return period
@@ -96,20 +87,12 @@ def _control_false_discoveries(atlas: Path, level: float) -> None:
 
 
 def _add_regional_anomaly(atlas: Path) -> None:
-    from waveatlas.atlas.summaries import regional_anomaly
-
     with open_result(atlas) as whole:
         regional = regional_anomaly(whole["anomaly"])
     regional.to_netcdf(atlas, mode="a", engine="netcdf4")
 
 
-def _sites(files: Any, atlas: str, named: bool, settings: dict[str, Any]) -> "xr.Dataset":
-    import xarray as xr
-
-    from waveatlas.atlas.build import build_atlas
-    from waveatlas.atlas.sites import select_sites
-    from waveatlas.atlas.summaries import site_series
-
+def _sites(files: Any, atlas: str, named: bool, settings: dict[str, Any]) -> xr.Dataset:
     records, fits = load_result(files.records), load_result(files.site_fits)
     assessment, patterns = load_result(files.site_assessment), load_result(files.patterns)
     sites = build_atlas(fits, assessment, patterns, load_result(files.weather_types), **settings)

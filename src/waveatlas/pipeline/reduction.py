@@ -14,6 +14,10 @@ from waveatlas.sampling.calendars import is_monthly
 from waveatlas.sampling.maxima import daily_maxima, fill_months, monthly_maxima
 from waveatlas.sources.download.delivery import delivered_credit, delivered_files, release
 from waveatlas.sources.grids.files import find_files
+from waveatlas.sources.indices import read_index
+from waveatlas.sources.pressure import read_pressure
+from waveatlas.sources.records.stations import read_stations
+from waveatlas.sources.waves import open_year
 from waveatlas.storage import write_netcdf
 from waveatlas.variables import provenance
 
@@ -26,8 +30,6 @@ log = logging.getLogger(__name__)
 
 def reduce_pressure(raw: Sequence[str], out: Any, *, source: str, options: dict[str, Any]) -> None:
     """Write monthly means to `out.pressure`, and what was read to `out.inputs`."""
-    from waveatlas.sources.pressure import read_pressure
-
     files = [Path(raw[0], "pressure.nc")] if source == "demo" else find_files(_files(raw, source))
     pressure = _credited(read_pressure(files, **options), raw, source)
     write_checksums({"pressure": files}, out.inputs)
@@ -36,8 +38,6 @@ def reduce_pressure(raw: Sequence[str], out: Any, *, source: str, options: dict[
 
 def reduce_indices(out: Any, *, files: dict[str, str], downloaded: list[str]) -> None:
     """Write the indices, a variable each, on the months that any of them covers."""
-    from waveatlas.sources.indices import read_index
-
     series, read = {}, []
     for name, raw in files.items():
         source = "cpc" if name in downloaded else "files"
@@ -59,7 +59,6 @@ def reduce_waves(
     options: dict[str, Any],
 ) -> None:
     """Reduce some years of a grid, one at a time, to `out.daily` and `out.monthly` maxima."""
-    from waveatlas.sources.waves import open_year
 
     def files(paths: list[str]) -> list[Path]:
         return [Path(raw[0], name) for name in paths] if source == "demo" else _files(paths, source)
@@ -87,8 +86,6 @@ def reduce_stations(
     out: Any, *, source: str, stations: dict[str, dict[str, Any]], options: dict[str, Any]
 ) -> None:
     """Reduce the records of all stations to `out.daily` and `out.monthly` maxima."""
-    from waveatlas.sources.records.stations import read_stations
-
     raw = [path for station in stations.values() for path in station["paths"]]
     records = {name: s | {"paths": _files(s["paths"], source)} for name, s in stations.items()}
     daily = _credited(read_stations(records, **options), raw, source)
@@ -114,12 +111,8 @@ def _write_maxima(daily: xr.Dataset, out: Any) -> None:
 
 
 def _files(raw: Sequence[str], source: str) -> list[Path]:
-    if source in OWN_SOURCES:
-        return list(map(Path, raw))
-    return delivered_files(raw)
+    return list(map(Path, raw)) if source in OWN_SOURCES else delivered_files(raw)
 
 
 def _credited(data: Data, raw: Sequence[str], source: str) -> Data:
-    if source in OWN_SOURCES:
-        return data
-    return data.assign_attrs(credit=delivered_credit(raw))
+    return data if source in OWN_SOURCES else data.assign_attrs(credit=delivered_credit(raw))

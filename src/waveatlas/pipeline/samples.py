@@ -3,21 +3,20 @@
 import json
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import dask
+import numpy as np
 import xarray as xr
 
 from waveatlas.atlas.sites import select_sites, snap_sites
+from waveatlas.config.data import Site
 from waveatlas.errors import WaveAtlasError
-from waveatlas.pipeline.tiles import Tile, location_dims, read_cells, split_into_tiles
+from waveatlas.pipeline.tiles import Tile, rectangles, split_into_tiles
 from waveatlas.sampling.maxima import fill_months
 from waveatlas.storage import open_result, write_netcdf, write_text
 
-if TYPE_CHECKING:
-    from waveatlas.config.data import Site
-
 VALUES_IN_MEMORY = 20_000_000
+NO_DAYS = "model: `pot` needs daily or finer waves, and these have one value a month; use `gev`"
 
 
 def join_years(paths: Sequence[str]) -> xr.Dataset:
@@ -73,13 +72,37 @@ def read_tile(paths: Sequence[str], tile: Tile) -> xr.DataArray:
     for path in paths:
         with open_result(path) as reduced:
             if reduced.sizes["time"] == 0:
-                raise no_days_error()
+                raise WaveAtlasError(NO_DAYS)
             parts.append(read_cells(reduced["maximum"], tile))
     return xr.concat(parts, "time", coords="minimal", compat="override")
 
 
+def location_dims(values: xr.DataArray) -> tuple[str, ...]:
+    return ("site",) if "site" in values.dims else ("lat", "lon")
+
+
+def read_cells(values: xr.DataArray, tile: Tile) -> xr.DataArray:
+    """Load one tile of `values(time, locations)` as `(time, cell)`, with its `lat` and `lon`."""
+    dims = location_dims(values)
+    values = values.transpose("time", *dims)
+    shape = values.shape[1:]
+    parts = [values.variable[:, *box].values for box in rectangles(tile.start, tile.stop, shape)]
+    index = dict(zip(dims, np.unravel_index(np.arange(tile.start, tile.stop), shape), strict=True))
+    places = {
+        name: ("cell", values[name].values[index[str(values[name].dims[0])]], values[name].attrs)
+        for name in ("lat", "lon")
+    }
+    return xr.DataArray(
+        np.concatenate([part.reshape(len(part), -1) for part in parts], axis=1),
+        dims=("time", "cell"),
+        coords={"time": values["time"].variable, **places},
+        name=values.name,
+        attrs=values.attrs,
+    )
+
+
 def site_records(
-    maxima: str, daily: Sequence[str], sites: "dict[str, Site]", max_distance_km: float
+    maxima: str, daily: Sequence[str], sites: dict[str, Site], max_distance_km: float
 ) -> xr.Dataset:
     """Monthly and daily maxima at the `sites`, or at every station if none is named."""
     wanted = {name: site.model_dump() for name, site in sites.items()}
@@ -109,9 +132,3 @@ def site_records(
     joined = xr.concat([part.reset_coords(drop=True) for part in days], "day")
     joined["daily_maximum"].attrs["cell_methods"] = "day: maximum"
     return records.assign(joined.data_vars)
-
-
-def no_days_error() -> WaveAtlasError:
-    return WaveAtlasError(
-        "model: `pot` needs daily or finer waves, and these have one value a month; use `gev`"
-    )

@@ -1,21 +1,18 @@
 """The design study of one of an atlas's sites."""
 
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 import yaml
 
 from waveatlas.config import parse_config
-from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.pipeline.folder import atomic_folder
+from waveatlas.report.study.site import study_site
 from waveatlas.storage import load_result, write_text
 
 
 def write_study(sites: str, out: str, *, name: str, config: str) -> None:
     """Study one site with the atlas's options. A site that cannot be fitted stops nothing."""
-    from waveatlas.report.study.site import study_site
-
     atlas = parse_config(yaml.safe_load(config))
     site = load_result(sites).sel(site=name)
     record, coverage = site["maximum"], None
@@ -27,30 +24,15 @@ def write_study(sites: str, out: str, *, name: str, config: str) -> None:
     if atlas.model == "pot":  # the atlas's own storms, whether or not the config names them
         fitted = site["coefficient"].attrs
         options |= {key: fitted[key].item() for key in ("threshold_quantile", "separation_days")}
-    with atomic_folder(out) as folder, _labelled_notices():
+    options |= atlas.model_dump(include={"model", "return_periods", "confidence"})
+    options |= {"min_coverage": atlas.waves.min_coverage, "coverage": coverage}
+    with atomic_folder(out) as folder, warnings.catch_warnings(record=True) as caught:
         try:
-            study = study_site(
-                record,
-                name=name,
-                model=atlas.model,
-                return_periods=atlas.return_periods,
-                confidence=atlas.confidence,
-                min_coverage=atlas.waves.min_coverage,
-                coverage=coverage,
-                **options,
-            )
+            study = study_site(record, name=name, **options)
         except WaveAtlasError as error:
-            notice = f"there is none of {name}: {error}"
-            warnings.warn(notice, WaveAtlasWarning, stacklevel=2)
+            warn(f"there is none of {name}: {error}")
             write_text(f"There is no study of {name}: {error}\n", folder / "study.txt")
         else:
             study.write(folder, figures=atlas.outputs.figures)
-
-
-@contextmanager
-def _labelled_notices() -> Iterator[None]:
-    """Say whose warnings these are, since they quote other levels than the atlas has."""
-    with warnings.catch_warnings(record=True) as caught:
-        yield
-    for warning in caught:
-        warnings.warn(f"Seasonal study: {warning.message}", warning.category, stacklevel=3)
+    for warning in caught:  # say whose they are, since they quote other levels than the atlas has
+        warnings.warn(f"Seasonal study: {warning.message}", warning.category, stacklevel=2)

@@ -78,12 +78,7 @@ def _site_lines(sites: Any, most: int = 20) -> list[str]:
 
 
 def _notices(folders: Sequence[str]) -> list[str]:
-    files = [
-        file
-        for folder in map(Path, folders)
-        for file in [
-            *folder.parent.glob(f"{folder.name}.notices"),
-            *sorted(folder.rglob("*.notices")),
-        ]
-    ]
+    files: list[Path] = []
+    for folder in map(Path, folders):
+        files += [*folder.parent.glob(f"{folder.name}.notices"), *sorted(folder.rglob("*.notices"))]
     return [line for file in files for line in file.read_text(encoding="utf-8").splitlines()]

@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
     import numpy as np
-    import xarray as xr
 
 LAND_ALLOWANCE = 4  # a tile spans at most this many times `tile_size` cells, to bound its memory
 
@@ -59,30 +58,3 @@ def rectangles(start: int, stop: int, shape: tuple[int, ...]) -> Iterator[tuple[
         columns = width if rows else min(width - column, stop - start)
         yield slice(row, row + max(rows, 1)), slice(column, column + columns)
         start += max(rows, 1) * columns
-
-
-def location_dims(values: "xr.DataArray") -> tuple[str, ...]:
-    return ("site",) if "site" in values.dims else ("lat", "lon")
-
-
-def read_cells(values: "xr.DataArray", tile: Tile) -> "xr.DataArray":
-    """Load one tile of `values(time, locations)` as `(time, cell)`, with its `lat` and `lon`."""
-    import numpy as np
-    import xarray as xr
-
-    dims = location_dims(values)
-    values = values.transpose("time", *dims)
-    shape = values.shape[1:]
-    parts = [values.variable[:, *box].values for box in rectangles(tile.start, tile.stop, shape)]
-    index = dict(zip(dims, np.unravel_index(np.arange(tile.start, tile.stop), shape), strict=True))
-    places = {
-        name: ("cell", values[name].values[index[str(values[name].dims[0])]], values[name].attrs)
-        for name in ("lat", "lon")
-    }
-    return xr.DataArray(
-        np.concatenate([part.reshape(len(part), -1) for part in parts], axis=1),
-        dims=("time", "cell"),
-        coords={"time": values["time"].variable, **places},
-        name=values.name,
-        attrs=values.attrs,
-    )

@@ -16,7 +16,7 @@ from waveatlas.reliability.moments import second_moment_indices
 from waveatlas.reliability.normality import normality_polynomial
 from waveatlas.reliability.problem import Problem
 from waveatlas.reliability.regression import regression
-from waveatlas.reliability.simulation import Simulation, monte_carlo, simulate
+from waveatlas.reliability.simulation import monte_carlo, simulate
 from waveatlas.reliability.sweep import Method, Sweep, sweep
 from waveatlas.reliability.variables import RandomVariable
 
@@ -54,9 +54,11 @@ def assess(case: Case) -> Assessment:
     first_order = form(problem)
     simulation = simulate(problem, case.samples, case.seed)
     counted = monte_carlo(simulation, case.confidence)
+    order = case.polynomial_order
+    polynomial = simulation.undefined or normality_polynomial(simulation.margins, order)
     approximate = {
         "form": first_order,
-        "normality_polynomial": _polynomial(simulation, case),
+        "normality_polynomial": polynomial,
         "regression": regression(problem, simulation, case.regression_tolerance),
     }
     cornell, mean_value = second_moment_indices(problem, simulation)
@@ -85,7 +87,7 @@ def assess(case: Case) -> Assessment:
 
 
 def _check_roles(problem: Problem, case: Case) -> None:
-    if case.wave_height and (name := case.wave_height.names[0]) not in problem.used:
+    if (name := problem.wave_height) and name not in problem.used:
         raise WaveAtlasError(f"variables.{name}: has no bearing on the limit state; use it there")
     if case.sweep:
         name = case.sweep.parameter
@@ -103,10 +105,6 @@ def _percentages(problem: Problem) -> Iterator[str]:
         cov = variable.parameters.get("cov") if isinstance(variable, RandomVariable) else None
         if cov and (value := np.max(cov(medians))) >= _IMPLAUSIBLE_COV:
             yield f"{cov.key} is {value:g}, which means {value:.0%}; write 10% as 0.1"
-
-
-def _polynomial(simulation: Simulation, case: Case) -> Estimate:
-    return simulation.undefined or normality_polynomial(simulation.margins, case.polynomial_order)
 
 
 def _swept_methods(case: Case, climate: WaveClimate | None) -> dict[str, Method]:

@@ -45,7 +45,7 @@ class Exposure:
 
 def assess_exposure(problem: Problem, case: Case, climate: WaveClimate, form: Estimate) -> Exposure:
     """Every probability that the climate can give. `form` only guides the sampling."""
-    renewed = renewed_variables(problem, _wave_height(case))
+    renewed = renewed_variables(problem)
     try:
         integral = _Integral(problem, case, climate, form)
     except UndefinedMargin as point:
@@ -89,19 +89,12 @@ def failure_within(
         return undefined_at(str(point))
 
 
-def _wave_height(case: Case) -> str:
-    assert case.wave_height
-    return case.wave_height.names[0]
-
-
 class _Integral:
     """A structure's fragility, integrated over the wave heights of a climate."""
 
     def __init__(self, problem: Problem, case: Case, climate: WaveClimate, form: Estimate) -> None:
         direction = np.array([(form.sensitivity or {}).get(name, 0.0) for name in problem.names])
-        self.fragility = find_fragility(
-            problem, _wave_height(case), climate.levels, direction, case.seed
-        )
+        self.fragility = find_fragility(problem, climate.levels, direction, case.seed)
         self._pooled = self.fragility.pooled()
         self._climate = climate
         self._tails = (1 - case.confidence) / 2, (1 + case.confidence) / 2

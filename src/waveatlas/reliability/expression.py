@@ -5,6 +5,7 @@ import keyword
 import math
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from difflib import get_close_matches
 from functools import reduce
 from typing import Any
@@ -15,6 +16,7 @@ from waveatlas.errors import WaveAtlasError
 
 Values = Mapping[str, Any]
 """Variables by name: each a float, or an array with one entry a sample."""
+_Evaluator = Callable[[Values], Any]
 
 MAX_LENGTH = 2000
 MAX_DEPTH = 100
@@ -27,21 +29,9 @@ _OPERATORS = {
     ast.Div: np.divide,
     ast.Pow: np.power,
 }
-_OF_ONE: dict[str, np.ufunc] = {
-    "abs": np.abs,
-    "sqrt": np.sqrt,
-    "exp": np.exp,
-    "log": np.log,
-    "log10": np.log10,
-    "sin": np.sin,
-    "cos": np.cos,
-    "tan": np.tan,
-    "atan": np.arctan,
-    "sinh": np.sinh,
-    "cosh": np.cosh,
-    "tanh": np.tanh,
-    "radians": np.radians,
-}
+_ELEMENTARY = ("abs", "sqrt", "exp", "log", "log10")
+_OF_ANGLES = ("sin", "cos", "tan", "atan", "sinh", "cosh", "tanh", "radians")
+_OF_ONE: dict[str, np.ufunc] = {name: getattr(np, name) for name in (*_ELEMENTARY, *_OF_ANGLES)}
 _OF_SEVERAL: dict[str, np.ufunc] = {"min": np.minimum, "max": np.maximum}
 FUNCTIONS = (*_OF_ONE, *_OF_SEVERAL)
 _ALLOWED = f"use numbers, variables, pi, + - * / ** and brackets, and {', '.join(FUNCTIONS)}"
@@ -72,10 +62,8 @@ class Expression:
             )
         if "#" in self.text:  # the parser would drop the rest of the formula without a word
             raise self._refusal("holds a '#'; put comments on a line outside the expression")
-        try:
+        with suppress(ValueError):
             return ast.Constant(float(self.text))
-        except ValueError:
-            pass
         try:
             return ast.parse(self.text.translate(_PASTED), mode="eval").body
         except (SyntaxError, ValueError, RecursionError, MemoryError):
@@ -83,15 +71,13 @@ class Expression:
                 f"{self.text!r} is neither a number nor an arithmetic expression; {_ALLOWED}"
             ) from None
 
-    def _compile(self, node: ast.expr, depth: int) -> Callable[[Values], Any]:
+    def _compile(self, node: ast.expr, depth: int) -> _Evaluator:
         if depth > MAX_DEPTH:
             raise self._refusal(
                 f"nests more than {MAX_DEPTH} operations; name parts of it as variables"
             )
 
-        def apply(
-            operation: Callable[..., Any], operands: Iterable[ast.expr]
-        ) -> Callable[[Values], Any]:
+        def apply(operation: Callable[..., Any], operands: Iterable[ast.expr]) -> _Evaluator:
             parts = [self._compile(operand, depth + 1) for operand in operands]
             return lambda values: operation(*(part(values) for part in parts))
 

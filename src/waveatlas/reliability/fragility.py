@@ -80,13 +80,13 @@ class Fragility:
         return self._tables[key]
 
 
-def renewed_variables(problem: Problem, wave_height: str) -> list[str]:
+def renewed_variables(problem: Problem) -> list[str]:
     """Those drawn afresh each month: as marked, or else waves and whatever depends on Hs."""
 
     def is_renewed(variable: RandomVariable) -> bool:
         if variable.renewed is not None:
             return variable.renewed
-        depends = wave_height in problem.ancestors(variable.names)
+        depends = problem.wave_height in problem.ancestors(variable.names)
         return depends or variable.family == "longuet_higgins"
 
     drawn = [variable for variable in problem.random if isinstance(variable, RandomVariable)]
@@ -94,15 +94,15 @@ def renewed_variables(problem: Problem, wave_height: str) -> list[str]:
 
 
 def find_fragility(
-    problem: Problem, wave_height: str, levels: np.ndarray, towards_failure: np.ndarray, seed: int
+    problem: Problem, levels: np.ndarray, towards_failure: np.ndarray, seed: int
 ) -> Fragility:
-    """Find where g changes sign as the variable `wave_height` runs through `levels`.
+    """Find where g changes sign as the wave height runs through `levels`.
 
     `towards_failure` is a direction in the normal space along which to sample the tails more
     densely. It affects only the precision.
     """
-    renewed = np.isin(problem.names, renewed_variables(problem, wave_height))
-    lasting = ~renewed & (np.array(problem.names) != wave_height)
+    renewed = np.isin(problem.names, renewed_variables(problem))
+    lasting = ~renewed & (np.array(problem.names) != problem.wave_height)
     structures = 1 if not lasting.any() else 128 if renewed.any() else 1024
     storms = _POINTS // structures if renewed.any() else 1
     scan = levels[np.linspace(0, levels.size - 1, _SCAN_LEVELS).round().astype(int)]
@@ -114,9 +114,7 @@ def find_fragility(
         inner, inner_weight = _sample(towards_failure[renewed], structures, storms, generator)
         scores = np.zeros((len(problem.names), structures, storms))
         scores[lasting], scores[renewed] = outer[:, 0, :, None], inner
-        sample, height, sign = _sign_changes(
-            problem, wave_height, scores.reshape(len(scores), -1), scan
-        )
+        sample, height, sign = _sign_changes(problem, scores.reshape(len(scores), -1), scan)
         structure = replicate * structures + sample // storms
         parts.append((structure, height, sign * inner_weight.ravel()[sample]))
         weights.append(outer_weight[0])
@@ -142,9 +140,11 @@ def _sample(
 
 
 def _sign_changes(
-    problem: Problem, wave_height: str, scores: np.ndarray, scan: np.ndarray
+    problem: Problem, scores: np.ndarray, scan: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For each change: its sample, its height, and +1 if failure begins there or -1 if it ends."""
+
+    wave_height = problem.wave_height
 
     def margin(scores: np.ndarray, height: np.ndarray) -> np.ndarray:
         margins = problem.margin(scores, {wave_height: height})

@@ -1,7 +1,6 @@
 """A case as every method sees it: a limit state over independent standard normal scores."""
 
 import inspect
-import warnings
 from collections.abc import Callable, Iterable, Mapping
 from copy import copy
 from graphlib import CycleError, TopologicalSorter
@@ -9,22 +8,29 @@ from typing import Any
 
 import numpy as np
 
-from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.reliability.case import Case
 from waveatlas.reliability.distributions import Distribution
 from waveatlas.reliability.expression import Expression, Values
-from waveatlas.reliability.variables import Formula, RandomVariable, Variable, check_names
+from waveatlas.reliability.variables import (
+    Formula,
+    RandomVariable,
+    Variable,
+    check_names,
+    expressions_of,
+)
 
 
 class Problem:
     """The variables in the order of their dependence (a Rosenblatt transform), and the margin g.
 
     `scores` are arrays (random variables, samples), with a row for each of `names`. Failure is
-    g < 0. `wave_height` is the distribution to use for a site's wave height.
+    g < 0. `sea_state` is the distribution to use for a site's wave height, if the case has one.
     """
 
-    def __init__(self, case: Case, wave_height: Distribution | None = None) -> None:
-        self._wave_height = wave_height
+    def __init__(self, case: Case, sea_state: Distribution | None = None) -> None:
+        self.wave_height = case.wave_height.names[0] if case.wave_height else ""
+        self._sea_state = sea_state
         self._fixed: Values = {}
         self._limit_state = (
             Expression(case.limit_state, "limit_state")
@@ -65,8 +71,8 @@ class Problem:
     def distribution(self, variable: Variable, values: Values) -> Distribution:
         if isinstance(variable, RandomVariable):
             return variable.distribution(values)
-        assert self._wave_height is not None
-        return self._wave_height
+        assert self._sea_state is not None
+        return self._sea_state
 
     def values(self, scores: np.ndarray, given: Values | None = None) -> Values:
         """Every variable at `scores`, except that those `given` keep their given values."""
@@ -124,7 +130,7 @@ class Problem:
 
 
 def _inputs(variable: Variable) -> set[str]:
-    return {name for expression in variable.expressions for name in expression.names}
+    return {name for expression in expressions_of(variable) for name in expression.names}
 
 
 class _Function:
@@ -154,7 +160,7 @@ class _Function:
             if self._takes_arrays:
                 self._takes_arrays = False
                 notice = "limit_state does not work on arrays, so it is called once a sample (slow)"
-                warnings.warn(notice, WaveAtlasWarning, stacklevel=2)
+                warn(notice)
         return margin
 
     def _on_arrays(self, arguments: Mapping[str, Any], shape: tuple[int, ...]) -> np.ndarray | None:

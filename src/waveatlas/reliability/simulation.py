@@ -41,7 +41,7 @@ def batches(problem: Problem, samples: int, seed: int) -> Iterator[tuple[np.ndar
 @np.errstate(invalid="ignore", over="ignore")  # an infinite margin leaves the moments undefined
 def simulate(problem: Problem, samples: int, seed: int) -> Simulation:
     kept = np.empty(min(samples, MAX_KEPT_MARGINS))
-    near = _NearestPoints(len(problem.names))
+    near, reach = np.empty((len(problem.names) + 1, 0)), np.inf
     done = failures = 0
     mean = squares = np.float64(0)
     lowest = np.inf
@@ -52,7 +52,11 @@ def simulate(problem: Problem, samples: int, seed: int) -> Simulation:
             break
         room = kept[done : done + margins.size]
         room[:] = margins[: room.size]
-        near.add(scores, margins)
+        close = np.flatnonzero(np.abs(margins) < reach)
+        near = np.hstack([near, np.vstack([scores[:, close], margins[close]])])
+        if near.shape[1] > 2 * MAX_NEAR_POINTS:
+            near = _nearest(near)
+            reach = np.abs(near[-1]).max()
         failures += int(np.count_nonzero(margins < 0))
         lowest = min(lowest, margins.min())
         # Chan's update of the mean and the sum of squared deviations.
@@ -60,10 +64,9 @@ def simulate(problem: Problem, samples: int, seed: int) -> Simulation:
         squares += margins.var() * margins.size + shift**2 * done * share
         mean += shift * share
         done += margins.size
-    std = float(np.sqrt(squares / (samples - 1)))
-    return Simulation(
-        samples, failures, undefined, float(mean), std, float(lowest), kept[:done], *near.points()
-    )
+    moments = float(mean), float(np.sqrt(squares / (samples - 1))), float(lowest)
+    near = _nearest(near)
+    return Simulation(samples, failures, undefined, *moments, kept[:done], near[:-1], near[-1])
 
 
 def undefined_at(point: str) -> Estimate:
@@ -74,32 +77,11 @@ def undefined_at(point: str) -> Estimate:
     )
 
 
-class _NearestPoints:
-    """The samples with the smallest |g| so far."""
-
-    def __init__(self, variables: int) -> None:
-        self._columns = [np.empty((variables + 1, 0))]  # the scores, with g as a last row
-        self._count = 0
-        self._reach = np.inf
-
-    def add(self, scores: np.ndarray, margins: np.ndarray) -> None:
-        close = np.flatnonzero(np.abs(margins) < self._reach)
-        self._columns.append(np.vstack([scores[:, close], margins[close]]))
-        self._count += close.size
-        if self._count > 2 * MAX_NEAR_POINTS:
-            self._prune()
-
-    def points(self) -> tuple[np.ndarray, np.ndarray]:
-        self._prune()
-        return self._columns[0][:-1], self._columns[0][-1]
-
-    def _prune(self) -> None:
-        points = np.hstack(self._columns)
-        if self._count > MAX_NEAR_POINTS:
-            nearest = np.argpartition(np.abs(points[-1]), MAX_NEAR_POINTS)[:MAX_NEAR_POINTS]
-            points = points[:, nearest]
-            self._reach = np.abs(points[-1]).max()
-        self._columns, self._count = [points], points.shape[1]
+def _nearest(points: np.ndarray) -> np.ndarray:
+    """The `MAX_NEAR_POINTS` columns with the smallest |g|, which is their last row."""
+    if points.shape[1] <= MAX_NEAR_POINTS:
+        return points
+    return points[:, np.argpartition(np.abs(points[-1]), MAX_NEAR_POINTS)[:MAX_NEAR_POINTS]]
 
 
 def binomial_interval(failures: int, samples: int, confidence: float) -> tuple[float, float]:

@@ -13,7 +13,7 @@ from waveatlas.reliability.climate import HIGHEST, LOWEST, WaveClimate
 from waveatlas.reliability.expression import suggestion
 from waveatlas.reliability.variables import SiteWaveHeight
 from waveatlas.sampling.calendars import MONTH_NAMES
-from waveatlas.storage import open_result
+from waveatlas.storage import load_result, open_result
 from waveatlas.variables import Status, provenance
 
 _LISTED_SITES = 20
@@ -71,14 +71,14 @@ def _read_site(
         )
     folder = results.parent if results.name in ("study.nc", "sites.nc") else results
     if site is None and (folder / "study.nc").is_file():
-        fit = _load(folder / "study.nc")
+        fit = load_result(folder / "study.nc")
         return "the site study", fit, fit.get("covariates"), None
     if (folder / "sites.nc").is_file():
         fit = _choose_site(folder / "sites.nc", site, key)
-        patterns = _load(folder / "patterns.nc")
+        patterns = load_result(folder / "patterns.nc")
         covariates = patterns.pc.assign_attrs(provenance(patterns))
-        types = _load(folder / "weather_types.nc").weather_type.sel(time=covariates.time).values
-        return f"site {fit.site.item()}", fit, covariates, types
+        types = load_result(folder / "weather_types.nc").weather_type.sel(time=covariates.time)
+        return f"site {fit.site.item()}", fit, covariates, types.values
     if (folder / "study.nc").is_file():
         raise WaveAtlasError(f"{key}.site: {folder} is the study of a single site; drop this key")
     raise WaveAtlasError(
@@ -99,11 +99,6 @@ def _doubts(fit: xr.Dataset, name: str, key: str) -> Iterator[str]:
             f"at {name} a model that fits better was rejected for its shape: the tail is less "
             "certain than the intervals show"
         )
-
-
-def _load(path: Path) -> xr.Dataset:
-    with open_result(path) as dataset:
-        return dataset.load()
 
 
 def _choose_site(path: Path, site: str | None, key: str) -> xr.Dataset:

@@ -19,10 +19,6 @@ class Formula:
     names: tuple[str, ...]
     expression: Expression
 
-    @property
-    def expressions(self) -> list[Expression]:
-        return [self.expression]
-
 
 @dataclass(frozen=True)
 class RandomVariable:
@@ -33,10 +29,6 @@ class RandomVariable:
     parameters: Mapping[str, Expression]
     build: Builder
     renewed: bool | None
-
-    @property
-    def expressions(self) -> list[Expression]:
-        return list(self.parameters.values())
 
     def distribution(self, values: Values) -> Distribution:
         """The distribution given `values`. Samples with impossible parameters come out NaN."""
@@ -60,12 +52,14 @@ class SiteWaveHeight:
     year: int | None
     """The year at which a trend is held."""
 
-    @property
-    def expressions(self) -> list[Expression]:
-        return []
-
 
 Variable = Formula | RandomVariable | SiteWaveHeight
+
+
+def expressions_of(variable: Variable) -> list[Expression]:
+    if isinstance(variable, RandomVariable):
+        return list(variable.parameters.values())
+    return [variable.expression] if isinstance(variable, Formula) else []
 
 
 def parse_variables(entries: Mapping[str, Any]) -> list[Variable]:
@@ -75,7 +69,7 @@ def parse_variables(entries: Mapping[str, Any]) -> list[Variable]:
         if names.count(name) > 1:
             raise WaveAtlasError(f"variables.{name}: is defined twice; keep one")
     for variable in variables:
-        for expression in variable.expressions:
+        for expression in expressions_of(variable):
             check_names(expression.names, names, expression.key)
     if sum(isinstance(variable, SiteWaveHeight) for variable in variables) > 1:
         raise WaveAtlasError("variables: only one variable can be a monthly_maximum")

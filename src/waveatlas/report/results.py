@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import MISSING, dataclass, fields
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -14,9 +14,6 @@ import yaml
 from waveatlas.errors import WaveAtlasError
 from waveatlas.storage import open_result
 from waveatlas.variables import Status, provenance
-
-_REQUIRED = ("patterns", "weather_types", "fits", "atlas", "maxima", "pressure")
-_OPTIONAL = ("sites", "indices")
 
 
 @dataclass(frozen=True)
@@ -101,17 +98,13 @@ def interval(levels: xr.Dataset, name: str) -> tuple[xr.DataArray, xr.DataArray,
 @contextmanager
 def open_results(folder: str | Path) -> Iterator[Results]:
     """Open the NetCDF files of a run, and close them afterwards."""
-    paths = {name: Path(folder) / f"{name}.nc" for name in (*_REQUIRED, *_OPTIONAL)}
-    if missing := [paths[name].name for name in _REQUIRED if not paths[name].is_file()]:
+    paths = {field.name: Path(folder, f"{field.name}.nc") for field in fields(Results)}
+    required = (paths[field.name] for field in fields(Results) if field.default is MISSING)
+    if missing := [path.name for path in required if not path.is_file()]:
         raise WaveAtlasError(
             f"{folder}: not a finished atlas, as it lacks {', '.join(missing)}; "
             "give the folder that `waveatlas run` wrote, or run it again to finish"
         )
+    found = {name: path for name, path in paths.items() if path.is_file()}
     with ExitStack() as stack:
-        yield Results(
-            **{
-                name: stack.enter_context(open_result(path))
-                for name, path in paths.items()
-                if path.is_file()
-            }
-        )
+        yield Results(**{name: stack.enter_context(open_result(found[name])) for name in found})

@@ -5,7 +5,7 @@ from typing import Any
 
 import xarray as xr
 
-from waveatlas.variables.registry import (
+from waveatlas.variables.registry import (  # noqa: F401
     APPLIED,
     BOOTSTRAP,
     FITS,
@@ -16,27 +16,8 @@ from waveatlas.variables.registry import (
     TEST_MODEL,
     VARIABLES,
 )
-from waveatlas.variables.status import OUTCOMES, Status
-from waveatlas.variables.variable import DATA, Variable
-
-__all__ = [
-    "APPLIED",
-    "BOOTSTRAP",
-    "DATA",
-    "FITS",
-    "LATTICE",
-    "LEVELS",
-    "OUTCOMES",
-    "QUALITY",
-    "SKILL",
-    "TEST_MODEL",
-    "VARIABLES",
-    "Status",
-    "Variable",
-    "as_dataset",
-    "describe",
-    "provenance",
-]
+from waveatlas.variables.status import OUTCOMES, Status  # noqa: F401
+from waveatlas.variables.variable import DATA, Variable  # noqa: F401
 
 
 def describe(

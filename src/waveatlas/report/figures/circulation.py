@@ -9,7 +9,7 @@ from waveatlas.report.figures import geography, scales, wording
 from waveatlas.report.figures.lattice import draw_lattice, lattice_rects
 from waveatlas.report.figures.lettering import shortened
 from waveatlas.report.figures.maps import Maps
-from waveatlas.report.figures.panels import Panel, columns_for, draw_panels, full_width
+from waveatlas.report.figures.panels import Panel, draw_panels, full_width, grid_of_maps
 from waveatlas.report.figures.sheet import MARGIN, Rect, Sheet, Sheets
 from waveatlas.report.results import Results
 from waveatlas.report.style import literal
@@ -33,9 +33,7 @@ def eofs(results: Results) -> Sheets:
         f"Empirical orthogonal functions, {wording.years(patterns)}, with their share of the "
         f"variance of standardised pressure: {fractions.sum():.1%} in all.",
     )
-    room, box = full_width(sheet, 6.5 if count > 4 else 4.0, headroom=0.18), pressure_box(results)
-    columns = columns_for(box, count, room, 0.24)
-    maps = Maps(sheet, room, box, (-(-count // columns), columns), count=count, gaps=(0.08, 0.24))
+    maps = grid_of_maps(sheet, 6.5 if count > 4 else 4.0, pressure_box(results), count)
     scale = scales.of("eof_pressure", patterns.eof_pressure, steps=26)
     maps.contours(patterns.eof_pressure, scale)
     maps.land(filled=False)

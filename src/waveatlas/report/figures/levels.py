@@ -1,8 +1,7 @@
 """Maps of annual and monthly return levels."""
 
 from waveatlas.report.figures import scales, wording
-from waveatlas.report.figures.maps import Maps
-from waveatlas.report.figures.panels import Panel, columns_for, draw_panels, full_width, wave_box
+from waveatlas.report.figures.panels import Panel, draw_panels, grid_of_maps, wave_box
 from waveatlas.report.figures.sheet import Sheet, Sheets
 from waveatlas.report.results import Results, interval
 from waveatlas.report.text import percent, with_units
@@ -46,7 +45,6 @@ def partial_years_note(results: Results) -> str:
 
 
 def monthly_return_level(results: Results) -> Sheets:
-    box = wave_box(results)
     for period in results.return_periods:
         level = results.atlas.monthly_return_level.sel(return_period=period).load()
         scale = scales.of("monthly_return_level", level, steps=22)
@@ -55,9 +53,7 @@ def monthly_return_level(results: Results) -> Sheets:
             f"Exceeded once in {period:g} Januaries, and so on, under the seasonal-only model. "
             "For design, use the annual level.",
         )
-        room = full_width(sheet, 7.6, headroom=0.18)
-        columns = columns_for(box, 12, room, 0.24)
-        maps = Maps(sheet, room, box, (-(-12 // columns), columns), count=12, gaps=(0.08, 0.24))
+        maps = grid_of_maps(sheet, 7.6, wave_box(results), 12)
         maps.values(level, scale, flagged=results.flagged)
         maps.land()
         maps.graticule()

@@ -34,15 +34,17 @@ def full_width(sheet: Sheet, height: float, *, headroom: float = 0.0) -> Rect:
     return Rect(LEFT, sheet.top + headroom, sheet.width - LEFT - RIGHT, height)
 
 
-def columns_for(box: Box, count: int, room: Rect, gap: float) -> int:
-    """How many of `count` maps to put in a row: they should be large, and fill their rows."""
+def grid_of_maps(sheet: Sheet, height: float, box: Box, count: int) -> Maps:
+    """`count` maps with room for headings. They should be large, and fill their rows."""
+    room, gap = full_width(sheet, height, headroom=0.18), 0.24
 
-    def merit(columns: int) -> float:
-        rows = -(-count // columns)
+    def merit(shape: tuple[int, int]) -> float:
+        rows, columns = shape
         width = min(room.width / columns, (room.height / rows - gap) / geography.aspect(box))
         return width * (count / (rows * columns)) ** 2
 
-    return max(range(1, count + 1), key=merit)
+    shape = max(((-(-count // columns), columns) for columns in range(1, count + 1)), key=merit)
+    return Maps(sheet, room, box, shape, count=count, gaps=(0.08, gap))
 
 
 def side_by_side(sheet: Sheet, results: Results, headings: list[str]) -> Iterator[Maps]:

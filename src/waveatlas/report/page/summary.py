@@ -1,6 +1,6 @@
 """The plain-language summary, worked out from the results."""
 
-from dataclasses import dataclass
+from typing import Any
 from urllib.parse import urlencode
 
 import numpy as np
@@ -19,60 +19,27 @@ MAX_SITES = 50  # that are summarised in words; the map and menu hold the others
 _LISTED = 3  # weather types in each direction
 
 
-@dataclass(frozen=True)
-class Influence:
-    """A weather type that raises or lowers extremes at a site."""
-
-    weather_type: int
-    anomaly: str
-    effect: str
-    significant: bool
-    link: str
-
-
-@dataclass(frozen=True)
-class SiteSummary:
-    """One site at one return period."""
-
-    name: str
-    position: str
-    link: str
-    levels: str
-    circulation: str
-    raising: list[Influence]
-    lowering: list[Influence]
-    cautions: list[str]
-
-
-@dataclass(frozen=True)
-class Summary:
-    coverage: str
-    pressure_years: str
-    thinning: str
-    flags: list[str]
-    sites: list[list[SiteSummary]]  # by return period
-    sites_left_out: int
-
-
-def summarise(results: Results, places: Places) -> Summary:
+def summarise(results: Results, places: Places) -> dict[str, Any]:
+    """What the template says. `sites` has a list for each return period."""
     status = results.fits.status.values
+    fitted = (status == Status.OK).sum()
     total = status.size if results.is_stations else int((status != Status.LAND).sum())
     named = {name: places.site(index) for index, name in enumerate(places.names[:MAX_SITES])}
     notes = {name: _cautions(site) for name, site in named.items()}
-    return Summary(
-        coverage=f"{(status == Status.OK).sum():,} of {wording.locations(results, total)} fitted",
-        pressure_years=wording.years(results.weather_types),
-        thinning=_thinning(results, places, total),
-        flags=_flags(results),
-        sites=[
+    return {
+        "coverage": f"{fitted:,} of {wording.locations(results, total)} fitted",
+        "pressure_years": wording.years(results.weather_types),
+        "thinning": _thinning(results, places, total),
+        "flags": _flags(results),
+        "sites": [
             [
-                _site(results, name, site.sel(return_period=period), notes[name])
+                _site(results, name, site.sel(return_period=period)) | {"cautions": notes[name]}
                 for name, site in named.items()
             ]
             for period in results.return_periods
         ],
-        sites_left_out=len(places.names) - len(named),
-    )
+        "sites_left_out": len(places.names) - len(named),
+    }
 
 
 def describe_weather(types: xr.Dataset) -> list[str]:
@@ -119,36 +86,30 @@ def _flags(results: Results) -> list[str]:
     return flags or ["Nothing was flagged."]
 
 
-def _site(results: Results, name: str, site: xr.Dataset, notes: list[str]) -> SiteSummary:
+def _site(results: Results, name: str, site: xr.Dataset) -> dict[str, Any]:
     view = {"site": name, "period": f"{site.return_period.item():.15g}"}
-    heading = name, wording.position(site), f"#{urlencode(view)}"
+    heading = {"name": name, "position": wording.position(site), "link": f"#{urlencode(view)}"}
     if site.status != Status.OK:
-        return SiteSummary(*heading, "", "", [], [], notes)
+        return heading | {"levels": "", "raising": [], "lowering": []}
 
     anomaly, effect = site.anomaly.values.ravel(), site.circulation_effect.values.ravel()
 
-    def strongest(sign: int) -> list[Influence]:
+    def strongest(sign: int) -> list[dict[str, Any]]:
         # The effect gives the direction: the anomaly also holds the gap between two models.
         moved = np.flatnonzero(sign * effect >= VISIBLE)
         return [
-            Influence(
-                int(node),
-                signed(anomaly[node], results.units),
-                signed(effect[node], results.units),
-                bool(site.significant.values.flat[node]),
-                f"#{urlencode(view | {'layer': 'anomaly', 'type': node})}",
-            )
+            {
+                "weather_type": int(node),
+                "anomaly": signed(anomaly[node], results.units),
+                "effect": signed(effect[node], results.units),
+                "significant": bool(site.significant.values.flat[node]),
+                "link": f"#{urlencode(view | {'layer': 'anomaly', 'type': node})}",
+            }
             for node in moved[np.argsort(-sign * anomaly[moved], kind="stable")][:_LISTED]
         ]
 
-    return SiteSummary(
-        *heading,
-        _levels(results, site),
-        _circulation(results, site),
-        strongest(+1),
-        strongest(-1),
-        notes,
-    )
+    text = {"levels": _levels(results, site), "circulation": _circulation(results, site)}
+    return heading | text | {"raising": strongest(+1), "lowering": strongest(-1)}
 
 
 def _levels(results: Results, site: xr.Dataset) -> str:

@@ -1,15 +1,12 @@
 """`assess_reliability`, and the result that users get from it, which can write its files."""
 
 import json
-import math
-import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import is_dataclass
 from pathlib import Path
 from typing import Any
 
 from waveatlas import __version__
-from waveatlas.errors import WaveAtlasWarning
+from waveatlas.errors import warn
 from waveatlas.reliability.assess import Assessment, assess
 from waveatlas.reliability.case import naming_file, read_case
 from waveatlas.reliability.estimate import Estimate
@@ -47,7 +44,7 @@ def assess_reliability(
     with naming_file(case):
         result = Reliability(**vars(assess(settings)))
     for notice in result.warnings:
-        warnings.warn(notice, WaveAtlasWarning, stacklevel=2)
+        warn(notice)
     return result
 
 
@@ -106,14 +103,6 @@ def _row(estimate: Estimate, **labels: Any) -> Row:
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, Estimate):
-        return _plain(value.to_dict())
-    if is_dataclass(value):
-        return _plain(vars(value))
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    if isinstance(value, float):
-        return float(value) if math.isfinite(value) else None
-    return value
+    """In the types that JSON has, with None for a number that is not finite."""
+    text = json.dumps(value, default=lambda o: o.to_dict() if isinstance(o, Estimate) else vars(o))
+    return json.loads(text, parse_constant=lambda _: None)
