@@ -91,7 +91,7 @@ class Specification:
         terms = options.pop("terms")
         options = terms | {"terms": options.pop("fixed")} | options
         return {
-            **terms,
+            **{key: terms[key] for key in ("harmonics", "scale_link")},
             "covariates": json.dumps(self.terms.covariates),
             "trend": self.terms.trend or "none",
             **{key: options[key] for key in _PLAIN if options[key] is not None},
