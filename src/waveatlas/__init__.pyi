@@ -3,6 +3,7 @@
 from .atlas.apply import apply_atlas as apply_atlas
 from .atlas.assess import assess_fits as assess_fits
 from .atlas.build import build_atlas as build_atlas
+from .calibration.calibrate import calibrate as calibrate
 from .circulation.patterns import find_patterns as find_patterns
 from .circulation.weather_types import find_weather_types as find_weather_types
 from .errors import WaveAtlasError as WaveAtlasError

@@ -3,7 +3,8 @@ import pytest
 import xarray as xr
 
 from waveatlas import WaveAtlasError
-from waveatlas.atlas.sites import great_circle_km, select_sites, snap_sites
+from waveatlas.atlas.sites import select_sites, snap_sites
+from waveatlas.sampling.distances import great_circle_km
 
 
 def grid(lon=(-11.0, -10.0, -9.0)):

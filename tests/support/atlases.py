@@ -10,9 +10,10 @@ from waveatlas.storage import write_netcdf
 sys.path.append(str(Path(__file__).resolve().parents[2] / "benchmarks"))
 import planted
 import validation
+import validation_calibration
 import validation_portugal
 
-__all__ = ["planted", "validation", "validation_portugal"]
+__all__ = ["planted", "validation", "validation_calibration", "validation_portugal"]
 
 NORTH_ATLANTIC = {"south": 25, "north": 70, "west": -60, "east": 10}
 

@@ -6,9 +6,8 @@ import numpy as np
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
+from waveatlas.sampling.distances import great_circle_km
 from waveatlas.variables import VARIABLES
-
-EARTH_RADIUS_KM = 6371.0088
 
 
 def snap_sites(
@@ -76,11 +75,3 @@ def select_sites(dataset: xr.Dataset, snapped: xr.Dataset) -> xr.Dataset:
     indexers = {dim: xr.Variable("site", match.argmax(axis=1)) for dim, match in matches.items()}
     bare = dataset.drop_vars(["lat", "lon", *map(str, matches)], errors="ignore")
     return bare.isel(indexers).assign(snapped)
-
-
-def great_circle_km(lat0: float, lon0: float, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
-    """The haversine distance on a sphere, between positions in degrees."""
-    across = np.sin(np.deg2rad(lat - lat0) / 2) ** 2
-    along = np.sin(np.deg2rad(lon - lon0) / 2) ** 2
-    haversine = across + np.cos(np.deg2rad(lat0)) * np.cos(np.deg2rad(lat)) * along
-    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1)))

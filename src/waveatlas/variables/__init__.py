@@ -8,6 +8,8 @@ import xarray as xr
 from waveatlas.variables.registry import (  # noqa: F401
     APPLIED,
     BOOTSTRAP,
+    CALIBRATED_LEVELS,
+    FACTOR,
     FITS,
     LATTICE,
     LEVELS,

@@ -88,6 +88,8 @@ COORDINATES = {
     "index": Variable("climate index", "", dtype=str),
     "season": Variable("season", "", dtype=str),
     "site": Variable("site", "", dtype=str),
+    "buoy": Variable("buoy", "", dtype=str),
+    "comparison": Variable("what is compared with the buoy", "", dtype=str),
     "event_time": Variable("time of the event", "", dtype=np.datetime64),
     **dict.fromkeys(
         ("term", "other_term", "seasonal_term", "other_seasonal_term"),
@@ -195,6 +197,64 @@ BOOTSTRAP = {
     for side in ("lower", "upper")
 } | {"n_bootstrap": _count("number of bootstrap samples that were fitted")}
 
+CALIBRATED_LEVELS = {
+    **_with_bounds(
+        "calibrated_annual_return_level",
+        _level("calibrated annual return level", label="Calibrated annual return level"),
+    ),
+    **_with_bounds(
+        "calibrated_monthly_return_level",
+        _level(
+            "calibrated monthly return level",
+            dims=("return_period", "month"),
+            label="Calibrated monthly return level",
+        ),
+    ),
+    **{
+        f"calibrated_{name}": bound.companion(f"calibrated {bound.long_name}")
+        for name, bound in BOOTSTRAP.items()
+        if name != "n_bootstrap"
+    },
+}
+
+FACTOR = _with_bounds("calibration_factor", _double("factor that calibrates the extremes"))
+
+_of_buoy = partial(_double, dims=("buoy",))
+_paired = partial(Variable, units=DATA, dims=("buoy", "time"))
+_agreement = partial(_double, dims=("buoy", "comparison"))
+
+PAIRS = {
+    "model_value": _paired("value of the model at the buoy"),
+    "buoy_value": _paired("mean of the buoy over the model's time step"),
+    "buoy_peak": _paired("buoy's highest sea state within the model's time step"),
+    "buoy_lat": _of_buoy("latitude of the buoy", "degrees_north"),
+    "buoy_lon": _of_buoy("longitude of the buoy", "degrees_east"),
+    "cell_lat": _of_buoy("latitude of the buoy's cell", "degrees_north"),
+    "cell_lon": _of_buoy("longitude of the buoy's cell", "degrees_east"),
+    "cell_distance": _of_buoy("distance from the buoy to its cell", "km"),
+    "n_spikes": _count("number of lone spikes left out", dims=("buoy",)),
+}
+
+CALIBRATION = {
+    **FACTOR,
+    "spread": _double("standard deviation from place to place of the factor's logarithm"),
+    "height_exponent": _double("exponent of the power law from the model's maxima to the buoys'"),
+    "height_p_value": _double("p-value of the test that one factor suits all heights"),
+    "model_maximum": _paired("model's monthly maximum over the shared times"),
+    "buoy_maximum": _paired("buoy's monthly maximum over the shared times"),
+    "n_months": _count("number of paired months", dims=("buoy",)),
+    "buoy_factor": _of_buoy("ratio of the buoy's mean monthly maximum to the model's"),
+    "buoy_factor_standard_error": _of_buoy("standard error of the buoy's factor"),
+    "predicted_factor": _of_buoy("factor of the other buoys"),
+    "buoy_height_exponent": _of_buoy("exponent of the power law at the buoy"),
+    "buoy_height_p_value": _of_buoy("p-value of the test that one factor suits the buoy's heights"),
+    "bias": _agreement("mean of the model less the buoy", DATA),
+    "relative_bias": _agreement("bias over the buoy's mean"),
+    "rms_error": _agreement("root mean square of the model less the buoy", DATA),
+    "scatter_index": _agreement("standard deviation of the error over the buoy's mean"),
+    "correlation": _agreement("correlation of the model with the buoy"),
+}
+
 SKILL = {
     **_skill("quantile_skill", "at the 0.9 quantile"),
     **_score("quantile_score", "0.9 quantile score"),
@@ -268,6 +328,14 @@ LATTICE = {
 # These depend on all the locations at once, so a tile cannot know them.
 WHOLE_MAP = {
     "significant_fdr": _mark("the Wald test, with the false-discovery rate of each map controlled"),
+    "buoy_distance": Variable(
+        "distance to the nearest calibration buoy",
+        "km",
+        label="Distance to the nearest buoy",
+        decimals=0,
+        layer=True,
+        diagnostic=True,
+    ),
     "anomaly_regional_mean": Variable("mean of the anomaly over the region", DATA, _NODES),
 }
 
@@ -290,8 +358,11 @@ VARIABLES = {
     **PATTERNS,
     **WEATHER_TYPES,
     **FITS,
+    **CALIBRATED_LEVELS,  # ahead of the raw ones, so that reports lead with them
     **LEVELS,
     **BOOTSTRAP,
+    **PAIRS,
+    **CALIBRATION,
     **SKILL,
     **QUALITY,
     **TEST_MODEL,

@@ -1,0 +1,1 @@
+"""Correcting the extremes of a wave model against buoys."""

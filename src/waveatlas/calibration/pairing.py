@@ -1,0 +1,151 @@
+"""Putting each buoy beside the model, like with like, over the times that both have."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+import xarray as xr
+
+from waveatlas.calibration.screening import check_agreement, find_spikes
+from waveatlas.calibration.series import HOUR, Series
+from waveatlas.errors import WaveAtlasError, warn
+from waveatlas.sampling.calendars import as_time_coordinate
+from waveatlas.sampling.checks import check_series
+from waveatlas.sampling.distances import great_circle_km
+from waveatlas.sampling.maxima import monthly_maxima
+from waveatlas.variables import describe, provenance
+
+MIN_COVERAGE = 0.6  # of a month, by the times that both have
+MIN_MONTHS = 10  # fewer could all be of the calm season
+LONGEST_HOURS = 24
+
+
+def pair_buoys(
+    models: Mapping[str, xr.DataArray],
+    buoys: Mapping[str, xr.DataArray],
+    duration_hours: float | None = None,
+) -> xr.Dataset:
+    """The pairs of each buoy and the model's series of the same name, on `(buoy, time)`.
+
+    `buoy_peak` is of sea states that last `duration_hours`: by default, the model's time step.
+    """
+    if duration_hours is not None and not 0 < duration_hours <= LONGEST_HOURS:
+        raise WaveAtlasError(
+            f"duration_hours: is {duration_hours:g}; a sea state lasts more than 0 and at most "
+            f"{LONGEST_HOURS} hours."
+        )
+    series = {name: _as_series(name, models[name], buoys[name]) for name in buoys}
+    hours = duration_hours or max(model.step for model, _ in series.values()) / HOUR
+    paired = [
+        _pair(name, *series[name], hours * HOUR).merge(_positions(models[name], buoys[name]))
+        for name in buoys
+    ]
+    joined = xr.concat(paired, "buoy", data_vars="all", join="outer")
+    model = next(iter(models.values()))
+    pairs = describe(joined.assign_coords(buoy=list(buoys)), model.attrs.get("units") or "1")
+    pairs["buoy_peak"].attrs["duration_hours"] = float(hours)
+    return pairs.assign_attrs(provenance(*models.values(), *buoys.values()))
+
+
+def paired_maxima(pair: xr.Dataset) -> xr.Dataset:
+    """One buoy's `model_maximum` and `buoy_maximum`, in the months that both cover well."""
+    shared = pair[["model_value", "buoy_peak"]].reset_coords(drop=True).dropna("time")
+    both = shared.to_dataarray("source")
+    maxima = monthly_maxima(both, min_coverage=MIN_COVERAGE)["maximum"].dropna("time")
+    apart = maxima.drop_attrs(deep=False).to_dataset("source")
+    return apart.rename(model_value="model_maximum", buoy_peak="buoy_maximum")
+
+
+def _as_series(name: str, model: xr.DataArray, buoy: xr.DataArray) -> tuple[Series, Series]:
+    both = []
+    for whose, record in (("The model", model), (f"Buoy {name!r}", buoy)):
+        check_series(record, whose)
+        if record.ndim > 1:
+            raise WaveAtlasError(f"{whose}: must be one series, but has {dict(record.sizes)}.")
+        if record["time"].dtype == object:
+            raise WaveAtlasError(
+                f"{whose}: has a model calendar. Only a hindcast or a reanalysis follows the "
+                "storms that a buoy saw."
+            )
+        both.append(Series.of(record))
+    modelled, measured = both
+    if min(modelled.seconds.size, measured.seconds.size) < 2:
+        raise _little_overlap(name, modelled, measured, 0)
+    if (step := max(modelled.step, measured.step) / HOUR) > LONGEST_HOURS:
+        whose = "the model" if modelled.step > measured.step else "it"
+        raise WaveAtlasError(
+            f"Buoy {name!r}: {whose} has a value every {step / 24:.0f} days, so their storms "
+            "cannot be paired. Calibration needs daily or finer records of both."
+        )
+    units = [record.attrs.get("units") for record in (buoy, model)]
+    if all(units) and units[0] != units[1]:
+        raise WaveAtlasError(
+            f"Buoy {name!r}: its units are {units[0]!r} and the model's are {units[1]!r}. "
+            "Check its `variable` and `units`."
+        )
+    return modelled, measured
+
+
+def _pair(name: str, whole_model: Series, whole_buoy: Series, duration: float) -> xr.Dataset:
+    step = whole_model.step
+    model = whole_model.where(np.isfinite(whole_buoy.mean_around(whole_model.seconds, step)))
+    if model.seconds.size < 28:  # not a month, even of daily values
+        raise _little_overlap(name, whole_model, whole_buoy, 0)
+    if duration < min(step, 0.9 * whole_buoy.step):
+        raise WaveAtlasError(
+            f"Buoy {name!r}: it reports every {whole_buoy.step / HOUR:.3g} hours, and so misses "
+            f"the peaks of {duration / HOUR:g}-hour sea states. Ask for a longer duration."
+        )
+    buoy = whole_buoy.where(np.isfinite(model.mean_around(whole_buoy.seconds, step + 1)))
+    spikes = find_spikes(buoy, whole_model)
+    screened = whole_buoy.where(~np.isin(whole_buoy.seconds, buoy.seconds[spikes]))
+
+    # Sea states shorter than the model's step tile it, and the highest of them counts.
+    count = math.ceil(step / duration)
+    offsets = (np.arange(count) - (count - 1) / 2) * step / count
+    states = [screened.mean_around(model.seconds + offset, duration) for offset in offsets]
+    values = {
+        "model_value": model.values,
+        "buoy_value": screened.mean_around(model.seconds, step),
+        "buoy_peak": np.fmax.reduce(states),
+    }
+    pair = xr.Dataset(
+        {key: ("time", array.astype(np.float32)) for key, array in values.items()},
+        {"time": as_time_coordinate(model.seconds.astype("datetime64[s]"))},
+    ).dropna("time")
+    if (months := paired_maxima(pair).sizes["time"]) < MIN_MONTHS:
+        raise _little_overlap(name, whole_model, whole_buoy, months)
+    check_agreement(name, screened, model)
+    if spikes.any():
+        _report_spikes(name, buoy.where(spikes))
+    return pair.assign(n_spikes=np.int32(spikes.sum()))
+
+
+def _positions(model: xr.DataArray, buoy: xr.DataArray) -> xr.Dataset:
+    """Where the buoy and its cell are: NaN for a record that does not say."""
+    lat, lon, cell_lat, cell_lon = (
+        np.float64(record.coords.get(axis, np.nan))
+        for record in (buoy, model)
+        for axis in ("lat", "lon")
+    )
+    distance = great_circle_km(lat, lon, np.array(cell_lat), np.array(cell_lon))
+    cell = {"cell_lat": cell_lat, "cell_lon": cell_lon, "cell_distance": distance}
+    return xr.Dataset({"buoy_lat": lat, "buoy_lon": lon, **cell})
+
+
+def _little_overlap(name: str, model: Series, buoy: Series, months: int) -> WaveAtlasError:
+    return WaveAtlasError(
+        f"Buoy {name!r}: too little overlap with the model: they share {months} of the "
+        f"{MIN_MONTHS} months needed, each {MIN_COVERAGE:.0%} observed. The buoy covers "
+        f"{buoy.span}, and the model {model.span}. Give more of either, or leave the buoy out."
+    )
+
+
+def _report_spikes(name: str, spikes: Series) -> None:
+    highest, count = spikes.values.argmax(), spikes.values.size
+    when = spikes.seconds[highest].astype("datetime64[s]").astype("datetime64[m]")
+    warn(
+        f"Buoy {name!r}: left out {count:,} lone spike{'s' if count > 1 else ''}, far above both "
+        f"the neighbouring reports and the model; the highest is {spikes.values[highest]:.4g} "
+        f"at {when}."
+    )
