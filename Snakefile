@@ -25,6 +25,11 @@ if not PLAN.reduced:
     include: "workflow/rules/reduce.smk"
 
 
+if CONFIG.calibration.buoys:
+
+    include: "workflow/rules/calibrate.smk"
+
+
 include: "workflow/rules/circulation.smk"
 include: "workflow/rules/fit.smk"
 include: "workflow/rules/publish.smk"

@@ -53,6 +53,20 @@ def test_a_key_redoes_only_what_follows_it(tmp_path, changes, redone):
     assert names(stages(tmp_path, **changes) - stages(tmp_path)) == redone
 
 
+def test_a_buoy_refits_nothing(tmp_path):
+    def with_buoys(*buoys, **keys):
+        return stages(tmp_path, calibration={"buoys": {b: {"path": b} for b in buoys}, **keys})
+
+    for name in "ab":
+        (tmp_path / name).touch()
+    one, paired = with_buoys("a"), {"pairs", "calibration", "results"}
+    assert names(one - stages(tmp_path)) == names(with_buoys("a", "b") - one) == paired
+    assert names(with_buoys("a", duration_hours=12) - one) == paired
+    assert names(with_buoys("a", spread=0.1) - one) == {"calibration", "results"}
+    os.utime(tmp_path / "a", (0, 0))
+    assert names(with_buoys("a") - one) == paired
+
+
 def test_a_replaced_file_redoes_its_year_even_if_it_is_older(tmp_path):
     base = tmp_path / "with [brackets]"
     write_demo(base)
@@ -96,8 +110,9 @@ def imported_by(file):
         ("reduce", environment.AFTER_READING),
         ("circulation", environment.AFTER_ANALYSIS),
         ("fit", environment.AFTER_ANALYSIS),
+        ("calibrate", environment.AFTER_CALIBRATION),
     ],
-    ids=["reduce", "circulation", "fit"],
+    ids=["reduce", "circulation", "fit", "calibrate"],
 )
 def test_no_job_runs_code_that_its_stage_ignores(rules, ignored):
     scripts = re.findall(r"scripts/\w+\.py", (ROOT / f"workflow/rules/{rules}.smk").read_text())

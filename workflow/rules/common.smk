@@ -24,6 +24,12 @@ MAXIMA = PLAN.maxima / "maxima.nc"
 TILES = PLAN.maxima / "tiles.json"
 DAILY_MAXIMA = [years / "daily_maxima.nc" for years in PLAN.waves.values()]
 
+CALIBRATION = (
+    {"calibration": PLAN.calibration / "calibration.nc"}
+    if CONFIG.calibration.buoys
+    else {}
+)
+
 # Results that are published as they are, with the intermediate files that they copy.
 COPIES = {
     "pressure": PRESSURE,
@@ -32,6 +38,8 @@ COPIES = {
     "maxima": MAXIMA,
     **({"indices": PLAN.indices / "indices.nc"} if CONFIG.indices else {}),
     **({"daily_maxima": DAILY_MAXIMA} if CONFIG.model == "pot" else {}),
+    **({"pairs": PLAN.pairs / "pairs.nc"} if CALIBRATION else {}),
+    **CALIBRATION,
 }
 SITES_FILE = {"sites": "sites.nc"} if PLAN.site_names else {}
 SITE_FITS = {

@@ -8,6 +8,7 @@ rule finish_analysis:
         insist_on_analysis,
         each_tile(PLAN.atlas / "{tile}.nc"),
         list(SITE_FITS.values()) if SITES_FILE else [],
+        list(CALIBRATION.values()),
     output:
         touch(ANALYSED),
     localrule: True
@@ -61,6 +62,7 @@ rule merge_fits:
 rule merge_atlas:
     input:
         **(SITE_FITS if SITES_FILE else {}),
+        **CALIBRATION,
         parts=each_tile(PLAN.atlas / "{tile}.nc"),
         maxima=MAXIMA,
         patterns=PATTERNS,

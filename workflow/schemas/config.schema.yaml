@@ -1,6 +1,191 @@
 # Generated: python -m waveatlas.config.reference
 $schema: https://json-schema.org/draft/2020-12/schema
 $defs:
+  Buoy:
+    additionalProperties: false
+    description: One measured record, with the keys of a station.
+    properties:
+      lat:
+        anyOf:
+        - maximum: 90
+          minimum: -90
+          type: number
+        - type: 'null'
+        default: null
+        description: Degrees north, unless the file gives it.
+        title: Lat
+      lon:
+        anyOf:
+        - maximum: 360
+          minimum: -180
+          type: number
+        - type: 'null'
+        default: null
+        description: Degrees east, unless the file gives it.
+        title: Lon
+      path:
+        anyOf:
+        - minLength: 1
+          type: string
+        - items:
+            minLength: 1
+            type: string
+          minItems: 1
+          type: array
+        - type: 'null'
+        default: null
+        description: The files of this one record; none for an NDBC station.
+        title: Path
+      variable:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: Column to read, if it is not recognised without help.
+        title: Variable
+      units:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: Units of that column, such as `cm` or `ft`.
+        title: Units
+      time_columns:
+        anyOf:
+        - items:
+            type: string
+          type: array
+        - type: 'null'
+        default: null
+        description: Columns that make up the time.
+        title: Time Columns
+      time_units:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: For numeric times, such as `days since 1950-01-01`.
+        title: Time Units
+      date_order:
+        anyOf:
+        - enum:
+          - dmy
+          - mdy
+          - ymd
+          type: string
+        - type: 'null'
+        default: null
+        description: Order of day, month and year.
+        title: Date Order
+      timezone:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: Zone of times that name none; otherwise UTC.
+        title: Timezone
+      decimal:
+        anyOf:
+        - enum:
+          - .
+          - ','
+          type: string
+        - type: 'null'
+        default: null
+        description: The decimal mark.
+        title: Decimal
+      missing:
+        anyOf:
+        - items:
+            type: string
+          type: array
+        - type: 'null'
+        default: null
+        description: Values that stand for no data.
+        title: Missing
+      encoding:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: Text encoding, such as `cp1252`.
+        title: Encoding
+    title: Buoy
+    type: object
+  Calibration:
+    additionalProperties: false
+    description: Buoys against which the levels are corrected. Changing these keys
+      refits no model.
+    properties:
+      buoys:
+        additionalProperties:
+          $ref: '#/$defs/Buoy'
+        default: {}
+        description: 'Records by name. One without a `path` is downloaded from NDBC:
+          its name is the station''s id,
+
+          and it needs `lat` and `lon`.'
+        propertyNames:
+          maxLength: 100
+        title: Buoys
+        type: object
+      period:
+        anyOf:
+        - maxItems: 2
+          minItems: 2
+          prefixItems:
+          - maximum: 9999
+            minimum: 1
+            type: integer
+          - maximum: 9999
+            minimum: 1
+            type: integer
+          type: array
+        - type: 'null'
+        default: null
+        description: First and last year to pair; otherwise those of the waves.
+        title: Period
+      duration_hours:
+        anyOf:
+        - gt: 0
+          le: 24
+          type: number
+        - type: 'null'
+        default: null
+        description: 'Length of the sea states that calibrated levels stand for; otherwise
+          the time step of the
+
+          waves.'
+        title: Duration Hours
+      spread:
+        default: 0.05
+        description: 'The factor''s standard deviation from place to place, as a fraction,
+          until three or more buoys
+
+          measure it.'
+        maximum: 0.5
+        minimum: 0
+        title: Spread
+        type: number
+      max_distance_km:
+        anyOf:
+        - gt: 0
+          type: number
+        - type: 'null'
+        default: null
+        description: 'A buoy farther than this from any sea cell is an error; otherwise
+          50, or one step of a
+
+          coarser grid.'
+        title: Max Distance Km
+      warn_beyond_km:
+        default: 250.0
+        description: A cell farther than this from every buoy gets a caution.
+        exclusiveMinimum: 0
+        title: Warn Beyond Km
+        type: number
+    title: Calibration
+    type: object
   Compute:
     additionalProperties: false
     description: How the work is divided. None of these keys changes a result.
@@ -782,6 +967,15 @@ properties:
     - pot
     title: Model
     type: string
+  calibration:
+    $ref: '#/$defs/Calibration'
+    default:
+      buoys: {}
+      period: null
+      duration_hours: null
+      spread: 0.05
+      max_distance_km: null
+      warn_beyond_km: 250.0
   patterns:
     $ref: '#/$defs/Patterns'
     default:

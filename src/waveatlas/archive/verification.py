@@ -74,10 +74,10 @@ def rerun_archive(path: Path, *, tolerance: float, cores: int) -> Rerun:
             # Python imports from the current folder, which may hold the archive unpacked.
             with contextlib.chdir(scratch):
                 recompute(config, archived, again, cores)
-            names = [name for name in (*COMPUTED, "sites.nc") if (again / name).exists()]
+            optional = [name for name in ("sites.nc", "calibration.nc") if (again / name).exists()]
             differences = [
                 found
-                for name in names
+                for name in (*COMPUTED, *optional)
                 for found in compare(archived / name, again / name, tolerance)
             ]
         except WaveAtlasError as error:

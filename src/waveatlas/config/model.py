@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 import yaml
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from waveatlas.config.calibration import Calibration
 from waveatlas.config.data import Pressure, Site, Waves
 from waveatlas.config.downloads import DownloadSettings
 from waveatlas.config.fields import Count, Label, Number, PathText, Section, as_list
@@ -156,6 +157,7 @@ class Config(Section):
     """Coverage of every interval."""
     model: Literal["gev", "pot"] = "gev"
     """Monthly maxima, or storm peaks over a threshold."""
+    calibration: Calibration = Calibration()
     patterns: Patterns = Patterns()
     weather_types: WeatherTypes = WeatherTypes()
     fit: Fit = Fit()
@@ -181,6 +183,8 @@ class Config(Section):
             )
         if self.waves.stations and self.sites:
             raise ValueError("every station is already a site; remove `sites`")
+        if self.calibration.buoys and self.waves.source == "ndbc":
+            raise ValueError("NDBC's waves are measured, and need no `calibration`; remove it")
         for key in ("threshold_quantile", "separation_days"):
             if self.model != "pot" and getattr(self.fit, key) is not None:
                 raise ValueError(f"fit.{key} has no effect without `model: pot`")
@@ -189,7 +193,8 @@ class Config(Section):
     def recorded(self) -> str:
         """The YAML that results carry: every key that can change them, and no absolute path."""
         keys = self.model_dump(mode="json", exclude={"compute", "downloads"})
-        for section in (keys["pressure"], keys["waves"], *keys["waves"]["stations"].values()):
+        records = *keys["waves"]["stations"].values(), *keys["calibration"]["buoys"].values()
+        for section in (keys["pressure"], keys["waves"], *records):
             section["path"] = _portable(section["path"])
         for files in (keys["indices"], keys["reliability"]):
             files.update({name: _portable(path) for name, path in files.items()})

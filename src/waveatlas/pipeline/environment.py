@@ -18,11 +18,17 @@ _DERIVED = re.compile(r"__pycache__|\..*|.*\.(pyc|nbi|nbc)")
 
 # The source files that come too late to change a stage, by the start of their names. Any other
 # file counts, so that forgetting one here costs time and never leaves a result stale.
-AFTER_ANALYSIS = (
+AFTER_CALIBRATION = (
     *(f"src/waveatlas/{name}/" for name in ("archive", "cli", "reliability", "report", "study")),
     *(f"src/waveatlas/pipeline/{name}.py" for name in ("publishing", "study", "summary")),
+    "src/waveatlas/pipeline/calibrated_levels.py",
     "workflow/report/",
     "workflow/rules/report.smk",
+)
+AFTER_ANALYSIS = (
+    *AFTER_CALIBRATION,
+    "src/waveatlas/calibration/",
+    "src/waveatlas/pipeline/calibration.py",
 )
 AFTER_READING = (
     *AFTER_ANALYSIS,

@@ -15,10 +15,16 @@ from typing import Any
 
 from waveatlas.config import Config
 from waveatlas.errors import WaveAtlasError
-from waveatlas.pipeline.environment import AFTER_ANALYSIS, AFTER_READING, source_checksum
+from waveatlas.pipeline.environment import (
+    AFTER_ANALYSIS,
+    AFTER_CALIBRATION,
+    AFTER_READING,
+    source_checksum,
+)
 from waveatlas.pipeline.folder import adopt, check_usable
 from waveatlas.pipeline.inputs import digest, find, fingerprint, survey_waves
 from waveatlas.pipeline.layout import RESULTS, WORK, folder_names
+from waveatlas.pipeline.plan_pairs import plan_pairs
 from waveatlas.sources.download.cache import Cache
 from waveatlas.sources.download.plan import DownloadPlan, plan_downloads
 from waveatlas.storage import write_text
@@ -102,24 +108,47 @@ class Plan:
         self.atlas = stage(
             "atlas", [self.fits, self.weather_types], **levels, level=checks.significance_level
         )
+        self._plan_calibration()
         self.site_names = folder_names([*config.sites, *config.waves.stations])
         self.results = _stage(
-            source_checksum(), "results", [self.atlas, self.indices], config=config.recorded()
+            source_checksum(),
+            "results",
+            [self.atlas, self.indices, self.calibration],
+            config=config.recorded(),
         )
         adopt(self.out)
         if not (resolved := self.out / (self.results / "config.yaml")).exists():
             write_text(config.recorded(), resolved)
 
+    def _plan_calibration(self) -> None:
+        """The pairs and the factor, which come beside the fits and so never cause one."""
+        config, code = self.config, source_checksum(without=AFTER_CALIBRATION)
+        self.pairs = self.pressure  # which is where a rerun finds them
+        if config.calibration.buoys and not self.reduced:
+            paths = {
+                name: self._find(f"calibration.buoys.{name}.path", buoy.path)
+                for name, buoy in config.calibration.buoys.items()
+            }
+            raw, settings = plan_pairs(config, paths, self.waves.values(), self.downloads)
+            reading = self._reading("pairs", raw, **settings)
+            named = _stage(code, "pairs", [reading, self.maxima])
+            self.pairs = replace(reading, folder=named.folder)
+        options = config.calibration.model_dump(include={"spread", "warn_beyond_km"})
+        options["confidence"] = config.confidence
+        self.calibration = _stage(code, "calibration", [self.pairs], **options)
+
     @property
     def readings(self) -> list[Stage]:
         """The stages that read raw data."""
         stages = [self.pressure, *([self.indices] if self.config.indices else [])]
-        return stages[:1] if self.reduced else [*stages, *self.waves.values()]
+        pairs = [self.pairs] if self.config.calibration.buoys else []
+        return stages[:1] if self.reduced else [*stages, *self.waves.values(), *pairs]
 
     @property
     def stages(self) -> list[Stage]:
         """In the order of the flow."""
         analysis = [self.patterns, self.weather_types, self.fits, self.sites, self.atlas]
+        analysis += [self.calibration] if self.config.calibration.buoys else []
         return [self.demo, *self.readings, self.maxima, *analysis, self.results]
 
     def _reading(self, name: str, raw: Iterable[str | Path], **settings: Any) -> Stage:

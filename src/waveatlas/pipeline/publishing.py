@@ -18,6 +18,7 @@ from waveatlas.atlas.significance import control_false_discoveries
 from waveatlas.atlas.sites import select_sites
 from waveatlas.atlas.summaries import regional_anomaly, site_series
 from waveatlas.circulation.patterns import correlate_indices
+from waveatlas.pipeline.calibrated_levels import add_calibration
 from waveatlas.pipeline.environment import describe_environment
 from waveatlas.pipeline.layout import RESULTS
 from waveatlas.pipeline.merge import merge_tiles, open_raw
@@ -72,9 +73,16 @@ def publish_atlas(files: Any, out: Any, *, named: bool, **settings: Any) -> None
         merge_tiles(files.parts, files.maxima, scratch)
         _control_false_discoveries(scratch, settings["level"])
         _add_regional_anomaly(scratch)
+        _calibrate(scratch, files)
     if out.get("sites"):
         with _publishing(out.sites, files.config) as scratch:
             write_netcdf(_sites(files, out.atlas, named, settings), scratch)
+            _calibrate(scratch, files)
+
+
+def _calibrate(scratch: Path, files: Any) -> None:
+    if files.get("calibration"):
+        add_calibration(scratch, load_result(files.calibration))
 
 
 def _control_false_discoveries(atlas: Path, level: float) -> None:

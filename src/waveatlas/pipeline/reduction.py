@@ -30,8 +30,10 @@ log = logging.getLogger(__name__)
 
 def reduce_pressure(raw: Sequence[str], out: Any, *, source: str, options: dict[str, Any]) -> None:
     """Write monthly means to `out.pressure`, and what was read to `out.inputs`."""
-    files = [Path(raw[0], "pressure.nc")] if source == "demo" else find_files(_files(raw, source))
-    pressure = _credited(read_pressure(files, **options), raw, source)
+    files = (
+        [Path(raw[0], "pressure.nc")] if source == "demo" else find_files(raw_files(raw, source))
+    )
+    pressure = credited(read_pressure(files, **options), raw, source)
     write_checksums({"pressure": files}, out.inputs)
     write_netcdf(pressure.to_dataset().assign_attrs(provenance(pressure)), out.pressure)
 
@@ -41,8 +43,8 @@ def reduce_indices(out: Any, *, files: dict[str, str], downloaded: list[str]) ->
     series, read = {}, []
     for name, raw in files.items():
         source = "cpc" if name in downloaded else "files"
-        read += _files([raw], source)
-        series[name] = _credited(read_index(read[-1], name=name), [raw], source)
+        read += raw_files([raw], source)
+        series[name] = credited(read_index(read[-1], name=name), [raw], source)
     indices = xr.merge([s.rename(name) for name, s in series.items()], join="outer")
     indices = fill_months(indices).drop_attrs(deep=False)
     write_checksums({"index": list(dict.fromkeys(read))}, out.inputs)
@@ -61,7 +63,9 @@ def reduce_waves(
     """Reduce some years of a grid, one at a time, to `out.daily` and `out.monthly` maxima."""
 
     def files(paths: list[str]) -> list[Path]:
-        return [Path(raw[0], name) for name in paths] if source == "demo" else _files(paths, source)
+        return (
+            [Path(raw[0], name) for name in paths] if source == "demo" else raw_files(paths, source)
+        )
 
     series = [open_year(files(paths), year, **options) for year, paths in years.items()]
     if is_monthly(np.concatenate([waves["time"].values for waves in series])):
@@ -69,7 +73,7 @@ def reduce_waves(
 
     reduced, reported = [], time.monotonic()
     for waves in series:
-        waves = _credited(waves, raw, source)
+        waves = credited(waves, raw, source)
         reduced.append(daily_maxima(waves).compute(scheduler="synchronous"))
         if time.monotonic() - reported > 10:
             reported = time.monotonic()
@@ -87,10 +91,10 @@ def reduce_stations(
 ) -> None:
     """Reduce the records of all stations to `out.daily` and `out.monthly` maxima."""
     raw = [path for station in stations.values() for path in station["paths"]]
-    records = {name: s | {"paths": _files(s["paths"], source)} for name, s in stations.items()}
-    daily = _credited(read_stations(records, **options), raw, source)
+    records = {name: s | {"paths": raw_files(s["paths"], source)} for name, s in stations.items()}
+    daily = credited(read_stations(records, **options), raw, source)
     daily["maximum"].attrs |= provenance(daily)
-    files = [f for path in _files(raw, source) for f in sorted(path.glob("[!.]*")) or [path]]
+    files = [f for path in raw_files(raw, source) for f in sorted(path.glob("[!.]*")) or [path]]
     write_checksums({"waves": files}, out.inputs)
     _write_maxima(daily, out)
 
@@ -110,9 +114,9 @@ def _write_maxima(daily: xr.Dataset, out: Any) -> None:
     write_netcdf(monthly, out.monthly)
 
 
-def _files(raw: Sequence[str], source: str) -> list[Path]:
+def raw_files(raw: Sequence[str], source: str) -> list[Path]:
     return list(map(Path, raw)) if source in OWN_SOURCES else delivered_files(raw)
 
 
-def _credited(data: Data, raw: Sequence[str], source: str) -> Data:
+def credited(data: Data, raw: Sequence[str], source: str) -> Data:
     return data if source in OWN_SOURCES else data.assign_attrs(credit=delivered_credit(raw))

@@ -18,6 +18,7 @@ def reduced_inputs(config: Config) -> list[str]:
         "maxima.nc": True,
         "inputs.json": True,
         "indices.nc": config.indices,
+        "pairs.nc": config.calibration.buoys,
         "daily_maxima.nc": config.model == "pot",
         "sites.nc": config.sites or config.waves.stations,
     }

@@ -34,7 +34,9 @@ def write_summary(out: str, *, name: str, folders: Sequence[str], notices: Seque
 def _noted(key: str) -> list[str]:
     """The lines of an attribute, in all the data that went into the atlas."""
     lines: list[str] = []
-    for path in filter(Path.exists, map(Path, ("maxima.nc", "pressure.nc", "indices.nc"))):
+    for path in filter(
+        Path.exists, map(Path, ("maxima.nc", "pressure.nc", "indices.nc", "pairs.nc"))
+    ):
         with open_raw(path) as dataset:
             lines += getattr(dataset, key, "").splitlines()
     return list(dict.fromkeys(lines))

@@ -32,43 +32,52 @@ def read_stations(
     )
 
 
-def reduce_station(
+def read_station(
     name: str,
     paths: Paths,
     *,
+    kind: str = "Station",
     lat: float | None = None,
     lon: float | None = None,
     period: tuple[int, int] | None = None,
     **options: Any,
-) -> xr.Dataset:
-    """One station's daily maxima, on a `site` dimension of length one.
-
-    Stations are reduced before they are joined, since each samples on its own clock.
-    """
+) -> xr.DataArray:
+    """The record that a config names, with its `lat` and `lon`. Errors name the config's keys."""
     try:
         record = read_record(paths, **options)
     except WaveAtlasError as error:
         # In a config, what the command line calls --date-order is the key date_order.
         message = re.sub(r"(?<= )--([a-z-]+)", _as_key, str(error))
-        raise WaveAtlasError(f"Station {name!r}: {message}") from error
+        raise WaveAtlasError(f"{kind} {name!r}: {message}") from error
     if lat is None or lon is None:
         if "lat" not in record.coords:
             raise WaveAtlasError(
-                f"Station {name!r}: its files do not say where it is. Give its lat and lon."
+                f"{kind} {name!r}: its files do not say where it is. Give its lat and lon."
             )
         lat, lon = float(record["lat"]), float(record["lon"])
-    record = record.reset_coords(drop=True)
     if period:
         years = record["time"].dt.year.values
         record = record[(years >= period[0]) & (years <= period[1])]
         if not record.size:
             raise WaveAtlasError(
-                f"Station {name!r}: its record, {years[0]} to {years[-1]}, lies outside the "
-                f"period {period[0]} to {period[1]}. Change the period or remove the station."
+                f"{kind} {name!r}: its record, {years[0]} to {years[-1]}, lies outside the "
+                f"period {period[0]} to {period[1]}. Change the period or remove the "
+                f"{kind.lower()}."
             )
-    daily = daily_maxima(record)[["maximum", "coverage"]].expand_dims(site=[name], axis=1)
-    daily["site"].attrs = {"long_name": "station"}
     lon = lon if -180 <= lon < 180 else (lon + 180) % 360 - 180
+    return record.reset_coords(drop=True).assign_coords(lat=lat, lon=lon)
+
+
+def reduce_station(name: str, paths: Paths, **keys: Any) -> xr.Dataset:
+    """One station's daily maxima, on a `site` dimension of length one.
+
+    Stations are reduced before they are joined, since each samples on its own clock.
+    """
+    record = read_station(name, paths, **keys)
+    daily = daily_maxima(record.reset_coords(drop=True))[["maximum", "coverage"]]
+    daily = daily.expand_dims(site=[name], axis=1)
+    daily["site"].attrs = {"long_name": "station"}
+    lat, lon = record["lat"].item(), record["lon"].item()
     return daily.assign_coords(
         lat=("site", [lat], {"standard_name": "latitude", "units": "degrees_north"}),
         lon=("site", [lon], {"standard_name": "longitude", "units": "degrees_east"}),
