@@ -314,3 +314,19 @@ def test_a_trend_is_held_at_the_year_of_the_study_s_own_levels(tmp_path):
     with pytest.warns(WaveAtlasWarning, match="held at 2060"):
         result = exposed(tmp_path, "crest - Hs", crest=study.return_level(50).estimate)
     assert result.wave_climate.year.failure_probability == approx(0.02, rel=2e-3)
+
+
+def test_a_calibration_raises_the_waves_and_widens_the_interval(fit, study, tmp_path):
+    factor = xr.DataArray(1.2, attrs={"confidence": 0.95, "duration_hours": 3})
+    bounds = {"calibration_factor_lower": 1.2 / 1.15, "calibration_factor_upper": 1.2 * 1.15}
+    write_netcdf(fit.assign(calibration_factor=factor, **bounds), tmp_path / "study.nc")
+    raw = exposed(study, "R - Hs", R=10).wave_climate.year
+    calibrated = exposed(tmp_path, "R - Hs", R=12).wave_climate
+    expected = 1 - np.prod(1 - exceedance(fit, 10))
+    assert calibrated.year.failure_probability == approx(expected, rel=0.02)
+    assert "calibrated (× 1.200, 3-hour seas)" in calibrated.source["name"]
+    lower, upper = calibrated.year.failure_probability_interval
+    assert lower < 0.7 * raw.failure_probability_interval[0]
+    assert upper > 1.5 * raw.failure_probability_interval[1]
+    declined = exposed(tmp_path, "R - Hs", Hs=HS | {"calibrated": False}, R=10).wave_climate
+    assert declined.year.failure_probability == raw.failure_probability

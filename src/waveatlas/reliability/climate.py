@@ -6,7 +6,9 @@ from typing import Literal
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
+from scipy.special import ndtri
 
+from waveatlas.calibration.factor import Factor
 from waveatlas.extremes.distribution import Gev
 from waveatlas.extremes.model import Model
 from waveatlas.reliability.distributions import to_gumbel
@@ -54,6 +56,8 @@ class WaveClimate:
     description: dict[str, str] = field(default_factory=dict)
     block: Literal["month", "year"] = "month"
     """A model of annual maxima has one storm a year, which counts as January's."""
+    factor: Factor | None = None
+    """The calibration, which multiplies every height of the model."""
 
     @cached_property
     def unobserved(self) -> list[int]:
@@ -76,13 +80,24 @@ class WaveClimate:
         return members / np.maximum(members.sum(axis=1, keepdims=True), 1)
 
     @cached_property
+    def _fitted(self) -> Gev:
+        """The distribution at each instant."""
+        gev = self.model.distribution(self.basis)
+        return _scaled(gev, self.factor.estimate) if self.factor else gev
+
+    @cached_property
     def _drawn(self) -> Gev:
-        """The distribution under coefficients drawn from their sampling law, (draw, instant)."""
-        model = self.model
-        coefficients = np.random.default_rng(0).multivariate_normal(
+        """The same under coefficients and a factor drawn from their laws, (draw, instant)."""
+        model, rng = self.model, np.random.default_rng(0)
+        coefficients = rng.multivariate_normal(
             model.coefficient, model.covariance, _DRAWS, method="eigh"
         )
-        return Model(model.terms, coefficients, model.covariance).distribution(self.basis)
+        gev = Model(model.terms, coefficients, model.covariance).distribution(self.basis)
+        if self.factor is None:
+            return gev
+        # One from each equally likely stretch, since so few draws must fix the ends of an interval.
+        scores = ndtri((rng.permutation(_DRAWS)[:, None] + 0.5) / _DRAWS)
+        return _scaled(gev, self.factor.estimate * np.exp(self.factor.log_error * scores))
 
     @cached_property
     def levels(self) -> np.ndarray:
@@ -94,7 +109,7 @@ class WaveClimate:
     @cached_property
     def each_month(self) -> Exceedance:
         """For each of `months`."""
-        return self._tabulate(self.model.distribution(self.basis), self.levels)
+        return self._tabulate(self._fitted, self.levels)
 
     @cached_property
     def grouped(self) -> Exceedance:
@@ -112,7 +127,7 @@ class WaveClimate:
 
     def annual_maximum(self) -> "AnnualMaximum":
         """The highest sea state of a year of independent months."""
-        gev = self.model.distribution(self.basis)
+        gev = self._fitted
         # Quantiles, not even steps: they crowd together towards the end of a bounded tail.
         quantiles = gev.from_gumbel(np.linspace(-6, _NEVER, 400)[:, None])
         levels = np.unique(np.hstack([quantiles.min(axis=1), quantiles.max(axis=1)]))
@@ -129,6 +144,10 @@ class WaveClimate:
         probability = -np.expm1(-(rates @ self.weights).T)
         probability[:, 0] = 1
         return Exceedance(levels, probability)
+
+
+def _scaled(gev: Gev, factor: float | np.ndarray) -> Gev:
+    return Gev(factor * gev.location, factor * gev.scale, gev.shape)
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ _SMALLEST = 1e-10  # the wave heights are followed to a chance of 10⁻¹² a mo
 class Exposure:
     """The probability of at least one failure in each stretch of time.
 
-    Intervals hold the uncertainty of the wave model's coefficients and of the integration.
+    Intervals hold the uncertainty of the wave model, its calibration and the integration.
     """
 
     source: dict[str, str]

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from waveatlas.calibration.factor import Factor
 from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.distribution import Gev
 from waveatlas.extremes.layout import climate_of, flat_models, specification_of
@@ -36,6 +37,12 @@ def read_climate(results: Path | None, variable: SiteWaveHeight) -> tuple[WaveCl
     elif variable.year is not None:
         notices.append(f"{key}.year changes nothing, since the wave model has no trend")
 
+    factor = Factor.of(fit) if variable.calibrated else None
+    if factor:
+        name += f", calibrated (× {factor.estimate:.3f}, {factor.duration_hours:.3g}-hour seas)"
+    elif Factor.of(fit):
+        name += ", without its calibration"
+
     conditions = climate_of(fit, covariates, year).at(0)
     kept = conditions.observed[conditions.month]
     conditions = conditions.where(kept)
@@ -48,9 +55,10 @@ def read_climate(results: Path | None, variable: SiteWaveHeight) -> tuple[WaveCl
         conditions.lengths,
         conditions.months,
         weather_type=types[kept] if types is not None and model.terms.covariates else None,
-        threshold=float(fit.get("threshold", 0.0)),
+        threshold=float(fit.get("threshold", 0.0)) * (factor.estimate if factor else 1),
         description={"name": name, **provenance(fit, covariates)},
         block="year" if specification_of(fit).is_annual else "month",
+        factor=factor,
     )
     if climate.unobserved:
         unseen = ", ".join(MONTH_NAMES[month] for month in climate.unobserved)

@@ -51,6 +51,8 @@ class SiteWaveHeight:
     site: str | None
     year: int | None
     """The year at which a trend is held."""
+    calibrated: bool = True
+    """Whether to use the results' calibration, if they have one."""
 
 
 Variable = Formula | RandomVariable | SiteWaveHeight
@@ -108,11 +110,14 @@ def _parse_variable(label: str, entry: Any) -> Variable:
         _match_parameters(given, [("value",)], family, key)
         return Formula(names, _expression(given["value"], f"{key}.value"))
     if family == "monthly_maximum":
+        calibrated = given.pop("calibrated", True)
+        if not isinstance(calibrated, bool):
+            raise WaveAtlasError(f"{key}.calibrated: must be true or false")
         _match_parameters(given, [("site",), ("year",), ("site", "year"), ()], family, key)
         site, year = given.get("site"), given.get("year")
         if not (year is None or (isinstance(year, int) and 1000 < year < 3000)):
             raise WaveAtlasError(f"{key}.year: must be a calendar year, such as 2050")
-        return SiteWaveHeight(names, None if site is None else str(site), year)
+        return SiteWaveHeight(names, None if site is None else str(site), year, calibrated)
 
     renewed = given.pop("renewed", None)
     if not isinstance(renewed, bool | None):
