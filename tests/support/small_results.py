@@ -11,6 +11,7 @@ import waveatlas
 from waveatlas.atlas.sites import select_sites, snap_sites
 from waveatlas.atlas.summaries import regional_anomaly, site_series
 from waveatlas.circulation.patterns import correlate_indices
+from waveatlas.pipeline.calibrated_levels import add_calibration
 from waveatlas.storage import write_netcdf
 
 NOTES = {"synthetic": "Drawn at random for a test.", "credit": "Nobody's $data$."}
@@ -66,6 +67,7 @@ def write_results(
     return_periods=(50,),
     folds=2,
     bootstrap=0,
+    buoys=None,
 ):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", waveatlas.WaveAtlasWarning)
@@ -104,6 +106,10 @@ def write_results(
             record = daily.rename(time="day", maximum="daily_maximum").drop_vars("coverage")
             files["sites"] = xr.merge([*parts.values(), series, record], compat="override")
 
+        if buoys:
+            calibration = waveatlas.calibrate(waves, buoys)
+            files["calibration"] = calibration.assign_attrs(warn_beyond_km=250)
+
     files |= {
         "patterns": patterns,
         "weather_types": types,
@@ -115,6 +121,8 @@ def write_results(
     for stem, dataset in files.items():
         config = yaml.safe_dump({"name": name, "model": model})
         write_netcdf(dataset.assign_attrs(config=config), folder / f"{stem}.nc")
+    for stem in {"atlas", "sites"} & set(files) if buoys else ():
+        add_calibration(folder / f"{stem}.nc", files["calibration"])
     return folder
 
 

@@ -14,6 +14,10 @@ CAPTIONS = {
     "annual_return_level": "The level exceeded once in the return period, and the width of its "
     "confidence interval.",
     "monthly_return_level": "The level exceeded once in as many Januaries, Februaries and so on.",
+    "calibration": "Distance to the nearest buoy, and each buoy's factor beside the regional one "
+    "and that of the other buoys.",
+    "calibration_pairs": "Paired monthly maxima of each buoy and the model, before and after "
+    "calibration: scatter, quantiles, and their ratio by height.",
     "anomaly_maps": "Mean anomaly of the monthly return level under each weather type, dotted "
     "where the calibrated test finds an effect of circulation.",
     "status": "Outcome of the fit at each location, the size of its sample and its mean shape.",
@@ -31,6 +35,11 @@ CAPTIONS = {
     "site_coefficients": "Selected terms of the full and seasonal-only models at each site.",
     "site_skill": "Cross-validated scores and skill at each site.",
     "site_fit_quality": "Goodness of fit, serial dependence and exceedances at each site.",
+    "calibration_factor": "The regional factor, with its interval and the test of heights.",
+    "calibration_buoys": "The factor of each buoy, that of the others, and its cell.",
+    "calibration_statistics": "Agreement of the model with each buoy: at all times, and for "
+    "monthly maxima when raw, calibrated, and predicted from the other buoys.",
+    "calibration_maxima": "The paired monthly maxima of each buoy and the model.",
     "weather_type_frequencies": "Months and probability of each weather type, also by season.",
     "weather_type_calendar": "The weather type and the principal components of each month.",
     "index_correlations": "Correlation of each principal component with each climate index.",

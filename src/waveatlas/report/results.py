@@ -28,6 +28,7 @@ class Results:
     pressure: xr.Dataset
     sites: xr.Dataset | None = None
     indices: xr.Dataset | None = None
+    calibration: xr.Dataset | None = None
 
     @cached_property
     def config(self) -> dict[str, Any]:
@@ -42,6 +43,10 @@ class Results:
     def provenance(self) -> dict[str, str]:
         """The `credit` and, for synthetic data, the `synthetic` notice that every output shows."""
         return provenance(self.atlas, self.fits, self.patterns, self.maxima, self.indices)
+
+    def leading(self, level: str) -> str:
+        """The name of the return level that reports lead with: the calibrated one, if any."""
+        return level if self.calibration is None else f"calibrated_{level}"
 
     @property
     def is_stations(self) -> bool:

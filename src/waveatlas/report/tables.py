@@ -11,8 +11,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from waveatlas.calibration.tables import calibration_tables
 from waveatlas.extremes.layout import terms_of
 from waveatlas.extremes.terms import Terms
+from waveatlas.report.calibration import sentences
 from waveatlas.report.captions import caption
 from waveatlas.report.results import Results, open_results
 from waveatlas.storage import write_csv, write_text
@@ -21,7 +23,9 @@ from waveatlas.variables import LEVELS, QUALITY, SKILL, Status
 _SITE_COLUMNS = (
     *("lat", "lon", "requested_lat", "requested_lon", "distance", "n_maxima", "n_peaks"),
     *("threshold", "months_covered", "loglik", "aic", "aic_seasonal", "shape_rejected"),
+    "buoy_distance",
 )
+_IN_KM = {name: f"{name}_km" for name in ("distance", "buoy_distance")}
 _MARKS = ["significant", "significant_fdr", "significant_t_test"]
 _EFFECTS = ("anomaly", "circulation_effect", "tested_effect", "tested_effect_standard_error")
 _BOUNDS = ("lower", "upper", "bootstrap_lower", "bootstrap_upper")
@@ -36,6 +40,9 @@ def write_tables(results: Path, out: Path) -> None:
             labelled = table.assign(synthetic=True) if "synthetic" in notes else table
             write_csv(labelled, Path(out) / f"{stem}.csv")
             lines.append(f"{stem}.csv: {caption(stem)}")
+        if opened.calibration is not None:
+            lines += ["", *sentences(opened.calibration)]
+            lines.append("Levels and anomalies are raw unless their column is named calibrated.")
         if "credit" in notes:
             lines += ["", "Data:", notes["credit"]]
         write_text("\n".join(lines) + "\n", Path(out) / "README.txt")
@@ -47,12 +54,14 @@ def _tables(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
     if "index_correlation" in results.patterns:
         columns = {"index_correlation": "correlation", "index_months": "months"}
         yield "index_correlations", _rows(results.patterns, ["index", "mode"], columns)
+    if results.calibration is not None:
+        yield from calibration_tables(results.calibration).items()
     sites = results.sites
     if sites is None:
         return
     units = {"units": results.units}
     tables = {
-        "sites": _rows(sites, ["site"], _SITE_COLUMNS).rename(columns={"distance": "distance_km"}),
+        "sites": _rows(sites, ["site"], _SITE_COLUMNS).rename(columns=_IN_KM),
         "site_return_levels": _levels(sites).assign(**units, confidence=results.confidence),
         "site_anomalies": _anomalies(sites).assign(**units),
         "site_coefficients": _coefficients(sites, results.units),
@@ -107,7 +116,8 @@ def _levels(sites: xr.Dataset) -> pd.DataFrame:
     parts = []
     for name, variable in LEVELS.items():
         if name.endswith("_return_level") and name in sites:
-            columns = {name: "return_level"} | {f"{name}_{bound}": bound for bound in _BOUNDS}
+            raw = {name: "return_level"} | {f"{name}_{bound}": bound for bound in _BOUNDS}
+            columns = {f"calibrated_{key}": f"calibrated_{raw[key]}" for key in raw} | raw
             rows = _rows(sites, ["site", *variable.dims], columns)
             parts.append(rows.assign(kind=name.removesuffix("_return_level")))
     table = pd.concat(parts).astype({"month": "Int64"})

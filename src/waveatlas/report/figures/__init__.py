@@ -3,7 +3,15 @@
 from pathlib import Path
 
 from waveatlas.report.coastlines import COASTLINE_CREDIT
-from waveatlas.report.figures import anomalies, checks, circulation, levels, overview, sites
+from waveatlas.report.figures import (
+    anomalies,
+    calibration,
+    checks,
+    circulation,
+    levels,
+    overview,
+    sites,
+)
 from waveatlas.report.figures.sheet import Sheets
 from waveatlas.report.results import Results, open_results
 from waveatlas.report.style import save_figure, styled
@@ -18,6 +26,7 @@ _FIGURES = (
     circulation.lattice_stability,
     levels.annual_return_level,
     levels.monthly_return_level,
+    calibration.calibration,
     anomalies.anomaly_maps,
     anomalies.site_lattices,
     sites.site_series,

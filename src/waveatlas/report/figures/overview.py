@@ -56,6 +56,8 @@ def overview(results: Results) -> Sheets:
         maps = Maps(sheet, rest, pressure_box(results), pair, gaps=(0.35, 0.3))
         _draw_extreme_types(maps, lattice, results, period)
     sheet.note(
+        wording.calibration_note(results),
+        wording.raw_note(results),
         wording.dots_note(results),
         "Highest and lowest are of the mean anomaly over the boxed region; "
         f"isobars every {ISOBAR_HPA} hPa.",
@@ -67,7 +69,7 @@ def overview(results: Results) -> Sheets:
 
 
 def _draw_level(sheet: Sheet, room: Rect, results: Results, period: float) -> Rect:
-    level = results.atlas.annual_return_level.sel(return_period=period).load()
+    level = results.atlas[results.leading("annual_return_level")].sel(return_period=period).load()
     scale = scales.of("annual_return_level", level)
     maps = Maps(sheet, room, wave_box(results))
     maps.values(level, scale, flagged=results.flagged)

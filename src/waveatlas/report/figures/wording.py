@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import xarray as xr
 
+from waveatlas.report import calibration
 from waveatlas.report.coastlines import Box
 from waveatlas.report.figures.geography import degrees_label
 from waveatlas.report.results import Results
 from waveatlas.report.text import percent, with_units
-from waveatlas.variables import VARIABLES
+from waveatlas.variables import VARIABLES, Status
 
 NUMBERING_KEY = "A weather type's number is the sum of its row and column labels."
 
@@ -71,6 +72,27 @@ def empty_note(results: Results) -> str:
 def trend_note(results: Results) -> str:
     attrs = results.fits.coefficient.attrs
     return "" if attrs["trend"] == "none" else f"Any trend is held at {attrs['trend_origin']}."
+
+
+def calibration_note(results: Results) -> str:
+    if results.calibration is not None:
+        return calibration.factor_sentence(results.calibration)
+    lacking = calibration.lacks_calibration(results.config, results.quantity)
+    return (
+        "Not calibrated against buoys: reanalysis levels are likely to be low." if lacking else ""
+    )
+
+
+def raw_note(results: Results) -> str:
+    return "" if results.calibration is None else "Anomalies are raw: the factor scales them alike."
+
+
+def far_note(results: Results) -> str:
+    if results.calibration is None:
+        return ""
+    clause, far = calibration.far_from_buoys(results.atlas.buoy_distance)
+    count = int((far & (results.fits.status == Status.OK)).sum())
+    return f"At {locations(results, count)} {clause}." if count else ""
 
 
 def flagged_note(results: Results) -> str:

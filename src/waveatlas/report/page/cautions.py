@@ -2,6 +2,7 @@
 
 import xarray as xr
 
+from waveatlas.report.calibration import far_from_buoys
 from waveatlas.report.page.places import VISIBLE
 from waveatlas.variables import OUTCOMES, Status
 
@@ -25,6 +26,9 @@ def cautions(places: xr.Dataset) -> dict[str, xr.DataArray]:
         "a monthly level exceeds the annual one, so the seasonal and full models disagree about "
         "the tail": excess,
     }
+    if "buoy_distance" in places:
+        clause, far = far_from_buoys(places.buoy_distance)
+        doubts[clause] = far
     fitted = places.status == Status.OK
     return {
         f"there is no result: {outcome.cause}": places.status == status

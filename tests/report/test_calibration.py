@@ -1,0 +1,73 @@
+"""A calibrated atlas leads with its calibrated values, and a raw one says that it is low."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+from support.small_results import AWKWARD_NAME, random_pressure, random_waves, write_results
+
+from waveatlas.report.calibration import lacks_calibration
+from waveatlas.report.figures import calibration
+from waveatlas.report.results import open_results
+from waveatlas.report.style import save_figure, styled
+from waveatlas.report.tables import write_tables
+from waveatlas.storage import load_result
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    """Six cells, of which the northern two are 334 km and more from the one buoy."""
+    pressure = random_pressure()
+    waves = random_waves(pressure, lat=[50, 51.5, 53], lon=[-12, -11])
+    buoys = {AWKWARD_NAME: (1.2 * waves[-800:, 0, 0]).assign_attrs(credit="The buoy's owner.")}
+    sites = {"cape": {"lat": 53, "lon": -12}}
+    folder = tmp_path_factory.mktemp("calibrated")
+    return write_results(folder, pressure, waves, sites=sites, buoys=buoys, folds=0, bootstrap=30)
+
+
+@pytest.mark.parametrize("file", ["atlas.nc", "sites.nc"])
+def test_calibrated_levels_stand_beside_the_raw_ones(results, file):
+    levels = load_result(results / file)
+    assert levels.calibration_factor == approx(1.2) and "buoy's owner" in levels.attrs["credit"]
+    reach = float(levels.calibration_factor_upper) - 1.2
+    for name in ("annual_return_level", "monthly_return_level"):
+        raw, upper = levels[name].values, levels[f"{name}_upper"].values
+        assert levels[f"calibrated_{name}"].values == approx(1.2 * raw)
+        assert levels[f"calibrated_{name}_upper"].values == approx(
+            1.2 * raw + np.sqrt((1.2 * (upper - raw)) ** 2 + (reach * raw) ** 2)
+        )
+    assert levels.buoy_distance.max() == approx(340.7 if file == "atlas.nc" else 333.6, abs=0.1)
+
+
+def test_the_tables_lead_with_the_calibrated_level(results, tmp_path):
+    write_tables(results, tmp_path)
+    levels = pd.read_csv(tmp_path / "site_return_levels.csv")
+    assert list(levels).index("calibrated_return_level") < list(levels).index("return_level")
+    assert levels.calibrated_return_level.values == approx(1.2 * levels.return_level, rel=1e-4)
+    assert (levels.calibrated_bootstrap_upper > 1.2 * levels.bootstrap_upper).all()
+    assert pd.read_csv(tmp_path / "calibration_buoys.csv").buoy.item() == f"'{AWKWARD_NAME}"
+    assert "for 24-hour sea states" in (tmp_path / "README.txt").read_text(encoding="utf-8")
+
+
+def test_the_evidence_is_drawn_and_far_cells_are_counted(results, tmp_path):
+    with open_results(results) as opened, styled():
+        figures = {stem: sheet.finish() for stem, sheet in calibration.calibration(opened)}
+        for stem, figure in figures.items():
+            save_figure(figure, tmp_path / stem, {})
+    assert list(figures) == ["calibration", "calibration_pairs"]
+    text = " ".join(line.get_text() for line in figures["calibration"].texts)
+    assert "At 2 cells the nearest buoy is over 250 km away" in text
+    assert "One buoy cannot measure" in text and "default spread of 5%" in text
+
+
+@pytest.mark.parametrize(
+    ("config", "quantity", "low"),
+    [
+        ({"waves": {"source": "era5"}}, "significant wave height", True),
+        ({"waves": {"source": "era5"}}, "peak wave period", False),
+        ({"waves": {"stations": {"44005": {}}}}, "significant wave height", False),
+        ({"calibration": {"buoys": {"reef": {}}}}, "significant wave height", False),
+    ],
+)
+def test_only_raw_model_heights_are_called_low(config, quantity, low):
+    assert lacks_calibration(config, quantity) is low
