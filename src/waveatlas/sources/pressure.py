@@ -1,5 +1,7 @@
 """Reading sea level pressure as monthly means on a chosen grid."""
 
+from functools import partial
+
 import numpy as np
 import xarray as xr
 
@@ -11,8 +13,10 @@ from waveatlas.sampling.calendars import (
     months_of,
     seconds_of,
 )
+from waveatlas.sources.ensembles import on_shared_months, read_by_start
 from waveatlas.sources.grids.fields import Field
 from waveatlas.sources.grids.files import Paths, describe_files, find_files
+from waveatlas.sources.grids.forecasts import split_runs
 from waveatlas.sources.grids.locations import Locations, Region, grid_coords
 from waveatlas.sources.grids.regions import Box, crop
 from waveatlas.sources.grids.regrid import regular_grid, stencils
@@ -39,11 +43,26 @@ def read_pressure(
     fields are interpolated bilinearly to a grid that starts at the region's south-west corner;
     with `grid`, to the `lat` and `lon` of that object instead. Daily or finer data are averaged.
     Further dimensions, such as the members of an ensemble, are kept after `time`.
+
+    A forecast's `time` is the month that a field verifies. Several forecasts lie along `start`,
+    with NaN where one does not reach a month.
     """
+    return on_shared_months(read_starts(paths, variable, region, resolution, period, grid))
+
+
+def read_starts(
+    paths: Paths,
+    variable: str | None = None,
+    region: Region | None = None,
+    resolution: float | None = None,
+    period: Period | None = None,
+    grid: xr.DataArray | xr.Dataset | None = None,
+) -> list[xr.DataArray]:
+    """As `read_pressure`, with an array for each start of a forecast."""
     files = find_files(paths)
     label = describe_files(files)
     wanted = PRESSURE if variable in (None, PRESSURE.name) else str(variable)
-    fields = list(scan(files, wanted, PRESSURE))
+    fields = list(scan(files, wanted, PRESSURE, split_runs))
     for field in fields:
         if field.locations.sites is not None:
             raise WaveAtlasError(
@@ -51,6 +70,17 @@ def read_pressure(
                 "Interpolate it to one first, for example with `cdo remapbil`."
             )
     target = _target_grid(fields[0].locations, region, resolution, grid)
+    read = partial(_read_series, region=region, target=target)
+    return read_by_start(fields, period, read, label)
+
+
+def _read_series(
+    fields: list[Field],
+    period: Period | None,
+    region: Region | None,
+    target: tuple[np.ndarray, np.ndarray] | None,
+) -> xr.DataArray:
+    label = describe_files(list(dict.fromkeys(field.path for field in fields)))
 
     def place(field: Field) -> Locations:
         if target is None:

@@ -372,8 +372,48 @@ VARIABLES = {
     **STUDY,
 }
 
+
+def _over_a_window(name: str, level: str) -> dict[str, Variable]:
+    change = partial(_effect, dims=("return_period",))
+    return {
+        **_with_bounds(name, _level(f"{level} in the window", label="Return level")),
+        f"{name}_reference": _level(f"{level} in the reference window"),
+        **_with_bounds(
+            f"{name}_change",
+            change(f"change in the {level} that monthly pressure explains", label="Change"),
+        ),
+        f"{name}_by_member": _height(f"{level} of each member in the window"),
+        f"{name}_change_by_member": change(f"change in the {level} of each member"),
+        f"{name}_change_spread": _height(
+            f"standard deviation between members of the change in the {level}",
+            label="Standard deviation",
+        ),
+        f"{name}_share_rising": _departure(
+            f"share of the members in which the {level} rises", label="Members with a rise"
+        ),
+    }
+
+
+_frequency = partial(_double, dims=_LATTICE, colours="Blues")
+_frequency_change = partial(_frequency, colours="PuOr_r", signed=True)
+
+WINDOW = {
+    **_over_a_window("annual_return_level", "annual return level"),
+    **_over_a_window("season_return_level", "return level of the season"),
+    "frequency": _frequency("frequency of the weather type in the window"),
+    "frequency_reference": _frequency("frequency of the weather type in the reference window"),
+    "frequency_change": _frequency_change("change in the frequency of the weather type"),
+    "frequency_change_by_member": _frequency_change("change in the frequency in each member"),
+    "frequency_change_spread": _frequency(
+        "standard deviation between members of the change in the frequency", colours="YlOrBr"
+    ),
+}
+
 # What `apply_atlas` returns. There a name stands for one field's value, not a weather type's mean.
 APPLIED = VARIABLES | {
+    **WINDOW,
+    "start": Variable("first month of the forecast", "", dtype=np.datetime64),
+    "lead": _count("month of the forecast, from 1 in the month of its start"),
     "pc": _double("principal component, in the atlas's standard deviations"),
     "unexplained_fraction": _double("share of the standardised anomaly that the patterns miss"),
     "outside_range": _flag(

@@ -10,47 +10,109 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import eccodes
 import numpy as np
 import xarray as xr
 from xarray.core import indexing
 
+from waveatlas.errors import WaveAtlasError
+from waveatlas.sources.grids.forecasts import LONG_RANGE
+
 _LOCK = threading.Lock()  # not every build of ecCodes is thread-safe
 _MISSING = 3e38
 _DIMS = ("time", "number", "level")
 
+_MINUTES = {"units": "minutes since 1970-01-01"}
+
+
+class _Header(NamedTuple):
+    """What places a message among the others. Times are minutes since 1970."""
+
+    issued: int
+    valid: int
+    number: int
+    level: int
+    offset: int
+    system: tuple[int, int] = (0, 0)  # a forecast's centre, and the version of its model
+    is_mean: bool = False  # over a time that ends at `valid`
+    start: int | None = None  # that a lagged ensemble's monthly mean is filed under
+
 
 def open_grib(path: Path) -> list[xr.Dataset]:
-    """A dataset for each parameter and grid, on (time, number, level) and the grid's points."""
+    """A dataset for each parameter and grid, on (time, number, level) and the grid's points.
+
+    A long-range forecast gives one for each start, with its `forecast_reference_time`.
+    """
     return list(_index(path.absolute(), path.stat().st_mtime_ns, path.stat().st_size))
 
 
 @lru_cache(maxsize=8)  # the search for a wind opens each file for its speed, then each component
 def _index(path: Path, *version: int) -> list[xr.Dataset]:
-    groups: dict[tuple, dict[tuple, int]] = defaultdict(dict)
+    groups: dict[tuple, list[_Header]] = defaultdict(list)
     with _LOCK, path.open("rb") as file:
         while (message := eccodes.codes_grib_new_from_file(file)) is not None:
             with _released(message):
-                date, time, level, parameter, offset = (
-                    eccodes.codes_get_long(message, key)
-                    for key in ("validityDate", "validityTime", "level", "paramId", "offset")
-                )
-                in_ensemble = eccodes.codes_is_defined(message, "number")
-                number = eccodes.codes_get_long(message, "number") if in_ensemble else 0
+                parameter = eccodes.codes_get_long(message, "paramId")
                 grid = eccodes.codes_get_string(message, "md5GridSection")
-            groups[parameter, grid].setdefault((_minutes(date, time), number, level), offset)
-    return [_dataset(path, offsets) for offsets in groups.values()]
+                groups[parameter, grid].append(_header(message))
+    return [_dataset(path, run) for headers in groups.values() for run in _runs(headers, path)]
 
 
+def _header(message: int) -> _Header:
+    def get(key: str) -> int:
+        return eccodes.codes_get_long(message, key)
+
+    def optional(key: str) -> int:
+        return get(key) if eccodes.codes_is_defined(message, key) else 0
+
+    issued = _minutes(get("dataDate"), get("dataTime"))
+    valid = _minutes(get("validityDate"), get("validityTime"))
+    header = _Header(issued, valid, optional("number"), get("level"), get("offset"))
+    if valid == issued:
+        return header
+    header = header._replace(system=(get("centre"), optional("systemNumber")))
+    if not (month := optional("verifyingMonth")):
+        return header._replace(is_mean=eccodes.codes_get_string(message, "stepType") == "avg")
+    following = month + 1 if month % 100 < 12 else month + 100 - 11
+    start = _minutes(date, 0) if (date := optional("indexingDate")) else None
+    return header._replace(valid=_minutes(100 * following + 1, 0), is_mean=True, start=start)
+
+
+def _runs(headers: list[_Header], path: Path) -> list[list[_Header]]:
+    """The messages of each start of a long-range forecast. Any others are one series."""
+    if np.timedelta64(max(one.valid - one.issued for one in headers), "m") < LONG_RANGE:
+        return [headers]
+    # Members that began on different days can share a dataset if their numbers tell them apart.
+    members = {(one.start, one.number, one.issued) for one in headers}
+    numbered = len({member[:2] for member in members}) == len(members)
+    runs = defaultdict(list)
+    for one in headers:
+        issued = one.start if numbered and one.start is not None else one.issued
+        # A mean is stamped at its end, which is already in the next day or month.
+        valid = one.valid - 1 if one.is_mean else one.valid
+        runs[issued].append(one._replace(issued=issued, valid=valid))
+    systems = [{one.system for one in run} - {(0, 0)} for run in runs.values()]
+    if max(map(len, systems)) > 1 or len({centre for own in systems for centre, _ in own}) > 1:
+        raise WaveAtlasError(
+            f"{path}: mixes the forecasts of several centres or systems, each with its own bias. "
+            "Split it, as with `grib_copy FILE '[centre]-[system].grib'`, and read one at a time."
+        )
+    return list(runs.values())
+
+
+@lru_cache(maxsize=64)  # a message's two times are mostly the same, and the same as its neighbours'
 def _minutes(date: int, time: int) -> int:
     """Minutes since 1970, from YYYYMMDD and HHMM."""
     day = np.datetime64(f"{date // 10000:04}-{date // 100 % 100:02}-{date % 100:02}", "m")
     return int(day.astype(int)) + time // 100 * 60 + time % 100
 
 
-def _dataset(path: Path, offsets: dict[tuple, int]) -> xr.Dataset:
+def _dataset(path: Path, headers: list[_Header]) -> xr.Dataset:
+    offsets: dict[tuple, int] = {}
+    for header in headers:
+        offsets.setdefault((header.valid, header.number, header.level), header.offset)
     labels, index = zip(
         *(np.unique(column, return_inverse=True) for column in zip(*offsets, strict=True)),
         strict=True,
@@ -80,7 +142,11 @@ def _dataset(path: Path, offsets: dict[tuple, int]) -> xr.Dataset:
     values = indexing.LazilyIndexedArray(_Messages(path, table, shape))
     encoding = {"preferred_chunks": dict(zip(points, shape, strict=True))}
     coords: dict[str, Any] = dict(zip(_DIMS, labels, strict=True))
-    coords["time"] = ("time", coords["time"], {"units": "minutes since 1970-01-01"})
+    coords["time"] = ("time", coords["time"], _MINUTES)
+    if len({header.issued for header in headers}) == 1:
+        coords["forecast_reference_time"] = ((), headers[0].issued, _MINUTES)
+    if all(header.is_mean for header in headers):
+        attrs["cell_methods"] = "time: mean"
     coords["latitude"] = (tuple(points), lat.reshape(shape))
     coords["longitude"] = (tuple(points), lon.reshape(shape))
     variable = xr.Variable((*_DIMS, *points), values, attrs, encoding)

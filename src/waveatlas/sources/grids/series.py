@@ -1,6 +1,6 @@
 """Joining the fields of many files into one series in time."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -25,12 +25,16 @@ class MissingVariableError(WaveAtlasError):
 
 
 def scan(
-    files: Sequence[Path], wanted: Quantity | str, quantity: Quantity | None = None
+    files: Sequence[Path],
+    wanted: Quantity | str,
+    quantity: Quantity | None = None,
+    split: Callable[[xr.Dataset, str, Path], Iterable[xr.Dataset]] | None = None,
 ) -> Iterator[Field]:
     """Yield the wanted variable of each file, reading only headers and coordinates.
 
     A file without the variable is passed over if others hold it for the same months, as when a
-    provider delivers one variable a file. `quantity` says what a named variable holds.
+    provider delivers one variable a file. `quantity` says what a named variable holds, and
+    `split` cuts a dataset that holds several series into one for each.
     """
     quantity = wanted if isinstance(wanted, Quantity) else quantity
     covered: set[np.datetime64] = set()
@@ -38,6 +42,8 @@ def scan(
     for path in files:
         datasets, unpacked = open_datasets(path)
         found = [(d, name) for d in datasets if (name := _find_variable(d, wanted, path))]
+        if split is not None:
+            found = [(part, name) for whole, name in found for part in split(whole, name, path)]
         for dataset, name in found:
             field = Field.of(dataset, name, quantity or _identify(dataset[name]), path, unpacked)
             covered.update(np.unique(months_of(field.times)))
