@@ -2,8 +2,10 @@
 
 import netCDF4
 import pytest
+import xarray as xr
 from compliance_checker.base import BaseCheck
 from compliance_checker.suite import CheckSuite
+from support.forecasts import hindcasts
 from typer.testing import CliRunner
 
 from waveatlas.cli import app
@@ -48,6 +50,17 @@ def test_an_atlas_applied_to_new_pressure(portugal_results, tmp_path):
     command = ["apply", str(portugal_results), str(pressure), "--out", str(out)]
     assert CliRunner().invoke(app, command, catch_exceptions=False).exit_code == 0
     assert findings(out) == []
+
+
+@pytest.mark.filterwarnings("ignore::waveatlas.WaveAtlasWarning")
+def test_an_atlas_applied_to_forecasts_over_a_window(portugal_results, tmp_path):
+    pressure = xr.load_dataset(portugal_results / "pressure.nc").pressure
+    forecasts = hindcasts(pressure, ["2015-01-01", "2015-07-01"], 6, 0.1, members=(0, 1))
+    forecasts.assign_attrs(units="hPa").to_netcdf(tmp_path / "forecasts.nc")
+    command = ["apply", portugal_results, tmp_path / "forecasts.nc", "--out", tmp_path / "a.nc"]
+    command += ["--window", 2015, 2015, "--no-figures"]
+    assert CliRunner().invoke(app, list(map(str, command)), catch_exceptions=False).exit_code == 0
+    assert findings(tmp_path / "a.nc") == []
 
 
 def test_the_checker_does_find_faults(portugal_results, tmp_path):

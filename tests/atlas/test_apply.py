@@ -1,12 +1,15 @@
 import numpy as np
 import pytest
 import xarray as xr
+from scipy.optimize import brentq
+from scipy.stats import genextreme
 from support.atlases import analyse, write_atlas
+from support.forecasts import hindcasts
 from support.small_results import random_pressure, random_waves
 
 import waveatlas
 from waveatlas import WaveAtlasError, WaveAtlasWarning, apply_atlas
-from waveatlas.atlas import apply
+from waveatlas.atlas.apply import change, monthly, stored
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*outside the range")
 PRESSURE = random_pressure()
@@ -93,7 +96,7 @@ def test_a_change_after_the_reference_period_is_kept(folder):
 def test_a_large_result_is_lazy_and_the_same(folder, monkeypatch):
     ensemble = PRESSURE + xr.DataArray([0, 0.5], dims="member")
     whole = apply_atlas(folder, ensemble)
-    monkeypatch.setattr(apply, "_CHUNK_VALUES", 200)
+    monkeypatch.setattr(monthly, "_CHUNK_VALUES", 200)
     lazy = apply_atlas(folder, ensemble)
     assert lazy.anomaly.chunks and not whole.anomaly.chunks
     xr.testing.assert_allclose(lazy.compute(), whole)
@@ -111,6 +114,11 @@ def test_a_large_result_is_lazy_and_the_same(folder, monkeypatch):
         (PRESSURE, {"reference_period": (2010, 2000)}, "a first and a last"),
         (PRESSURE[6:], {"reference_period": (1996, 1996)}, "calendar month|in full"),
         (PRESSURE, {"period": (2000, 2001)}, "for files"),
+        (PRESSURE, {"window": (2011, 2040)}, "window 2011-2040 is not within"),
+        (PRESSURE, {"window": 2011}, "give two years"),
+        (PRESSURE, {"reference_window": (2001, 2010)}, "needs a window"),
+        (PRESSURE[6:], {"window": (2001, 2010), "reference_window": (1996, 1996)}, "holds January"),
+        (PRESSURE, {"reference": PRESSURE.expand_dims(member=["a"])}, "the same members"),
     ],
 )
 @pytest.mark.filterwarnings("ignore:the reference period holds")
@@ -125,9 +133,142 @@ def test_a_short_reference_period_is_warned_of(folder):
 
 
 def test_an_atlas_in_memory_applies_as_its_folder_does(folder):
-    parts = {name: xr.load_dataset(folder / name) for name in reversed(apply.FILES)}
+    parts = {name: xr.load_dataset(folder / name) for name in reversed(stored.FILES)}
     expected = apply_atlas(folder, PRESSURE)
     for given in (parts, tuple(parts.values())):
         xr.testing.assert_identical(apply_atlas(given, PRESSURE), expected)
     with pytest.raises(WaveAtlasError, match="lacks the patterns, weather_types, fits"):
         apply_atlas(parts["atlas.nc"], PRESSURE)
+
+
+DRIFT = (PRESSURE.lat - 45) / 10  # hPa for each month of lead
+STARTS = [f"{year}-{month:02}-01" for year in range(2008, 2020) for month in (11, 12)]
+
+
+def test_the_reference_climate_of_forecasts_is_taken_by_lead(folder):
+    """Each month is reached at two leads, so a mean by calendar month would leave a bias."""
+    forecasts = hindcasts(PRESSURE, STARTS, 3, DRIFT, members=(-1, 1))
+    applied = apply_atlas(folder, forecasts, reference_period=(2009, 2019))
+    assert applied.anomaly.dims[:4] == ("return_period", "time", "start", "number")
+    reached = applied.lead.notnull()
+    assert reached.sum() == 3 * len(STARTS)
+    for name in ("pc", "weather_type", "outside_range", "unexplained_fraction", "anomaly"):
+        others = set(applied[name].dims) - set(reached.dims)
+        assert (applied[name].notnull().any(others) <= reached).all()
+
+    patterns = xr.load_dataset(folder / "patterns.nc")
+    by_month = patterns.pc.sel(time=slice("2009", "2019")).groupby("time.month").mean()
+    expected = patterns.pc.groupby("time.month") - by_month
+    if patterns.attrs["seasonal_cycle"] == "kept":
+        expected = expected.groupby("time.month") + patterns.pc.groupby("time.month").mean()
+    error = applied.pc.mean("number") - expected
+    assert error.count() == 3 * reached.sum() and abs(error).max() < 1e-9
+    assert abs(applied.pc.diff("number")).max() > 0.05  # the members share one mean
+
+
+def test_hindcasts_correct_a_forecast_with_other_members(folder):
+    past = hindcasts(PRESSURE, STARTS[:-2], 3, DRIFT, members=(-1, 1))
+    forecast = hindcasts(PRESSURE, STARTS[-1:], 3, DRIFT, members=(0, 0, 0))
+    applied = apply_atlas(folder, forecast, reference=past, window=(2019, 2020))
+    unbiased = apply_atlas(folder, forecast - applied.lead * DRIFT, reference=past - _drift(past))
+    np.testing.assert_allclose(applied.pc, unbiased.pc, atol=1e-9)
+    assert applied.attrs["forecast_start"] == "2019-12" and list(applied.lead) == [1, 2, 3]
+    assert "annual_return_level" not in applied
+    assert list(applied.season_return_level.attrs["months"]) == [1, 2, 12]
+    assert applied.season_return_level_change_spread.max() < 1e-5
+
+    with pytest.raises(WaveAtlasError, match="2020-03 at lead 4"):
+        apply_atlas(folder, hindcasts(PRESSURE, STARTS[-1:], 4, DRIFT), reference=past)
+    with pytest.raises(WaveAtlasError, match="has no `start`"):
+        apply_atlas(folder, PRESSURE, reference=past)
+
+
+def _drift(forecasts):
+    time, start = forecasts.time.dt, forecasts.start.dt
+    return (12 * (time.year - start.year) + time.month - start.month + 1) * DRIFT
+
+
+def test_its_own_pressure_gives_the_annual_level_and_frequencies_of_the_atlas(folder):
+    applied = apply_atlas(folder, PRESSURE, window=(1996, 2020))
+    atlas, types = (xr.load_dataset(folder / name) for name in ("atlas.nc", "weather_types.nc"))
+    for name in ("annual_return_level", "annual_return_level_lower", "annual_return_level_upper"):
+        np.testing.assert_allclose(applied[name], atlas[name], rtol=1e-9)
+    np.testing.assert_allclose(applied.frequency, types.probability)
+    assert abs(applied.annual_return_level_change).max() < 1e-8
+    assert "monthly pressure explains" in applied.annual_return_level_change.attrs["comment"]
+
+
+def level_by_scipy(fit, pc, period=50):
+    """Where the product of the months' distributions, over the years, is 1 - 1 / period."""
+    pc = pc.sel(time=(fit.years_observed > 0).values[pc.time.dt.month - 1])
+    angle = 2 * np.pi * (pc.time.dt.month.values - 0.5) / 12
+    columns = {"": 1} | {f"pc{mode}": pc.sel(mode=mode).values for mode in pc.mode.values}
+    columns |= {f"{f.__name__}{k}": f(k * angle) for f in (np.cos, np.sin) for k in (1, 2)}
+    sums = {"location": 0, "scale": 0, "shape": 0}
+    for term, value in fit.coefficient.to_series().items():
+        parameter, _, column = term.partition("_")
+        sums[parameter] += value * columns[column]
+    gev = genextreme(-sums["shape"], sums["location"], np.exp(sums["scale"]))
+    years = len(np.unique(pc.time.dt.year))
+    return brentq(lambda x: gev.logcdf(x).sum() / years - np.log(1 - 1 / period), 5, 30)
+
+
+def test_a_planted_shift_gives_the_change_that_the_model_implies(folder, monkeypatch):
+    monkeypatch.setattr(change, "_SLAB", 2)
+    patterns, fits = (xr.load_dataset(folder / name) for name in ("patterns.nc", "fits.nc"))
+    shift = xr.DataArray([-0.5, 0.25, 1.0], {"member": list("abc")})
+    later = (PRESSURE + shift * patterns.eof_pressure.sel(mode=1, drop=True)).assign_coords(
+        time=xr.date_range("2021", periods=PRESSURE.time.size, freq="MS")
+    )
+    run = xr.concat([PRESSURE.broadcast_like(shift), later], "time")
+    applied = apply_atlas(folder, run, window=(2021, 2045), reference_window=(1996, 2020))
+
+    iced = dict.fromkeys(fits.status.dims, -1)
+    found, fit = applied.isel(iced).sel(return_period=50), fits.isel(iced)
+    moved = [patterns.pc + step * (patterns["mode"] == 1) for step in shift.values]
+    before = level_by_scipy(fit, patterns.pc)
+    changes = np.array([level_by_scipy(fit, pc) for pc in moved]) - before
+    assert abs(changes).min() > 0.01
+    np.testing.assert_allclose(found.annual_return_level_change_by_member, changes, atol=1e-5)
+    assert found.annual_return_level_change_spread == pytest.approx(changes.std(ddof=1), abs=1e-5)
+    assert found.annual_return_level_share_rising == pytest.approx((changes > 0).mean())
+    for years, pc in enumerate(moved):
+        pc["time"] = xr.date_range(str(1900 + 25 * years), periods=pc.time.size, freq="MS")
+    together = level_by_scipy(fit, xr.concat(moved, "time")) - before
+    assert found.annual_return_level_change == pytest.approx(together, abs=1e-7)
+    assert (
+        found.annual_return_level_change_lower < together < found.annual_return_level_change_upper
+    )
+    land = applied.isel(dict.fromkeys(fits.status.dims, 0))
+    assert all(land[name].isnull().all() for name in land if "return_level" in name)
+
+    counts = [
+        np.bincount(half.ravel(), minlength=6) for half in np.split(applied.weather_type.values, 2)
+    ]
+    np.testing.assert_allclose(
+        applied.frequency_change.values.ravel(), np.diff(counts, axis=0)[0] / 900
+    )
+    np.testing.assert_allclose(
+        applied.frequency_change_by_member.mean("member"), applied.frequency_change, atol=1e-12
+    )
+
+
+def test_each_member_is_compared_with_its_own_past(folder):
+    mean = PRESSURE.mean("time")
+    gain = xr.DataArray([[0.5, 1.0], [1.2, 1.5]], {"model": ["x", "y"], "run": [1, 2]})
+    past = mean + gain * (PRESSURE - mean)
+    applied = apply_atlas(folder, past.isel(model=[1, 0]), reference=past, window=(1996, 2020))
+    assert applied.annual_return_level_by_member.dims[:3] == ("return_period", "model", "run")
+    assert applied.annual_return_level_by_member.std(["model", "run"]).max() > 0.01
+    assert abs(applied.annual_return_level_change_by_member).max() < 1e-5
+    assert abs(applied.frequency_change_by_member).max() < 1e-12
+
+
+def test_members_that_cover_less_of_the_window_are_warned_of(folder):
+    last = xr.DataArray([2020, 2015, 2005], dims="member")
+    with pytest.warns(WaveAtlasWarning, match="from 0 to 120 months of the window"):
+        applied = apply_atlas(
+            folder, PRESSURE.where(PRESSURE.time.dt.year <= last), window=(2011, 2020)
+        )
+    held = applied.annual_return_level_by_member.notnull().any(applied.status.dims)
+    assert held[0].values.tolist() == [True, True, False]

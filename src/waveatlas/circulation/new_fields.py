@@ -1,25 +1,23 @@
-"""Expressing new pressure fields in the patterns of an earlier analysis."""
+"""Expressing new pressure fields in the patterns and weather types of an earlier analysis."""
 
 import numpy as np
 import xarray as xr
 
-from waveatlas.circulation.patterns import climatology, project
-from waveatlas.errors import WaveAtlasError, warn
-from waveatlas.extremes.covariates import month_label, month_numbers
+from waveatlas.circulation.patterns import project
+from waveatlas.circulation.reference import ReferenceClimate
+from waveatlas.circulation.weather_types import classify
+from waveatlas.errors import WaveAtlasError
+from waveatlas.extremes.covariates import month_numbers
 from waveatlas.sources.grids.locations import find_locations
 from waveatlas.sources.grids.regrid import stencils
 
-SHORT_REFERENCE = 10  # years; the mean of fewer is off by a third of a standard deviation
 _PLAUSIBLE_HPA = (850, 1150)
 
 
-def project_fields(
-    patterns: xr.Dataset, pressure: xr.DataArray, reference_period: tuple[int, int] | None = None
-) -> xr.Dataset:
-    """The `pc` and `unexplained_fraction` of monthly means `(time, ..., lat, lon)` in hPa.
+def on_grid_of(patterns: xr.Dataset, pressure: xr.DataArray) -> xr.DataArray:
+    """Monthly means in hPa, checked, as `(time, ..., lat, lon)` on the patterns' grid.
 
-    Anomalies are taken from the patterns' climate, or from the fields' own in `reference_period`.
-    Either way they are scaled by the patterns' standard deviations.
+    A member may lack a month altogether.
     """
     months = month_numbers(pressure, "pressure fields")
     if len(np.unique(months)) < len(months) or not {"lat", "lon"} <= set(pressure.dims):
@@ -29,31 +27,17 @@ def project_fields(
     pressure = pressure.transpose("time", ..., "lat", "lon")
     fields = _regrid(pressure, patterns)
     low, high = _PLAUSIBLE_HPA
-    if not ((low < fields) & (fields < high)).all():
+    masked = np.isnan(patterns.pressure_std.values)
+    sound = ((low < fields) & (fields < high) | masked).all(axis=(-2, -1))
+    absent = np.isnan(fields).all(axis=(-2, -1)) & (fields.ndim > 3)
+    if absent.all() or not (sound | absent).all():
         raise WaveAtlasError(
             "the pressure has missing values, or is not sea level pressure in hPa; "
             "`read_pressure` converts units"
         )
-    if reference_period is None:
-        mean = patterns.climatology.values.reshape(12, *[1] * (fields.ndim - 3), *fields.shape[-2:])
-    else:
-        kept = patterns.attrs["seasonal_cycle"] == "kept"
-        own = _reference_months(months, reference_period, whole_years=kept)
-        mean = climatology(fields[own], months[own] % 12, keep_seasonal_cycle=kept)
-    anomalies = fields - mean[months % 12]
-    if (unknown := np.isnan(anomalies).reshape(len(months), -1).any(axis=1)).any():
-        raise WaveAtlasError(
-            f"there is no mean to take the anomaly of {month_label(months[unknown][0])} from; "
-            "choose a reference period that holds this calendar month"
-        )
-
-    pc, unexplained = project(patterns, anomalies)
-    dims = pressure.dims[:-2]
     coords = pressure.isel(lat=0, lon=0, drop=True).coords
-    return xr.Dataset(
-        {"pc": ((*dims, "mode"), pc), "unexplained_fraction": (dims, unexplained)},
-        coords={**coords, "mode": patterns.mode},
-    )
+    grid = {"lat": patterns.lat, "lon": patterns.lon}
+    return xr.DataArray(fields, {**coords, **grid}, pressure.dims, attrs=pressure.attrs)
 
 
 def _regrid(pressure: xr.DataArray, patterns: xr.Dataset) -> np.ndarray:
@@ -64,28 +48,36 @@ def _regrid(pressure: xr.DataArray, patterns: xr.Dataset) -> np.ndarray:
     return along_lat @ fields @ along_lon.T
 
 
-def _reference_months(
-    months: np.ndarray, period: tuple[int, int], *, whole_years: bool
-) -> np.ndarray:
-    """A mask of the months in `period`, once the data are seen to cover it."""
-    first, last = period
-    years = months // 12
-    if not years.min() <= first <= last <= years.max():
-        raise WaveAtlasError(
-            f"the reference period {first}-{last} is not within the new pressure, which runs from "
-            f"{years.min()} to {years.max()}; give a first and a last year between those"
-        )
-    inside = (first <= years) & (years <= last)
-    counts = np.bincount(months[inside] % 12, minlength=12)
-    if not inside.any() or (whole_years and np.ptp(counts)):
-        raise WaveAtlasError(
-            f"the new pressure lacks months of the reference period {first}-{last}; "
-            "choose years that it covers in full"
-        )
-    if (fewest := counts[counts > 0].min()) < SHORT_REFERENCE:
-        warn(
-            f"the reference period holds only {fewest} years, so its mean is as much weather as "
-            f"climate; use at least {SHORT_REFERENCE}, and 30 if there are so many",
-            stacklevel=4,
-        )
-    return inside
+def project_fields(
+    patterns: xr.Dataset, fields: xr.DataArray, reference: ReferenceClimate | None = None
+) -> xr.Dataset:
+    """The `pc` and `unexplained_fraction` of what `on_grid_of` gave; NaN for an absent field.
+
+    Anomalies are taken from the patterns' climate, or from the `reference`. Either way they are
+    scaled by the patterns' standard deviations.
+    """
+    if reference is None:
+        month = xr.Variable("time", month_numbers(fields, "pressure fields") % 12)
+        mean = patterns.climatology.variable.isel(month=month)
+    else:
+        mean = reference.under(fields).variable
+    pc, unexplained = project(patterns, (fields.variable - mean).transpose(*fields.dims).values)
+    unexplained = np.where(np.isnan(pc[..., 0]), np.nan, unexplained)
+    dims, coords = fields.dims[:-2], fields.isel(lat=0, lon=0, drop=True).coords
+    return xr.Dataset(
+        {"pc": ((*dims, "mode"), pc), "unexplained_fraction": (dims, unexplained)},
+        coords={**coords, "mode": patterns.mode},
+    )
+
+
+def nearest_types(patterns: xr.Dataset, lattice: xr.Dataset, pc: xr.DataArray) -> xr.Dataset:
+    """The `weather_type` and `node_distance` of PCs `(..., mode)`; NaN where those are."""
+    unscaled = pc.values * patterns.pc_amplitude.values
+    held = ~np.isnan(unscaled[..., 0])
+    found = np.full((2, *held.shape), np.nan)
+    found[:, held] = classify(lattice.reference_vector.values, unscaled[held])
+    dims = pc.dims[:-1]
+    return xr.Dataset(
+        {"weather_type": (dims, found[0]), "node_distance": (dims, found[1])},
+        pc.isel(mode=0, drop=True).coords,
+    )

@@ -17,12 +17,28 @@ from waveatlas.variables import Status, provenance
 
 
 @dataclass(frozen=True)
-class Results:
+class Places:
+    """What a map needs: the locations, and the `status` of each."""
+
+    fits: xr.Dataset
+
+    @property
+    def is_stations(self) -> bool:
+        """Whether locations lie along `site` instead of on a grid."""
+        return "site" in self.fits.status.dims
+
+    @cached_property
+    def flagged(self) -> xr.DataArray:
+        """Where there are data but no fit to trust."""
+        return ~self.fits.status.isin([Status.OK, Status.LAND])
+
+
+@dataclass(frozen=True)
+class Results(Places):
     """A Dataset for each file. They are lazy: select before taking `.values` of a large grid."""
 
     patterns: xr.Dataset
     weather_types: xr.Dataset
-    fits: xr.Dataset
     atlas: xr.Dataset
     maxima: xr.Dataset
     pressure: xr.Dataset
@@ -49,11 +65,6 @@ class Results:
         return level if self.calibration is None else f"calibrated_{level}"
 
     @property
-    def is_stations(self) -> bool:
-        """Whether locations lie along `site` instead of on a grid."""
-        return "site" in self.fits.status.dims
-
-    @property
     def site_names(self) -> list[str]:
         return [] if self.sites is None else [str(name) for name in self.sites.site.values]
 
@@ -69,11 +80,6 @@ class Results:
     def lattice(self) -> tuple[int, int]:
         """Rows and columns."""
         return self.weather_types.sizes["row"], self.weather_types.sizes["col"]
-
-    @cached_property
-    def flagged(self) -> xr.DataArray:
-        """Where there are data but no fit to trust."""
-        return ~self.fits.status.isin([Status.OK, Status.LAND])
 
     @property
     def sample(self) -> str:

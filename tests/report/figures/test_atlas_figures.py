@@ -3,6 +3,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+import xarray as xr
 from matplotlib.backends.backend_agg import RendererAgg
 from PIL import Image
 from support.small_results import (
@@ -13,8 +14,11 @@ from support.small_results import (
     write_results,
 )
 
+from waveatlas import apply_atlas
+from waveatlas.errors import held_notices
 from waveatlas.report.captions import caption
 from waveatlas.report.figures import anomalies, atlas_sheets, overview, sites, wording
+from waveatlas.report.figures.window import window_sheets
 from waveatlas.report.results import open_results
 from waveatlas.report.style import literal, styled
 
@@ -34,7 +38,7 @@ def awkward(tmp_path_factory):
 
 
 @styled()
-def checked_texts(sheets):
+def checked_texts(sheets, captioned=True):
     """Draw each sheet, see that its lettering fits and stays apart, and return it by stem."""
     texts = {}
     for stem, sheet in sheets:
@@ -51,7 +55,7 @@ def checked_texts(sheets):
             assert figure.bbox.count_contains(box.corners()) == 4, (stem, text)
         for (one, box), (other, other_box) in combinations(boxes, 2):
             assert not box.padded(-1).overlaps(other_box), (stem, one, other)
-        assert stem not in texts and caption(stem)
+        assert stem not in texts and (not captioned or caption(stem))
         texts[stem] = " ".join(text.get_text() for text in figure.texts)
     return texts
 
@@ -140,3 +144,22 @@ def test_every_figure_of_the_demo_says_that_it_is_synthetic(demo_results):
         assert picture.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
         with Image.open(picture) as image:
             assert "synthetic" in image.info["Description"].lower()
+
+
+@pytest.mark.parametrize(
+    ("months", "offsets", "name", "words"),
+    [
+        (slice(None), [0, 0.5], "annual", ["2 members", "Spread between", "1 cell flagged"]),
+        (slice(-14, -11), 0, "season", ["level of Nov–Jan", "One run", "do not design"]),
+    ],
+)
+def test_a_window_of_new_pressure(awkward, months, offsets, name, words):
+    pressure = awkward.pressure.pressure[months] + xr.DataArray(offsets)
+    parts = awkward.patterns, awkward.weather_types, awkward.fits, awkward.atlas
+    with held_notices():
+        applied = apply_atlas(parts, pressure, window=(2019, 2020))
+    texts = checked_texts(window_sheets(applied), captioned=False)
+    levels = [f"{name}_return_level_change_{period}yr" for period in (2.5, 100)]
+    assert list(texts) == [*levels, "weather_type_frequency_change"]
+    for expected in ("Only the change that monthly pressure explains", *words):
+        assert expected in texts[levels[0]]

@@ -44,9 +44,14 @@ def atlas_sheets(results: Results) -> Sheets:
 
 def draw_figures(results: Path, out: Path) -> None:
     """Write the figures of the finished run in `results` to the folder `out`, as PNG and PDF."""
-    with open_results(results) as opened, styled():
-        for stem, sheet in atlas_sheets(opened):
-            notes = dict(opened.provenance)
+    with open_results(results) as opened:
+        save_sheets(atlas_sheets(opened), Path(out), opened.provenance)
+
+
+def save_sheets(sheets: Sheets, out: Path, provenance: dict[str, str]) -> None:
+    with styled():
+        for stem, sheet in sheets:
+            notes = dict(provenance)
             if sheet.has_coasts:
                 notes["credit"] = f"{notes.get('credit', '')}\n{COASTLINE_CREDIT}".strip()
-            save_figure(sheet.finish(), Path(out) / stem, notes)
+            save_figure(sheet.finish(), out / stem, notes)

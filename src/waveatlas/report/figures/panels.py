@@ -11,7 +11,7 @@ from waveatlas.report.figures.maps import Maps
 from waveatlas.report.figures.scales import Scale
 from waveatlas.report.figures.sheet import Rect, Sheet
 from waveatlas.report.figures.wording import flagged_note
-from waveatlas.report.results import Results
+from waveatlas.report.results import Places, Results
 
 LEFT, RIGHT = 0.5, 0.12  # inches beside a block of maps; latitudes are written on the left
 _GAP = 0.55
@@ -26,7 +26,7 @@ class Panel(NamedTuple):
     dotted: xr.DataArray | None = None
 
 
-def wave_box(results: Results) -> Box:
+def wave_box(results: Places) -> Box:
     return geography.well_proportioned(geography.extent(results.fits))
 
 
@@ -47,7 +47,7 @@ def grid_of_maps(sheet: Sheet, height: float, box: Box, count: int) -> Maps:
     return Maps(sheet, room, box, shape, count=count, gaps=(0.08, gap))
 
 
-def side_by_side(sheet: Sheet, results: Results, headings: list[str]) -> Iterator[Maps]:
+def side_by_side(sheet: Sheet, results: Places, headings: list[str]) -> Iterator[Maps]:
     """A map of the wave region under each heading. Draw its key before taking the next."""
     box = wave_box(results)
     columns = len(headings) if geography.aspect(box) > 0.7 else min(len(headings), 2)
@@ -66,12 +66,12 @@ def side_by_side(sheet: Sheet, results: Results, headings: list[str]) -> Iterato
             yield maps
 
 
-def draw_panel(maps: Maps, results: Results, panel: Panel) -> None:
+def draw_panel(maps: Maps, results: Places, panel: Panel) -> None:
     maps.values(panel.field, panel.scale, flagged=results.flagged, dotted=panel.dotted)
     maps.sheet.colour_bar(maps.rect, panel.scale, panel.label)
 
 
-def draw_panels(sheet: Sheet, results: Results, panels: list[Panel], *notes: str) -> None:
+def draw_panels(sheet: Sheet, results: Places, panels: list[Panel], *notes: str) -> None:
     places = side_by_side(sheet, results, [panel.heading for panel in panels])
     for maps, panel in zip(places, panels, strict=True):
         draw_panel(maps, results, panel)

@@ -7,7 +7,7 @@ import xarray as xr
 from waveatlas.report import calibration
 from waveatlas.report.coastlines import Box
 from waveatlas.report.figures.geography import degrees_label
-from waveatlas.report.results import Results
+from waveatlas.report.results import Places, Results
 from waveatlas.report.text import percent, with_units
 from waveatlas.variables import VARIABLES, Status
 
@@ -55,7 +55,7 @@ def span_note(box: Box) -> str:
     return f"Each map spans {lat}, {lon}."
 
 
-def locations(results: Results, count: int) -> str:
+def locations(results: Places, count: int) -> str:
     return f"{count:,} {'station' if results.is_stations else 'cell'}{'s' * (count != 1)}"
 
 
@@ -95,6 +95,6 @@ def far_note(results: Results) -> str:
     return f"At {locations(results, count)} {clause}." if count else ""
 
 
-def flagged_note(results: Results) -> str:
+def flagged_note(results: Places) -> str:
     count = int(results.flagged.sum())
     return f"Dark grey: {locations(results, count)} flagged, with no result." if count else ""

@@ -1,0 +1,165 @@
+"""The change from a reference window in the return level and the weather types' frequencies."""
+
+import math
+import warnings
+from dataclasses import replace
+from statistics import NormalDist
+
+import dask
+import numpy as np
+import xarray as xr
+
+from waveatlas.atlas.apply.stored import StoredAtlas
+from waveatlas.atlas.apply.window import Comparison, Window
+from waveatlas.circulation.weather_types import classify
+from waveatlas.extremes.climate import Climate
+from waveatlas.extremes.layout import flat_models
+from waveatlas.extremes.model import Estimate, Model
+from waveatlas.extremes.results import by_location
+from waveatlas.variables import Status
+
+CAVEAT = (
+    "Only the change that monthly pressure explains is included: not that from stronger or "
+    "weaker storms under the same monthly pattern, from sea ice or from sea level."
+)
+_SLAB = 1024  # locations whose covariances are in memory at once, in each thread
+_BLOCK_VALUES = 50_000  # months times locations solved at once, to stay in the processor's cache
+
+
+def compare_windows(
+    stored: StoredAtlas, window: Window, reference: Window, *, paired: bool
+) -> xr.Dataset:
+    """The variables of the registry's `WINDOW`, not yet described."""
+    comparison = Comparison.of(window, reference, paired=paired)
+    name = "annual_return_level" if len(comparison.months) == 12 else "season_return_level"
+    levels = _on_members(_levels(stored, comparison), window.members)
+    frequencies = _on_members(_frequencies(stored, comparison), window.members)
+    if comparison.members:
+        change = levels["_change_by_member"]
+        rising = (change > 0).where(change.notnull())
+        levels["_share_rising"] = rising.mean(window.members.dims).astype(np.float32)
+    named = {name + suffix: values for suffix, values in levels.items()}
+    named |= {"frequency" + suffix: values for suffix, values in frequencies.items()}
+    for key in (f"{name}_change", "frequency_change"):
+        named[key].attrs["comment"] = CAVEAT
+    named[name].attrs["months"] = np.array(comparison.months, np.int32) + 1
+    return xr.Dataset(named)
+
+
+def _on_members(found: dict[str, xr.DataArray], members: xr.DataArray) -> dict[str, xr.DataArray]:
+    """Give the flat axis of members its own dimensions again, and add their spread."""
+    if "_change_by_member" not in found:
+        return found
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Degrees of freedom", RuntimeWarning)  # on land
+        spread = found["_change_by_member"].std("_member", ddof=1)
+    index = members.copy(data=np.arange(members.size).reshape(members.shape))
+    placed = {key: one.isel(_member=index, missing_dims="ignore") for key, one in found.items()}
+    return placed | {"_change_spread": spread}
+
+
+def _frequencies(stored: StoredAtlas, comparison: Comparison) -> dict[str, xr.DataArray]:
+    vectors = stored.lattice.reference_vector
+    shape = vectors.shape[:2]
+
+    def frequency(climate: Climate) -> np.ndarray:
+        """Each calendar month counts once, as in the return level."""
+        if not comparison.covers(climate):
+            return np.full(shape, np.nan)
+        types, _ = classify(
+            vectors.values, climate.covariates * stored.patterns.pc_amplitude.values
+        )
+        weights = 1 / np.bincount(climate.month)[climate.month] / len(comparison.months)
+        return np.bincount(types, weights, math.prod(shape)).reshape(shape)
+
+    now, before = frequency(comparison.window), frequency(comparison.reference)
+    coords = {"row": vectors["row"], "col": vectors["col"]}
+    found = {"": now, "_reference": before, "_change": now - before}
+    arrays = {key: xr.DataArray(values, coords) for key, values in found.items()}
+    if comparison.members:
+        own = [frequency(one) for one in comparison.own_references] or [before]
+        change = np.array([frequency(one) for one in comparison.members]) - np.array(own)
+        arrays["_change_by_member"] = xr.DataArray(change, coords, ("_member", "row", "col"))
+    return arrays
+
+
+def _levels(stored: StoredAtlas, comparison: Comparison) -> dict[str, xr.DataArray]:
+    """By the suffix of each variable's name, on `(return_period, [_member,] locations)`."""
+    status, periods = stored.fits.status, stored.atlas["return_period"]
+    dim, rows = status.dims[0], max(1, _SLAB // status[0].size)
+
+    def of_slab(first: int) -> dict[str, np.ndarray]:
+        fits = stored.fits.isel({dim: slice(first, first + rows)})
+        return _levels_of(fits, comparison, periods.values, stored.confidence)
+
+    tasks = [dask.delayed(of_slab)(first) for first in range(0, len(status), rows)]
+    slabs = dask.compute(*tasks, scheduler="threads")
+    levels = {}
+    for key in slabs[0]:
+        values = np.concatenate([slab[key] for slab in slabs], axis=-1)
+        dims = ("return_period", "_member")[: values.ndim - 1] + status.dims
+        values = values.reshape(values.shape[:-1] + status.shape)
+        levels[key] = xr.DataArray(values, {"return_period": periods, **status.coords}, dims)
+    return levels
+
+
+def _levels_of(
+    fits: xr.Dataset, comparison: Comparison, periods: np.ndarray, confidence: float
+) -> dict[str, np.ndarray]:
+    """With the locations along the last axis."""
+    fitted = np.flatnonzero(by_location(fits.status, fits) == Status.OK)
+    model = flat_models(fits)[0].at(fitted)
+    observed = by_location(fits.years_observed, fits)[fitted] > 0
+    observed &= np.isin(range(12), comparison.months)
+
+    def level(climate: Climate, period: float) -> Estimate:
+        return _level(replace(climate, observed=observed), model, period, comparison.months)
+
+    def by_member(climates: list[Climate], period: float) -> np.ndarray:
+        values = np.full((len(climates), len(fitted)), np.nan, np.float32)
+        for index, climate in enumerate(climates):
+            if comparison.covers(climate):
+                values[index] = level(climate, period).value
+        return values
+
+    by_period = []
+    for period in periods:
+        now, before = level(comparison.window, period), level(comparison.reference, period)
+        found = dict(zip(("", "_lower", "_upper"), now.bounded(confidence), strict=True))
+        found["_reference"] = before.value
+        change = _change(model, now, before, confidence)
+        found |= zip(("_change", "_change_lower", "_change_upper"), change, strict=True)
+        if comparison.members:
+            found["_by_member"] = by_member(comparison.members, period)
+            own = comparison.own_references
+            base = by_member(own, period) if own else before.value.astype(np.float32)
+            found["_change_by_member"] = found["_by_member"] - base
+        by_period.append(found)
+
+    levels = {}
+    for key in by_period[0]:
+        values = np.stack([found[key] for found in by_period])
+        levels[key] = np.full((*values.shape[:-1], fits.status.size), np.nan, values.dtype)
+        levels[key][..., fitted] = values
+    return levels
+
+
+def _level(climate: Climate, model: Model, period: float, months: list[int]) -> Estimate:
+    """`Climate.level`, for as many locations at a time as its rows allow."""
+    count, step = len(model.coefficient), max(4, _BLOCK_VALUES // len(climate.months))
+    blocks = [np.arange(first, min(first + step, count)) for first in range(0, count or 1, step)]
+    levels = [climate.at(block).level(model.at(block), period, months) for block in blocks]
+    return Estimate(*map(np.concatenate, zip(*levels, strict=True)))
+
+
+def _change(
+    model: Model, now: Estimate, before: Estimate, confidence: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """And its bounds. Both levels come from one fit, so most of their error cancels."""
+    gradient = now.gradient - before.gradient
+    error = np.sqrt(np.einsum("li,lij,lj->l", gradient, model.covariance, gradient).clip(0))
+    change, half_width = (
+        now.value - before.value,
+        NormalDist().inv_cdf(0.5 + confidence / 2) * error,
+    )
+    return change, change - half_width, change + half_width
