@@ -3,7 +3,6 @@
 import math
 import warnings
 from dataclasses import replace
-from statistics import NormalDist
 
 import dask
 import numpy as np
@@ -22,6 +21,7 @@ CAVEAT = (
     "Only the change that monthly pressure explains is included: not that from stronger or "
     "weaker storms under the same monthly pattern, from sea ice or from sea level."
 )
+_TOGETHER = ("", "_lower", "_upper", "_reference", "_change", "_change_lower", "_change_upper")
 _SLAB = 1024  # locations whose covariances are in memory at once, in each thread
 _BLOCK_VALUES = 50_000  # months times locations solved at once, to stay in the processor's cache
 
@@ -112,28 +112,35 @@ def _levels_of(
     observed = by_location(fits.years_observed, fits)[fitted] > 0
     observed &= np.isin(range(12), comparison.months)
 
-    def level(climate: Climate, period: float) -> Estimate:
-        return _level(replace(climate, observed=observed), model, period, comparison.months)
+    def level(climate: Climate, period: float, block: np.ndarray, model: Model) -> Estimate:
+        here = replace(climate, observed=observed[block])
+        return here.level(model.at(block), period, comparison.months)
+
+    def together(period: float) -> dict[str, np.ndarray]:
+        values = np.empty((len(_TOGETHER), len(fitted)))
+        for block in _blocks(len(fitted), comparison.window, comparison.reference):
+            now = level(comparison.window, period, block, model)
+            before = level(comparison.reference, period, block, model)
+            change = _difference(now, before, model.covariance[block])
+            values[:, block] = *now.bounded(confidence), before.value, *change.bounded(confidence)
+        return dict(zip(_TOGETHER, values, strict=True))
 
     def by_member(climates: list[Climate], period: float) -> np.ndarray:
         values = np.full((len(climates), len(fitted)), np.nan, np.float32)
         for index, climate in enumerate(climates):
             if comparison.covers(climate):
-                values[index] = level(climate, period).value
+                for block in _blocks(len(fitted), climate):
+                    values[index, block] = level(climate, period, block, model).value
         return values
 
     by_period = []
     for period in periods:
-        now, before = level(comparison.window, period), level(comparison.reference, period)
-        found = dict(zip(("", "_lower", "_upper"), now.bounded(confidence), strict=True))
-        found["_reference"] = before.value
-        change = _change(model, now, before, confidence)
-        found |= zip(("_change", "_change_lower", "_change_upper"), change, strict=True)
+        found = together(period)
         if comparison.members:
             found["_by_member"] = by_member(comparison.members, period)
             own = comparison.own_references
-            base = by_member(own, period) if own else before.value.astype(np.float32)
-            found["_change_by_member"] = found["_by_member"] - base
+            before = by_member(own, period) if own else found["_reference"].astype(np.float32)
+            found["_change_by_member"] = found["_by_member"] - before
         by_period.append(found)
 
     levels = {}
@@ -144,22 +151,14 @@ def _levels_of(
     return levels
 
 
-def _level(climate: Climate, model: Model, period: float, months: list[int]) -> Estimate:
-    """`Climate.level`, for as many locations at a time as its rows allow."""
-    count, step = len(model.coefficient), max(4, _BLOCK_VALUES // len(climate.months))
-    blocks = [np.arange(first, min(first + step, count)) for first in range(0, count or 1, step)]
-    levels = [climate.at(block).level(model.at(block), period, months) for block in blocks]
-    return Estimate(*map(np.concatenate, zip(*levels, strict=True)))
+def _blocks(count: int, *climates: Climate) -> list[np.ndarray]:
+    """As many locations at a time as the rows of the climates allow."""
+    step = max(4, _BLOCK_VALUES // max(len(climate.months) for climate in climates))
+    return [np.arange(first, min(first + step, count)) for first in range(0, count, step)]
 
 
-def _change(
-    model: Model, now: Estimate, before: Estimate, confidence: float
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """And its bounds. Both levels come from one fit, so most of their error cancels."""
+def _difference(now: Estimate, before: Estimate, covariance: np.ndarray) -> Estimate:
+    """Both levels come from one fit, so most of their error cancels."""
     gradient = now.gradient - before.gradient
-    error = np.sqrt(np.einsum("li,lij,lj->l", gradient, model.covariance, gradient).clip(0))
-    change, half_width = (
-        now.value - before.value,
-        NormalDist().inv_cdf(0.5 + confidence / 2) * error,
-    )
-    return change, change - half_width, change + half_width
+    variance = np.einsum("li,lij,lj->l", gradient, covariance, gradient)
+    return Estimate(now.value - before.value, np.sqrt(variance.clip(0)), gradient)
