@@ -5,6 +5,7 @@ from support.atlases import ncep, ncep_circulation
 from support.small_results import random_pressure
 
 from waveatlas import WaveAtlasError, WaveAtlasWarning, find_patterns, find_weather_types
+from waveatlas.circulation.som import train
 from waveatlas.circulation.weather_types import _agreement
 
 
@@ -24,6 +25,28 @@ def test_probabilities_and_composites_are_those_of_the_members():
         np.testing.assert_allclose(node.seasonal_probability, by_season)
         np.testing.assert_allclose(node.pressure_mean, pressure[member].mean("time"), rtol=1e-6)
         np.testing.assert_allclose(node.pressure_anomaly, anomaly[member].mean("time"), atol=1e-5)
+
+
+@pytest.mark.parametrize(("lattice", "months"), [((1, 1), 30), ((2, 7), 14), ((4, 3), 700)])
+def test_a_seed_gives_the_lattice_of_minisom(lattice, months):
+    """With as few months as nodes, several nodes start at the same month and tie."""
+    from minisom import MiniSom
+
+    data = np.random.default_rng(months).standard_normal((months, 9)) * np.arange(9, 0, -1)
+    seeds = [0, 2**32 - 1]
+    for seed, vectors in zip(seeds, train(data, lattice, seeds), strict=True):
+        som = MiniSom(
+            *lattice,
+            9,
+            sigma=max(1.0, max(lattice) / 3),
+            learning_rate=0.3,
+            decay_function="linear_decay_to_zero",
+            sigma_decay_function="linear_decay_to_one",
+            random_seed=seed,
+        )
+        som.random_weights_init(data)
+        som.train(data, max(200 * lattice[0] * lattice[1], 5 * months), random_order=True)
+        np.testing.assert_array_equal(vectors, som.get_weights())
 
 
 def test_errors_agree_with_minisom(real_data):

@@ -6,14 +6,13 @@ import numpy as np
 import xarray as xr
 from scipy.spatial.distance import cdist, pdist
 
+from waveatlas.circulation import som
 from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.extremes.covariates import month_numbers
 from waveatlas.variables import as_dataset, provenance
 
 SEASONS = ("DJF", "MAM", "JJA", "SON")
 THIN_NODE = 3  # months; a mean of fewer says more about those months than about the type
-_UPDATES_PER_NODE = 200
-_MIN_EPOCHS = 5
 _COMPARED_MONTHS = 1200  # at most, as their pairs must fit in memory
 
 
@@ -42,7 +41,7 @@ def find_weather_types(
     _check(patterns, pressure, rows, columns, seed, starts)
     lattice, nodes = (rows, columns), rows * columns
     seeds = np.random.SeedSequence(seed).generate_state(starts)
-    trained = [_train(data, lattice, int(one)) for one in seeds]
+    trained = som.train(data, lattice, seeds.tolist())
     by_start, distance = map(np.array, zip(*(classify(one, data) for one in trained), strict=True))
     best = int(distance.mean(axis=1).argmin())
     weather_type = by_start[best]
@@ -96,25 +95,6 @@ def classify(reference_vectors: np.ndarray, data: np.ndarray) -> tuple[np.ndarra
 
 def _distances(reference_vectors: np.ndarray, data: np.ndarray) -> np.ndarray:
     return cdist(data, reference_vectors.reshape(-1, data.shape[1]))
-
-
-def _train(data: np.ndarray, lattice: tuple[int, int], seed: int) -> np.ndarray:
-    """Reference vectors `(row, col, mode)`. The rate and the neighbourhood shrink linearly."""
-    from minisom import MiniSom
-
-    som = MiniSom(
-        *lattice,
-        data.shape[1],
-        sigma=max(1.0, max(lattice) / 3),
-        learning_rate=0.3,
-        decay_function="linear_decay_to_zero",
-        sigma_decay_function="linear_decay_to_one",
-        random_seed=seed,
-    )
-    som.random_weights_init(data)
-    updates = max(_UPDATES_PER_NODE * lattice[0] * lattice[1], _MIN_EPOCHS * len(data))
-    som.train(data, updates, random_order=True)
-    return som.get_weights()
 
 
 def _topographic_error(reference_vectors: np.ndarray, data: np.ndarray) -> float:
