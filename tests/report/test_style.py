@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from matplotlib.font_manager import FontProperties, findfont
 from PIL import Image
 
 from waveatlas.report.style import literal, new_figure, save_figure, styled
@@ -81,3 +82,19 @@ def test_a_failed_drawing_leaves_the_earlier_file(tmp_path):
     with pytest.raises(ValueError):
         save_figure(figure, tmp_path / "figure", {})
     assert [file.read_text() for file in tmp_path.iterdir()] == ["earlier"]
+
+
+def test_the_slim_font_draws_as_the_full_one_which_supplies_other_letters():
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+    def pixels(**font):
+        figure = new_figure(4, 1)
+        for height, weight in ((0.2, "normal"), (0.6, "bold")):
+            figure.text(0.1, height, "AVATAR, Toñé: −1.5° ≤ β Мурманск", weight=weight, **font)
+        canvas = FigureCanvasAgg(figure)
+        canvas.draw()
+        return bytes(canvas.buffer_rgba())
+
+    with styled():
+        assert "waveatlas-fonts" in findfont(FontProperties())
+        assert pixels() == pixels(family="DejaVu Sans")

@@ -16,6 +16,7 @@ from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
 from waveatlas import __version__
+from waveatlas.report.fonts import font_families
 from waveatlas.report.text import printable
 from waveatlas.storage import atomic_path
 
@@ -78,7 +79,7 @@ _LETTER_WIDTH = 0.58  # of the font size, on average
 @contextmanager
 def styled() -> Iterator[None]:
     """Apply the shared look: `with styled():`, or `@styled()` on a function."""
-    with matplotlib.style.context(["default", _SETTINGS]):
+    with matplotlib.style.context(["default", _SETTINGS, {"font.family": font_families()}]):
         yield
 
 

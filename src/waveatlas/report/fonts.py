@@ -1,0 +1,41 @@
+"""A slim copy of the figures' font.
+
+For every PDF, matplotlib parses a whole font to embed a few of its letters. With the six thousand
+of DejaVu Sans that takes a third of a figure's time. The full font supplies any that are left out.
+"""
+
+import atexit
+import shutil
+import tempfile
+from functools import cache
+from pathlib import Path
+
+from fontTools import subset
+from fontTools.ttLib import TTFont
+from matplotlib import font_manager, get_data_path
+
+_FULL, _SLIM = "DejaVu Sans", "DejaVu Sans Slim"
+_FILES = ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf")
+_LETTERS = "".join(map(chr, range(32, 127))) + "°±²³·×áéíñóúβμξσ–—“”…−≤≥"
+_FAMILY_NAMES = (1, 16)  # their numbers in a font's table of names
+_UNUSED_TABLES = ["FFTM", "GSUB", "MATH"]
+
+
+@cache
+def font_families() -> list[str]:
+    """The slim font and then the full one. The first call makes the former."""
+    folder = Path(tempfile.mkdtemp(prefix="waveatlas-fonts-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    for name in _FILES:
+        font = TTFont(Path(get_data_path(), "fonts", "ttf", name), recalcTimestamp=False)
+        options = subset.Options(layout_features=["kern"], legacy_kern=True, glyph_names=True)
+        options.drop_tables += _UNUSED_TABLES
+        subsetter = subset.Subsetter(options)
+        subsetter.populate(text=_LETTERS)
+        subsetter.subset(font)
+        for record in font["name"].names:
+            if record.nameID in _FAMILY_NAMES:
+                record.string = _SLIM
+        font.save(folder / name)
+        font_manager.fontManager.addfont(folder / name)
+    return [_SLIM, _FULL]
