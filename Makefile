@@ -29,12 +29,13 @@ test-dask: .venv/.dev ## the demo on dask.distributed, with a worker killed part
 test-slurm: .venv/.dev ## the demo on a one-node Slurm; needs root and Debian's packages
 	tests/workflow/slurm.sh
 
-benchmark: .venv/.dev .venv/peer/.installed ## on a machine with nothing else to do
+benchmark: .venv/.dev .venv/peer/.installed .venv/release/.installed ## on a machine with nothing else to do
 	$(BIN)/python benchmarks/selection.py --peer-python .venv/peer/bin/python
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/reduction.py
 	$(BIN)/python benchmarks/site_study.py
 	$(BIN)/python benchmarks/reliability_sampling.py
+	$(BIN)/python benchmarks/whole_run.py --release-python .venv/release/bin/python
 
 pins: $(BIN)/uv ## after changing the dependencies in pyproject.toml
 	$(PIN) --all-extras --output-file envs/requirements-dev.txt
@@ -56,4 +57,11 @@ $(BIN)/uv:
 .venv/peer/.installed: | $(BIN)/uv
 	$(BIN)/uv venv --quiet --python $(BIN)/python .venv/peer
 	$(INSTALL) --python .venv/peer/bin/python bluemath-tk==1.3 pytz
+	touch $@
+
+# Release 1.0.0 from this repository's history, with the versions that it pinned.
+.venv/release/.installed: | $(BIN)/uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/release
+	git archive --prefix source/ b722ab7 | tar -x -C .venv/release
+	cd .venv/release && $(INSTALL) --python bin/python --requirement source/envs/requirements.txt ./source
 	touch $@
