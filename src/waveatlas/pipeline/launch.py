@@ -12,10 +12,11 @@ from typing import TYPE_CHECKING, Any
 
 from waveatlas.config import Config, parse_config, read_yaml
 from waveatlas.errors import WaveAtlasError
+from waveatlas.pipeline import warm
 from waveatlas.pipeline.folder import LOCK, adopt, check_current, claim
 from waveatlas.pipeline.inputs import digest
 from waveatlas.pipeline.jobs import PROGRESS_MARK, one_line
-from waveatlas.pipeline.layout import WORK, folder_names, preset, workflow_root
+from waveatlas.pipeline.layout import SUMMARY, WORK, folder_names, preset, workflow_root
 from waveatlas.pipeline.snakemake_internals import FAILED_RULE, NOTHING_TO_DO, Invocation
 from waveatlas.storage import write_text
 
@@ -54,7 +55,12 @@ def run_workflow(
     frozen = out / WORK / f"launch-{digest(keys)}.json"
     write_text(json.dumps(keys), frozen)
 
-    command = [sys.executable, "-P", "-m", "snakemake"]  # -P: import nothing from the user's folder
+    command = [sys.executable, "-P", "-m"]  # -P: import nothing from the user's folder
+    if sys.platform == "linux":  # macOS's own libraries do not survive a fork
+        jobs_are_certain = not (arguments or (out / SUMMARY).exists())
+        command += [warm.__name__, warm.AT_ONCE] if jobs_are_certain else [warm.__name__]
+    else:
+        command += ["snakemake"]
     command += ["--snakefile", str(workflow_root() / "Snakefile")]
     command += ["--directory", str(out), "--configfile", str(frozen), "--rerun-incomplete"]
     command += ["--cores", str(cores)] if cores else []

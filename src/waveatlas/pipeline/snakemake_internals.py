@@ -5,7 +5,9 @@ check this module against the new release and run `tests/workflow`.
 """
 
 import re
+from collections.abc import Callable
 from pathlib import Path
+from subprocess import CalledProcessError
 from typing import Any
 
 # What a killed Snakemake leaves behind: its locks, and its marks on unfinished outputs.
@@ -14,6 +16,26 @@ LEFTOVERS = (".snakemake/locks/*", ".snakemake/incomplete/*")
 # Lines of its output.
 NOTHING_TO_DO = "Nothing to be done"
 FAILED_RULE = re.compile(r"Error in rule (\w+)")
+
+
+def run_scripts_with(run: Callable[[str, str | None], int | None]) -> None:
+    """Offer `run` each Python script that needs no other environment, and a folder for scratch.
+
+    It returns the exit status, or None to leave the script to Snakemake.
+    """
+    from snakemake.script import PythonScript
+
+    ordinary = PythonScript.execute_script
+
+    def execute_script(script: Any, fname: str, edit: bool = False) -> None:
+        special = script.conda_env or script.container_img or script.env_modules
+        status = None if special else run(fname, script.resources.get("tmpdir"))
+        if status is None:
+            ordinary(script, fname, edit)
+        elif status:
+            raise CalledProcessError(status, fname)
+
+    PythonScript.execute_script = execute_script
 
 
 class Invocation:
