@@ -156,3 +156,21 @@ def test_the_readme_describes_every_key():
 def test_the_schema_is_current():
     stored = (ROOT / "workflow/schemas/config.schema.yaml").read_text()
     assert stored == reference.schema(), "run python -m waveatlas.config.reference"
+
+
+LAUGHS = "".join(f"k{n + 1}: &k{n + 1} [{f'*k{n}, ' * 8}]\n" for n in range(12))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("k0: &k0 x\n" + LAUGHS, "limit of 50,000 values"),
+        ("name: &own [*own]\n", "limit of 50,000 values"),
+        ("name: " + "{a: " * 500, "line 1: nests deeper than the limit of 30"),
+        ("name: !!int ten\n", "line 1: not valid YAML: 'ten' is no int"),
+    ],
+    ids=["aliases", "circle", "depth", "tag"],
+)
+def test_yaml_beyond_reason_is_refused_for_its_cause(load, text, message):
+    with pytest.raises(WaveAtlasError, match=message):
+        load(text)

@@ -140,3 +140,11 @@ def test_a_function_of_single_numbers_is_called_once_a_sample(function):
 def test_bad_functions(function, complaint):
     with pytest.raises(WaveAtlasError, match=complaint):
         assess(function, x=STANDARD)
+
+
+def test_a_case_beyond_the_limits_is_refused_before_it_runs(tmp_path):
+    with pytest.raises(WaveAtlasError, match=r"samples: .*1000000000"):
+        read_case(write_case(tmp_path, more="samples: 1e15"))
+    chain = {"x0": normal(9, 1)} | {f"x{n + 1}": f"x{n} + 1" for n in range(3000)}
+    with pytest.raises(WaveAtlasError, match=r"variables: .*at most 200"):
+        read_case({"variables": chain, "limit_state": "x3000"})

@@ -14,15 +14,55 @@ from pydantic_core import ErrorDetails
 from waveatlas.config.model import Config
 from waveatlas.errors import WaveAtlasError
 
-MAX_BYTES = 5_000_000  # tens of thousands of sites; anything larger is data given by mistake
+MAX_BYTES = 5_000_000  # anything larger is data given by mistake
+MAX_DEPTH = 30  # a config has five levels
+MAX_VALUES = 50_000  # 8,000 sites; counted with every alias written out
+
+
+class _BeyondLimit(Exception):
+    def __init__(self, problem: str, event: yaml.Event) -> None:
+        super().__init__(f"line {event.start_mark.line + 1 if event.start_mark else 1}: {problem}")
 
 
 class _Loader(yaml.SafeLoader):
     """YAML without its traps: a key is the text that was typed, and may appear only once."""
 
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self._depth = 0
+        self._values = 0
+        self._sizes: dict[int, int] = {}
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        """Count as the text is parsed: nine aliases of nine aliases soon make billions."""
+        event, before = self.peek_event(), self._values
+        self._depth += 1
+        if self._depth > MAX_DEPTH:
+            raise _BeyondLimit(f"nests deeper than the limit of {MAX_DEPTH} levels", event)
+        node = super().compose_node(parent, index)
+        self._depth -= 1
+        if isinstance(event, yaml.AliasEvent):
+            self._values += self._sizes.get(id(node), MAX_VALUES)  # unknown if it holds itself
+        else:
+            self._values += 1
+            self._sizes[id(node)] = self._values - before
+        if self._values > MAX_VALUES:
+            problem = (
+                f"holds more than the limit of {MAX_VALUES:,} values, with its aliases expanded"
+            )
+            raise _BeyondLimit(problem, event)
+        return node
+
+    def construct_object(self, node: Any, deep: bool = False) -> Any:
+        try:
+            return super().construct_object(node, deep)
+        except (ValueError, LookupError, TypeError, AttributeError):  # as from `!!int ten`
+            problem = f"{str(node.value)[:40]!r} is no {node.tag.rpartition(':')[2]}"
+            raise yaml.MarkedYAMLError(problem=problem, problem_mark=node.start_mark) from None
+
     def construct_mapping(self, node: Any, deep: bool = False) -> dict[Any, Any]:
         lines: dict[str, int] = {}
-        for key, _ in node.value:
+        for key, _ in node.value if isinstance(node, yaml.MappingNode) else ():
             if not isinstance(key, yaml.ScalarNode) or key.tag == "tag:yaml.org,2002:merge":
                 continue
             key.tag = "tag:yaml.org,2002:str"  # else buoy 0070 is 56, and a site `No` is false
@@ -55,6 +95,8 @@ def read_yaml(path: str | Path) -> dict[str, Any]:
         raise WaveAtlasError(f"{path}: is too large to be a config; give the YAML file")
     try:
         keys = yaml.load(_decode(content), _Loader)
+    except _BeyondLimit as error:
+        raise WaveAtlasError(f"{path}, {error}; check that it is the right file") from None
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         remedy = "; use spaces, not tabs" if "'\\t'" in str(error.problem) else ""

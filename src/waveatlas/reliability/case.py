@@ -22,6 +22,9 @@ from waveatlas.errors import WaveAtlasError
 from waveatlas.reliability.expression import Expression, suggestion
 from waveatlas.reliability.variables import SiteWaveHeight, Variable, check_names, parse_variables
 
+MAX_VARIABLES = 200  # published cases have a dozen
+MAX_SAMPLES = 1_000_000_000  # enough to count failures at a reliability index of 5
+
 
 def _scientific(value: Any) -> Any:
     """Let a count be written as 1e6, which YAML leaves as text."""
@@ -83,18 +86,18 @@ class SweepSettings(_Section):
 
 class ErrorStudySettings(_Section):
     sizes: list[Annotated[Count, Field(ge=20, le=2_000_000)]] = Field(
-        [250, 1000, 4000, 16_000, 64_000], min_length=1
+        [250, 1000, 4000, 16_000, 64_000], min_length=1, max_length=100
     )
-    runs: Count = Field(100, ge=2)
+    runs: Count = Field(100, ge=2, le=100_000)
     reference_beta: float | None = None
     floor: float = Field(0, ge=0)
 
 
 class Case(_Section):
     name: str | None = None
-    variables: dict[str, Any] = Field(min_length=1)
+    variables: dict[str, Any] = Field(min_length=1, max_length=MAX_VARIABLES)
     limit_state: str | Callable[..., Any]
-    samples: Count = Field(1_000_000, ge=20)
+    samples: Count = Field(1_000_000, ge=20, le=MAX_SAMPLES)
     seed: Count = Field(0, ge=0)
     confidence: Probability = 0.95
     polynomial_order: Count = Field(3, ge=1, le=6)
