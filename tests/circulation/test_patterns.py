@@ -6,6 +6,7 @@ from support.atlases import ncep
 from support.small_results import random_pressure
 
 from waveatlas import WaveAtlasError, find_patterns, read_index
+from waveatlas.circulation.new_fields import project_fields
 from waveatlas.circulation.patterns import correlate_indices
 
 
@@ -90,3 +91,11 @@ def test_a_point_that_never_varies_has_no_loading():
 def test_unusable_input_is_refused(change, options, message):
     with pytest.raises(WaveAtlasError, match=message):
         find_patterns(change(random_pressure()), **options)
+
+
+def test_masked_points_are_as_if_they_were_not_there():
+    pressure = random_pressure()
+    masked = pressure.where(pressure.lat != pressure.lat[0])
+    patterns = find_patterns(masked, modes=3)
+    np.testing.assert_allclose(patterns.pc, find_patterns(pressure[:, 1:], modes=3).pc, atol=1e-9)
+    np.testing.assert_allclose(project_fields(patterns, masked).pc, patterns.pc, atol=1e-9)

@@ -103,3 +103,17 @@ def test_an_undeclared_code_is_not_averaged_into_the_month(tmp_path, code):
     stored[300, 0, 0] = code
     with pytest.raises(WaveAtlasError, match="in 2001-02 cannot be sea level pressure"):
         read_pressure(save(stored, tmp_path / "a.nc"))
+
+
+def test_points_that_never_have_a_value_are_masked(tmp_path):
+    truth = pressure()
+    truth[:, 1, 2] = np.nan
+    with pytest.warns(WaveAtlasWarning, match=r"1 of \d+ points never have a value"):
+        assert_same(read_pressure(save(truth, tmp_path / "a.nc")), truth, atol=1e-4)
+        assert_same(read_pressure(tmp_path / "a.nc", grid=truth), truth, atol=1e-4)
+
+
+def test_months_written_as_integer_dates(tmp_path):
+    dates = MONTHS.strftime("%Y%m%d").astype(int)
+    pressure().assign_coords(time=dates).rename(time="date").to_netcdf(tmp_path / "a.nc")
+    assert_same(read_pressure(tmp_path / "a.nc"), pressure(), atol=1e-4)

@@ -9,7 +9,7 @@ from waveatlas.circulation.weather_types import classify
 from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.covariates import month_numbers
 from waveatlas.sources.grids.locations import find_locations
-from waveatlas.sources.grids.regrid import stencils
+from waveatlas.sources.grids.regrid import interpolate, stencils
 
 _PLAUSIBLE_HPA = (850, 1150)
 
@@ -45,7 +45,7 @@ def _regrid(pressure: xr.DataArray, patterns: xr.Dataset) -> np.ndarray:
     source = find_locations(pressure.to_dataset(name="pressure"), "pressure", "time", label)
     needed, along_lat, along_lon = stencils(source, patterns.lat.values, patterns.lon.values, label)
     fields = np.asarray(pressure.isel(dict(zip(needed.dims, needed.index, strict=True))), float)
-    return along_lat @ fields @ along_lon.T
+    return interpolate(fields, along_lat, along_lon)
 
 
 def project_fields(

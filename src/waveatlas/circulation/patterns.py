@@ -23,6 +23,7 @@ def find_patterns(
     """The leading patterns of monthly mean pressure, `(time, lat, lon)` in hPa.
 
     Each calendar month's mean is removed, and each point divided by its standard deviation.
+    Points that never have a value are left out.
 
     Parameters
     ----------
@@ -122,8 +123,9 @@ def correlate_indices(patterns: xr.Dataset, indices: xr.Dataset) -> xr.Dataset:
 
 
 def _standardise(anomalies: np.ndarray, spread: np.ndarray, weight: np.ndarray) -> np.ndarray:
+    """Still points, and masked ones, whose spread is NaN, count for nothing."""
     factor = np.divide(weight, spread, out=np.zeros_like(spread), where=spread > _STILL_HPA)
-    return anomalies * factor
+    return np.where(np.isnan(spread), 0, anomalies * factor)
 
 
 def _calendar_months(pressure: xr.DataArray) -> np.ndarray:
@@ -141,7 +143,8 @@ def _calendar_months(pressure: xr.DataArray) -> np.ndarray:
             f"the pressure has {len(months)} months, but patterns need at least {MIN_MONTHS}; "
             "lengthen its `period`"
         )
-    holed = ~np.isfinite(pressure.transpose("time", ...).values).all(axis=(1, 2))
+    fields = pressure.transpose("time", ...).values
+    holed = (~np.isfinite(fields) & ~np.isnan(fields).all(axis=0)).any(axis=(1, 2))
     if holed.any():
         raise WaveAtlasError(
             f"the pressure has missing values, first in {month_label(months[holed][0])}; "

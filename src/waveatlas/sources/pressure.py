@@ -1,5 +1,6 @@
 """Reading sea level pressure as monthly means on a chosen grid."""
 
+import math
 from functools import partial
 
 import numpy as np
@@ -19,7 +20,7 @@ from waveatlas.sources.grids.files import Paths, describe_files, find_files
 from waveatlas.sources.grids.forecasts import split_runs
 from waveatlas.sources.grids.locations import Locations, Region, grid_coords
 from waveatlas.sources.grids.regions import Box, crop
-from waveatlas.sources.grids.regrid import regular_grid, stencils
+from waveatlas.sources.grids.regrid import interpolate, regular_grid, stencils
 from waveatlas.sources.grids.series import Period, join, scan, steps_within
 from waveatlas.sources.grids.times import calendar_name
 from waveatlas.sources.quantities import PRESSURE
@@ -42,7 +43,8 @@ def read_pressure(
     `paths`, `region` and `period` are as for `open_waves`. With `resolution` (degrees), the
     fields are interpolated bilinearly to a grid that starts at the region's south-west corner;
     with `grid`, to the `lat` and `lon` of that object instead. Daily or finer data are averaged.
-    Further dimensions, such as the members of an ensemble, are kept after `time`.
+    Further dimensions, such as the members of an ensemble, are kept after `time`. Points that
+    never have a value are NaN.
 
     A forecast's `time` is the month that a field verifies. Several forecasts lie along `start`,
     with NaN where one does not reach a month.
@@ -92,7 +94,7 @@ def _read_series(
     if target is not None:
         used = next(field for field in fields if steps_within(field, period).size)
         _, along_lat, along_lon = stencils(used.locations, *target, used.path)
-        means = along_lat @ means @ along_lon.T
+        means = interpolate(means, along_lat, along_lon)
     coords = {**series.coords, "time": as_time_coordinate(months)}
     return xr.DataArray(
         means,
@@ -172,16 +174,22 @@ def _sum_by_month(series: xr.DataArray, months: np.ndarray, label: str) -> np.nd
     sums = np.zeros((position[-1] + 1, *series.shape[1:]))
     lowest, highest = np.empty((2, months.size))
     per_hpa = np.ones(months.size)
+    holes = np.zeros(months.size, int)
+    ever_held = np.zeros(series.shape[-2:], bool)
     edges = np.cumsum(series.data.chunks[0])[:-1]
     for number, steps in enumerate(np.split(np.arange(months.size), edges)):
         block = series.data.blocks[number].compute(scheduler="synchronous")
         space = tuple(range(1, block.ndim))
-        lowest[steps], highest[steps] = block.min(space), block.max(space)
+        lowest[steps], highest[steps] = np.fmin.reduce(block, space), np.fmax.reduce(block, space)
+        absent = np.isnan(block)
+        holes[steps] = absent.sum(space)
+        ever_held |= ~absent.all(tuple(range(block.ndim - 2)))
         per_hpa[steps] = np.where(lowest[steps] > 10 * _POSSIBLE_HPA[1], 100, 1)
         if (per_hpa[steps] != 1).any():
             block = block / np.expand_dims(per_hpa[steps], space)
         held, starts = np.unique(position[steps], return_index=True)
         sums[held] += np.add.reduceat(block, starts, dtype=float)
+    _check_holes(holes, ever_held, math.prod(series.shape[1:-2]), months, label)
     _check_extremes(lowest / per_hpa, highest / per_hpa, months, label)
     if (per_hpa != 1).any():
         message = (
@@ -191,15 +199,25 @@ def _sum_by_month(series: xr.DataArray, months: np.ndarray, label: str) -> np.nd
     return sums
 
 
-def _check_extremes(
-    lowest: np.ndarray, highest: np.ndarray, months: np.ndarray, label: str
+def _check_holes(
+    holes: np.ndarray, ever_held: np.ndarray, members: int, months: np.ndarray, label: str
 ) -> None:
-    """Check every time step, since a month's mean would hide an undeclared missing code."""
-    if (holed := np.isnan(lowest)).any():
+    """Points that never have a value, such as those under high ground, are masked. Gaps are not."""
+    masked = int((~ever_held).sum())
+    if (holed := (holes > masked * members) | ~ever_held.any()).any():
         raise WaveAtlasError(
             f"{label}: the pressure has missing values in {_list_months(np.unique(months[holed]))}."
             " Choose a `region` and `period` where it is complete."
         )
+    if masked:
+        message = f"{label}: {masked:,} of {ever_held.size:,} points never have a value; masked."
+        warn(message, stacklevel=5)
+
+
+def _check_extremes(
+    lowest: np.ndarray, highest: np.ndarray, months: np.ndarray, label: str
+) -> None:
+    """Check every time step, since a month's mean would hide an undeclared missing code."""
     if (wrong := (lowest < _POSSIBLE_HPA[0]) | (highest > _POSSIBLE_HPA[1])).any():
         raise WaveAtlasError(
             f"{label}: values of {lowest[wrong].min():.0f} to {highest[wrong].max():.0f} in "

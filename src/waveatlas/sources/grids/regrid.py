@@ -51,3 +51,12 @@ def _weights(source: np.ndarray, target: np.ndarray, size: int) -> tuple[np.ndar
         weights[np.arange(target.size), index.astype(int) % size] += weight
     used = np.flatnonzero(weights.any(axis=0))
     return used, weights[:, used]
+
+
+def interpolate(fields: np.ndarray, along_lat: np.ndarray, along_lon: np.ndarray) -> np.ndarray:
+    """Apply `stencils` to (..., lat, lon). A point is NaN if any that it draws on is."""
+    masked = np.isnan(fields)
+    if not masked.any():
+        return along_lat @ fields @ along_lon.T
+    values = along_lat @ np.where(masked, 0, fields) @ along_lon.T
+    return np.where(along_lat @ masked @ along_lon.T > 0, np.nan, values)

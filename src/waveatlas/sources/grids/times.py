@@ -4,6 +4,7 @@ import warnings
 
 import cftime
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
@@ -29,6 +30,8 @@ def find_time(dataset: xr.Dataset, name: str, label: object) -> xr.DataArray:
             t.name not in variable.dims,
         )
     )
+    if not candidates and (dates := _written_dates(dataset, variable)) is not None:
+        return dates
     if not candidates:
         raise WaveAtlasError(
             f"{label}: {name} has no time coordinate. It needs one with units such as "
@@ -41,6 +44,20 @@ def find_time(dataset: xr.Dataset, name: str, label: object) -> xr.DataArray:
             " Rewrite the file with one time axis."
         )
     return time
+
+
+def _written_dates(dataset: xr.Dataset, variable: xr.DataArray) -> xr.DataArray | None:
+    """A `date` of integers such as 19900101, as in some of ERA5's monthly files, encoded as CF."""
+    dates = dataset.get("date")
+    if dates is None or dates.dtype.kind not in "iu" or not set(dates.dims) <= set(variable.dims):
+        return None
+    days = pd.to_datetime(dates.values.ravel().astype(str), format="%Y%m%d", errors="coerce")
+    if dates.ndim > 1 or days.hasnans or dates.min() < 10**7:
+        return None
+    numbers = days.values.astype("datetime64[D]").astype(int).reshape(dates.shape)
+    return xr.DataArray(
+        numbers, dims=dates.dims, name="date", attrs={"units": "days since 1970-01-01"}
+    )
 
 
 def decode_times(dataset: xr.Dataset, time: xr.DataArray, label: object) -> np.ndarray:
