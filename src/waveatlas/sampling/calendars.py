@@ -64,6 +64,29 @@ def is_monthly(times: np.ndarray) -> bool:
     return bool(np.ptp(days_of(times)).astype(int) > 1)
 
 
+def first_month_of_years(months: np.ndarray) -> int | None:
+    """The month, from 0, in which years must start to hold one of `months` each; None if none.
+
+    `months` are datetime64, or counted from any January. Calendar years are preferred. Otherwise
+    the years start as far as they can from the stormy season, in which the maxima fall.
+    """
+    numbers = np.asarray(months).astype(np.int64)
+    if np.unique(numbers).size < numbers.size:
+        return None
+    fitting = [
+        first for first in range(12) if np.unique((numbers - first) // 12).size == numbers.size
+    ]
+    if not fitting or fitting[0] == 0:
+        return next(iter(fitting), None)
+    return min(fitting, key=lambda first: np.cos(np.pi / 6 * (numbers + 0.5 - first)).sum())
+
+
+def labels_months(local: np.ndarray, utc: np.ndarray) -> bool:
+    """Whether local times are one a month, and some would leave their month if shifted to UTC."""
+    local, utc = local[~np.isnat(local)], utc[~np.isnat(local)]
+    return local.size > 2 and is_monthly(local) and bool((months_of(local) != months_of(utc)).any())
+
+
 def as_time_coordinate(times: np.ndarray) -> tuple[str, np.ndarray, dict[str, Any]]:
     """A `time` coordinate, in nanoseconds unless the years are beyond what those can count."""
     if times.dtype != object:

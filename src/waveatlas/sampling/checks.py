@@ -9,7 +9,8 @@ import xarray as xr
 
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
 
-_MISSING_CODES = (0, -9, -99, -999, -9999, 99, 999, 9999)
+_LARGE_CODES = (99, 99.9, 99.99, 999, 999.9, 9999, 9999.9, 99999, 32767)
+_MISSING_CODES = (-9, *(-code for code in _LARGE_CODES), -32768, *_LARGE_CODES, 1e20, 9.96921e36)
 
 
 def check_series(series: xr.DataArray, what: str) -> None:
@@ -51,15 +52,20 @@ def refuse_means(series: xr.DataArray, what: str) -> None:
         )
 
 
-def warn_of_missing_codes(maxima: xr.DataArray) -> None:
+def warn_of_missing_codes(series: xr.DataArray) -> None:
     """Give notice where a location's least or greatest value looks like a code. Skips lazy data."""
-    if maxima.chunks is not None:
+    if series.chunks is not None:
         return
-    axis = maxima.get_axis_num("time")
-    ends = [extreme.reduce(maxima.values, axis) for extreme in (np.fmin, np.fmax)]
-    if codes := np.intersect1d(ends, _MISSING_CODES).tolist():
+    values, axis = series.values, series.get_axis_num("time")
+    ends = np.unique([extreme.reduce(values, axis) for extreme in (np.fmin, np.fmax)])
+    codes = [code for code in _MISSING_CODES if np.isclose(ends, code, rtol=1e-6, atol=0).any()]
+    # Zero is a gap or land in a height, but a calm in a wind, and most days' rain.
+    is_height = series.attrs.get("units", "m") in ("m", "")
+    if 0 in ends and is_height and (series.ndim > 1 or np.nanmedian(values) > 0):
+        codes.insert(0, 0)
+    if codes:
         warnings.warn(
-            f"maxima of exactly {' and '.join(f'{code:g}' for code in codes)} are fitted as data. "
+            f"values of exactly {' and '.join(f'{code:g}' for code in codes)} are fitted as data. "
             "If they mark gaps, land or ice, set them to NaN.",
             WaveAtlasWarning,
             stacklevel=3,

@@ -10,15 +10,17 @@ import xarray as xr
 
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
 from waveatlas.sampling import calendars
-from waveatlas.sampling.checks import check_series, holds_means, refuse_means
+from waveatlas.sampling.checks import holds_means, refuse_means, warn_of_missing_codes
 from waveatlas.sampling.coverage import day_coverage, slot_bits
+from waveatlas.sampling.inputs import Data, as_series
+from waveatlas.sampling.shifts import warn_of_change
 
 Array = Any  # NumPy or dask
 
 _TRAVELLING_ATTRS = ("credit", "synthetic")
 
 
-def daily_maxima(waves: xr.DataArray) -> xr.Dataset:
+def daily_maxima(waves: Data) -> xr.Dataset:
     """Reduce a series to `maximum` and `coverage` for every UTC day from its first to its last.
 
     `waves` has `time` and any other dimensions; dask input stays lazy. `coverage` is the
@@ -26,6 +28,7 @@ def daily_maxima(waves: xr.DataArray) -> xr.Dataset:
     value a month is returned on its own times, for `monthly_maxima` to pass through.
     """
     waves = _in_time_order(waves)
+    warn_of_missing_codes(waves)
     times = waves["time"].values
     if calendars.is_monthly(times):
         refuse_means(waves, _label(waves))
@@ -63,19 +66,22 @@ def daily_maxima(waves: xr.DataArray) -> xr.Dataset:
     return result
 
 
-def monthly_maxima(waves: xr.DataArray | xr.Dataset, *, min_coverage: float = 0.6) -> xr.Dataset:
+def monthly_maxima(waves: Data, *, min_coverage: float = 0.6) -> xr.Dataset:
     """Reduce a series, or the result of `daily_maxima`, to monthly `maximum` and `coverage`.
 
     Months are stamped on their first day and none is skipped. The maximum is NaN where less
     than `min_coverage` of the month was observed. A single series also gets `time_of_maximum`.
     One value a month is taken to be the monthly maximum, unless the metadata call it a mean.
-    One value a year stays so, for `fit_gev` to take as annual maxima.
+    One value a year, in years from any month, stays so, for `fit_gev` to take as annual maxima.
     """
     if not 0 <= min_coverage <= 1:
         raise WaveAtlasError(f"min_coverage: must be between 0 and 1, not {min_coverage}.")
-    daily = waves if isinstance(waves, xr.Dataset) else daily_maxima(waves)
-    if not {"maximum", "coverage"} <= set(daily.data_vars):
-        raise WaveAtlasError("monthly_maxima needs a DataArray, or the result of daily_maxima.")
+    if isinstance(waves, xr.Dataset) and {"maximum", "coverage"} <= set(waves.data_vars):
+        daily = waves
+    else:
+        waves = _in_time_order(waves)
+        daily = daily_maxima(waves)
+        warn_of_change(waves)
     maximum, coverage = _in_time_order(daily["maximum"]), _in_time_order(daily["coverage"])
     maximum = maximum.assign_attrs(_travelling(daily))
     times = maximum["time"].values
@@ -85,7 +91,7 @@ def monthly_maxima(waves: xr.DataArray | xr.Dataset, *, min_coverage: float = 0.
 
     if passed_through := calendars.is_monthly(times):
         block, kind = "month", "monthly"
-        if 2 < held.size == np.unique(calendars.years_of(held)).size:
+        if held.size > 2 and calendars.first_month_of_years(held) is not None:
             # Among empty months they would pass for a sample of monthly maxima.
             block, kind, months = "year", "annual", held
         message = f"{_label(maximum)} has one value a {block}; these are taken as {kind} maxima."
@@ -103,7 +109,7 @@ def monthly_maxima(waves: xr.DataArray | xr.Dataset, *, min_coverage: float = 0.
     )
     result = _dataset(maximum, months, largest, observed, "month")
     if isinstance(waves, xr.DataArray) and waves.ndim == 1 and not passed_through:
-        result["time_of_maximum"] = _time_of_maximum(_in_time_order(waves), result["maximum"])
+        result["time_of_maximum"] = _time_of_maximum(waves, result["maximum"])
     return result
 
 
@@ -189,8 +195,8 @@ def _length(block: slice) -> int:
     return block.stop - block.start
 
 
-def _in_time_order(waves: xr.DataArray) -> xr.DataArray:
-    check_series(waves, "waves")
+def _in_time_order(data: Data) -> xr.DataArray:
+    waves = as_series(data, "waves")
     if not waves.indexes["time"].is_monotonic_increasing:
         waves = waves.sortby("time")
     return waves.transpose("time", ...).astype(np.result_type(waves.dtype, np.float32), copy=False)
