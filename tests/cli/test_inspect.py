@@ -114,3 +114,22 @@ def test_real_files_without_waves_name_what_they_hold(real_data, file, held):
         pytest.importorskip("cfgrib")
     with pytest.raises(WaveAtlasError, match=held):
         run(real_data / file)
+
+
+def test_a_conversion_is_shown_with_its_line(tmp_path):
+    (tmp_path / "a.csv").write_text("# Hs in feet\ntime (UTC+2),Hs\n2001-01-01 02:00,10\n")
+    assert summary(tmp_path / "a.csv")["conversions"] == [
+        "shifted the times to UTC from UTC+2 (line 2: 'time (UTC+2)')",
+        "converted 'Hs' from feet to m (line 1: '# Hs in feet')",
+    ]
+    assert "from feet to m (line 1" in run(tmp_path / "a.csv").stdout
+
+
+@pytest.mark.parametrize("steps", [1, 5])
+def test_a_pressure_file_needs_no_options(tmp_path, steps):
+    axes = {"time": pd.date_range("2001", periods=steps), "lat": [40, 45], "lon": [0, 5]}
+    xr.DataArray(101300.0, axes, list(axes), name="msl", attrs={"units": "Pa"}).to_netcdf(
+        tmp_path / "a.nc"
+    )
+    found = summary(tmp_path / "a.nc")
+    assert (found["variable"], found["units"], found["max"]) == ("pressure", "hPa", 1013)

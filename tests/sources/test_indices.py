@@ -105,3 +105,58 @@ def test_real_cpc_files_match_a_fixed_width_parse(real_data):
 
     path = real_data / "indices/norm.nao.monthly.b5001.current.ascii"
     np.testing.assert_array_equal(read_index(path), np.loadtxt(path)[:, 2])
+
+
+def read(tmp_path, text):
+    (tmp_path / "index.txt").write_text(text)
+    return read_index(tmp_path / "index.txt")
+
+
+@pytest.mark.parametrize(
+    "header", ["", "YEAR" + "".join(f"{m:>6}" for m in WIDE.split()[1:]) + "\n"]
+)
+def test_blank_months_in_aligned_columns_keep_their_places(tmp_path, header):
+    values = np.round(np.cos(np.arange(48)), 2)
+    values[[*range(9), 25, 46, 47]] = np.nan
+    lines = [
+        f"{2001 + n}" + "".join(" " * 6 if np.isnan(v) else f"{v:6.2f}" for v in row)
+        for n, row in enumerate(values.reshape(4, 12))
+    ]
+    np.testing.assert_array_equal(read(tmp_path, header + "\n".join(lines)), values[9:46])
+
+
+def test_a_short_row_that_shows_no_places_is_refused(tmp_path):
+    with pytest.raises(WaveAtlasError, match="line 2: does not show which months"):
+        read(tmp_path, WIDE + "2000 1 2 3 4 5 6 7 8\n" + years(VALUES, " {}"))
+
+
+def test_the_year_in_progress_may_stop_short(tmp_path):
+    index = read(tmp_path, WIDE + years(VALUES, " {}") + "2003 0.5 0.25\n")
+    np.testing.assert_array_equal(index, [*VALUES, 0.5, 0.25])
+
+
+def test_the_year_may_come_last_and_the_months_in_any_order(tmp_path):
+    frame = pd.DataFrame(VALUES.reshape(2, 12), columns=WIDE.split()[1:]).assign(Year=[2001, 2002])
+    text = frame[[*sorted(frame.columns[:12]), "Year"]].to_csv(index=False)
+    np.testing.assert_array_equal(read(tmp_path, text), VALUES)
+
+
+def test_a_code_is_no_data_in_an_index_of_wide_range(tmp_path):
+    index = read(
+        tmp_path, rows("year,month,SOI", lambda t, v: f"{t:%Y,%m},{v if v < -9 else 40 * v}")
+    )
+    np.testing.assert_allclose(index, 40 * VALUES)
+    assert "took -99.9 for no data" in index.attrs["conversions"]
+
+
+def test_a_code_in_the_header_is_no_data_and_no_part_of_the_name(tmp_path):
+    index = read(tmp_path, rows("date,AMO (missing = -1.5)", lambda t, v: f"{t:%F},{v}", code=-1.5))
+    np.testing.assert_array_equal(index, VALUES)
+    assert index.name == "AMO"
+
+
+@pytest.mark.parametrize(
+    "text", ["My own yearly series\n2001 0.5\n2002 -1\n", "date,x\n2001-07-01,0.5\n2002-07-01,-1\n"]
+)
+def test_one_value_a_year_holds_all_year_however_it_is_dated(tmp_path, text):
+    np.testing.assert_array_equal(read(tmp_path, text), np.repeat([0.5, -1], 12))

@@ -1,5 +1,6 @@
 import gzip
 import stat
+import tracemalloc
 import zipfile
 
 import pytest
@@ -55,3 +56,32 @@ def test_a_link_in_a_zip_becomes_a_plain_file(tmp_path):
         archive.writestr(link, "..")
     (file,) = limits.unpack_zip(tmp_path / "a.zip", tmp_path / "out")
     assert not file.is_symlink() and file.read_text() == ".."
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("time,hs\n2001-01-01," + "1" * 200_000 + "x\n", "line 2: is longer than the limit"),
+        (
+            "# " + "hs in " * 30_000 + "\ntime,hs\n2001-01-01,1\n",
+            "line 1: is longer than the limit",
+        ),
+        ("time,hs\n" + "1," * 5_000_000, "line 2: is longer than the limit"),
+        ("time,hs\n" + "1," * 6000, "limit of 5,000 columns"),
+    ],
+    ids=["cell", "comment", "row", "columns"],
+)
+def test_overlong_lines_are_refused(tmp_path, text, message):
+    (tmp_path / "a.csv").write_text(text)
+    with pytest.raises(WaveAtlasError, match=message):
+        read_record(tmp_path / "a.csv")
+
+
+def test_a_gzip_of_too_many_lines_is_refused_before_it_is_held(tmp_path):
+    (tmp_path / "a.gz").write_bytes(gzip.compress(b"1,1.5\n" * 10**6, 1) * 21)
+    tracemalloc.start()
+    with pytest.raises(WaveAtlasError, match="limit of 20,000,000 lines"):
+        read_record(tmp_path / "a.gz")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 50e6

@@ -62,6 +62,8 @@ def _lines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "", f"{_minute(gap['start'])} to {_minute(gap['end'])} ({gap['days']:g} days)"
     largest = f"{summary['max']:.4g} {units}".strip()
     yield "maximum", f"{largest} on {_minute(summary['time_of_max'])}"
+    for conversion in summary["conversions"]:
+        yield "read", conversion
     for key in ("credit", "synthetic"):
         if key in summary:
             yield key, summary[key]

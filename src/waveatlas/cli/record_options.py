@@ -34,6 +34,7 @@ _OPTIONS = {
     "decimal": _option(_ONE, "--decimal", "MARK", "The decimal mark: '.' or ','."),
     "missing": _option(_MANY, "--missing", "CODE", "A code for no data. May be repeated."),
     "encoding": _option(_ONE, "--encoding", "NAME", "The text encoding, such as cp1251."),
+    "sheet": _option(_ONE, "--sheet", "NAME", "The sheet of a workbook."),
 }
 
 

@@ -92,6 +92,8 @@ class Station(Section):
     """Values that stand for no data."""
     encoding: str | None = None
     """Text encoding, such as `cp1252`."""
+    sheet: str | None = None
+    """The sheet of a workbook."""
 
 
 class Waves(Section):

@@ -5,13 +5,12 @@ step counts only if it is far beyond what the record's own persistence explains,
 the usual scatter, and fits better than a steady trend.
 """
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
 
-from waveatlas.errors import WaveAtlasWarning
+from waveatlas.errors import warn
 from waveatlas.sampling import calendars
 
 LEAST_MONTHS = 18  # with data, on each side of a step
@@ -40,7 +39,7 @@ class Steps:
 def warn_of_change(series: xr.DataArray) -> None:
     """Give notice of a change of level in a record, or at any location. Skips lazy data."""
     if series.chunks is None and (notice := describe_change(series)):
-        warnings.warn(notice, WaveAtlasWarning, stacklevel=3)
+        warn(notice, stacklevel=3)
 
 
 def describe_change(series: xr.DataArray) -> str | None:

@@ -10,13 +10,17 @@ from waveatlas.errors import WaveAtlasError, listing, warn
 from waveatlas.sampling.calendars import as_time_coordinate
 from waveatlas.sources.records import netcdf
 from waveatlas.sources.records.columns import choose_variable, split_header
-from waveatlas.sources.records.dates import month_number
+from waveatlas.sources.records.dates import month_number, time_role
 from waveatlas.sources.records.layout import find_table
-from waveatlas.sources.records.numbers import declared_missing, is_all_nines, parse_numbers
+from waveatlas.sources.records.numbers import is_all_nines, parse_numbers, undeclared_codes
 from waveatlas.sources.records.parts import Options
-from waveatlas.sources.records.table import Table
+from waveatlas.sources.records.sheets import is_workbook, read_sheets
+from waveatlas.sources.records.statements.codes import without_declaration, without_declared_codes
+from waveatlas.sources.records.statements.subjects import Topic
+from waveatlas.sources.records.table import SPACES, Table, place_cells, split_row
 from waveatlas.sources.records.text import read_texts
-from waveatlas.sources.records.times import find_time_columns, parse_times
+from waveatlas.sources.records.time_columns import find_time_columns
+from waveatlas.sources.records.times import parse_times
 from waveatlas.sources.units import plain
 
 CPC_CREDIT = "Climate indices: NOAA Climate Prediction Center (CPC)."
@@ -33,7 +37,7 @@ def read_index(path: str | Path, *, name: str | None = None) -> xr.DataArray:
     a year with twelve values, or a row a year with one value, which then holds all year.
 
     Args:
-        path: A text or NetCDF file.
+        path: A text, workbook, Parquet or NetCDF file.
         name: The index to take from a file of several, such as "NAO"; else just its label.
 
     Returns:
@@ -45,7 +49,8 @@ def read_index(path: str | Path, *, name: str | None = None) -> xr.DataArray:
         raise WaveAtlasError(f"{path}: no such file. Check the path.")
     if netcdf.is_binary(path):
         part, *_ = netcdf.read_netcdf(path, Options(variable=name or path.stem), any_name=True)
-        return _monthly_series(path, name or part.column, part.time, part.values, part.credit)
+        label = name or part.column
+        return _monthly_series(path, label, part.time, part.values, part.credit, [])
 
     table = _find_index_table(path)
     try:
@@ -54,13 +59,16 @@ def read_index(path: str | Path, *, name: str | None = None) -> xr.DataArray:
         # The options that settle a doubtful record do not exist for an index.
         cause, options = re.subn(r"(?<=\.) [A-Z][^.]* --(?!variable).*", "", str(error))
         remedy = " Write the index as rows of year, month and value, such as 1950,1,-0.25."
-        raise WaveAtlasError(cause + remedy * options) from error
+        raise WaveAtlasError(cause + remedy if options else cause) from error
     cpc_name = _CPC_FILE_NAMES.match(path.name)
     from_cpc = _CPC_TITLES.search(" ".join(table.preamble)) or (cpc_name and not header)
     label = name or header or (cpc_name[cpc_name.lastindex or 0].upper() if cpc_name else path.stem)
-    for notice in table.notices:
+    if undated := int((np.isnat(time) & ~np.isnan(values)).sum()):
+        raise WaveAtlasError(f"{path}: has {undated:,} values without a date. Fill in the dates.")
+    for notice in dict.fromkeys(table.notices):
         warn(notice)
-    return _monthly_series(path, label, time, values, CPC_CREDIT if from_cpc else "")
+    credit = CPC_CREDIT if from_cpc else ""
+    return _monthly_series(path, label, time, values, credit, table.conversions)
 
 
 def looks_like_index(path: Path) -> bool:
@@ -78,7 +86,16 @@ def looks_like_index(path: Path) -> bool:
 
 def _find_index_table(path: Path) -> Table:
     """The table of an index file, with headers supplied where the layout has none."""
-    source, lines = next(read_texts(path, None), (str(path), [""]))
+    if is_workbook(path):
+        sheets = read_sheets(path).items()
+        texts = [(f"{path}, sheet {name}" if name else str(path), lines) for name, lines in sheets]
+    else:
+        texts = list(read_texts(path, None))
+    texts = [(source, lines) for source, lines in texts if any(lines)]
+    if len(texts) > 1:
+        message = f"{path}: holds several tables, of which only {texts[0][0]} is read."
+        warn(message, stacklevel=3)
+    source, lines = texts[0] if texts else (str(path), [""])
     # CPC's SOI file holds the anomalies first, and then the standardised index.
     titles = [at for at, line in enumerate(lines) if re.search(r"STANDARDIZED\W+DATA", line)]
     if titles:
@@ -104,34 +121,70 @@ def _find_index_table(path: Path) -> Table:
 def _without_psl_frame(lines: list[str]) -> list[str]:
     """NOAA PSL's layout puts the span of years above the rows, and the missing code below."""
     span = re.fullmatch(r"\s*(\d{4})\s+(\d{4})\s*", lines[0])
-    if not span or len(lines) < 2 or len(lines[1].split()) != 13:
+    if not span or span[2] < span[1] or len(lines) < 2 or len(lines[1].split()) != 13:
         return lines
     end = int(span[2]) - int(span[1]) + 2
-    return [f"# missing value: {''.join(lines[end : end + 1]).strip()}", *lines[1:end], ""]
+    return ["", *lines[1:end], f"# missing value: {''.join(lines[end : end + 1]).strip()}", ""]
 
 
 def _read_rows(table: Table, name: str | None) -> tuple[np.ndarray, np.ndarray, str | None]:
     """The times and values of the index, and its header if that says what it is."""
-    missing = declared_missing(table.preamble)
     months = {month_number(header): at for at, header in enumerate(table.headers)}
     if set(range(1, 13)) <= set(months):
-        year, *columns = table.read([0, *(months[month] for month in range(1, 13))], ragged=True)
-        january = parse_times(table, {"year": year}, Options(), monthly=True)
-        values = np.column_stack([parse_numbers(column, missing=missing) for column in columns])
-        time = january.astype("datetime64[M]")[:, None] + np.arange(12)
-        return time.ravel(), values.ravel(), None
+        return *_read_years(table, [months[month] for month in range(1, 13)], name), None
 
-    time_columns = find_time_columns(table, Options())
+    time_columns = find_time_columns(table, variable=name)
     others = [at for at in table.numeric_columns() if at not in time_columns.values()]
-    chosen = others[_choose(table, [table.headers[at] for at in others], name)]
-    column, *parts = table.read([chosen, *time_columns.values()])
-    time = parse_times(table, dict(zip(time_columns, parts, strict=True)), Options(), monthly=True)
-    values = parse_numbers(column, missing=missing)
+    headers = [table.headers[at] for at in others]
+    column, *cells = table.read([others[_choose(table, headers, name)], *time_columns.values()])
+    time = parse_times(table, time_columns, cells, Options(), monthly=True)
+    header = split_header(without_declaration(column.header))[0]
+    topic = Topic(header, None, tuple(headers))
+    values = without_declared_codes(parse_numbers(column), table, topic, column.header)
     if list(time_columns) == ["year"]:
-        time = (time.astype("datetime64[M]")[:, None] + np.arange(12)).ravel()
-        values = values.repeat(12)
-    header = split_header(column.header)[0]
+        time, values = _all_year(time, values)
     return time, values, None if plain(header) in _GENERIC_HEADERS else header
+
+
+def _read_years(table: Table, months: list[int], name: str | None) -> tuple[np.ndarray, np.ndarray]:
+    """From a row a year, with a column for each month."""
+    others = [at for at in range(len(table.headers)) if at not in months]
+    named = [at for at in others if time_role(table.headers[at]) == "year"]
+    if not others:
+        raise WaveAtlasError(f"{table.source}: has no column of years. Add one.")
+    place = (named or others)[0]
+    year, *columns = table.read([place, *months], ragged=True)
+    if table.separator == SPACES:
+        _refuse_unplaced_months(table, year.line_numbers, max(place, *months) + 1, place == 0)
+    january = parse_times(table, {"year": place}, [year], Options(), monthly=True)
+    values = np.column_stack([parse_numbers(column) for column in columns]).ravel()
+    time = january.astype("datetime64[M]")[:, None] + np.arange(12)
+    return time.ravel(), without_declared_codes(values, table, Topic(name or "index", None, ()))
+
+
+def _refuse_unplaced_months(table: Table, rows: list[int], width: int, year_leads: bool) -> None:
+    """Between spaces, a short row must show by its alignment which months it lacks.
+
+    Only the year in progress may simply stop.
+    """
+    widest = 0
+    for number in rows:
+        line = table.lines[number - 1]
+        gap = max(map(len, re.findall(" +", line.strip())), default=0)
+        count = len(split_row(line, SPACES))
+        stops = number == rows[-1] and year_leads and gap <= widest
+        if count >= width:
+            widest = max(widest, gap + (gap > 1))  # padding varies with the values
+        elif not stops and not place_cells(line, table.spans):
+            raise WaveAtlasError(
+                f"{table.source}, line {number}: does not show which months its {count - 1} "
+                "values are for. Write NaN for those without one."
+            )
+
+
+def _all_year(time: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    january = time.astype("datetime64[Y]").astype("datetime64[M]")
+    return (january[:, None] + np.arange(12)).ravel(), values.repeat(12)
 
 
 def _choose(table: Table, headers: list[str], name: str | None) -> int:
@@ -141,7 +194,7 @@ def _choose(table: Table, headers: list[str], name: str | None) -> int:
         return 0
     if name is not None:
         try:
-            return choose_variable(table.source, headers, name)
+            return choose_variable(table.source, headers, name)[0]
         except WaveAtlasError:
             pass
     cause = "holds several columns" if name is None else f"has no one column {name!r}"
@@ -152,12 +205,20 @@ def _choose(table: Table, headers: list[str], name: str | None) -> int:
 
 
 def _monthly_series(
-    path: Path, label: str, time: np.ndarray, values: np.ndarray, credit: str
+    path: Path,
+    label: str,
+    time: np.ndarray,
+    values: np.ndarray,
+    credit: str,
+    conversions: list[str],
 ) -> xr.DataArray:
-    codes = [value for value in np.unique(values[np.abs(values) >= 99]) if is_all_nines(value)]
-    # -99.9 is a code in a standardised index, but 99 is a fair count of sunspots.
-    if np.abs(values[np.isfinite(values) & ~np.isin(values, codes)]).max(initial=0) > 33:
-        codes = [code for code in codes if abs(code) > 9000 or code < -900]
+    codes = undeclared_codes(values, smallest=9.9)
+    codes += [code for code in np.unique(values[np.abs(values) > 9000]) if is_all_nines(code)]
+    conversions += [f"took {code:g} for no data, as it lies far beyond the rest" for code in codes]
+    dated = time[~np.isnat(time)].astype("datetime64[M]").astype(int)
+    if dated.size > 1 and np.unique(dated // 12).size == dated.size and np.ptp(dated % 12) == 0:
+        time, values = _all_year(time, values)
+        conversions.append("took each year's one value to hold all year")
     valid = np.isfinite(values) & ~np.isin(values, codes) & ~np.isnat(time)
     if not valid.any():
         raise WaveAtlasError(f"{path}: {label!r} holds no valid value. Check the file.")
@@ -172,5 +233,7 @@ def _monthly_series(
             "Average it by month first."
         )
     attrs = {"long_name": f"{label} index", "units": "1"} | ({"credit": credit} if credit else {})
+    if conversions:
+        attrs["conversions"] = "\n".join(dict.fromkeys(conversions))
     coords = {"time": as_time_coordinate(every_month)}
     return xr.DataArray(series, dims="time", coords=coords, name=label, attrs=attrs)

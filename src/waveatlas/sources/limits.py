@@ -7,12 +7,20 @@ import zlib
 from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from pathlib import Path, PureWindowsPath
+from typing import IO
+
+import numpy as np
 
 from waveatlas.errors import WaveAtlasError
 from waveatlas.storage import atomic_path
 
 MAX_TEXT_BYTES = 10**9  # a century of NDBC rows, ten minutes apart, is half of this
 MAX_RECORD_LENGTH = 20_000_000  # lines of text, or time steps, in one file of a record
+MAX_LINE = 100_000  # characters; a row with a full directional spectrum has 15,000
+MAX_COLUMNS = 5_000
+MAX_CELLS = 50_000_000  # in a sheet or a Parquet file; Excel's every row, in 47 columns
+MAX_SENTENCE = 2_000  # characters of one sentence of a comment that are searched for statements
+MAX_REMARKS = 200_000  # and of all of a file's comments
 MAX_UNPACKED_BYTES = 200 * 10**9  # a year of hourly global ERA5 waves is 9 GB a variable
 MAX_ZIP_MEMBERS = 100_000
 
@@ -21,6 +29,7 @@ ZIP_MAGIC = b"PK\x03\x04"
 # zipfile unpacks the other methods without regard to the declared size.
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 _BLOCK = 2**24
+_LINE_BLOCK = 2**22  # so many bytes without a line end are too long a line in any encoding
 
 
 def check_size(name: object, size: int, limit: int, what: str = "is") -> None:
@@ -31,19 +40,40 @@ def check_size(name: object, size: int, limit: int, what: str = "is") -> None:
         )
 
 
+def long_line(name: object, number: int) -> WaveAtlasError:
+    return WaveAtlasError(
+        f"{name}, line {number}: is longer than the limit of {MAX_LINE:,} characters. "
+        "Check that it is the right file: a record needs a line for each time."
+    )
+
+
+def measure_text(name: object, stream: IO[bytes] | gzip.GzipFile) -> None:
+    """Pass over a text, keeping nothing, and raise as soon as it goes beyond a limit."""
+    size = feeds = returns = 0
+    while block := stream.read(_LINE_BLOCK):
+        size += len(block)
+        check_size(name, size, MAX_TEXT_BYTES, "unpacks to")
+        codes = np.frombuffer(block, np.uint8)  # several times faster than bytes.count
+        ends = [int(np.count_nonzero(codes == code)) for code in b"\n\r"]
+        feeds, returns = feeds + ends[0], returns + ends[1]
+        if len(block) == _LINE_BLOCK and not any(ends):
+            raise long_line(name, max(feeds, returns) + 1)
+        if max(feeds, returns) > MAX_RECORD_LENGTH:
+            raise WaveAtlasError(
+                f"{name}: has more than the limit of {MAX_RECORD_LENGTH:,} lines. "
+                "Check that it is the right file, or split it into several."
+            )
+
+
 def read_bytes(path: Path) -> bytes:
     """The content of a text file, unpacked if it is gzipped."""
     check_size(path, path.stat().st_size, MAX_TEXT_BYTES)
     with path.open("rb") as file:
         packed = file.read(2) == GZIP_MAGIC
-    if not packed:
-        return path.read_bytes()
     try:
-        # The size in a gzip trailer may be wrong, so measure first, keeping nothing.
-        with gzip.open(path) as stream:
-            while stream.read(_BLOCK):
-                check_size(path, stream.tell(), MAX_TEXT_BYTES, "unpacks to")
-        with gzip.open(path) as stream:
+        with gzip.open(path) if packed else path.open("rb") as stream:
+            measure_text(path, stream)  # the size in a gzip trailer may be wrong
+            stream.seek(0)
             return stream.read()
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise WaveAtlasError(

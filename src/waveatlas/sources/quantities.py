@@ -50,6 +50,7 @@ class Quantity:
 WAVE_HEIGHT = Quantity(
     "wave_height", "significant wave height", "m",
     "swh vhm0 hs hm0 hmo hsig hsign htsgw htsgwsfc htsgw_surface wvht thgt sig_wav_ht "
+    "vcar wave_ht sig_wave_ht sig_height hsignificant "
     "sig_wave_height significant_height wave_height_significant wave_hs "
     "sea_surface_wave_significant_height significant_height_of_wind_and_swell_waves "
     "significant_height_of_combined_wind_waves_and_swell altura_significante altura_significativa "
@@ -57,7 +58,12 @@ WAVE_HEIGHT = Quantity(
     "altura_significante_de_ola altura_significativa_de_ola altura_significante_espectral "
     "altura_signif_del_oleaje altura_significante_del_oleaje altura_significativa_del_oleaje "
     "altura_significativa_da_onda hauteur_significative signifikante_wellenhohe",
-    (0, 30), zero_is_missing=True, substitutes="vavh h13",
+    (0, 30), zero_is_missing=True, substitutes="vavh h13 vwh",
+)  # fmt: skip
+MAXIMUM_WAVE_HEIGHT = Quantity(
+    "maximum_wave_height", "maximum wave height", "m",
+    "hmax vzmx vcmx sea_surface_wave_maximum_height altura_maxima altura_maxima_del_oleaje",
+    (0, 50), zero_is_missing=True,
 )  # fmt: skip
 PEAK_PERIOD = Quantity(
     "peak_period", "peak wave period", "s",
@@ -89,11 +95,7 @@ QUANTITIES = (
     *SEA_STATE,
     EASTWARD_WIND,
     NORTHWARD_WIND,
-    Quantity(
-        "maximum_wave_height", "maximum wave height", "m",
-        "hmax vzmx vcmx sea_surface_wave_maximum_height altura_maxima altura_maxima_del_oleaje",
-        (0, 50), zero_is_missing=True,
-    ),
+    MAXIMUM_WAVE_HEIGHT,
     Quantity(
         "wave_direction", "mean wave direction", "degree",
         "mwd vmdr dirm dmd direccion_media sea_surface_wave_from_direction", (-180, 360),

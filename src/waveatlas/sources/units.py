@@ -7,10 +7,10 @@ from functools import lru_cache
 # spellings: (unit, factor)
 _UNITS = {
     "m meter meters metre metres metro metros mts": ("m", 1.0),
-    "dm": ("m", 0.1),
+    "dm decimeter decimeters decimetre decimetres": ("m", 0.1),
     "cm centimeter centimeters centimetre centimetres centimetros": ("m", 0.01),
     "mm millimeter millimeters millimetre millimetres milimetros": ("m", 0.001),
-    "ft feet foot pies": ("m", 0.3048),
+    "ft feet foot pies pieds": ("m", 0.3048),
     "in inch inches": ("m", 0.0254),
     "s sec secs second seconds seg segundos": ("s", 1.0),
     "m/s ms-1 m/sec mps m/seg meters/second metres/second meterspersecond metrespersecond "
@@ -37,6 +37,20 @@ def _fold(text: str) -> str:
 def plain(name: str) -> str:
     """A name without case, accents, spaces or punctuation."""
     return re.sub(r"[\W_]", "", _fold(name))
+
+
+def vocabulary(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+def words_of(text: str) -> list[str]:
+    """The `plain` words of a phrase or of a name such as `WaveHeight_ft`."""
+    return re.findall(r"[^\W_]+", _fold(split_humps(text)))
+
+
+def split_humps(name: str) -> str:
+    """`WaveHeight` as `Wave Height`."""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
 
 
 def parse_units(text: str) -> tuple[str, float] | None:

@@ -129,6 +129,11 @@ def _survey(
             years.setdefault(int(year), []).append(field.path)
     check_period(np.concatenate(held), period, label)
     assert first is not None  # check_period has seen data in the period
+    if not has_sea and first.field.has_flags:
+        raise WaveAtlasError(
+            f"{label}: every value of {first.field.stored.name} at {first.locations} is missing "
+            "or flagged as bad by its provider. Use another period, or another instrument."
+        )
     if not has_sea:
         raise WaveAtlasError(
             f"{label}: {first.field.stored.name} has no values at {first.locations}: the region "

@@ -269,7 +269,7 @@ def test_a_footer_is_ignored_with_a_notice(read):
         assert_is_the_record(read(CLEAN + "Maximum,19.5\nExported by the agency\n"))
 
 
-def test_a_zip_holds_a_record_but_a_workbook_is_refused(tmp_path):
+def test_a_zip_holds_a_record_but_a_damaged_workbook_is_refused(tmp_path):
     with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
         archive.writestr("point.csv", CLEAN)
     assert_is_the_record(read_record(tmp_path / "a.zip"))

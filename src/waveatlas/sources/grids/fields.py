@@ -15,10 +15,10 @@ from waveatlas.sources.grids import provenance
 from waveatlas.sources.grids.decoding import Decoder
 from waveatlas.sources.grids.files import Unpacked, damaged
 from waveatlas.sources.grids.locations import Locations, find_locations
+from waveatlas.sources.grids.platforms import as_one_site, flagged
 from waveatlas.sources.grids.ragged import on_shared_times
 from waveatlas.sources.grids.times import decode_times, find_time
 from waveatlas.sources.quantities import Quantity
-from waveatlas.sources.records.netcdf import flagged
 
 BLOCK_VALUES = 7_000_000  # 28 MB decoded: small enough for the allocator to reuse its pages
 
@@ -36,6 +36,7 @@ class Field:
     decoder: Decoder
     attrs: dict[str, str]
     unpacked: Unpacked | None
+    has_flags: bool
 
     @classmethod
     def of(
@@ -52,9 +53,13 @@ class Field:
             raise WaveAtlasError(f"{path}: {name} holds no numbers. Check the file and `variable`.")
         time = find_time(dataset, name, path)
         time_dim = str(time.dims[0]) if time.ndim else None
+        times = decode_times(dataset, time, path)
+        has_flags = _has_flags(dataset, stored)
+        dataset = as_one_site(dataset, name, time, path)
+        stored = dataset[name]
         locations = find_locations(dataset, name, time_dim, path)
         decoder = Decoder.of(stored, quantity, path)
-        has_flags = locations.sites is not None and _has_flags(dataset, stored)
+        has_flags &= locations.sites is not None
         if has_flags and (bad := flagged(dataset, stored, time)).any():
             stored = stored.where(~bad)
         attrs = {
@@ -62,8 +67,9 @@ class Field:
             "synthetic": str(dataset.attrs.get("synthetic", stored.attrs.get("synthetic", ""))),
             "cell_methods": "time: mean" if provenance.describes_means(dataset, name) else "",
         }
-        times = decode_times(dataset, time, path)
-        return cls(path, stored, time_dim, times, locations, quantity, decoder, attrs, unpacked)
+        return cls(
+            path, stored, time_dim, times, locations, quantity, decoder, attrs, unpacked, has_flags
+        )
 
     @property
     def extra_dims(self) -> dict[str, int]:

@@ -18,7 +18,7 @@ def stencils(
 ) -> tuple[Locations, np.ndarray, np.ndarray]:
     """The part of `grid` to read, and the weights that take its rows and columns to the target.
 
-    They apply as `along_lat @ fields @ along_lon.T`.
+    `interpolate` applies them.
     A target may lie in the outer half of an edge cell, and then takes that cell's value.
     """
     if circles_globe(grid.lon):

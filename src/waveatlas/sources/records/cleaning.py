@@ -5,25 +5,31 @@ from collections import Counter
 import numpy as np
 
 from waveatlas.errors import WaveAtlasError
-from waveatlas.sources.records.numbers import is_all_nines
+from waveatlas.sources.quantities import WAVE_HEIGHT
+from waveatlas.sources.records.numbers import is_all_nines, undeclared_codes
 from waveatlas.sources.records.parts import Part
 from waveatlas.sources.units import parse_units
 
 _MOST_IMPOSSIBLE = 0.02  # a larger share of impossible values means wrong units
 _MOST_CONFLICTING = 0.1  # a larger share of clashing repeats means several records in one
+_SAME_SEA = 0.1  # by this share two reports of one sea may differ, as when a buoy sends twice
 _STORMIEST_MEDIAN = 7.0  # m; the Southern Ocean's median significant wave height is about 5 m
 
 
 def valid_values(part: Part, dropped: Counter[str]) -> tuple[np.ndarray, np.ndarray, str]:
     """The times, values and units of a part, converted and with the drops added to `dropped`."""
     units, factor = _conversion(part)
+    if factor != 1:
+        part.conversions.append(
+            f"converted {part.column!r} from {part.units} to {units} ({part.units_origin})"
+        )
     present = ~np.isnan(part.values) & ~np.isnat(part.time)
     time, written = part.time[present].astype("datetime64[ms]"), part.values[present]
     # Rounded, so that 170 cm is the very number that 1.70 m is.
     values = written if factor == 1 else np.round(written * factor, 10)
 
     has_limits = bool(part.quantity and part.quantity.limits)
-    codes = np.isinf(written) if has_limits else _undeclared_codes(written)
+    codes = np.isinf(written) | np.isin(written, [] if has_limits else undeclared_codes(written))
     zeros = (values == 0) & bool(part.quantity and part.quantity.zero_is_missing)
     beyond = np.zeros(len(values), dtype=bool)
     if part.quantity and part.quantity.limits:
@@ -35,6 +41,8 @@ def valid_values(part: Part, dropped: Counter[str]) -> tuple[np.ndarray, np.ndar
     dropped.update(zeros=int(zeros.sum()), impossible=int((codes | beyond).sum()))
     dropped.update(flagged=part.flagged)
     keep = ~(codes | zeros | beyond)
+    if part.quantity is None and units in ("", "m"):
+        _notice_unchecked_waves(part, values[keep])
     return time[keep], values[keep], units
 
 
@@ -53,19 +61,19 @@ def _conversion(part: Part) -> tuple[str, float]:
     if quantity.limits is None:
         return units, 1.0
     raise WaveAtlasError(
-        f"{part.source}: {units!r} is not a known unit of {quantity.long_name}. "
-        f"State the units with --units, such as --units '{quantity.units}'."
+        f"{part.source}: {units!r} is not a known unit of {quantity.long_name} "
+        f"({part.units_origin}). State the units with --units, such as --units '{quantity.units}'."
     )
 
 
-def _undeclared_codes(values: np.ndarray) -> np.ndarray:
-    """Where a number like -999 or 9999 lies three times farther out than all the rest."""
-    distinct = np.unique(values[np.isfinite(values)])
-    nines = [value for value in distinct[np.abs(distinct) >= 99] if is_all_nines(value)]
-    rest = np.setdiff1d(distinct, nines)
-    low, high = rest.min(initial=0), rest.max(initial=0)
-    codes = [value for value in nines if value < 3 * low or (rest.size and value > 3 * high)]
-    return np.isin(values, codes) | np.isinf(values)
+def _notice_unchecked_waves(part: Part, values: np.ndarray) -> None:
+    """An unknown column has no limits, but one that is like a sea with spikes in it may be one."""
+    high = WAVE_HEIGHT.limits[1] if WAVE_HEIGHT.limits else np.inf
+    if values.size and 0 < np.median(values) < _STORMIEST_MEDIAN and values.max() > high:
+        part.notices.append(
+            f"{part.source}: {part.column!r} is no known quantity, so its {values.max():g} is "
+            f"kept. If it is the wave height, give --variable 'wave_height={part.column}'."
+        )
 
 
 def _check_units(part: Part, values: np.ndarray, high: float, units: str) -> None:
@@ -88,7 +96,7 @@ def _check_units(part: Part, values: np.ndarray, high: float, units: str) -> Non
 
 
 def without_repeats(
-    source: str, time: np.ndarray, values: np.ndarray, dropped: Counter[str]
+    source: str, time: np.ndarray, values: np.ndarray, dropped: Counter[str], *, of_waves: bool
 ) -> tuple[np.ndarray, np.ndarray]:
     """Sort by time, and keep the largest of the values that share one.
 
@@ -100,10 +108,14 @@ def without_repeats(
     time, values = time[order], values[order]
     repeat = np.append(False, time[1:] == time[:-1])
     conflict = repeat & np.append(False, ~np.isclose(values[1:], values[:-1]))
-    if conflict.sum() > max(_MOST_CONFLICTING * len(time), 2):
-        when = time[conflict.argmax()].astype("datetime64[m]")
+    clash = conflict
+    if of_waves:
+        largest = values[~repeat][np.cumsum(~repeat) - 1]
+        clash = conflict & (values < (1 - _SAME_SEA) * largest)
+    if clash.sum() > max(_MOST_CONFLICTING * len(time), 2):
+        when = time[clash.argmax()].astype("datetime64[m]")
         raise WaveAtlasError(
-            f"{source}: {conflict.sum():,} rows repeat a time with another value, the first at "
+            f"{source}: {clash.sum():,} rows repeat a time with another value, the first at "
             f"{when}. Either several stations are mixed, so give one at a time, or part of the "
             "time was not recognised, so name its columns with --time-column."
         )

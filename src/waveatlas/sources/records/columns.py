@@ -2,12 +2,24 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from waveatlas.errors import WaveAtlasError, listing
-from waveatlas.sources.quantities import WAVE_HEIGHT, Quantity, find_quantity
-from waveatlas.sources.units import parse_units, plain
+from waveatlas.sources.quantities import MAXIMUM_WAVE_HEIGHT, WAVE_HEIGHT, Quantity, find_quantity
+from waveatlas.sources.units import parse_units, plain, vocabulary, words_of
 
 BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_LONGEST_HEADER = 200
+# Words beside a name of wave height that make it a part of the sea, or something else altogether.
+_PARTITIONS = vocabulary(
+    "swell sea wind windsea sw sw1 sw2 ww wsea partition part primary secondary ig infragravity "
+    "fondo viento min minimum mean avg average"
+)
+_NOT_A_HEIGHT = vocabulary(
+    "qc qf qa flag flags quality status dm source unit units err error bias std sd stdev rms rmse "
+    "var variance spread uncertainty anomaly anom diff difference change ratio trend count n num "
+    "dir direction period time date log squared percent pct rank threshold"
+)
 
 
 class NoSuchVariableError(WaveAtlasError):
@@ -15,27 +27,75 @@ class NoSuchVariableError(WaveAtlasError):
 
 
 def split_header(header: str) -> tuple[str, str | None]:
-    """The name and the units in headers such as `Hs (m)`, `Hs [cm]` or `hs_ft`."""
+    """The name and the units in headers such as `Hs (m)`, `Hs [cm]`, `hs_ft` or `HsFeet_1`."""
+    if len(header) > _LONGEST_HEADER:
+        return header, None
     notes = [note.strip() for note in BRACKETS.findall(header) if note.strip()]
+    notes = [re.sub(r"^(?:in|en) +", "", note) for note in notes]
     name = BRACKETS.sub(" ", header).strip()
     if stated := [note for note in notes if parse_units(note)]:
         return name, stated[-1]
-    suffix = re.fullmatch(r"(.+?)(?:\s+(?:in|en))?[\s_,/.-]+([^\s_,]+?)\.?", name)
-    if suffix and parse_units(suffix[2]) and not find_quantity(name):
-        return suffix[1], suffix[2]
+    if not find_quantity(name):
+        suffix = re.fullmatch(r"(.+?)(?:[\s_]+(?:in|en))?[\s_,/.-]+([^\s_,]+?)\.?", name)
+        if suffix and parse_units(suffix[2]):
+            return suffix[1], suffix[2]
+        if (words := _beside_wave_height(name)) is not None:
+            # A number that is not an index scales the values or qualifies the unit: Hs_x100.
+            odd = [word for word in words if re.fullmatch(r"x?10+|tenths|scaled", word)]
+            lengths = [word for word in words if word != "in" and WAVE_HEIGHT.factor(word)]
+            if odd or lengths:
+                return name, " ".join(lengths + odd)
     unknown = [note for note in notes if not find_quantity(note)]
     return name, unknown[-1] if unknown else None
 
 
 def quantity_of(header: str) -> Quantity | None:
     """The quantity that a column's header names, if it is a known one."""
-    return find_quantity(split_header(header)[0])
+    name = split_header(header)[0]
+    if known := find_quantity(name):
+        return known
+    words = _beside_wave_height(name)
+    if words is None or _NOT_A_HEIGHT.intersection(words):
+        return None
+    if "max" in words or "maximum" in words:
+        return replace(MAXIMUM_WAVE_HEIGHT, name=name, long_name=name)
+    if _PARTITIONS.intersection(words) - ({"sea"} if "total" in words else set()):
+        return replace(WAVE_HEIGHT, name=name, long_name=name)
+    return WAVE_HEIGHT
+
+
+def _beside_wave_height(name: str) -> list[str] | None:
+    """The other words of a name that has one of wave height's in it, as `Hs_Buoy` has."""
+    words = words_of(name) if len(name) <= _LONGEST_HEADER else []
+    for length in range(min(len(words), 8), 0, -1):
+        for start in range(len(words) - length + 1):
+            part = "".join(words[start : start + length])
+            if WAVE_HEIGHT.is_called(part) or part == "swellheight":
+                swell = ["swell"] if part == "swellheight" else []
+                return words[:start] + swell + words[start + length :]
+    return None
 
 
 def choose_variable(
     source: str, headers: Sequence[str], variable: str | None, standard_names: Sequence[str] = ()
+) -> tuple[int, Quantity | None]:
+    """Which of `headers` holds `variable`, and what it measures.
+
+    `variable` is a header, any name of a quantity, or both, as in `wave_height=H`.
+    """
+    label, equals, header = (variable or "").partition("=")
+    if equals and variable not in headers and (declared := find_quantity(label)):
+        return _find_column(source, headers, header.strip(), standard_names), declared
+    column = _find_column(source, headers, variable, standard_names)
+    by_standard_name = find_quantity(standard_names[column]) if standard_names else None
+    return column, find_quantity(headers[column]) or by_standard_name or quantity_of(
+        headers[column]
+    )
+
+
+def _find_column(
+    source: str, headers: Sequence[str], variable: str | None, standard_names: Sequence[str]
 ) -> int:
-    """Which of `headers` holds `variable`: a header itself, or any name of a quantity."""
     wanted = WAVE_HEIGHT if variable is None else find_quantity(variable)
     names = [split_header(header)[0] for header in headers]
     found = []
@@ -47,6 +107,8 @@ def choose_variable(
         )
     if wanted and not found:
         found = wanted.find(names, standard_names, asked_as=variable or "")
+    if wanted is WAVE_HEIGHT and not found:
+        found = [at for at, header in enumerate(headers) if quantity_of(header) is WAVE_HEIGHT]
     label = wanted.long_name if wanted else repr(variable)
     if not found:
         raise NoSuchVariableError(
@@ -55,6 +117,7 @@ def choose_variable(
         )
     if len(found) > 1:
         rivals = [headers[at] for at in sorted(found)]
-        remedy = "Choose one with --variable" if len(set(rivals)) > 1 else "Rename all but one"
-        raise WaveAtlasError(f"{source}: {listing(rivals)} could each be {label}. {remedy}.")
+        raise WaveAtlasError(
+            f"{source}: {listing(rivals)} could each be {label}. Choose one with --variable."
+        )
     return found[0]

@@ -4,6 +4,7 @@ import datetime as dt
 import re
 
 from waveatlas.sources.records.columns import BRACKETS
+from waveatlas.sources.records.zones import ZONE
 from waveatlas.sources.units import plain
 
 _MONTHS = (
@@ -31,22 +32,10 @@ _ROLES = {
     "second": "second ss sec segundo",
     "date": "date time datetime timestamp validtime fecha fechahora fechayhora data datahora datum "
     "zeit tiempo dateandtime dateheure yearmonth yyyymm yyyymmdd yyyymmddhh yyyymmddhhmm epoch "
-    "unixtime",
+    "epochtime unixtime unixtimestamp unixepoch posixtime",
 }
 _ROLE_OF = {name: role for role, names in _ROLES.items() for name in names.split()}
 
-# Abbreviations with one meaning only: CST, IST, BST and AST each have several.
-ZONE_HOURS = {"Z": 0, "UTC": 0, "GMT": 0, "UT": 0, "WET": 0, "WEST": 1, "CET": 1, "CEST": 2}
-ZONE_HOURS |= {"EET": 2, "EEST": 3, "EST": -5, "EDT": -4, "PST": -8, "PDT": -7, "HST": -10}
-ZONE_HOURS |= {"JST": 9, "AEST": 10, "AEDT": 11, "AWST": 8, "NZST": 12, "NZDT": 13}
-_OFFSET = r"[-+]\d\d?(?::?\d\d)?"
-_REGIONS = "Africa|America|Antarctica|Asia|Atlantic|Australia|Europe|Indian|Pacific|US"
-ZONE = re.compile(
-    rf"(?<![a-z])(?:(?:UTC|GMT) ?{_OFFSET}|(?:{_REGIONS})/[\w/-]+"
-    rf"|{'|'.join(name for name in ZONE_HOURS if len(name) > 2)}|local|LST|LDT|CST|IST|BST|AST)"
-    r"(?![a-z])",
-    re.IGNORECASE,
-)
 CLOCK = re.compile(
     r"(?P<hour>\d\d?)[:h](?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
     r"\s*(?:(?P<half>[ap])\.? ?m\.?)?\s*(?P<zone>\S.*)?",
@@ -54,10 +43,12 @@ CLOCK = re.compile(
 )
 _CLOCK_START = re.compile(r"(?:^|[\sT_,-])(?=\d\d?[:h]\d\d)")
 _BARE_CLOCK = re.compile(
-    r"(\d{8}|\d{1,4}[-/. ]\d\d?[-/. ]\d{1,4})[\sT_-]+(\d\d?)(\d\d)?(\d\d)?h?\s*(Z|[-+][\d:]+)?"
+    r"(\d{8}|\d{1,4}[-/. ]\d\d?[-/. ]\d{1,4})[\sT_-]+"
+    r"(\d\d?)\.?(\d\d)?\.?(\d\d)?h?\s*(Z|[-+][\d:]+|[AaPp][Mm])?"
 )
-_COMPACT = re.compile(r"((?:1[6-9]|2[0-2])\d{6})(\d\d)(\d\d)?(\d\d)?")
+_COMPACT = re.compile(r"((?:1[6-9]|2[0-2])\d{6})(?:\.(?=\d{6}))?(\d\d)(\d\d)?(\d\d)?")
 _NUMERIC_DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}|\d{4}[-/]\d\d?|\d\d?[-/]\d{4}")
+_LONGEST_DATE = 60
 _CENTURY_TURN = 40  # two-digit years from here on are of the 1900s: ERA5 begins in 1940
 
 
@@ -82,7 +73,7 @@ def split_stamp(cell: str) -> tuple[str, str]:
 
 def looks_like_date(cell: str) -> bool:
     """Whether a cell is plainly a date, unlike a bare number."""
-    if not 5 < len(cell) < 60:
+    if not 5 < len(cell) <= _LONGEST_DATE:
         return False
     date = split_stamp(cell)[0]
     if _NUMERIC_DATE.fullmatch(date):
@@ -97,6 +88,13 @@ def _date_tokens(text: str) -> tuple[list[str], list[str]]:
     return [word for word in words if word not in ornaments], re.findall(r"\d+", text)
 
 
+def lacks_year(text: str) -> bool:
+    """Whether a date could be a day and a month alone, as in `15-Jan` or `15/01`."""
+    words, numbers = _date_tokens(text)
+    parts = len(numbers) + any(map(month_number, words))
+    return parts == 2 and all(len(number) <= 2 and int(number) <= 31 for number in numbers)
+
+
 def full_year(year: int) -> int:
     return year if year > 99 else year + (1900 if year >= _CENTURY_TURN else 2000)
 
@@ -106,11 +104,13 @@ def parse_date(text: str, order: str) -> dt.date | None:
 
     A bare month or year means its first day.
     """
+    if len(text) > _LONGEST_DATE:
+        return None
     words, numbers = _date_tokens(text)
     months = [month for month in map(month_number, words) if month]
     if len(words) > (2 if months else 0):  # a month's name, and perhaps a weekday's
         return None
-    if not months and len(numbers) == 1 and len(text) in (4, 6, 8) and "16" <= text[:2] <= "22":
+    if text.isdecimal() and len(text) in (4, 6, 8) and "16" <= text[:2] <= "22":
         fields = {"y": text[:4], "m": text[4:6] or "1", "d": text[6:] or "1"}
     elif months and len(numbers) in (1, 2):
         year_first = len(numbers) == 1 or len(numbers[0]) == 4

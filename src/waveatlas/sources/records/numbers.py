@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -14,17 +14,8 @@ _MISSING_WORDS = re.compile(
     r"|s/d|sin datos?|<na>|\\n",
     re.IGNORECASE,
 )
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|[-+]?inf(inity)?", re.IGNORECASE)
+_NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?|[-+]?inf(inity)?", re.IGNORECASE)
 _NINES = re.compile(r"-?9{2,}(\.9*)?0*")
-_MENTIONS_MISSING = re.compile(
-    r"\bnull?[oa]?s?\b|missing|no.?data|fill.?value|ausen|sin dato|faltante|manquant|fehlwert",
-    re.IGNORECASE,
-)
-_DECLARES_MISSING = re.compile(
-    r"(?:null|nulo|no.?data|(?:null|fill|missing|no.?data).?(?:value|code))"
-    r"[\"']?\s*(?:[:=;,\t]|\bis\b|\bes\b)[\s\"';,]*([-+]?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)",
-    re.IGNORECASE,
-)
 
 
 def is_missing(cell: str) -> bool:
@@ -36,15 +27,16 @@ def is_all_nines(value: float) -> bool:
     return bool(_NINES.fullmatch(f"{value:.7g}"))
 
 
-def declared_missing(preamble: Iterable[str]) -> list[str]:
-    """The codes that a preamble declares, as in `Dato nulo representado por -9999.9`."""
-    codes = []
-    for line in preamble:
-        if _MENTIONS_MISSING.search(line):
-            codes += _DECLARES_MISSING.findall(line)
-            numbers = re.findall(r"(?<![\w.-])-?\d+(?:[.,]\d+)?(?![\d.,]*\s*%)", line)
-            codes += [text for text in numbers if is_all_nines(float(text.replace(",", ".")))]
-    return codes
+def undeclared_codes(values: np.ndarray, smallest: float = 99) -> list[float]:
+    """Numbers like -999 or 9999 that lie far beyond all the rest.
+
+    99 is a fair count of sunspots. A low value is the sooner doubted, since no maximum is lost.
+    """
+    distinct = np.unique(values[np.isfinite(values)])
+    nines = [value for value in distinct[np.abs(distinct) >= smallest] if is_all_nines(value)]
+    rest = np.setdiff1d(distinct, nines)
+    low, high = rest.min(initial=0), rest.max(initial=0)
+    return [value for value in nines if value < 1.5 * low or (rest.size and value > 3 * high)]
 
 
 def parse_numbers(

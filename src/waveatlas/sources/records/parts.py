@@ -21,6 +21,7 @@ class Options:
     decimal: str | None = None
     missing: tuple[str, ...] = ()
     encoding: str | None = None
+    sheet: str | None = None
 
     def __post_init__(self) -> None:
         if self.date_order not in (None, "dmy", "mdy", "ymd"):
@@ -39,12 +40,14 @@ class Part:
     units: str | None
     time: np.ndarray  # naive UTC
     values: np.ndarray  # NaN where missing
+    units_origin: str = ""  # where the units are stated
     flagged: int = 0
     holds_means: bool = False
     credit: str = ""
     synthetic: str = ""
     position: dict[str, float] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
+    conversions: list[str] = field(default_factory=list)  # each with the line that it rests on
 
 
 class NotARecordError(WaveAtlasError):

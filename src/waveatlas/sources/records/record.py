@@ -40,8 +40,9 @@ def read_record(
     decimal: str | None = None,
     missing: str | float | Sequence[str | float] = (),
     encoding: str | None = None,
+    sheet: str | None = None,
 ) -> xr.DataArray:
-    """Read one variable at one place from NDBC, NetCDF or delimited text files.
+    """Read one variable at one place from text, workbooks, Parquet or NetCDF.
 
     Only `paths` is needed for most files. Where a file is ambiguous, the error names the
     option that settles it.
@@ -49,6 +50,7 @@ def read_record(
     Args:
         paths: A file, a glob or a list of them, in any order.
         variable: A column, or a quantity such as "wind_speed". Wave height by default.
+            "wave_height=H" says what a column of an unknown name holds.
         units: The file's units, such as "cm", overriding any that it states.
         time_columns: A date and perhaps a clock time; or year, month, day, hour and minute.
         time_units: For times given as numbers, such as "days since 1950-01-01".
@@ -57,11 +59,13 @@ def read_record(
         decimal: "." or ",".
         missing: Further codes that stand for no data.
         encoding: The text encoding, such as "cp1251".
+        sheet: The sheet of a workbook.
 
     Returns:
         The valid values on `time` (UTC, sorted, unique), with heights in metres and speeds in
         m/s. The attributes `dropped_zeros`, `dropped_repeats`, `dropped_impossible` and
         `dropped_flagged` count what was left out. `units` is empty if it is not known.
+        `conversions`, if there were any, has a line for each, with the statement that it rests on.
     """
     codes = [missing] if isinstance(missing, str | int | float) else missing or ()
     options = Options(
@@ -76,6 +80,7 @@ def read_record(
         decimal=decimal,
         missing=tuple(map(str, codes)),
         encoding=encoding,
+        sheet=sheet,
     )
     files = find_record_files(paths)
     source = describe_files(files)
@@ -146,7 +151,18 @@ def _join(source: str, parts: list[Part]) -> tuple[xr.DataArray, Counter[str]]:
             f"{source}: the files give {first.column!r} in different units "
             f"({listing(sorted(set(units)))}). State the units in each file's header."
         )
-    time, value = without_repeats(source, np.concatenate(times), np.concatenate(values), dropped)
+    time, value = without_repeats(
+        source,
+        np.concatenate(times),
+        np.concatenate(values),
+        dropped,
+        of_waves=bool(first.quantity and first.quantity.zero_is_missing),
+    )
+    if not len(value) and dropped["flagged"]:
+        raise WaveAtlasError(
+            f"{source}: all {dropped['flagged']:,} values of {first.column!r} are flagged as bad "
+            "by their provider. Use another period, or another instrument."
+        )
     if not len(value):
         raise WaveAtlasError(
             f"{source}: {first.column!r} holds no valid value. "
@@ -164,6 +180,8 @@ def _join(source: str, parts: list[Part]) -> tuple[xr.DataArray, Counter[str]]:
     for key in ("credit", "synthetic"):
         if text := "\n".join(dict.fromkeys(filter(None, (getattr(part, key) for part in parts)))):
             attrs[key] = text
+    if conversions := _conversions(parts):
+        attrs["conversions"] = conversions
     if any(part.holds_means for part in parts):
         attrs["cell_methods"] = "time: mean"
     record = xr.DataArray(
@@ -177,6 +195,17 @@ def _join(source: str, parts: list[Part]) -> tuple[xr.DataArray, Counter[str]]:
         if any(abs(part.position.get(axis, at) - at) > 0.5 for axis, at in first.position.items()):
             part.notices.append(f"{part.source}: is not at the same place as {first.source}.")
     return record, dropped
+
+
+def _conversions(parts: list[Part]) -> str:
+    """A line for each conversion, which names its files if there are several."""
+    files: dict[str, list[Path]] = {}
+    for part in parts:
+        for conversion in dict.fromkeys(part.conversions):
+            files.setdefault(conversion, []).append(Path(Path(part.source).name))
+    if len(parts) == 1:
+        return "\n".join(files)
+    return "\n".join(f"{describe_files(names)}: {text}" for text, names in files.items())
 
 
 def _doubts(

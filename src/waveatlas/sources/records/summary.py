@@ -11,6 +11,7 @@ import xarray as xr
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
 from waveatlas.sampling import calendars
 from waveatlas.sampling.maxima import daily_maxima, monthly_maxima
+from waveatlas.sampling.shifts import warn_of_change
 from waveatlas.sources.indices import looks_like_index, read_index
 from waveatlas.sources.records.parts import NotARecordError
 from waveatlas.sources.records.record import DROPS, find_record_files, read_record
@@ -47,6 +48,8 @@ def _refuse_options(options: dict[str, Any], kind: str) -> None:
 
 
 def _describe_record(record: xr.DataArray) -> dict[str, Any]:
+    if record.attrs["units"] != "degree":  # directions have no mean
+        warn_of_change(record)
     return {
         "kind": "record",
         **_describe(record),
@@ -59,13 +62,16 @@ def _describe_record(record: xr.DataArray) -> dict[str, Any]:
 
 
 def _describe_grid(paths: Sequence[Path], variable: str | None) -> dict[str, Any]:
-    from waveatlas.sources.waves import open_waves
+    import dask  # slow to import, and of no use for a record
 
-    waves = open_waves(paths, variable=variable)
+    from waveatlas.sources.inspection import days_to_search, open_any
+
+    waves = open_any(paths, variable)
     places = [dimension for dimension in waves.dims if dimension != "time"]
-    found = xr.Dataset(
-        {"peak": waves.fillna(-np.inf).max(places), "counts": waves.count("time")}
-    ).compute()  # one pass over the files
+    found = xr.Dataset({"peak": waves.fillna(-np.inf).max(places), "counts": waves.count("time")})
+    found, days = dask.compute(found, days_to_search(waves))  # one pass over the files
+    if days is not None:
+        warn_of_change(days)
     peak = found["peak"].rename(waves.name).assign_attrs(waves.attrs)
     return {
         "kind": "grid",
@@ -113,6 +119,7 @@ def _describe(series: xr.DataArray) -> dict[str, Any]:
         ],
         "max": float(f"{series.values.max():.7g}"),
         "time_of_max": _stamp(times[series.values.argmax()]),
+        "conversions": series.attrs.get("conversions", "").splitlines(),
         **{key: series.attrs[key] for key in ("credit", "synthetic") if key in series.attrs},
     }
 
@@ -125,9 +132,9 @@ def _coverage(series: xr.DataArray, intervals: np.ndarray, step: int | None) -> 
         unit = step if step < 27 * _DAY else round(step / _MONTH) * _MONTH
         expected = 1 + round(intervals.sum() / unit)
         return {"coverage": round(min(1.0, series.size / expected), 4), "n_usable_months": None}
-    daily = daily_maxima(series)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", WaveAtlasWarning)  # about a fit that is not being made
+        daily = daily_maxima(series)
         usable = int(monthly_maxima(daily)["maximum"].count())
     days = daily["coverage"].values
     whole_days = days[1:-1] if days.size > 2 else days

@@ -2,24 +2,50 @@
 
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property
 from operator import itemgetter
 
 from waveatlas.errors import WaveAtlasError
+from waveatlas.sources import limits
 from waveatlas.sources.records.dates import looks_like_date
-from waveatlas.sources.units import plain
 
 SPACES = " "
+# Between spaces, one cell may have spaces in it: a clock time and its AM, or a date and both.
+JOINS = (
+    None,
+    re.compile(r"(?<!\S)\d\d?:\d\d\S{0,12} [AaPp]\.?[Mm]\.?(?!\S)"),
+    re.compile(r"(?<!\S)\d[\w/.-]{5,10} +\d\d?:\d\d\S{0,20}(?: [AaPp]\.?[Mm]\.?(?!\S))?"),
+)
 _COMMENT = ("#", "%", "//", "!")
 _SPREADSHEET_ERROR = re.compile(r"#+(N/A|VALUE!|REF!|##)[,;\t]")
 _RULE = re.compile(r"[-=_*+|,;:\"'\s]*")
 _VALUE = re.compile(r"['=\"]*[-+]?[.,]?\d[\d\s.,:/+TZeE-]*\"?")
 _SPACED_CELL = re.compile(r'"([^"]*)"|(\S+)')
 _TOUCHING = re.compile(r"-(?<=\d-)(?=\d+\.\d)")  # fixed-width numbers, as in -0.71-99.90
-_DATE_AND_CLOCK = re.compile(r"(\d[\w/.-]{5,10}) +(\d\d?:\d\d\S*(?: [AaPp][Mm]\b)?)")
-_MOST_FOOTER_LINES = 20
+_FIXED_CELL = re.compile(r"\S+?(?=\s|$|(?<=\d)-\d{1,9}\.\d)")
+
+Span = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Remark:
+    """A line that is not a row: a title, a legend, a comment or a footnote."""
+
+    line: int
+    text: str
+    among_rows: bool = False
+    sheet: str = ""  # if it stands on another sheet than the table
+
+    def sentences(self) -> list[str]:
+        text = self.text.lstrip('#%!/* \t"').rstrip(' ,;\t"')
+        return [part[: limits.MAX_SENTENCE] for part in re.split(r"(?<=\w{3})\. +(?=[A-Z])", text)]
+
+    def __str__(self) -> str:
+        text = " ".join(self.text.split())
+        place = f"sheet {self.sheet}, line" if self.sheet else "line"
+        return f"{place} {self.line}: {text if len(text) <= 80 else text[:79] + '…'!r}"
 
 
 @dataclass
@@ -28,13 +54,22 @@ class Table:
     lines: list[str]
     separator: str
     headers: list[str]
-    start: int  # index of the first line below the header and its units
-    preamble: list[str]
+    header_line: int  # counted from 1, as in messages; 0 if there is none
     units: list[str]  # from a line under the header; empty strings if there is none
+    units_line: int
+    start: int  # the rows are lines[start:end]
+    end: int
     sample: list[list[str]]  # some rows, padded to the header's width
     key: int  # a column that holds a number or a date in every row
-    joins_clock: bool = False  # a space-separated date and clock time share one header
+    join: re.Pattern[str] | None = None  # one of JOINS
+    spans: list[Span] = field(default_factory=list)  # of the columns, if their width is fixed
+    notes: list[Remark] = field(default_factory=list)  # from a workbook's sheets of notes
     notices: list[str] = field(default_factory=list)
+    conversions: list[str] = field(default_factory=list)
+
+    @property
+    def preamble(self) -> list[str]:
+        return self.lines[: self.start]
 
     def sampled(self, column: int) -> list[str]:
         return [row[column] for row in self.sample if row[column]]
@@ -43,32 +78,68 @@ class Table:
         named = [column for column, header in enumerate(self.headers) if header]
         return [column for column in named if any(map(is_value, self.sampled(column)))]
 
-    def distinct(self, names: Sequence[str]) -> list[str]:
-        """The different texts in the first column that has one of these `plain` names, if any."""
-        found = [column for column, header in enumerate(self.headers) if plain(header) in names]
-        cells = self.read(found[:1], ragged=True)[0].cells if found else []
-        return sorted({cell.strip() for cell in cells} - {""})
+    def distinct(self, column: int) -> list[str]:
+        """The different texts in a column."""
+        return sorted({cell.strip() for cell in self.read([column], ragged=True)[0].cells} - {""})
+
+    @cached_property
+    def remarks(self) -> list[Remark]:
+        """The different lines above, among and below the rows, but for the header and its units."""
+        found: dict[str, Remark] = {}
+        for number, line in enumerate(self.lines[self.start :], self.start + 1):
+            among_rows = number <= self.end
+            if among_rows and (line[:1].isdigit() or not is_comment(line)):
+                continue
+            if line not in self._preamble and not is_blank(line):
+                found.setdefault(line, Remark(number, line, among_rows))
+        remarks, size = [], 0
+        for remark in (*self.notes, *self._above(), *found.values()):
+            size += len(remark.text)
+            if size > limits.MAX_REMARKS or len(remark.text) > limits.MAX_SENTENCE:
+                self.notices.append(
+                    f"{self.source}: its comments are too long to be read in full. If they give "
+                    "units, a time zone or a code for no data, give those as options."
+                )
+            if size <= limits.MAX_REMARKS:
+                remarks.append(remark)
+        return remarks
+
+    def _above(self) -> Iterator[Remark]:
+        """The preamble. A line of keys over a line of values becomes `key: value` remarks."""
+        lines = {
+            number: line
+            for number, line in enumerate(self.preamble, 1)
+            if number not in (self.header_line, self.units_line) and not is_blank(line)
+        }
+        paired = 0
+        for number, line in lines.items():
+            keys, values = (
+                [cell.strip() for cell in split_row(text.rstrip(",;\t"), self.separator)]
+                for text in (line, lines.get(number + 1, ""))
+            )
+            is_pair = self.separator != SPACES and len(keys) == len(values) > 2 and all(keys)
+            if is_pair and not any(map(is_value, keys)) and any(map(is_value, values)):
+                paired = number + 1
+                yield from (Remark(paired, f"{k}: {v}") for k, v in zip(keys, values, strict=True))
+            elif number != paired:
+                yield Remark(number, line)
+
+    @cached_property
+    def _preamble(self) -> set[str]:
+        return set(self.preamble)
 
     def read(self, wanted: Sequence[int], *, ragged: bool = False) -> list["Column"]:
         """The wanted columns of every row. With `ragged`, any row may stop short."""
-        split = partial(split_row, separator=self.separator, joins_clock=self.joins_clock)
         width, pick = len(self.headers), itemgetter(self.key, *wanted)
-        exact = self.separator == SPACES and not ragged
         numbers, rows = [], []
-        end = self._end()
-        for number, line in enumerate(self.lines[self.start : end], self.start + 1):
-            cells = split(line)
-            if len(cells) != width or not cells[self.key][:1].isdigit():
-                if self._is_filler(line):
+        for number, line in enumerate(self.lines[self.start : self.end], self.start + 1):
+            cells = split_row(line, self.separator, self.join)
+            if len(cells) != width or not cells[self.key][:1].isdigit() or line[0] in "#%!/":
+                # The preamble and the header come again where files were joined.
+                if is_blank(line) or is_comment(line) or line in self._preamble:
                     continue
-                if len(cells) < width and number == len(self.lines) and self.separator == SPACES:
-                    self.notices.append(
-                        f"{self.source}: ignored the last line, which is cut short."
-                    )
+                if not (cells := self._mend(number, cells, ragged)):
                     continue
-                if any(cell.strip() for cell in cells[width:]) or (exact and len(cells) < width):
-                    raise self._width_error(number, len(cells))
-                cells += [""] * (width - len(cells))
             numbers.append(number)
             rows.append(pick(cells))
         return [
@@ -76,29 +147,20 @@ class Table:
             for place, column in enumerate(wanted, 1)
         ]
 
-    def _is_filler(self, line: str) -> bool:
-        """Blank lines, rules, comments, and the header again where files were joined."""
-        return is_blank(line) or is_comment(line) or line in self.preamble
-
-    def _end(self) -> int:
-        """Where the rows stop and a footer of totals or remarks begins."""
-        footer: list[int] = []
-        for end in range(len(self.lines), self.start, -1):
-            line = self.lines[end - 1]
-            cells = split_row(line, self.separator, self.joins_clock)
-            if len(cells) > self.key and is_value(cells[self.key].strip()):
-                break
-            if not self._is_filler(line):
-                footer.append(end)
-            if len(footer) > _MOST_FOOTER_LINES:
-                return len(self.lines)
-        if not footer:
-            return len(self.lines)
-        self.notices.append(
-            f"{self.source}: ignored the text below the table, from line {footer[-1]} "
-            f"({self.lines[footer[-1] - 1][:40]!r})."
-        )
-        return footer[-1] - 1
+    def _mend(self, number: int, cells: list[str], ragged: bool) -> list[str]:
+        """A row of the header's width, or none if it is to be left out."""
+        width = len(self.headers)
+        if any(cell.strip() for cell in cells[width:]):
+            raise self._width_error(number, len(cells))
+        if self.separator == SPACES and len(cells) < width:
+            if placed := place_cells(self.lines[number - 1], self.spans):
+                return placed
+            if number == len(self.lines):
+                self.notices.append(f"{self.source}: ignored the last line, which is cut short.")
+                return []
+            if not ragged:
+                raise self._width_error(number, len(cells))
+        return cells + [""] * (width - len(cells))
 
     def _width_error(self, number: int, count: int) -> WaveAtlasError:
         remedy = "Mend that line"
@@ -143,7 +205,7 @@ def is_value(cell: str) -> bool:
     return bool(_VALUE.fullmatch(cell)) or looks_like_date(cell)
 
 
-def split_row(line: str, separator: str, joins_clock: bool = False) -> list[str]:
+def split_row(line: str, separator: str, join: re.Pattern[str] | None = None) -> list[str]:
     if separator != SPACES:
         if '"' not in line:
             return line.split(separator)
@@ -153,8 +215,27 @@ def split_row(line: str, separator: str, joins_clock: bool = False) -> list[str]
             return [line]
     if "-" in line:
         line = _TOUCHING.sub(" -", line)
-    if joins_clock:
-        line = _DATE_AND_CLOCK.sub(r'"\1 \2"', line, count=1)
+    if join:
+        line = join.sub(r'"\g<0>"', line, count=1)
     if '"' not in line:
         return line.split()
     return [quoted or bare for quoted, bare in _SPACED_CELL.findall(line)]
+
+
+def spans_of(line: str) -> list[Span]:
+    """Where each cell of a row between spaces starts and ends."""
+    return [cell.span() for cell in _FIXED_CELL.finditer(line)]
+
+
+def place_cells(line: str, columns: list[Span]) -> list[str] | None:
+    """The cells of a fixed-width row with blanks in it, or None unless each fits one column."""
+    cells = [""] * len(columns)
+    for start, end in spans_of(line):
+        under = [at for at, (left, right) in enumerate(columns) if start < right and end > left]
+        if len(under) != 1 or cells[under[0]]:
+            return None
+        left, right = columns[under[0]]
+        if end != right and (start != left or end == len(line) < right):  # or it may be cut short
+            return None
+        cells[under[0]] = line[start:end]
+    return cells

@@ -19,7 +19,6 @@ _LIKELY_LETTERS = re.compile("[áéíóúñãõçèêôäöü°º]", re.IGNORECA
 _CONTROL = re.compile("[\0-\x08\x0e-\x19]")
 _QUOTED_CELL = re.compile(r'(?<![^,;\t|\n])"(?:[^"]|""){0,1000}"(?![^,;\t|\n])')
 _MOST_LINES_IN_A_ROW = 8
-_EXCEL_97_MAGIC = b"\xd0\xcf\x11\xe0"
 _SUBSTITUTES = {
     "\r\n": "\n",
     "\r": "\n",
@@ -37,22 +36,16 @@ def read_texts(path: Path, encoding: str | None) -> Iterator[tuple[str, list[str
     """The name and the lines of a plain or gzipped file, or of each file in a ZIP."""
     with path.open("rb") as file:
         magic = file.read(4)
-    if magic == _EXCEL_97_MAGIC:
-        raise _spreadsheet_error(path)
     if magic != limits.ZIP_MAGIC:
         yield str(path), _lines(str(path), limits.read_bytes(path), encoding)
         return
     with limits.open_zip(path, limit=limits.MAX_TEXT_BYTES) as archive:
-        if {"[Content_Types].xml", "content.xml"} & set(archive.namelist()):
-            raise _spreadsheet_error(path)
         for member in archive.infolist():
             if not member.is_dir() and not PurePosixPath(member.filename).name.startswith("."):
                 source = f"{path}/{member.filename}"
+                with archive.open(member) as stream:
+                    limits.measure_text(source, stream)
                 yield source, _lines(source, archive.read(member), encoding)
-
-
-def _spreadsheet_error(path: Path) -> WaveAtlasError:
-    return WaveAtlasError(f"{path}: is a spreadsheet workbook. Save the sheet as CSV.")
 
 
 def _lines(source: str, content: bytes, encoding: str | None) -> list[str]:
@@ -62,19 +55,16 @@ def _lines(source: str, content: bytes, encoding: str | None) -> list[str]:
         text = text.replace(old, new)
     if is_binary:
         raise WaveAtlasError(
-            f"{source}: is not a text, NetCDF or GRIB file. Export it as CSV or NetCDF, "
-            "or give --encoding if it is text."
+            f"{source}: is not a text, workbook, Parquet, NetCDF or GRIB file. Export it as CSV "
+            "or NetCDF, or give --encoding if it is text."
         )
     if re.match(r"\s*<(!doctype|html|\?xml)", text, re.IGNORECASE):
         raise WaveAtlasError(
             f"{source}: is a web page, not data, as a failed download leaves. Download it again."
         )
-    if text.count("\n") > limits.MAX_RECORD_LENGTH:
-        raise WaveAtlasError(
-            f"{source}: has more than the limit of {limits.MAX_RECORD_LENGTH:,} lines. "
-            "Check that it is the right file, or split it into several."
-        )
     lines = text.split("\n")
+    if max(map(len, lines)) > limits.MAX_LINE:
+        raise limits.long_line(source, 1 + lines.index(max(lines, key=len)))
     if '"' not in text:
         return lines
     # A spreadsheet that took each row for one cell saves it within quotes.

@@ -3,137 +3,170 @@
 import datetime as dt
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from waveatlas.errors import WaveAtlasError, listing
-from waveatlas.sources.records import dates, zones
+from waveatlas.errors import WaveAtlasError
+from waveatlas.sampling import calendars
+from waveatlas.sources.records import dates
 from waveatlas.sources.records.numbers import is_missing, parse_numbers
 from waveatlas.sources.records.parts import Options
-from waveatlas.sources.records.table import Column, Table
+from waveatlas.sources.records.statements.subjects import Statement
+from waveatlas.sources.records.statements.zones import OTHER_TIMES, find_offsets
+from waveatlas.sources.records.table import Column, Remark, Table
+from waveatlas.sources.records.zones import parse_zone
 from waveatlas.sources.units import plain
 
-_CALENDAR = ("year", "month", "day", "hour", "minute", "second")
 _SECONDS = {"day": 86400, "hour": 3600, "minute": 60, "second": 1, "millisecond": 0.001}
 _SINCE = re.compile(rf"\b({'|'.join(_SECONDS)})s? since ([^)\]]+)", re.IGNORECASE)
 _ORDER_HINTS = {"dmy": r"dd.mm.[ya]{2}", "mdy": r"mm.dd.[ya]{2}", "ymd": r"[ya]{2}.mm.dd"}
+_UNIX = re.compile("epoch|unix|posix", re.IGNORECASE)
 _YEARS = (1600, 2299)
 
 
-def find_time_columns(table: Table, options: Options) -> dict[str, int]:
-    """The columns that hold the time, by role: "date" and "clock", or "year", "month" and so on."""
-    if options.time_columns:
-        return _named_time_columns(table, options.time_columns)
-    found: dict[str, list[int]] = {}
-    for column, header in enumerate(table.headers):
-        role = _role_by_content(table, column) or dates.time_role(header)
-        if role == "month" and "month" in found and "hour" in found:
-            role = "minute"  # YY MM DD hh mm
-        if role == "minute" and "hour" not in found:
-            continue  # more likely a minimum
-        if role and table.sampled(column):
-            found.setdefault(role, []).append(column)
-    if "stamp" in found:
-        found = {"date": found["stamp"]}
-    elif "year" in found and "month" in found and "day" in found:
-        if len(found.get("date", [])) == 1 and plain(table.headers[found["date"][0]]) == "time":
-            found.setdefault("hour", found["date"])
-        found.pop("date", None)
-    elif "date" in found:
-        found = {role: found[role] for role in ("date", "clock", *_CALENDAR[3:]) if role in found}
-        if [plain(table.headers[column]) for column in found["date"][1:]] == ["time"]:
-            found["hour"] = [found["date"].pop()]
-    if "date" not in found and "year" not in found:
-        raise WaveAtlasError(
-            f"{table.source}: found no date or year among {listing(table.headers)}. "
-            "Add the time to the file, or name its columns with --time-column."
-        )
-    for columns in found.values():
-        if len(columns) > 1:
-            raise WaveAtlasError(
-                f"{table.source}: {listing([table.headers[column] for column in columns])} could "
-                "each give the time. Choose with --time-column."
-            )
-    return {role: columns[0] for role, columns in found.items()}
-
-
-def _role_by_content(table: Table, column: int) -> str | None:
-    cells = table.sampled(column)
-    if 2 * sum(map(dates.looks_like_date, cells)) > len(cells):
-        return "stamp" if any(dates.split_stamp(cell)[1] for cell in cells) else "date"
-    return (
-        "clock" if 2 * sum(bool(dates.parse_clock(cell)) for cell in cells) > len(cells) else None
-    )
-
-
-def _named_time_columns(table: Table, names: Sequence[str]) -> dict[str, int]:
-    """Columns in the order given: a date and perhaps a clock time, or year, month, day, ..."""
-    columns = []
-    for name in names:
-        matches = [at for at, header in enumerate(table.headers) if header == name] or [
-            at for at, header in enumerate(table.headers) if plain(header) == plain(name)
-        ]
-        if not matches:
-            raise WaveAtlasError(
-                f"{table.source}: has no column {name!r} for --time-column. "
-                f"It holds {listing(table.headers)}."
-            )
-        columns.append(matches[0])
-    first = table.sampled(columns[0])
-    by_parts = len(columns) > 1 and all(len(cell) <= 4 for cell in first)
-    roles = _CALENDAR if by_parts else ("date", *_CALENDAR[3:])
-    if len(columns) > len(roles):
-        raise WaveAtlasError(f"--time-column: {listing(names)} are too many for one time.")
-    found = {}
-    for role, column in zip(roles, columns, strict=False):
-        if _role_by_content(table, column) == "clock":
-            role = "clock"
-        elif role == "month" and dates.time_role(table.headers[column]) == "day_of_year":
-            role = "day_of_year"
-        found[role] = column
-    return found
-
-
 def parse_times(
-    table: Table, columns: dict[str, Column], options: Options, *, monthly: bool = False
+    table: Table,
+    places: dict[str, int],
+    cells: Sequence[Column],
+    options: Options,
+    *,
+    monthly: bool = False,
 ) -> np.ndarray:
-    """Naive UTC times, NaT where the cells are blank.
+    """Naive UTC times, NaT where the cells are blank. `cells` are those of the columns `places`.
 
     With `monthly`, the rows are known to be a month apart, and are in no time zone.
     """
-    labels = " ".join(
-        f"{column.header} {table.units[table.headers.index(column.header)]}"
-        for column in columns.values()
-    )
+    columns = dict(zip(places, cells, strict=True))
+    labels = " ".join(f"{table.headers[at]} {table.units[at]}" for at in places.values())
     clocks = columns.get("clock")
+    counted = _count_of_time(table, columns, labels, options) if "date" in columns else None
     if "date" not in columns:
         seconds = _calendar_seconds(columns)
-    elif since := _SINCE.search(options.time_units or labels):
-        seconds = _elapsed_seconds(columns["date"], since, options)
-    elif options.time_units:
+    elif counted:
+        seconds = _elapsed_seconds(columns["date"], counted, options)
+    else:
+        days, stamps = _split_stamps(columns["date"])
+        days = _with_year(days, columns.get("year"), options.date_order)
+        seconds = _date_seconds(days, options.date_order, _order_hints(table, labels), monthly)
+        clocks = clocks or stamps
+    if clocks and not any(clocks.cells):
+        clocks = None
+    of_day, offsets = _time_of_day(table, columns, clocks, len(np.unique(seconds)))
+    seconds = seconds + of_day
+    if monthly or np.isnan(seconds).all():
+        return _as_times(seconds)
+
+    stated = None
+    if clocks and np.nan_to_num(offsets).any():
+        row = int(np.nan_to_num(offsets).astype(bool).argmax())
+        origin = Remark(clocks.line_numbers[row], clocks.cells[row])
+        stated = Statement("the offset after each time", str(origin))
+    if (bare := np.isnan(offsets) & ~np.isnan(seconds)).any():
+        is_unix = counted and not options.time_units and _UNIX.search(labels)
+        in_utc = is_unix or (counted and pd.Timestamp(counted[2]).tzinfo)
+        zone = "UTC" if in_utc else options.timezone
+        in_zone, said = find_offsets(table, list(places.values()), seconds, zone)
+        if stated and not said and (bare & (of_day != 0)).any():
+            raise WaveAtlasError(
+                f"{table.source}, line {cells[0].line_numbers[bare.argmax()]}: has no offset from "
+                "UTC, though other times have. Give the zone of such times with --timezone."
+            )
+        offsets, stated = np.where(bare, in_zone, offsets), said or stated
+    if not stated or not np.nan_to_num(offsets).any():
+        return _as_times(seconds)
+    local, utc = _as_times(seconds), _as_times(seconds - offsets)
+    has_clock = counted or clocks or "hour" in columns
+    if not has_clock or calendars.labels_months(local, utc):
+        table.conversions.append(
+            f"kept the local dates, which label whole days or months ({stated.origin})"
+        )
+        return local
+    table.conversions.append(f"shifted the times to UTC from {stated.value} ({stated.origin})")
+    return utc
+
+
+def _as_times(seconds: np.ndarray) -> np.ndarray:
+    return np.round(seconds * 1000).astype("datetime64[ms]")
+
+
+def _count_of_time(
+    table: Table, columns: dict[str, Column], labels: str, options: Options
+) -> re.Match[str] | None:
+    """The `days since 1950-01-01` of times that are numbers."""
+    if since := _SINCE.search(options.time_units or labels):
+        return since
+    if options.time_units:
         raise WaveAtlasError(
             f"--time-units: {options.time_units!r} is not of the form 'days since 1950-01-01'."
         )
-    else:
-        days, stamps = _split_stamps(columns["date"])
-        hints = " ".join([labels, *table.preamble])
-        seconds = _date_seconds(days, options.date_order, hints, monthly)
-        clocks = clocks or stamps
-    for role in _CALENDAR[3:]:
-        if role in columns and not (clocks and any(clocks.cells)):
-            seconds = seconds + _clock_part_seconds(columns[role], role)
-    offsets = np.full(len(seconds), np.nan)
+    column = columns["date"]
+    first = next((cell.strip() for cell in column.cells if not is_missing(cell)), "")
+    if not (_UNIX.search(labels) and (digits := re.fullmatch(r"-?(\d+)(\.\d*)?", first))):
+        return None
+    units = f"{'milli' if len(digits[1]) > 10 else ''}seconds since 1970-01-01"
+    origin = Remark(table.header_line, column.header)
+    table.conversions.append(f"read the times as {units} ({origin})")
+    return _SINCE.search(units)
+
+
+def _with_year(days: Column, years: Column | None, order: str | None) -> Column:
+    """Complete dates such as `15-Jan` from the column of years."""
+    if years:
+        numbers = _years(years)
+        return replace(
+            days,
+            cells=[
+                "" if np.isnan(year) or is_missing(day) else f"{day.strip()} {year:.0f}"
+                for day, year in zip(days.cells, numbers, strict=True)
+            ],
+        )
+    texts = (text for text in days.cells if not is_missing(text))
+    day_first = (text.strip()[0].isdigit() and dates.lacks_year(text) for text in texts)
+    if order != "ymd" and any(days.cells) and all(day_first):
+        raise days.error(
+            next(filter(None, days.cells)),
+            "has no year. Add a column `year`; or, if the number is one, give --date-order ymd.",
+        )
+    return days
+
+
+def _order_hints(table: Table, labels: str) -> list[str]:
+    """The orders of day and month that the header spells out, or else a remark on the dates."""
+    remarks = [
+        remark.text
+        for remark in table.remarks
+        if not OTHER_TIMES.search(remark.text) and not re.search(r"\d{4}", remark.text)
+    ]
+    for text in (labels, " ".join(remarks)):
+        if hinted := [name for name, hint in _ORDER_HINTS.items() if re.search(hint, text, re.I)]:
+            return hinted
+    return []
+
+
+def _time_of_day(
+    table: Table, columns: dict[str, Column], clocks: Column | None, days: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Seconds since midnight, and seconds ahead of UTC where the clock times state them."""
+    rows = len(next(iter(columns.values())).cells)
+    seconds, offsets = np.zeros(rows), np.full(rows, np.nan)
     if clocks:
-        seconds = seconds + _each(clocks, lambda cell: _clock(clocks, cell)[0])
+        seconds = _each(clocks, lambda cell: _clock(clocks, cell)[0])
         offsets = _each(clocks, lambda cell: _clock(clocks, cell)[1])
-    if not monthly:
-        local = np.isnan(offsets)
-        if local.any():
-            zone = zones.find_zone(table, labels, options.timezone)
-            offsets[local] = zones.offsets_from_utc(table.source, seconds[local], zone)
-        seconds = seconds - offsets
-    return np.round(seconds * 1000).astype("datetime64[ms]")
+    else:
+        if "hour" in columns:
+            seconds = _hour_seconds(table, columns["hour"], days)
+        for role in ("minute", "second"):
+            if role in columns:
+                values = parse_numbers(columns[role])
+                _refuse(columns[role], (values < 0) | (values > 60), f"is no {role}")
+                seconds = seconds + _SECONDS[role] * values
+    if half := columns.get("half"):
+        noon = _each(half, lambda cell: {"am": 0, "pm": 43200}.get(plain(cell), np.nan))
+        _refuse(half, seconds >= 13 * 3600, "follows an hour beyond 12")
+        seconds = seconds % 43200 + noon
+    return seconds, offsets
 
 
 def _each(column: Column, parse: Callable[[str], float]) -> np.ndarray:
@@ -160,9 +193,10 @@ def _epoch_seconds(date: dt.date) -> float:
     return 86400.0 * (date - dt.date(1970, 1, 1)).days
 
 
-def _date_seconds(column: Column, order: str | None, hints: str, monthly: bool) -> np.ndarray:
+def _date_seconds(
+    column: Column, order: str | None, hinted: list[str], monthly: bool
+) -> np.ndarray:
     texts = [text for text in dict.fromkeys(column.cells) if not is_missing(text)]
-    hinted = [name for name, hint in _ORDER_HINTS.items() if re.search(hint, hints, re.I)]
     orders = [order] if order else hinted if len(hinted) == 1 else list(_ORDER_HINTS)
     if all(text[:4].isdigit() for text in texts):
         orders = orders[:1]
@@ -206,7 +240,7 @@ def _clock(column: Column, cell: str) -> tuple[float, float]:
         raise column.error(cell, "is not a time of day. Write it as 23:59 or 23:59:00.")
     if not clock[1]:
         return clock[0], np.nan
-    zone = zones.parse_zone(clock[1])
+    zone = parse_zone(clock[1])
     offset = zone.utcoffset(None) if zone else None
     if offset is None:
         raise column.error(
@@ -228,11 +262,15 @@ def _refuse(column: Column, wrong: np.ndarray, complaint: str) -> None:
         raise only.error(only.cells[0], f"{complaint}. Mend that line, or check --time-column.")
 
 
-def _calendar_seconds(columns: dict[str, Column]) -> np.ndarray:
-    year = _whole_numbers(columns["year"], "a year", 0, _YEARS[1])
-    _refuse(columns["year"], (year > 99) & (year < _YEARS[0]), "is not a year")
+def _years(column: Column) -> np.ndarray:
+    year = _whole_numbers(column, "a year", 0, _YEARS[1])
+    _refuse(column, (year > 99) & (year < _YEARS[0]), "is not a year")
     years, places = np.unique(year, return_inverse=True)
-    year = np.array([np.nan if np.isnan(at) else dates.full_year(int(at)) for at in years])[places]
+    return np.array([np.nan if np.isnan(at) else dates.full_year(int(at)) for at in years])[places]
+
+
+def _calendar_seconds(columns: dict[str, Column]) -> np.ndarray:
+    year = _years(columns["year"])
     by_month = "month" in columns and ("day" in columns or "day_of_year" not in columns)
     month = np.ones(len(year))
     if by_month:
@@ -250,20 +288,36 @@ def _calendar_seconds(columns: dict[str, Column]) -> np.ndarray:
     return (day - np.datetime64("1970-01-01")) / np.timedelta64(1, "s")
 
 
-def _clock_part_seconds(column: Column, role: str) -> np.ndarray:
+def _hour_seconds(table: Table, column: Column, days: int) -> np.ndarray:
+    """A time of day that is one number: 6, 6.5, 0630, 063000, 06.30 or a fraction of the day."""
     values = parse_numbers(column)
-    if role == "hour" and (values >= 100).any() and not (values[values < 100] % 5).any():
-        hours, minutes = np.divmod(values, 100)  # written as 0630
-        _refuse(column, (values < 0) | (values > 2400) | (minutes > 59), "is not a time of day")
-        return 3600 * hours + 60 * minutes
-    _refuse(column, (values < 0) | (values > (24 if role == "hour" else 60)), f"is no {role}")
-    return _SECONDS[role] * values
+    known = values[~np.isnan(values)]
+    _refuse(column, (values < 0) | (values > 240000), "is not a time of day")
+    origin = Remark(table.header_line, column.header)
+    fractions = set(np.round(known % 1, 6)) - {0}
+    if fractions and known.max() <= 1 and (days > 1 or dates.time_role(column.header) != "hour"):
+        table.conversions.append(f"read the time of day as a fraction of the day ({origin})")
+        return np.round(86400 * values)
+    cells = [cell.strip() for cell in set(column.cells) if not is_missing(cell)]
+    if fractions - {0.25, 0.5} and all(re.fullmatch(r"\d\d?[.,][0-5]\d", cell) for cell in cells):
+        table.conversions.append(f"read the time of day as hours.minutes ({origin})")
+        digits = np.round(values * 100) * 100
+    elif (known > 2400).any() and any(len(cell) == 6 for cell in cells):
+        digits = values
+    elif (known >= 100).any() and not (known[known < 100] % 5).any():
+        digits = values * 100
+    else:
+        _refuse(column, values > 24, "is no hour")
+        return 3600 * values
+    hours, minutes, seconds = digits // 10000, digits // 100 % 100, digits % 100
+    _refuse(column, (digits > 240000) | (minutes > 59) | (seconds > 59), "is not a time of day")
+    return 3600 * hours + 60 * minutes + seconds
 
 
 def _elapsed_seconds(column: Column, since: re.Match[str], options: Options) -> np.ndarray:
     try:
         origin = pd.Timestamp(since[2]).timestamp()
-    except ValueError as error:
+    except (ValueError, OverflowError) as error:
         raise WaveAtlasError(
             f"{column.source}: cannot read the origin of {since[0]!r}. "
             "Give --time-units in the form 'days since 1950-01-01'."
