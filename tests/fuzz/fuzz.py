@@ -1,0 +1,151 @@
+"""Feed a parser mutated inputs, and keep those that end in a traceback or a hang.
+
+    python tests/fuzz/fuzz.py {record,index,limit_state,config} [--minutes 10] [--seed 0]
+
+It is not part of the test suite. What it finds belongs in test_findings.py, once mended.
+"""
+
+import argparse
+import random
+import runpy
+import signal
+import sys
+import tempfile
+import time
+import traceback
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+from waveatlas import WaveAtlasError, read_index, read_record
+from waveatlas.config import load_config
+from waveatlas.reliability.case import read_case
+from waveatlas.reliability.problem import Problem
+
+TESTS = Path(__file__).parents[1]
+HANG_SECONDS = 5  # of processor time
+TOKENS = [
+    *",;|\t\n\r \"'#%()[]{}:=-+./*&!?<>\\_eE09\0",
+    *("nan", "inf", "1e999", "-0", "9" * 30, "0000", "9999", "24:00", "²", "٣", "é", "\u2028", "ß"),
+    *(" in ", "feet", "units: ", "(cm)", "missing value ", "UTC+", "Europe/Madrid", "tz", " PM"),
+    *("Time zone: ", " days since ", "epoch", "year", "Jan", "Hs", "Max,", "1582-10-10", "2262"),
+    *("**", "lambda ", " if ", "min(", "~", "&a ", "*a", "<<: ", "!!int ", "!!set ", "- ", "? "),
+    *("null", "true", ".inf", "[]", "{}", "---\n", "!!binary ", "!!float ", "0x", "1_0", "~x/"),
+]
+FORMULAS = ["R - L", "min(R, 2 * L) ** 1.5 / sqrt(abs(L)) - pi", "log(R / L) × 1e-3 − (-L)^2"]
+CASE = """\
+variables:
+  R: {distribution: lognormal, mean: 10, cov: 0.1}
+  k: 2 * pi
+  L: {distribution: gumbel, mean: k, std: 1}
+limit_state: R - L
+samples: 1e4
+sweep: {parameter: k, start: 1, stop: 2, target: {beta: 3}}
+"""
+
+
+def mutate(text, rng):
+    for _ in range(rng.choice([1, 1, 2, 3, 8])):
+        at = rng.randrange(min(len(text), rng.choice([80, 400, 10**6])) + 1)
+        end = at + rng.choice([0, 1, 1, 2, 5, 30])
+        piece = text[at:end]
+        changes = [
+            text[:at] + rng.choice(TOKENS) + text[end:],
+            text[:at] + rng.choice(TOKENS) + text[at:],
+            text[:at] + text[end:],
+            text.replace(piece[:3] or ",", rng.choice(TOKENS)),
+        ]
+        if rng.random() < 0.1:
+            lines = text.split("\n")
+            run = (piece or rng.choice(TOKENS)) * rng.choice([3, 100, 3000, 40_000])
+            changes = [
+                text[:at],
+                "\n".join(rng.sample(lines, len(lines))),
+                text[:at] + run + text[at:],
+            ]
+        text = rng.choice(changes)[:1_000_000]
+    return text
+
+
+def examples(module, name):
+    found = runpy.run_path(str(TESTS / module))[name].values()
+    return [text for text in found if isinstance(text, str)]
+
+
+def evaluate(case):
+    problem = Problem(case)
+    problem.margin(np.zeros((len(problem.names), 2)))
+
+
+def read_limit_state(path):
+    if (text := path.read_text(encoding="utf-8")).count("\n") > 2:
+        evaluate(read_case(path))
+    else:
+        normal = {"distribution": "normal", "mean": 5, "std": 1}
+        evaluate(read_case({"variables": {"R": normal, "L": normal}, "limit_state": text}))
+
+
+def target(name):
+    """A parser of a file, and texts that it accepts."""
+    sys.path.insert(0, str(TESTS))
+    from support.layouts import random_index, random_record
+
+    if name == "record":
+        texts = examples("sources/records/test_delimited.py", "VARIANTS")
+        texts += examples("sources/records/test_ndbc.py", "LAYOUTS")
+        return read_record, texts + [random_record(seed)[0] for seed in range(100)]
+    if name == "index":
+        texts = examples("sources/test_indices.py", "LAYOUTS") * 3
+        return read_index, texts + [random_index(seed)[0] for seed in range(30)]
+    if name == "config":
+        return load_config, [path.read_text() for path in TESTS.parent.glob("config/*.yaml")]
+    return read_limit_state, [*FORMULAS, CASE]
+
+
+class Hang(BaseException):
+    pass
+
+
+def hang(*_):
+    raise Hang
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("target", choices=["record", "index", "limit_state", "config"])
+    parser.add_argument("--minutes", type=float, default=10)
+    parser.add_argument("--seed", type=int, default=0)
+    arguments = parser.parse_args()
+    parse, texts = target(arguments.target)
+    rng, folder = random.Random(arguments.seed), Path(tempfile.mkdtemp(prefix="fuzz-"))
+    warnings.simplefilter("ignore")
+    signal.signal(signal.SIGVTALRM, hang)
+    path, places, count = folder / "input.txt", set(), 0
+    end = time.monotonic() + 60 * arguments.minutes
+    while time.monotonic() < end:
+        path.write_text(mutate(rng.choice(texts), rng), encoding="utf-8")
+        count += 1
+        signal.setitimer(signal.ITIMER_VIRTUAL, HANG_SECONDS)
+        try:
+            parse(path)
+        except WaveAtlasError:
+            pass
+        except (Exception, Hang) as error:
+            frames = traceback.extract_tb(error.__traceback__)
+            own = [frame for frame in frames if "src/waveatlas" in frame.filename] or frames
+            place = f"{type(error).__name__} at {own[-1].filename}:{own[-1].lineno}"
+            if place not in places:
+                places.add(place)
+                kept = path.rename(folder / f"{len(places)}.txt")
+                print(f"{kept}: {place}: {str(error)[:100]}", flush=True)
+        finally:
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+    print(
+        f"{arguments.target}: {count:,} inputs in {time.process_time():.0f} s, {len(places)} faults"
+    )
+    return bool(places)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
