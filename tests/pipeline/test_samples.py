@@ -1,12 +1,14 @@
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import xarray as xr
 
-from waveatlas import WaveAtlasError
+from waveatlas import WaveAtlasError, WaveAtlasWarning, daily_maxima
 from waveatlas.pipeline import samples
 from waveatlas.pipeline.fitting import _check_overlap
+from waveatlas.pipeline.reduction import _write_maxima
 from waveatlas.pipeline.tiles import Tile
 from waveatlas.storage import write_netcdf
 
@@ -59,3 +61,18 @@ def test_files_that_share_no_year_are_refused(tmp_path):
     waves, pressure = (xr.load_dataset(year(tmp_path, number)).maximum for number in (2000, 1990))
     with pytest.raises(WaveAtlasError, match=r"\(1990-1990\) and the waves \(2000-2000\) do not"):
         _check_overlap(waves, pressure)
+
+
+@pytest.mark.parametrize("in_memory", [100, 10**6], ids=["streamed", "whole"])
+def test_a_change_of_level_in_one_cell_is_noticed(tmp_path, monkeypatch, in_memory):
+    monkeypatch.setattr(samples, "VALUES_IN_MEMORY", in_memory)
+    days = xr.date_range("2001", "2012-12-31")
+    heights = np.random.default_rng(0).gamma(4, 0.5, (days.size, 1, 2))
+    heights[days.year >= 2009, 0, 1] *= 1.4
+    waves = xr.DataArray(heights, {"time": days, "lat": [40.0], "lon": [-9.0, -8.5]})
+    out = SimpleNamespace(daily=tmp_path / "daily.nc", monthly=tmp_path / "monthly.nc")
+    _write_maxima(daily_maxima(waves), out)
+    notice = r"change of level at 1 of 2 locations, most clearly in 2009-01, at lat 40, lon -8\.5"
+    with pytest.warns(WaveAtlasWarning, match=notice):
+        maxima, _ = plan(tmp_path, out.monthly)
+    assert set(maxima.data_vars) == {"maximum", "coverage"}

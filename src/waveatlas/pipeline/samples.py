@@ -13,6 +13,7 @@ from waveatlas.config.data import Site
 from waveatlas.errors import WaveAtlasError
 from waveatlas.pipeline.tiles import Tile, rectangles, split_into_tiles
 from waveatlas.sampling.maxima import fill_months
+from waveatlas.sampling.shifts import warn_of_change
 from waveatlas.storage import open_result, write_netcdf, write_text
 
 VALUES_IN_MEMORY = 20_000_000
@@ -45,7 +46,10 @@ def plan_tiles(
     joined = fill_months(join_years(monthly))
     observed = joined["coverage"].variable >= min_coverage - 1e-6  # coverage is single precision
     joined["maximum"].data = joined["maximum"].variable.where(observed).data
-    write_streamed(joined, maxima)
+    means = joined.get("mean", joined["maximum"]).where(xr.DataArray(observed))
+    means.attrs = {"long_name": "daily maximum", "units": joined["maximum"].attrs["units"]}
+    _warn_of_change(means, Path(tiles).with_name("means.nc"))
+    write_streamed(joined.drop_vars("mean", errors="ignore"), maxima)
     sea = sea_mask(maxima)
     if not sea.any():
         raise WaveAtlasError(
@@ -53,6 +57,17 @@ def plan_tiles(
             "waves.region if it is all land or ice, or else lower waves.min_coverage"
         )
     write_text(json.dumps(split_into_tiles(sea.values, tile_size)), tiles)
+
+
+def _warn_of_change(means: xr.DataArray, scratch: Path) -> None:
+    """Large means are joined by time and searched by place, so they go through a file."""
+    if means.chunks is None:
+        warn_of_change(means)
+        return
+    write_streamed(means.to_dataset(name="mean"), scratch)
+    with open_result(scratch) as stored:
+        warn_of_change(stored["mean"])
+    scratch.unlink()
 
 
 def sea_mask(maxima: str) -> xr.DataArray:
