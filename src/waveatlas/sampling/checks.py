@@ -1,13 +1,12 @@
 """What a series must be before maxima are taken of it, or fitted."""
 
 import re
-import warnings
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+from waveatlas.errors import WaveAtlasError, warn
 
 _LARGE_CODES = (99, 99.9, 99.99, 999, 999.9, 9999, 9999.9, 99999, 32767)
 _MISSING_CODES = (-9, *(-code for code in _LARGE_CODES), -32768, *_LARGE_CODES, 1e20, 9.96921e36)
@@ -64,9 +63,8 @@ def warn_of_missing_codes(series: xr.DataArray) -> None:
     if 0 in ends and is_height and (series.ndim > 1 or np.nanmedian(values) > 0):
         codes.insert(0, 0)
     if codes:
-        warnings.warn(
+        warn(
             f"values of exactly {' and '.join(f'{code:g}' for code in codes)} are fitted as data. "
             "If they mark gaps, land or ice, set them to NaN.",
-            WaveAtlasWarning,
             stacklevel=3,
         )

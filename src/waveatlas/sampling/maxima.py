@@ -1,6 +1,5 @@
 """Daily and monthly maxima, each with the fraction of its time that was observed."""
 
-import warnings
 from collections.abc import Callable, Iterable
 from itertools import pairwise
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.sampling import calendars
 from waveatlas.sampling.checks import holds_means, refuse_means, warn_of_missing_codes
 from waveatlas.sampling.coverage import day_coverage, slot_bits
@@ -95,7 +94,7 @@ def monthly_maxima(waves: Data, *, min_coverage: float = 0.6) -> xr.Dataset:
             # Among empty months they would pass for a sample of monthly maxima.
             block, kind, months = "year", "annual", held
         message = f"{_label(maximum)} has one value a {block}; these are taken as {kind} maxima."
-        warnings.warn(message, WaveAtlasWarning, stacklevel=2)
+        warn(message)
         lengths = np.ones(held.size, int)
     else:
         calendar = coverage.attrs.get("model_calendar", "standard")
@@ -213,7 +212,7 @@ def _time_step(waves: xr.DataArray, seconds: np.ndarray) -> float:
         )
     if step > 0.75 * 86400 and holds_means(waves):
         message = f"{_label(waves)} holds daily means, whose maxima understate the storm peaks."
-        warnings.warn(message, WaveAtlasWarning, stacklevel=3)
+        warn(message, stacklevel=3)
     return step
 
 

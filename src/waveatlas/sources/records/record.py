@@ -1,7 +1,6 @@
 """Joining the files of one station into one clean record."""
 
 import os
-import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -10,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from waveatlas.errors import WaveAtlasError, WaveAtlasWarning, listing
+from waveatlas.errors import WaveAtlasError, listing, warn
 from waveatlas.sampling.calendars import as_time_coordinate
 from waveatlas.sources.grids.files import Paths, describe_files, file_format, find_files
 from waveatlas.sources.quantities import WIND_SPEED
@@ -98,7 +97,7 @@ def read_record(
     notices += [notice for part in parts for notice in part.notices]
     notices += _doubts(source, files, record, dropped)
     for notice in dict.fromkeys(notices):
-        warnings.warn(notice, WaveAtlasWarning, stacklevel=2)
+        warn(notice)
     return record
 
 

@@ -1,5 +1,6 @@
 """Several stations' records side by side on a `site` dimension."""
 
+import logging
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -12,6 +13,8 @@ from waveatlas.sampling.calendars import is_monthly
 from waveatlas.sampling.maxima import daily_maxima
 from waveatlas.sources.grids.files import Paths
 from waveatlas.sources.records.record import read_record
+
+log = logging.getLogger(__name__)
 
 
 def read_stations(
@@ -49,6 +52,8 @@ def read_station(
         # In a config, what the command line calls --date-order is the key date_order.
         message = re.sub(r"(?<= )--([a-z-]+)", _as_key, str(error))
         raise WaveAtlasError(f"{kind} {name!r}: {message}") from error
+    for conversion in record.attrs.get("conversions", "").splitlines():
+        log.info("%s: %s", name, conversion)
     if lat is None or lon is None:
         if "lat" not in record.coords:
             raise WaveAtlasError(

@@ -1,6 +1,5 @@
 """What was understood of a record, an index or a grid, for `waveatlas inspect`."""
 
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+from waveatlas.errors import WaveAtlasError, held_notices
 from waveatlas.sampling import calendars
 from waveatlas.sampling.maxima import daily_maxima, monthly_maxima
 from waveatlas.sampling.shifts import warn_of_change
@@ -132,8 +131,7 @@ def _coverage(series: xr.DataArray, intervals: np.ndarray, step: int | None) -> 
         unit = step if step < 27 * _DAY else round(step / _MONTH) * _MONTH
         expected = 1 + round(intervals.sum() / unit)
         return {"coverage": round(min(1.0, series.size / expected), 4), "n_usable_months": None}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", WaveAtlasWarning)  # about a fit that is not being made
+    with held_notices():  # they are about a fit that is not being made
         daily = daily_maxima(series)
         usable = int(monthly_maxima(daily)["maximum"].count())
     days = daily["coverage"].values
