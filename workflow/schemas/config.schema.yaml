@@ -110,6 +110,13 @@ $defs:
         default: null
         description: Text encoding, such as `cp1252`.
         title: Encoding
+      sheet:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: The sheet of a workbook.
+        title: Sheet
     title: Buoy
     type: object
   Calibration:

@@ -10,7 +10,9 @@ from waveatlas.errors import WaveAtlasError
 from waveatlas.sampling import calendars
 from waveatlas.sampling.maxima import daily_maxima
 from waveatlas.sources.grids.files import find_files
+from waveatlas.sources.grids.forecasts import ISSUED, split_runs
 from waveatlas.sources.grids.series import MissingVariableError, join, scan
+from waveatlas.sources.pressure import read_pressure
 from waveatlas.sources.quantities import PRESSURE
 from waveatlas.sources.waves import open_waves
 
@@ -43,7 +45,9 @@ def days_to_search(waves: xr.DataArray) -> xr.DataArray | None:
 
 def _open_pressure(paths: Sequence[Path]) -> xr.DataArray:
     """The pressure at the files' own times, where `read_pressure` would give monthly means."""
-    fields = list(scan(find_files(paths), PRESSURE))
+    fields = list(scan(find_files(paths), PRESSURE, split=split_runs))
+    if any(ISSUED in field.stored.coords for field in fields):
+        return read_pressure(paths)  # forecasts overlap, and it alone keeps them apart
     pressure = join(fields, None, lambda field: field.locations)
     if float(pressure[0].max()) > 10_000:  # as in `read_pressure`, pascals show by their size
         pressure = pressure.copy(data=pressure.data / 100)
