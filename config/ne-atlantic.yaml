@@ -1,7 +1,7 @@
 # The domain and six sites of Izaguirre et al. (2012), from ERA5 waves. Needs a free CDS account.
 #
 # The paper's waves came from the GOW hindcast, so expect its patterns but not its exact heights.
-# 61 years of 91 x 141 cells every three hours are 9 GB before compression.
+# It is a large download: `waveatlas run config.yaml -- --dry-run` says how large.
 name: ne-atlantic
 
 pressure:
@@ -14,7 +14,7 @@ waves:
   source: era5
   period: [1948, 2008]
   region: {south: 25, north: 70, west: -60, east: 10}
-  step_hours: 3  # 1 catches storm peaks better, for three times the download
+  step_hours: 3  # 1 catches storm peaks better, for files three times the size
 
 sites:
   north-point: {lat: 55, lon: -15}

@@ -11,7 +11,7 @@ waves:
   source: era5
   period: [1989, 2020]
   region: {south: 36, north: 42, west: -11, east: -7}
-  step_hours: 3  # 1 catches storm peaks better, for three times the download
+  step_hours: 3  # 1 catches storm peaks better, for files three times the size
 
 sites:
   lisbon: {lat: 38, lon: -10.5}

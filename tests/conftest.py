@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from support.providers import serving
 
 pytest_plugins = ["support.runs"]
 
@@ -10,6 +11,15 @@ ROOT = Path(__file__).parent.parent
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_real_provider():
+    """Send any download that a test starts by accident to a server of ours that has nothing."""
+    with serving(poll_seconds=0.25) as server, pytest.MonkeyPatch.context() as patch:
+        for variable, value in server.environment.items():
+            patch.setenv(variable, value)
+        yield
 
 
 @pytest.fixture(scope="session")

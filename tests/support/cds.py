@@ -2,14 +2,18 @@
 
 import calendar
 import json
+import math
 import tempfile
 import threading
 from datetime import datetime
+from functools import cache
 from pathlib import Path
 
 import netCDF4
 import numpy as np
 from support.providers import Reply, json_reply
+
+from waveatlas.sources.waves import open_waves
 
 KEY = "00000000-stand-in-key-000000000000"
 SWH = "significant_height_of_combined_wind_waves_and_swell"
@@ -18,6 +22,7 @@ VARIABLES = {
     SWH: ("swh", "m", 0.5, 2.0),
     "peak_wave_period": ("pp1d", "s", 0.5, 11.0),
     "mean_wave_period": ("mwp", "s", 0.5, 8.0),
+    "mean_wave_direction": ("mwd", "Degree true", 0.5, 300.0),
     "mean_sea_level_pressure": ("msl", "Pa", 0.25, 101_300.0),
     "10m_u_component_of_wind": ("u10", "m s**-1", 0.25, 3.0),
     "10m_v_component_of_wind": ("v10", "m s**-1", 0.25, -4.0),
@@ -26,6 +31,7 @@ PRODUCTS = {
     "reanalysis-era5-single-levels": "reanalysis",
     "reanalysis-era5-single-levels-monthly-means": "monthly_averaged_reanalysis",
 }
+QUEUE_FULL = "Number queued requests for this dataset is temporarily limited."
 KEYS = {"product_type", "variable", "year", "month", "time", "area"}
 
 
@@ -41,8 +47,8 @@ def requested_times(inputs):
     ]
 
 
-def synthetic_file(inputs, times, preliminary_from=datetime.max):
-    """Constant synthetic fields, in the layout of the current CDS."""
+def synthetic_file(inputs, times, preliminary_from=datetime.max, values=None):
+    """Constant synthetic fields, or `values(name, times, lat, lon)`, as the CDS lays them out."""
     (variable,) = inputs["variable"]
     name, units, step, value = VARIABLES[variable]
     north, west, south, east = inputs["area"]
@@ -55,29 +61,45 @@ def synthetic_file(inputs, times, preliminary_from=datetime.max):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "result.nc")
         with netCDF4.Dataset(path, "w") as file:
-            for (axis, values), unit in zip(axes.items(), axis_units, strict=True):
-                file.createDimension(axis, len(values))
-                file.createVariable(axis, np.asarray(values).dtype, axis).units = unit
-                file[axis][:] = values
+            for (axis, lines), unit in zip(axes.items(), axis_units, strict=True):
+                file.createDimension(axis, len(lines))
+                file.createVariable(axis, np.asarray(lines).dtype, axis).units = unit
+                file[axis][:] = lines
             file.createVariable("number", "i8")[...] = 0
             releases = ["0001" if time < preliminary_from else "0005" for time in times]
             file.createVariable("expver", str, "valid_time")[:] = np.array(releases, object)
             field = file.createVariable(name, "f4", tuple(axes), zlib=True)
             field.setncatts({"units": units, "coordinates": "number expver"})
-            field[:] = value
+            stamps = np.array(times, "M8[s]")
+            field[:] = (
+                values(name, stamps, axes["latitude"], axes["longitude"]) if values else value
+            )
         return path.read_bytes()
 
 
-def portugal_file(real_data):
-    """Answer with the bytes that the CDS once delivered, if the request is one for them."""
+def coded(name, times, lat, lon):
+    """Synthetic values from which a misplaced hour, row or column shows."""
+    hours = times.astype("M8[h]").astype(int)[:, None, None]
+    value = 1 + hours % 997 / 200 + (lat[:, None] + 90) / 50 + lon % 360 / 97
+    return (value * (20 if name == "mwd" else 1)).astype("f4")
 
-    def make(inputs, times):
-        assert inputs["variable"] == [SWH]
-        assert inputs["area"] == [42, -11, 36, -7]
-        assert len(times) == 8 * (365 + calendar.isleap(times[0].year))
-        return (real_data / "era5-portugal" / f"{times[0].year}.nc").read_bytes()
 
-    return make
+def portugal(real_data):
+    """The values off Portugal, as `coded` gives its own. Hours that the files lack get 25 m."""
+
+    @cache
+    def record(name):
+        return open_waves(real_data / "era5-portugal", variable=name).compute()
+
+    def values(name, times, lat, lon):
+        near = record(name).reindex(lat=lat, lon=lon)
+        held = np.isin(times, near.time.values)
+        found = np.full((times.size, lat.size, lon.size), 25, "f4")
+        found[held] = near.sel(time=times[held]).values
+        found[:, near.isnull().all("time").values] = np.nan
+        return found
+
+    return values
 
 
 class ClimateDataStore:
@@ -86,12 +108,15 @@ class ClimateDataStore:
     def __init__(self, make_file=synthetic_file):
         self.make_file = make_file
         self.licence_accepted = True
-        self.most_fields = 120_000
+        self.most_fields = 121_000 // 6
+        self.most_queued = 3
+        self.rejections = 0  # of the next jobs, as if others of the user's filled the queue
         self.last_time = datetime.max
         self.failures = 0  # of the next jobs
-        self.statuses = []  # through which each job passes before it ends
+        self.statuses = []  # through which each job passes, one at each look, before it ends
         self.jobs = []
-        self._states = []
+        self.standing = {}  # job that has not been deleted: its statuses to come
+        self._inputs = []
         self._files = []
         self._lock = threading.Lock()  # HDF5 is not thread-safe
 
@@ -106,15 +131,36 @@ class ClimateDataStore:
                 return json_reply(401, title="permission denied", detail=f"bad token {key}")
             case "GET", "retrieve", "v1", "processes", dataset if dataset in PRODUCTS:
                 return json_reply(200, id=dataset)
+            case "POST", "retrieve", "v1", "processes", dataset, "costing":
+                inputs = json.loads(body)["inputs"]
+                fields = math.prod(
+                    len(inputs.get(k, "1")) for k in ("year", "month", "day", "time")
+                )
+                return json_reply(200, id="size", cost=6 * fields, limit=6 * self.most_fields)
             case "POST", "retrieve", "v1", "processes", dataset, "execution":
                 with self._lock:
                     return self._submit(base, dataset, json.loads(body)["inputs"])
+            case "GET", "retrieve", "v1", "jobs":
+                listed = [job for job, state in self.standing.items() if state != ["rejected"]]
+                return json_reply(200, jobs=[{"jobID": job} for job in listed])
+            case _, "retrieve", "v1", "jobs", job, *_ if job not in self.standing:
+                return json_reply(404, title="job not found")
+            case "DELETE", "retrieve", "v1", "jobs", job:
+                del self.standing[job]
+                return json_reply(200, status="dismissed")
             case "GET", "retrieve", "v1", "jobs", job:
-                states = self._states[int(job)]
-                return json_reply(200, status=states.pop(0) if len(states) > 1 else states[0])
+                states = self.standing[job]
+                return json_reply(
+                    200,
+                    status=states.pop(0) if len(states) > 1 else states[0],
+                    links=[{"rel": "self", "href": f"{base}{path}"}],
+                    metadata={"request": {"ids": self._inputs[int(job)]}},
+                )
             case "GET", "retrieve", "v1", "jobs", job, "results":
-                if self._states[int(job)] == ["failed"]:
+                if self.standing[job] == ["failed"]:
                     return json_reply(400, title="The job has failed", traceback="MARS is down")
+                if self.standing[job] == ["rejected"]:
+                    return json_reply(400, title="The job has been rejected", traceback=QUEUE_FULL)
                 href = f"{base}/files/{job}?signature=signed-link-secret"
                 size = len(self._files[int(job)])
                 asset = {"href": href, "file:size": size, "type": "application/netcdf"}
@@ -140,9 +186,16 @@ class ClimateDataStore:
         if not (times := [time for time in times if time <= self.last_time]):
             detail = "None of the data you have requested is available yet"
             return json_reply(400, title="invalid request", detail=detail)
-        self._files.append(self.make_file(inputs, times))
-        self._states.append([*self.statuses, "failed" if self.failures > 0 else "successful"])
-        self.failures -= 1
-        self.jobs.append(inputs)
-        monitor = {"rel": "monitor", "href": f"{base}/retrieve/v1/jobs/{len(self._files) - 1}"}
-        return json_reply(201, links=[monitor])
+        job = str(len(self._inputs))
+        self._inputs.append(inputs)
+        queued = sum(len(states) > 1 for states in self.standing.values())
+        if self.rejections > 0 or queued >= self.most_queued:
+            self.rejections -= 1
+            self._files.append(b"")
+            self.standing[job] = ["rejected"]
+        else:
+            self._files.append(self.make_file(inputs, times))
+            self.standing[job] = [*self.statuses, "failed" if self.failures > 0 else "successful"]
+            self.failures -= 1
+            self.jobs.append(inputs)
+        return json_reply(201, links=[{"rel": "monitor", "href": f"{base}/retrieve/v1/jobs/{job}"}])

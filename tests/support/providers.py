@@ -1,9 +1,10 @@
 """Loopback stand-ins for the data providers, which the real clients talk to.
 
-One server plays all of them, under /ncep, /ndbc, /cpc, /soi and /cds. It serves the test data,
-keeps a list of what it was asked, and misbehaves on demand.
+One server plays all of them, under /ncep, /ndbc, /cpc, /soi, /cds and /era5_store. It serves the
+test data, keeps a list of what it was asked, and misbehaves on demand.
 """
 
+import hashlib
 import json
 import re
 import threading
@@ -14,6 +15,7 @@ from urllib.parse import urlsplit
 
 from waveatlas.config.downloads import ADDRESSES
 
+STORE_VARIABLE = ADDRESSES["era5_store"][0]
 WEB_PAGE = b"\n<!DOCTYPE html>\n<html><body><h1>Down for maintenance</h1></body></html>\n"
 
 
@@ -30,7 +32,8 @@ def json_reply(code, **content):
 
 def cut(reply):
     """Announce the whole length, and hang up halfway."""
-    return Reply(200, reply.body[: len(reply.body) // 2], {"Content-Length": len(reply.body)})
+    half = reply.body[: len(reply.body) // 2]
+    return Reply(reply.status, half, reply.headers | {"Content-Length": len(reply.body)})
 
 
 def cut_unannounced(reply):
@@ -44,6 +47,16 @@ def web_page(reply):
 
 def status(code, **headers):
     return lambda reply: Reply(code, WEB_PAGE, {k.replace("_", "-"): v for k, v in headers.items()})
+
+
+def _in_ranges(reply, headers):
+    """Give a file a version, and only the part of it that was asked for."""
+    version = f'"{hashlib.sha256(reply.body).hexdigest()[:8]}"'
+    if "Range" not in headers or headers.get("If-Range") != version:
+        return Reply(200, reply.body, {"ETag": version})
+    start, size = int(re.fullmatch(r"bytes=(\d+)-", headers["Range"])[1]), len(reply.body)
+    extent = {"ETag": version, "Content-Range": f"bytes {start}-{size - 1}/{size}"}
+    return Reply(206, reply.body[start:], extent)
 
 
 def noaa_files(real_data):
@@ -62,7 +75,11 @@ class Providers(ThreadingHTTPServer):
         self.url = f"http://127.0.0.1:{self.server_port}"
         self.files = dict(files)  # path on the server: bytes, or a file
         self.cds = cds
+        self.store = None
+        self.allows_ranges = False
         self.asked = []
+        self.headers = []  # of each request
+        self.sent = 0  # bytes
         self._faults = []
 
     @property
@@ -70,6 +87,12 @@ class Providers(ThreadingHTTPServer):
         """Variables that send every provider's requests here, past any proxy."""
         mirrors = {variable: f"{self.url}/{name}" for name, (variable, _) in ADDRESSES.items()}
         return {**mirrors, "no_proxy": "127.0.0.1", "NO_PROXY": "127.0.0.1"}
+
+    def open_store(self, store, monkeypatch):
+        """Serve ERA5's Zarr store too, and name it in the environment."""
+        self.store = store
+        monkeypatch.setenv(STORE_VARIABLE, self.environment[STORE_VARIABLE])
+        return store
 
     def fail(self, pattern, fault, times=1):
         """Pass the next replies whose path matches `pattern` through `fault`."""
@@ -80,12 +103,17 @@ class Providers(ThreadingHTTPServer):
 
     def answer(self, method, path, headers, body):
         self.asked.append(path)
-        if path.startswith("/cds/"):
+        self.headers.append(dict(headers))
+        if self.cds and path.startswith("/cds/"):
             reply = self.cds.answer(f"{self.url}/cds", method, path[4:], headers, body)
+        elif self.store and path.startswith("/era5_store/"):
+            reply = self.store.answer(path.removeprefix("/era5_store"), headers)
         elif (content := self.files.get(path)) is not None:
             reply = Reply(200, content if isinstance(content, bytes) else content.read_bytes())
         else:
             reply = Reply(404, WEB_PAGE)
+        if self.allows_ranges and reply.status == 200 and not reply.headers:
+            reply = _in_ranges(reply, headers)
         for pattern, fault in self._faults:
             if re.search(pattern, path):
                 self._faults.remove((pattern, fault))
@@ -97,6 +125,7 @@ class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
         reply = self.server.answer(self.command, urlsplit(self.path).path, self.headers, body)
+        self.server.sent += len(reply.body)
         self.send_response(reply.status)
         for name, value in {"Content-Length": len(reply.body), **reply.headers}.items():
             if value is not None:
@@ -104,16 +133,16 @@ class _Handler(BaseHTTPRequestHandler):
         self.end_headers()
         self.wfile.write(reply.body)
 
-    do_POST = do_GET
+    do_POST = do_DELETE = do_GET
 
     def log_message(self, *arguments):
         pass
 
 
 @contextmanager
-def serving(files=(), cds=None):
+def serving(files=(), cds=None, poll_seconds=0.01):
     with Providers(files, cds) as server:
-        thread = threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True)
+        thread = threading.Thread(target=server.serve_forever, args=(poll_seconds,), daemon=True)
         thread.start()
         try:
             yield server

@@ -5,7 +5,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 from waveatlas.pipeline import folder
-from waveatlas.pipeline.jobs import first_error
+from waveatlas.pipeline.jobs import PROGRESS_MARK, first_error
 from waveatlas.pipeline.layout import PUBLISHED, SUMMARY, workflow_root
 from waveatlas.pipeline.resources import fit_memory, fit_minutes, memory, minutes
 from waveatlas.pipeline.tiles import read_tiles
@@ -109,7 +109,10 @@ def tile_minutes(wildcards, threads, attempt):
 
 def start_run():
     with plain_errors():
-        DOWNLOADS.begin(SNAKEMAKE.outputs_to_make())
+        outputs = SNAKEMAKE.outputs_to_make()
+        DOWNLOADS.begin(outputs)
+        for line in DOWNLOADS.forecast(outputs):
+            print(PROGRESS_MARK + line, file=sys.stderr)
         folder.retire_results(PLAN.out, PLAN.results.folder)
 
 

@@ -1,6 +1,13 @@
 # Downloads: a rule for each provider that the config names. A job fills a scratch folder with
 # links to the shared cache, fetching what the cache lacks.
 
+if SNAKEMAKE.is_dry_run:
+    unread = [
+        stage for stage in PLAN.readings if not Path(stage / "inputs.json").exists()
+    ]
+    for line in DOWNLOADS.forecast(raw for stage in unread for raw in stage.raw):
+        print(line, file=sys.stderr)
+
 for provider in DOWNLOADS.providers:
     SNAKEMAKE.limit(f"{provider}_requests", DOWNLOADS.settings.max_requests)
 
@@ -20,7 +27,6 @@ for provider in DOWNLOADS.providers:
         resources:
             **{f"{provider}_requests": 1},
         params:
-            requests=lambda wildcards, output: DOWNLOADS.requests[output[0]],
-            settings=DOWNLOADS.settings,
+            plan=DOWNLOADS,
         script:
             "../scripts/download.py"

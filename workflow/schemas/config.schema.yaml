@@ -268,6 +268,15 @@ $defs:
         description: 'Folder shared between atlases. Default: $WAVEATLAS_CACHE, or
           else ~/.cache/waveatlas.'
         title: Cache
+      era5_route:
+        default: store
+        description: ECMWF's Zarr store, with the CDS's queue for what it lacks; or
+          the queue alone.
+        enum:
+        - store
+        - queue
+        title: Era5 Route
+        type: string
       keep_raw:
         default: true
         description: If false, a year of gridded waves is deleted once it is reduced.
@@ -306,6 +315,7 @@ $defs:
         default:
           ncep: null
           cds: null
+          era5_store: null
           ndbc: null
           cpc: null
           soi: null
@@ -417,6 +427,14 @@ $defs:
         default: null
         description: The Climate Data Store's API.
         title: Cds
+      era5_store:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: Folder that holds `cadl-arco-geo-003/`, or the Zarr store of
+          ERA5's waves itself.
+        title: Era5 Store
       ndbc:
         anyOf:
         - type: string
@@ -1056,6 +1074,7 @@ properties:
     $ref: '#/$defs/DownloadSettings'
     default:
       cache: null
+      era5_route: store
       keep_raw: true
       max_requests: 2
       attempts: 5
@@ -1064,6 +1083,7 @@ properties:
       urls:
         cds: null
         cpc: null
+        era5_store: null
         ncep: null
         ndbc: null
         soi: null

@@ -1,5 +1,4 @@
 from waveatlas.pipeline.jobs import job
-from waveatlas.sources.download.delivery import deliver
 
 with job(snakemake):
-    deliver(snakemake.params.requests, snakemake.output[0], snakemake.params.settings)
+    snakemake.params.plan.deliver(snakemake.output[0])

@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from typing import Literal
 from urllib.parse import urlsplit
 
 from pydantic import Field, field_validator
@@ -13,6 +14,7 @@ from waveatlas.errors import WaveAtlasError
 ADDRESSES = {
     "ncep": ("WAVEATLAS_NCEP_URL", "https://downloads.psl.noaa.gov/Datasets/ncep.reanalysis"),
     "cds": ("CDSAPI_URL", "https://cds.climate.copernicus.eu/api"),
+    "era5_store": ("WAVEATLAS_ERA5_STORE_URL", "https://arco.datastores.ecmwf.int"),
     "ndbc": ("WAVEATLAS_NDBC_URL", "https://www.ndbc.noaa.gov/data"),
     "cpc": ("WAVEATLAS_CPC_URL", "https://ftp.cpc.ncep.noaa.gov/wd52dg/data/indices"),
     "soi": ("WAVEATLAS_SOI_URL", "https://www.cpc.ncep.noaa.gov/data/indices"),
@@ -36,6 +38,8 @@ class Mirrors(Section):
     """Folder that holds `Monthlies/surface/`."""
     cds: str | None = None
     """The Climate Data Store's API."""
+    era5_store: str | None = None
+    """Folder that holds `cadl-arco-geo-003/`, or the Zarr store of ERA5's waves itself."""
     ndbc: str | None = None
     """Folder that holds `historical/stdmet/`."""
     cpc: str | None = None
@@ -54,6 +58,8 @@ class DownloadSettings(Section):
 
     cache: Path | None = None
     """Folder shared between atlases. Default: $WAVEATLAS_CACHE, or else ~/.cache/waveatlas."""
+    era5_route: Literal["store", "queue"] = "store"
+    """ECMWF's Zarr store, with the CDS's queue for what it lacks; or the queue alone."""
     keep_raw: bool = True
     """If false, a year of gridded waves is deleted once it is reduced."""
     max_requests: int = Field(default=2, ge=1, le=16)

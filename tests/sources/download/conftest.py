@@ -1,13 +1,17 @@
 import itertools
 import os
+from pathlib import Path
 
 import pytest
 from support.cds import KEY, ClimateDataStore
-from support.providers import noaa_files, serving
+from support.era5_store import Era5Store
+from support.providers import STORE_VARIABLE, noaa_files, serving
 
+from waveatlas.config import parse_config
 from waveatlas.config.downloads import DownloadSettings
 from waveatlas.sources.download import request, retry
 from waveatlas.sources.download.delivery import deliver, delivered_files
+from waveatlas.sources.download.plan import plan_downloads
 
 
 @pytest.fixture(autouse=True)
@@ -23,12 +27,18 @@ def providers(monkeypatch, tmp_path):
     with serving(cds=ClimateDataStore()) as server:
         for variable, value in server.environment.items():
             monkeypatch.setenv(variable, value)
+        monkeypatch.delenv(STORE_VARIABLE)  # so ERA5 keeps to the CDS that is named, by its queue
         yield server
 
 
 @pytest.fixture
 def cds(providers):
     return providers.cds
+
+
+@pytest.fixture
+def store(providers, monkeypatch):
+    return providers.open_store(Era5Store(), monkeypatch)
 
 
 @pytest.fixture
@@ -61,6 +71,23 @@ def fetch(tmp_path):
         return delivered_files(folder)
 
     return fetch
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    """Do a config's wave downloads as the workflow does, and return the files of each year."""
+    monkeypatch.setenv(request.RUN_DATE, "2026-12-20")
+
+    def run(config, years=None, out="results"):
+        plan = plan_downloads(parse_config(config), str(tmp_path / out / "downloads"))
+        folders = {year: plan.waves[year] for year in years or plan.waves}
+        to_make = [folder for folder in folders.values() if not Path(folder).exists()]
+        plan.begin(to_make)
+        for folder in to_make:
+            plan.deliver(folder)
+        return {year: delivered_files(folder) for year, folder in sorted(folders.items())}
+
+    return run
 
 
 @pytest.fixture

@@ -2,6 +2,7 @@
 that accepts only calls that fit the installed client's signature."""
 
 import inspect
+import os
 from unittest import mock
 
 import numpy as np
@@ -58,6 +59,23 @@ def test_the_call_fits_the_installed_client(client, fetch):
     }.items()  # fmt: skip
     assert open_waves(file).sizes == {"time": 241, "lat": 28, "lon": 39}
     assert "E.U. Copernicus Marine Service Information" in delivered_credit(file.parent)
+
+
+@pytest.mark.parametrize(("umask", "mode"), [(0o022, 0o644), (0o007, 0o660)])
+def test_others_who_share_the_cache_can_read_its_files(client, fetch, tmp_path, umask, mode):
+    write = client.subset.side_effect
+
+    def write_privately(**arguments):
+        write(**arguments)
+        (arguments["output_directory"] / arguments["output_filename"]).chmod(0o600)
+
+    client.subset.side_effect = write_privately
+    before = os.umask(umask)
+    try:
+        fetch(YEAR)
+    finally:
+        os.umask(before)
+    assert {path.stat().st_mode & 0o777 for path in tmp_path.glob("cache/cmems/*/*")} == {mode}
 
 
 def test_a_year_is_refreshed_until_it_is_whole(client, fetch, set_today):

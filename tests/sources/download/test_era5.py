@@ -15,7 +15,7 @@ from support.providers import cut, cut_unannounced, json_reply, status, web_page
 from waveatlas.config.downloads import DownloadSettings
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
 from waveatlas.sources.download import era5
-from waveatlas.sources.download.cds import find_account
+from waveatlas.sources.download.cds_account import find_account
 from waveatlas.sources.download.contents import netcdf_stamps
 from waveatlas.sources.download.delivery import delivered_credit
 from waveatlas.sources.download.retry import PassingFailure
@@ -51,6 +51,7 @@ def test_a_year_of_one_variable_is_one_cropped_request(cds, fetch):
 
 def test_pressure_comes_as_monthly_means(cds, fetch):
     files = fetch(era5.pressure_request(2019, REGION), era5.pressure_request(2020, REGION))
+    assert [job["year"] for job in cds.jobs] == [["2019", "2020"]]
     pressure = read_pressure(files, region=REGION, resolution=1)
     assert pressure.sizes == {"time": 24, "lat": 2, "lon": 2}
     assert pressure.values == pytest.approx(1013)
@@ -146,7 +147,7 @@ def test_a_failed_job_is_submitted_again_and_then_reported(cds, fetch, stored):
     cds.failures = 3
     with pytest.raises(WaveAtlasError, match=r"job failed.*MARS is down"):
         fetch(*waves(), attempts=2)
-    assert (len(cds.jobs), stored()) == (2, [])
+    assert (len(cds.jobs), cds.standing, stored()) == (2, {}, [])
     assert len(fetch(*waves(), attempts=2)) == 1
 
 
@@ -168,7 +169,7 @@ def test_a_result_that_lacks_fields_is_not_taken_for_a_year(cds, fetch, stored):
     cds.make_file = lambda inputs, times: synthetic_file(inputs, times[:100] + times[104:])
     with pytest.raises(WaveAtlasError, match="lacks 4 fields, from 2020-01-26"):
         fetch(*waves())
-    assert stored() == []
+    assert (cds.standing, stored()) == ({}, [])
 
 
 def test_a_cut_file_of_the_classic_format_is_noticed(real_data, tmp_path):
@@ -186,6 +187,7 @@ def test_a_zip_in_place_of_netcdf_is_accepted(cds, fetch):
 
     cds.make_file = zipped
     assert open_waves(fetch(*waves())).sizes["time"] == 366 * 4
+    assert open_waves(fetch(*waves(2018), *waves(2019))).sizes["time"] == 730 * 4
 
 
 def test_a_year_is_refreshed_daily_until_it_is_whole_and_final(cds, fetch, set_today):

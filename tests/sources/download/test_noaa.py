@@ -3,6 +3,7 @@
 import gzip
 import time
 from datetime import date
+from pathlib import Path
 
 import pytest
 from support.providers import Reply, cut, cut_unannounced, status, web_page
@@ -11,6 +12,7 @@ from waveatlas.config.downloads import DownloadSettings
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
 from waveatlas.sources.download import cpc, ncep, ndbc
 from waveatlas.sources.download.delivery import delivered_credit
+from waveatlas.sources.download.web import fetch_file
 
 FILES = {
     "ncep": (ncep.pressure_request(2020), "ncep/slp_monmean_NH.nc"),
@@ -50,6 +52,44 @@ def test_a_bad_reply_is_retried_and_never_kept(
 
     (file,) = fetch(wanted, attempts=3)
     assert file.read_bytes() == (real_data / original).read_bytes()
+
+
+def test_a_cut_file_is_resumed_however_often_it_is_cut(noaa, fetch, real_data, waits):
+    noaa.allows_ranges = True
+    noaa.fail("", cut, times=3)
+    wanted, original = FILES["ncep"]
+    (file,) = fetch(wanted, attempts=1)
+    assert file.read_bytes() == (real_data / original).read_bytes()
+    assert noaa.sent < 1.06 * file.stat().st_size
+    assert waits == []
+
+
+@pytest.mark.parametrize("changed", [False, True])
+def test_a_later_run_resumes_a_file_unless_it_has_changed(noaa, real_data, tmp_path, changed):
+    def download():
+        url = f"{noaa.url}/file"
+        return fetch_file(url, tmp_path / "file", Path.read_bytes, DownloadSettings(attempts=1))
+
+    noaa.allows_ranges = True
+    noaa.files["/file"] = content = (real_data / FILES["ncep"][1]).read_bytes()
+    noaa.fail("", cut)
+    noaa.fail("", status(503))
+    with pytest.raises(WaveAtlasError, match="503"):
+        download()
+    if changed:
+        noaa.files["/file"] = content = content[::-1]
+    noaa.sent = 0
+    assert download() == content
+    assert noaa.sent == pytest.approx(len(content) * (1 if changed else 0.5), rel=0.05)
+    assert list(tmp_path.glob(".file*")) == []
+
+
+def test_a_wrong_range_is_not_joined_on(noaa, fetch, real_data):
+    wanted, original = FILES["ncep"]
+    noaa.allows_ranges = True
+    noaa.fail("", cut)
+    noaa.fail("", lambda reply: Reply(206, reply.body[::-1], {"Content-Range": "bytes 0-9/10"}))
+    assert fetch(wanted)[0].read_bytes() == (real_data / original).read_bytes()
 
 
 def test_waits_double_up_to_a_limit(providers, fetch, waits):

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from waveatlas.config import load_config, parse_config
+from waveatlas.config import load_config, parse_config, read_yaml
 from waveatlas.config.data import WAVE_SOURCES
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
 from waveatlas.sources.download.plan import plan_downloads
@@ -48,7 +48,9 @@ def test_a_new_provider_is_one_module_and_one_line(fetch, monkeypatch):
         (folder / f"{request.year}.nc").write_text("synthetic")
         return Fetched(request.until, "A credit.")
 
-    module = SimpleNamespace(FIRST_YEAR=2000, wave_requests=wave_requests, fetch=write)
+    module = SimpleNamespace(
+        FIRST_YEAR=2000, last_day=lambda waves: today(), wave_requests=wave_requests, fetch=write
+    )
     monkeypatch.setitem(sys.modules, "waveatlas.sources.download.hindcast", module)
     monkeypatch.setitem(WAVE_SOURCES, "hindcast", ({"period", "region"}, set()))
     config = parse_config({"pressure": NCEP, "waves": ERA5})
@@ -75,6 +77,7 @@ def test_indices_of_one_table_share_a_download():
             {"waves": {**ERA5, "source": "cmems", "step_hours": 1, "variable": "wind_speed"}},
             "Copernicus Marine has no 'wind_speed'",
         ),
+        ({"waves": {**ERA5, "variable": "mwd"}}, "a direction has no maxima"),
         ({"indices": {"amo": "cpc"}}, "indices.amo.*nao, ea, pna, soi"),
         (
             {
@@ -105,6 +108,46 @@ def test_a_year_can_be_asked_for_once_a_month_of_it_is_out(set_today):
         plan(waves=waves)
     set_today("2027-02-08")
     assert max(plan(waves=waves).waves) == 2027
+
+
+@pytest.mark.parametrize(
+    ("dataset", "too_soon", "in_time"),
+    [("waverys", "2027-03-15", "2027-04-15"), ("ibi", "2027-05-15", "2027-06-15")],
+)
+def test_copernicus_marine_is_months_behind(set_today, dataset, too_soon, in_time):
+    waves = {"source": "cmems", "period": [2019, 2027], "region": REGION, "dataset": dataset}
+    set_today(too_soon)
+    with pytest.raises(WaveAtlasError, match="CMEMS has only 1980 to 2026"):
+        plan(waves=waves)
+    set_today(in_time)
+    assert max(plan(waves=waves).waves) == 2027
+
+
+@pytest.mark.parametrize(
+    ("route", "expected"),
+    [
+        # 7 × 3 chunks in each of three spans of time, of 135,168 × 8 values
+        ("store", "63 requests, about 272 MB from ECMWF's store"),
+        # 11,688 days of 8 fields of 117 cells
+        ("queue", "6 requests, about 44 MB through the CDS's queue"),
+    ],
+)
+def test_the_forecast_counts_requests_and_bytes(providers, store, route, expected):
+    keys = read_yaml(PRESETS / "portugal.yaml") | {"downloads": {"era5_route": route}}
+    planned = plan_downloads(parse_config(keys))
+    assert f"ERA5 swh 1989-2020: {expected}" in planned.forecast(planned.requests)
+    assert providers.asked == []
+
+
+def test_the_forecast_leaves_out_what_is_cached(fetch):
+    planned = plan(pressure={"source": "era5", "period": [1948, 2020], "region": REGION})
+    fetch(*planned.requests[planned.waves[2019]])
+    assert planned.forecast(planned.requests) == [
+        "ERA5 msl 1948-2020: 1 request, about 88 kB through the CDS's queue",
+        "ERA5 swh 2020: 1 request, about 53 kB through the CDS's queue",
+        "To download in all: 2 requests, about 140 kB",
+    ]
+    assert planned.forecast([planned.waves[2019]]) == []
 
 
 def test_all_missing_accounts_are_named_at_once(providers, monkeypatch):

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 import xarray as xr
 import yaml
-from support.cds import KEY, portugal_file, synthetic_file
+from support.cds import KEY, portugal, synthetic_file
 from support.manual import blocks
 from support.runs import QUICK, ROOT, WAVEATLAS, run_atlas
 
@@ -60,9 +60,9 @@ def follow_tutorial(folder):
                 yaml.safe_dump(TIME_SAVERS[started[1]], config)
 
 
-def test_the_tutorial(noaa, cds, real_data, portugal_results, tmp_path, monkeypatch):
+def test_the_tutorial(noaa, cds, store, real_data, portugal_results, tmp_path, monkeypatch):
     monkeypatch.delenv("CDSAPI_KEY")
-    cds.make_file = portugal_file(real_data)
+    store.values = portugal(real_data)
     printed = "".join(follow_tutorial(tmp_path))
 
     buoys = tmp_path / "buoys" / "results"
@@ -78,20 +78,22 @@ def test_the_tutorial(noaa, cds, real_data, portugal_results, tmp_path, monkeypa
     assert "no record of 44005 for 2013, 2018-2024" in (buoys / "summary.txt").read_text()
     assert "National Data Buoy Center" in (buoys / "atlas.html").read_text()
 
-    portugal = tmp_path / "portugal" / "results"
+    results = tmp_path / "portugal" / "results"
     for name in ("atlas", "fits", "sites", "maxima", "patterns", "weather_types", "indices"):
         with (
-            xr.open_dataset(portugal / f"{name}.nc") as downloaded,
+            xr.open_dataset(results / f"{name}.nc") as downloaded,
             xr.open_dataset(portugal_results / f"{name}.nc") as from_files,
         ):
             xr.testing.assert_equal(downloaded, from_files)
-    with xr.open_dataset(portugal / "atlas.nc") as atlas:
+    with xr.open_dataset(results / "atlas.nc") as atlas:
         assert "Copernicus Climate Change Service" in atlas.attrs["credit"]
         assert "NOAA PSL" in atlas.attrs["credit"]
-    assert (len(cds.jobs), noaa.count("slp.mon.mean")) == (32, 1)
+    assert (len(cds.jobs), noaa.count("slp.mon.mean")) == (0, 1)
+    assert len(store.served) == len(set(store.served)) == 63
+    assert printed.count("ERA5 swh 1989-2020: 63 requests") == 2  # by the dry run, and the run
 
     archive = tmp_path / "portugal.zip"
-    subprocess.run([*WAVEATLAS, "archive", portugal, "--out", archive], check=True)
+    subprocess.run([*WAVEATLAS, "archive", results, "--out", archive], check=True)
     with zipfile.ZipFile(archive) as members:
         members.extractall(tmp_path / "unpacked")
     assert KEY not in printed
@@ -99,12 +101,13 @@ def test_the_tutorial(noaa, cds, real_data, portugal_results, tmp_path, monkeypa
     assert [path.name for path in files if KEY.encode() in path.read_bytes()] == [".cdsapirc"]
 
 
-def test_the_basin_preset_plans_a_download_for_each_year(providers, tmp_path):
+def test_a_dry_run_of_the_basin_preset_says_what_it_needs(providers, store, tmp_path):
     subprocess.run([*WAVEATLAS, "init", tmp_path, "--preset", "ne-atlantic"], check=True)
     config = yaml.safe_load((tmp_path / "config.yaml").read_text())
     done = run_atlas(tmp_path, config, "--", "--dry-run")
     jobs = dict(re.findall(r"^download_(\w+) +(\d+)$", done.stdout + done.stderr, re.MULTILINE))
     assert jobs == {"cpc": "1", "era5": "61", "ncep": "1"}
+    assert "To download in all: 8,282 requests, about 36 GB" in done.stderr
     assert providers.asked == []
 
 
@@ -131,7 +134,7 @@ def test_raw_years_are_dropped_and_only_new_or_unfinished_ones_fetched(cds, tmp_
         config["waves"] = SMALL["waves"] | {"period": [2019, last]}
         cds.jobs.clear()
         run_atlas(tmp_path, config, "--", "--until", "reduce_waves", env={RUN_DATE: day})
-        return sorted(job["year"][0] for job in cds.jobs)
+        return sorted(year for job in cds.jobs for year in job["year"])
 
     cds.make_file = partial(synthetic_file, preliminary_from=datetime(2020, 12, 1))
     assert fetched_years(2020, "2021-02-01") == ["2019", "2020"]

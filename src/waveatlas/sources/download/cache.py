@@ -5,23 +5,23 @@ none: they link the files first and check the links against the entry afterwards
 only ever replaced, never changed.
 """
 
-import hashlib
 import json
 import logging
 import os
 import shutil
-import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from filelock import FileLock, Timeout
+from filelock import AcquireReturnProxy, FileLock, Timeout
 
 from waveatlas.sources.download.request import Fetched, Request, today
-from waveatlas.storage import atomic_path, write_text
+from waveatlas.sources.download.retry import Wait
+from waveatlas.storage import atomic_path, checksum, write_text
 
 ENTRY = "entry.json"
+QUIET_WAIT = 60.0  # seconds for which a wait for another job is not worth a word
 
 log = logging.getLogger(__name__)
 
@@ -40,11 +40,6 @@ class Entry:
     def is_current(self, request: Request) -> bool:
         """Whether it holds all that is needed for good, or else all there was today."""
         return self.final_through >= str(request.until) or self.fetched >= str(today())
-
-
-def checksum(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def link(source: Path, target: Path) -> None:
@@ -91,7 +86,7 @@ class Cache:
         for name, expected in entry.sha256.items():
             try:
                 link(self.folder(request) / name, folder / name)
-            except FileNotFoundError:
+            except (FileNotFoundError, PermissionError):
                 break
             if checksum(folder / name) != expected:
                 log.info("%s: the cached %s does not match its checksum", request, name)
@@ -117,31 +112,35 @@ class Cache:
         for file in kept:
             with atomic_path(folder / file.name) as scratch:
                 link(file, scratch)
+                # Some clients write for the owner alone. The folder tells what the umask allows.
+                scratch.chmod(folder.stat().st_mode & 0o666)
         write_text(json.dumps(asdict(entry), indent=2) + "\n", folder / ENTRY)
         for path in folder.iterdir():
             if path.name not in (ENTRY, *(file.name for file in kept)):
                 path.unlink()
         return entry
 
-    def writing(self, request: Request) -> FileLock:
-        """The right to fetch a request. The system takes it back from a job that is killed."""
-        return self._lock(f"{request.provider}-{request.name}")
+    @contextmanager
+    def writing(self, name: str, what: object) -> Iterator[None]:
+        """Hold the right to fetch `name`. The system takes it back from a job that is killed."""
+        with self._first_free([name], what, "for another job that is fetching the same data"):
+            yield
 
     @contextmanager
-    def turn(self, provider: str, places: int) -> Iterator[None]:
-        """Wait for one of the `places` at a provider, which all users of the cache share."""
-        locks = [self._lock(f"{provider}-place-{number}") for number in range(places)]
+    def turn(self, provider: str, places: int, what: object) -> Iterator[None]:
+        """Hold one of the `places` at a provider, which all users of the cache share."""
+        names = [f"{provider}-place-{number}" for number in range(places)]
+        with self._first_free(names, what, "for other downloads to end (downloads.max_requests)"):
+            yield
+
+    def _first_free(self, names: list[str], what: object, reason: str) -> AcquireReturnProxy:
+        (self.root / "locks").mkdir(parents=True, exist_ok=True)
+        locks, wait = [FileLock(self.root / "locks" / name) for name in names], Wait(what)
+        timeout = 0.0
         while True:
             for lock in locks:
-                try:
-                    held = lock.acquire(blocking=False)
-                except Timeout:
-                    continue
-                with held:
-                    yield
-                return
-            time.sleep(0.2)
-
-    def _lock(self, name: str) -> FileLock:
-        (self.root / "locks").mkdir(parents=True, exist_ok=True)
-        return FileLock(self.root / "locks" / name)
+                with suppress(Timeout):
+                    return lock.acquire(timeout=timeout)
+            timeout = 0.2
+            if wait.seconds > QUIET_WAIT:
+                wait.report(reason)

@@ -1,34 +1,43 @@
-"""Talking to the Copernicus Climate Data Store through `cdsapi`."""
+"""Talking to the queue of the Copernicus Climate Data Store, through `cdsapi`."""
 
 import logging
-import os
 import re
 import time
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
 from operator import attrgetter
 from pathlib import Path
 from typing import Any, TypeVar
 
 import requests
 
-from waveatlas.config.downloads import DownloadSettings, plain_address
+from waveatlas.config.downloads import DownloadSettings
 from waveatlas.errors import WaveAtlasError
-from waveatlas.sources.download.retry import PassingFailure, with_retries
+from waveatlas.sources.download.cds_account import KEY_ADVICE, SITE, find_account
+from waveatlas.sources.download.cds_jobs import Job, Ledger
+from waveatlas.sources.download.retry import (
+    SHORTEST_WAIT,
+    Outage,
+    PassingFailure,
+    Throttled,
+    Unavailable,
+    Wait,
+    with_retries,
+)
 from waveatlas.sources.download.web import (
+    KeyedSession,
     NotFound,
     connection_failure,
     fetch_file,
     raise_if_passing,
 )
 
-SITE = "https://cds.climate.copernicus.eu"
-KEY_ADVICE = (
-    f"Copy your personal access token from {SITE}/profile (an account is free) into the "
-    "environment variable CDSAPI_KEY, or into ~/.cdsapirc as a line `key: TOKEN`."
-)
-LONGEST_POLL = 30.0  # seconds
+# Seconds between looks at a job, and between submissions while the user's queue is full.
+LONGEST_POLL = 30.0
+LONGEST_RESUBMISSION = 300.0
 
 log = logging.getLogger(__name__)
 Result = TypeVar("Result")
@@ -42,131 +51,216 @@ class NotYetPublished(WaveAtlasError):
     """The request lies wholly after the last day that the CDS holds."""
 
 
-class _JobLost(Exception):
+class _JobLost(WaveAtlasError):
     """The job failed, or its result expired, so only a new submission can help."""
 
 
-@dataclass(frozen=True)
-class Account:
-    url: str
-    key: str = field(repr=False)
-    verify: bool
+class _QueueFull(WaveAtlasError):
+    """The user has as many jobs queued as the CDS allows."""
 
 
-def find_account(settings: DownloadSettings) -> Account:
-    """The user's key and address, from where `cdsapi` looks for them. Works offline."""
-    file = Path(os.environ.get("CDSAPI_RC", "~/.cdsapirc")).expanduser()
-    try:
-        text = file.read_text(encoding="utf-8-sig", errors="replace")
-    except OSError:
-        text = ""
-    saved = dict(re.findall(r"^\s*(url|key|verify)\s*:[ \t]*(.*?)\s*$", text, flags=re.MULTILINE))
-    key = os.environ.get("CDSAPI_KEY", "").strip()
-    origin = "$CDSAPI_KEY" if key else file
-    key = key or saved.get("key", "").strip("\"'")
-    if not key:
-        raise WaveAtlasError(f"ERA5 needs a key to the Climate Data Store. {KEY_ADVICE}")
-    if not re.fullmatch(r"[!-9;-~]+", key):
-        cause = "has the form UID:KEY of the retired CDS" if ":" in key else "is not a token"
-        raise WaveAtlasError(f"{origin}: the key {cause}. {KEY_ADVICE}")
-    try:
-        url = settings.mirror("cds") or plain_address(saved.get("url") or settings.url("cds"))
-    except ValueError as error:
-        raise WaveAtlasError(f"{file}: the url {error}") from None
-    if url == f"{SITE}/api/v2":
-        raise WaveAtlasError(f"{url}: is the address of the retired CDS. Use {SITE}/api.")
-    return Account(url, key, verify=saved.get("verify") != "0")
-
-
-class DataStore:
-    """Requests to one dataset.
+class Queue:
+    """The user's jobs at the CDS.
 
     The client's own retries (500, two minutes apart, and none for a failed job) are switched
     off. Each exchange is retried alone, so a failed poll does not cost the place in the queue.
     """
 
-    def __init__(self, dataset: str, what: object, settings: DownloadSettings) -> None:
+    def __init__(self, what: object, settings: DownloadSettings) -> None:
+        self.what, self.settings = what, settings
+        self.account = find_account(settings)
+        self.ledger = Ledger(settings.cache_folder(), self.account)
+        self.session = KeyedSession(self.account.url, "PRIVATE-TOKEN", self.account.key)
+
+    @cached_property
+    def client(self) -> Any:
         import cdsapi
 
-        self.dataset, self.what, self.settings = dataset, what, settings
-        self.account = find_account(settings)
         with warnings.catch_warnings(action="ignore"):  # that the notice board is out of reach
-            self.client = cdsapi.Client(
+            return cdsapi.Client(
                 url=self.account.url,
                 key=self.account.key,
                 verify=self.account.verify,
-                timeout=settings.timeout_seconds,
+                timeout=self.settings.timeout_seconds,
                 retry_max=1,
-                wait_until_complete=False,
                 progress=False,
-                info_callback=self._log,
+                session=self.session,
+                info_callback=lambda text, *_: log.debug("%s: %s", self.what, self._plain(text)),
                 warning_callback=self._log,
                 error_callback=self._log,
                 debug_callback=lambda *_: None,  # its debug lines hold the key
-            )
+            ).client
+
+    def room_for(self, job: Job) -> int | None:
+        """How many times a job fits in the limit on a request's cost, if the CDS will say."""
+        try:
+            costs = self._once(lambda: self.client.estimate_costs(job.dataset, job.inputs))
+            return int(costs["limit"] // costs["cost"])
+        except (WaveAtlasError, PassingFailure, KeyError, TypeError, ZeroDivisionError):
+            return None
 
     def retrieve(
-        self, inputs: dict[str, Any], target: Path, examine: Callable[[Path], Result]
+        self, job: Job, target: Path, examine: Callable[[Path], Result], then: Job | None = None
     ) -> Result:
-        """Submit a request, wait for it, write its result to `target` and `examine` that."""
+        """Submit a job or rejoin it, wait, write its result to `target` and `examine` that.
 
+        `then` is the next job, which may queue meanwhile. Call `withdraw` once the result is safe.
+        """
         link_and_size = attrgetter("location", "content_length")
+        examined = False
 
-        def submit_and_collect() -> Result:
+        def examine_whole(path: Path) -> Result:
+            nonlocal examined
+            examined = True
+            return examine(path)
+
+        def collect() -> Result:
             try:
-                job = self._ask(lambda: self.client.retrieve(self.dataset, inputs))
-                pause = 0.5
-                while not self._ask(lambda: job.results_ready):
-                    time.sleep(pause)
-                    pause = min(1.5 * pause, LONGEST_POLL)
-                url, size = self._ask(lambda: link_and_size(job.get_results()))
-                verify = self.account.verify
-                return fetch_file(url, target, examine, self.settings, size=size, verify=verify)
-            except _JobLost as error:
-                raise PassingFailure(f"the CDS job failed ({error})") from None
-            except NotFound:
-                raise PassingFailure("the result had expired") from None
+                remote = self._outwait(job, then)
+                url, size = self._ask(lambda: link_and_size(remote.get_results()))
+                options = {"size": size, "verify": self.account.verify, "outlast": Outage}
+                return fetch_file(url, target, examine_whole, self.settings, **options)
+            except (_JobLost, NotFound) as error:
+                self._delete(job)
+                cause = "its result had expired" if isinstance(error, NotFound) else error
+                raise PassingFailure(f"the CDS job failed ({cause})") from None
+            except Unavailable:
+                if examined:  # the result itself is at fault, so the next run must not rejoin it
+                    self._delete(job)
+                raise
 
-        return with_retries(submit_and_collect, self.what, self.settings)
+        return with_retries(collect, self.what, self.settings)
+
+    def withdraw(self, unwanted: Callable[[Job], bool]) -> None:
+        """Delete some of the recorded jobs."""
+        for job in filter(unwanted, self.ledger.jobs()):
+            self._delete(job)
+
+    def _outwait(self, job: Job, then: Job | None) -> Any:
+        """The finished job, however long it takes to get into the queue and through it."""
+        job = replace(job, since=(self.ledger.find(job) or job).since)
+        wait = Wait(self.what, already=max(time.time() - job.since, 0))
+        pause = max(self.settings.backoff_seconds, SHORTEST_WAIT)
+        while True:
+            try:
+                return self._poll(self._ask(lambda: self._join(job)), wait, then)
+            except _QueueFull:
+                self._delete(job)
+                wait.pause(pause, "for room in your queue at the CDS, which other jobs fill")
+                pause = min(2 * pause, LONGEST_RESUBMISSION)
+
+    def _poll(self, remote: Any, wait: Wait, then: Job | None) -> Any:
+        pause = SHORTEST_WAIT
+        while not self._ask(lambda: remote.results_ready):
+            running = remote.last_status == "running"
+            wait.pause(pause, "for the CDS to make the file" if running else "in the CDS's queue")
+            # Not at once: the CDS takes a moment to reject a job, and would reject the next too.
+            if then and (running or pause > SHORTEST_WAIT):
+                self._queue_ahead(then)
+                then = None
+            pause = min(1.5 * pause, LONGEST_POLL)
+        return remote
+
+    def _queue_ahead(self, job: Job) -> None:
+        standing = [known for known in self.ledger.jobs() if known.requests]
+        if len(standing) < self.settings.max_requests:
+            with suppress(WaveAtlasError, PassingFailure):  # they will show when its turn comes
+                self._once(lambda: self._join(job))
+
+    def _join(self, job: Job) -> Any:
+        """The job at the CDS, which is submitted unless it is there already."""
+        known = self.ledger.find(job)
+        try:
+            remote = known and self._once(lambda: self._look_up(known))
+        except _JobLost:
+            remote = None
+        if not remote:
+            self.ledger.save(job)  # first, as the CDS may take the job and its answer be lost
+            try:
+                remote = self._once(
+                    lambda: self.client.submit(job.dataset, job.inputs), job.dataset
+                )
+            except (WaveAtlasError, Throttled):
+                self.ledger.forget(job)
+                raise
+        self.ledger.save(replace(job, id=remote.request_id))
+        return remote
+
+    def _look_up(self, job: Job) -> Any:
+        if job.id:
+            return self.client.get_remote(job.id)
+        standing = self.client.get_jobs(limit=10, status=["accepted", "running", "successful"])
+        for remote in map(self.client.get_remote, standing.request_ids):
+            asked = remote.request
+            if all(asked.get(key) == value for key, value in job.inputs.items()):
+                return remote
+        return None
+
+    def _delete(self, job: Job) -> None:
+        """Take a job off the CDS. If the CDS is out of reach, a later `withdraw` does it."""
+        if not (known := self.ledger.find(job)):
+            return
+        known = self.ledger.retire(known) if known.id else known
+
+        def delete() -> None:
+            if remote := self._look_up(known):
+                remote.delete()
+
+        try:
+            with_retries(lambda: self._once(delete), self.what, self.settings)
+        except Unavailable:
+            return
+        except WaveAtlasError as error:  # it is gone already, or is not ours to delete
+            log.debug("%s", error)
+        self.ledger.forget(known)
 
     def _ask(self, exchange: Callable[[], Result]) -> Result:
+        # Once the CDS has taken a job, the address is right and a place in the queue is at stake.
+        in_queue = any(job.id for job in self.ledger.jobs() if job.requests)
+        outlast = PassingFailure if in_queue else Outage
+        return with_retries(lambda: self._once(exchange), self.what, self.settings, outlast)
+
+    def _once(self, exchange: Callable[[], Result], dataset: str = "") -> Result:
         from ecmwf.datastores.processing import LinkError, ProcessingFailedError
 
-        def attempt() -> Result:
-            try:
-                return exchange()
-            except requests.HTTPError as error:
-                raise self._refusal(error) from None
-            except requests.RequestException as error:
-                raise connection_failure(error, self.account.url) from None
-            except ProcessingFailedError as error:
-                raise _JobLost(self._plain(error)) from None
-            except (LinkError, KeyError):
-                raise PassingFailure("the answer lacks a part of the CDS's protocol") from None
+        try:
+            return exchange()
+        except requests.HTTPError as error:
+            raise self._refusal(error, dataset) from None
+        except requests.RequestException as error:
+            raise connection_failure(error, self.account.url) from None
+        except ProcessingFailedError as error:
+            raise _unless_queue_full(_JobLost(self._plain(error))) from None
+        except (LinkError, KeyError):
+            raise PassingFailure("the answer lacks a part of the CDS's protocol") from None
 
-        return with_retries(attempt, self.what, self.settings)
-
-    def _refusal(self, error: requests.HTTPError) -> Exception:
+    def _refusal(self, error: requests.HTTPError, dataset: str) -> Exception:
         response = error.response
         assert response is not None
         raise_if_passing(response)
         # The client puts the status on the first line, and the server's own words after it.
         words = self._plain(str(error).partition("\n")[2] or response.reason)
         said = f"{self.what}: the CDS answered {response.status_code}, {words!r}."
+        if not self.session.is_home(response.url):
+            return WaveAtlasError(
+                f"{said} It had pointed to another host than {self.account.url}, and your key "
+                "goes to no other. If you trust that host, name it under downloads.urls.cds."
+            )
         if response.status_code == 401:
             return WaveAtlasError(f"{said} It does not accept your key. {KEY_ADVICE}")
         if re.search("licen[cs]e", words, re.IGNORECASE):
             return WaveAtlasError(
-                f"{said} Log in at {SITE}/datasets/{self.dataset}?tab=download, accept the "
+                f"{said} Log in at {SITE}/datasets/{dataset}?tab=download, accept the "
                 "licence under 'Terms of use' at the foot of the form, and run again."
             )
         if re.search("cost limit|too large", words, re.IGNORECASE):
             return TooLarge(f"{said} Choose a smaller region.")
         if "available yet" in words:
             return NotYetPublished(f"{said} End the period earlier.")
-        if "/jobs/" in response.url:
-            return _JobLost(words)
-        return WaveAtlasError(f"{said} Check the period, the region and the address in use.")
+        if "/jobs" in response.url:
+            return _unless_queue_full(_JobLost(words))
+        advice = "Check the period, the region and the address in use."
+        return _unless_queue_full(WaveAtlasError(f"{said} {advice}"))
 
     def _plain(self, text: object) -> str:
         """The server's words on one line, without the key, which it might echo."""
@@ -174,3 +268,20 @@ class DataStore:
 
     def _log(self, message: object, *_: object) -> None:
         log.info("%s: %s", self.what, self._plain(message))
+
+
+def _unless_queue_full(error: WaveAtlasError) -> WaveAtlasError:
+    full = re.search("queued requests|temporarily limited", str(error), re.IGNORECASE)
+    return _QueueFull(str(error)) if full else error
+
+
+def withdraw_unwanted(owner: str, wanted: set[str], settings: DownloadSettings) -> None:
+    """Delete the jobs that earlier runs of an atlas left, unless it still wants their requests."""
+
+    def unwanted(job: Job) -> bool:
+        return job.owner == owner and not (job.requests and wanted.issuperset(job.requests))
+
+    if any(settings.cache_folder().glob("jobs/*.json")):
+        with suppress(WaveAtlasError):  # there is no key, so none of the jobs is this user's
+            queue = Queue("An abandoned CDS job", settings.model_copy(update={"attempts": 1}))
+            queue.withdraw(unwanted)

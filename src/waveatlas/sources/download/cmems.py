@@ -2,15 +2,18 @@
 
 import netrc
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import date, timedelta
 from importlib.util import find_spec
 from pathlib import Path
+from typing import NamedTuple
 
+from waveatlas.config.data import Waves
 from waveatlas.config.downloads import DownloadSettings
 from waveatlas.errors import WaveAtlasError
+from waveatlas.sources.download.backlog import Arrival, Order
 from waveatlas.sources.download.contents import Stamps, netcdf_stamps
-from waveatlas.sources.download.request import Area, Fetched, Request
+from waveatlas.sources.download.request import Area, Estimate, Fetched, Request, describe, today
 from waveatlas.sources.download.retry import PassingFailure, with_retries
 
 FIRST_YEAR = 1980
@@ -19,7 +22,12 @@ DATASETS = {
     "ibi": "cmems_mod_ibi_wav_my_0.027deg_PT1H-i",
 }
 DOIS = {DATASETS["waverys"]: "10.48670/moi-00022"}
-VARIABLES = {"wave_height": "VHM0", "peak_period": "VTPK", "mean_period": "VTM10"}
+VARIABLES = {
+    "wave_height": "VHM0",
+    "peak_period": "VTPK",
+    "mean_period": "VTM10",
+    "wave_direction": "VMDR",
+}
 
 USERNAME, PASSWORD = "COPERNICUSMARINE_SERVICE_USERNAME", "COPERNICUSMARINE_SERVICE_PASSWORD"
 NETRC_HOSTS = {"auth.marine.copernicus.eu", "my.cmems-du.eu", "nrt.cmems-du.eu", "default_host"}
@@ -27,6 +35,24 @@ LOGIN_ADVICE = (
     "Register at https://data.marine.copernicus.eu/register (free), then run "
     f"`copernicusmarine login`, or set {USERNAME} and {PASSWORD}."
 )
+
+
+class Product(NamedTuple):
+    degrees: float
+    hours: int
+    lag: timedelta
+
+
+PRODUCTS = {
+    DATASETS["waverys"]: Product(0.2, 3, timedelta(62)),
+    DATASETS["ibi"]: Product(1 / 36, 1, timedelta(123)),
+}
+OTHER_PRODUCT = Product(1 / 12, 3, timedelta(7))  # as the global analysis, which has no lag
+
+
+def last_day(waves: Waves) -> date:
+    dataset = DATASETS.get(waves.dataset.lower(), waves.dataset)
+    return today() - PRODUCTS.get(dataset, OTHER_PRODUCT).lag
 
 
 def wave_requests(
@@ -63,32 +89,78 @@ def check_account(settings: DownloadSettings) -> None:
         raise WaveAtlasError(f"Copernicus Marine needs a login. {LOGIN_ADVICE}")
 
 
-def fetch(request: Request, folder: Path, settings: DownloadSettings) -> Fetched:
-    check_account(settings)
-    target = folder / f"{request.variable}-{request.year}.nc"
-    times = sorted(with_retries(lambda: _subset(request, target), request, settings).times)
+def estimate(years: list[Request], settings: DownloadSettings) -> Estimate:
+    request = years[0]
+    assert request.area is not None
+    north, west, south, east = request.area
+    degrees, hours, lag = PRODUCTS.get(request.dataset, OTHER_PRODUCT)
+    ends = [min(year.until, today() - lag) for year in years]
+    steps = sum(end.timetuple().tm_yday for end in ends) * 24 / hours
+    cells = len(request.cells) or ((north - south) / degrees + 1) * ((east - west) / degrees + 1)
+    return Estimate(len(request.cells) or len(years), 4 * steps * cells)
+
+
+def fetch_years(order: Order) -> Iterator[Arrival]:
+    """A region comes a year at a time, but a single cell with all its years at once."""
+    check_account(order.settings)
+    request = order.request
+    if request.cells:
+        yield from _fetch_cells(order)
+        return
+    assert request.area is not None
+    target = order.folder / f"{request.variable}-{request.year}.nc"
+    yield _arrival(request, target, _fetch([request], request.area, target, order.settings))
+
+
+def _fetch_cells(order: Order) -> Iterator[Arrival]:
+    import xarray as xr
+
+    from waveatlas.sources.download.cutting import at_cells, open_as_stored, write_year
+
+    series, name = [], order.request.variable
+    for lat, lon in order.request.cells:
+        target = order.folder / "cell.nc"
+        margin = 0.005  # less than half of any product's cell
+        around = Area(lat + margin, lon - margin, lat - margin, lon + margin)
+        _fetch(order.missing, around, target, order.settings)
+        with open_as_stored(target) as cell:
+            series.append(at_cells(cell.load(), ((lat, lon),)))
+    whole = xr.concat(series, "site", data_vars=[name], join="inner")
+    for year in order.missing:
+        target = order.folder / f"{name}-{year.year}.nc"
+        if not write_year(whole, year, target):
+            raise WaveAtlasError(f"{year}: is not published yet. End the period a year earlier.")
+        yield _arrival(year, target, netcdf_stamps(target, name))
+
+
+def _arrival(request: Request, file: Path, stamps: Stamps) -> Arrival:
+    times = sorted(stamps.times)
     step = times[-1] - times[-2] if len(times) > 1 else timedelta(0)
     doi = f", https://doi.org/{DOIS[request.dataset]}" if request.dataset in DOIS else ""
     credit = f"Generated using E.U. Copernicus Marine Service Information: {request.dataset}{doi}."
-    return Fetched((times[-1] + step).date() - timedelta(1), credit)
+    return Arrival(request, [file], Fetched((times[-1] + step).date() - timedelta(1), credit))
 
 
-def _subset(request: Request, target: Path) -> Stamps:
+def _fetch(years: list[Request], area: Area, target: Path, settings: DownloadSettings) -> Stamps:
+    return with_retries(lambda: _subset(years, area, target), describe(years), settings)
+
+
+def _subset(years: list[Request], area: Area, target: Path) -> Stamps:
     import copernicusmarine as client
 
-    assert request.area is not None
+    request, what = years[0], describe(years)
     for leftover in target.parent.iterdir():  # of an earlier try
         leftover.unlink()
     try:
         client.subset(
             dataset_id=request.dataset,
             variables=[request.variable],
-            minimum_longitude=request.area.west,
-            maximum_longitude=request.area.east,
-            minimum_latitude=request.area.south,
-            maximum_latitude=request.area.north,
+            minimum_longitude=area.west,
+            maximum_longitude=area.east,
+            minimum_latitude=area.south,
+            maximum_latitude=area.north,
             start_datetime=f"{request.year}-01-01T00:00:00",
-            end_datetime=f"{request.year}-12-31T23:59:59",
+            end_datetime=f"{years[-1].year}-12-31T23:59:59",
             output_directory=target.parent,
             output_filename=target.name,
             disable_progress_bar=True,
@@ -96,7 +168,7 @@ def _subset(request: Request, target: Path) -> Stamps:
         )
     except (client.InvalidUsernameOrPassword, client.CredentialsCannotBeNone):
         raise WaveAtlasError(
-            f"{request}: Copernicus Marine does not accept your login. {LOGIN_ADVICE}"
+            f"{what}: Copernicus Marine does not accept your login. {LOGIN_ADVICE}"
         ) from None
     except (
         client.CoordinatesOutOfDatasetBounds,
@@ -104,7 +176,7 @@ def _subset(request: Request, target: Path) -> Stamps:
         client.VariableDoesNotExistInTheDataset,
     ) as error:
         raise WaveAtlasError(
-            f"{request}: {_plain(error)}. Check waves.dataset, variable, period and region."
+            f"{what}: {_plain(error)}. Check waves.dataset, variable, period and region."
         ) from None
     except Exception as error:  # the client lets those of requests, botocore and zarr through
         raise PassingFailure(_plain(error)) from None

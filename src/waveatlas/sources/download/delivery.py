@@ -2,15 +2,14 @@
 
 import logging
 import shutil
-import tempfile
-import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
 from waveatlas.config.downloads import DownloadSettings
-from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
-from waveatlas.sources.download.cache import Cache, Entry
-from waveatlas.sources.download.request import Request, provider, today
+from waveatlas.errors import WaveAtlasError, warn
+from waveatlas.sources.download.backlog import Arrival, Backlog, Order
+from waveatlas.sources.download.cache import Entry, link
+from waveatlas.sources.download.request import Request, provider, today, year_ranges
 from waveatlas.sources.download.retry import Unavailable
 from waveatlas.storage import write_text
 
@@ -20,17 +19,28 @@ log = logging.getLogger(__name__)
 Folders = str | Path | Iterable[str | Path]
 
 
-def deliver(requests: list[Request], folder: str | Path, settings: DownloadSettings) -> None:
-    """Make `folder`, with the files of all `requests` and their credit, or else make nothing."""
-    folder, cache = Path(folder), Cache(settings.cache_folder())
+def deliver(
+    requests: list[Request],
+    folder: str | Path,
+    settings: DownloadSettings,
+    backlog: Backlog | None = None,
+) -> None:
+    """Make `folder`, with the files of all `requests` and their credit, or else make nothing.
+
+    Other years in the run's `backlog` may be fetched along with them.
+    """
+    folder = Path(folder)
     scratch = folder.with_name(f".{folder.name}.partial")
+    backlog = backlog or Backlog(scratch / ".backlog", requests, settings)
     shutil.rmtree(scratch, ignore_errors=True)  # of a job that was killed
     try:
         scratch.mkdir(parents=True)
-        entries = {request: _obtain(request, scratch, cache, settings) for request in requests}
+        backlog.add(requests)
+        entries = {request: _obtain(request, scratch, backlog) for request in requests}
         _report_gaps(entries)
         credits = dict.fromkeys(entry.credit for entry in entries.values())
         write_text("\n".join(credits), scratch / CREDIT_FILE)
+        backlog.strike(requests)
         scratch.rename(folder)
     except OSError as error:
         raise WaveAtlasError(
@@ -63,45 +73,62 @@ def release(folders: Folders) -> None:
             shutil.rmtree(folder, ignore_errors=True)
 
 
-def _obtain(request: Request, folder: Path, cache: Cache, settings: DownloadSettings) -> Entry:
+def _obtain(request: Request, folder: Path, backlog: Backlog) -> Entry:
+    cache = backlog.cache
+
     def from_cache() -> Entry | None:
         entry = cache.entry(request)
         # A year that was absent is asked for again, lest one stray 404 lose it for ever.
         if entry and entry.sha256 and entry.is_current(request):
-            return entry if cache.lend(request, entry, folder) else None
+            places = (cache, backlog.early(request))
+            return entry if any(place.lend(request, entry, folder) for place in places) else None
         return None
 
     if entry := from_cache():
         log.debug("%s: taken from the cache", request)
         return entry
-    with cache.writing(request):
+    together = hasattr(provider(request.provider), "fetch_years")
+    name = request.series if together else request.name
+    with cache.writing(f"{request.provider}-{name}", request):
         try:
-            # Another atlas may have fetched it while this one waited for the lock.
-            return from_cache() or _fetch(request, folder, cache, settings)
+            # Another job may have fetched it while this one waited for the lock.
+            return from_cache() or _fetch(backlog.order(request), folder, backlog)
         except Unavailable:
             older = cache.entry(request)
             if older is None or not cache.lend(request, older, folder):
                 raise
             if older.fetched < str(today()):
-                _notice(f"{request} could not be refreshed, and stands as on {older.fetched}.")
+                warn(f"{request} could not be refreshed, and stands as on {older.fetched}.")
             return older
 
 
-def _fetch(request: Request, folder: Path, cache: Cache, settings: DownloadSettings) -> Entry:
-    with tempfile.TemporaryDirectory(dir=folder, prefix=".partial-") as scratch:
-        with cache.turn(request.provider, settings.max_requests):
-            fetched = provider(request.provider).fetch(request, Path(scratch), settings)
-        files = sorted(Path(scratch).iterdir())
-        older = cache.entry(request)
-        if older and older.sha256 and not files:
-            raise Unavailable(
-                f"{request}: the provider had it on {older.fetched} and now has not. Run again "
-                f"later, or delete {cache.folder(request)} to go on without it."
-            )
-        entry = cache.store(request, files, fetched, keep=settings.keep_raw or not request.bulky)
-        for file in files:
-            file.rename(folder / file.name)
-    return entry
+def _fetch(order: Order, folder: Path, backlog: Backlog) -> Entry:
+    """Fetch a request into `folder`, and put by the other years that come with it."""
+    cache, entries = backlog.cache, {}
+    with cache.turn(order.request.provider, order.settings.max_requests, order.request):
+        for request, files, fetched in _arrivals(order):
+            older = cache.entry(request)
+            if older and older.sha256 and not files:
+                raise Unavailable(
+                    f"{request}: the provider had it on {older.fetched} and now has not. Run again "
+                    f"later, or delete {cache.folder(request)} to go on without it."
+                )
+            entries[request] = cache.store(request, files, fetched, keep=order.keep)
+            for file in files:
+                if request == order.request:
+                    link(file, folder / file.name)
+                if not order.keep:  # this year too, lest the next job take it for missing
+                    backlog.put_by(request, file)
+                file.unlink(missing_ok=True)
+    return entries[order.request]
+
+
+def _arrivals(order: Order) -> Iterable[Arrival]:
+    source = provider(order.request.provider)
+    if hasattr(source, "fetch_years"):
+        return source.fetch_years(order)
+    fetched = source.fetch(order.request, order.folder, order.settings)
+    return [Arrival(order.request, sorted(order.folder.glob("[!.]*")), fetched)]
 
 
 def _report_gaps(entries: dict[Request, Entry]) -> None:
@@ -113,23 +140,11 @@ def _report_gaps(entries: dict[Request, Entry]) -> None:
             f"{absent[-1].year}. Check the identifier and the period at https://www.ndbc.noaa.gov."
         )
     if absent:
-        _notice(f"NDBC has no record of {absent[0].variable} for {_runs(absent)}.")
+        warn(f"NDBC has no record of {absent[0].variable} for {year_ranges(absent)}.")
     for request, entry in entries.items():
         if request.year and entry.sha256 and entry.final_through < str(request.until):
-            _notice(f"{request} is incomplete or preliminary; a run on a later day refreshes it.")
+            warn(f"{request} is incomplete or preliminary; a run on a later day refreshes it.")
 
 
 def _each(folders: Folders) -> list[Path]:
     return [Path(folders)] if isinstance(folders, str | Path) else [Path(f) for f in folders]
-
-
-def _runs(requests: list[Request]) -> str:
-    """Their years, as in "1978-1994, 2013"."""
-    years = [request.until.year for request in requests]
-    firsts = [year for year in years if year - 1 not in years]
-    lasts = [year for year in years if year + 1 not in years]
-    return ", ".join(str(a) if a == b else f"{a}-{b}" for a, b in zip(firsts, lasts, strict=True))
-
-
-def _notice(text: str) -> None:
-    warnings.warn(text, WaveAtlasWarning, stacklevel=2)

@@ -1,13 +1,12 @@
 """Monthly sea level pressure of the NCEP/NCAR Reanalysis 1: one global file, no account."""
 
-import warnings
 from datetime import date
 from pathlib import Path
 
 from waveatlas.config.downloads import DownloadSettings
-from waveatlas.errors import WaveAtlasWarning
+from waveatlas.errors import warn
 from waveatlas.sources.download.contents import end_of_month, netcdf_stamps
-from waveatlas.sources.download.request import Fetched, Request
+from waveatlas.sources.download.request import Estimate, Fetched, Request
 from waveatlas.sources.download.web import fetch_file
 
 FIRST_YEAR = 1948
@@ -19,12 +18,21 @@ CREDIT = (
 )
 
 
+def last_day(section: object) -> date:
+    return LAST_DAY
+
+
 def pressure_request(year: int, region: object = None) -> Request:
     if year == LAST_DAY.year:
         notice = "NCEP/NCAR pressure ends for good in February 2026; `source: era5` goes on."
-        warnings.warn(f"pressure.period: {notice}", WaveAtlasWarning, stacklevel=2)
+        warn(f"pressure.period: {notice}")
     until = min(date(year, 12, 31), LAST_DAY)
     return Request("ncep", FILE, "slp", until=until, settles=until)
+
+
+def estimate(requests: list[Request], settings: DownloadSettings) -> Estimate:
+    months = 12 * (LAST_DAY.year - FIRST_YEAR) + LAST_DAY.month
+    return Estimate(1, 4 * 73 * 144 * months)
 
 
 def fetch(request: Request, folder: Path, settings: DownloadSettings) -> Fetched:

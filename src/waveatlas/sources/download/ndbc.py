@@ -7,7 +7,7 @@ from pathlib import Path
 from waveatlas.config.downloads import DownloadSettings
 from waveatlas.errors import WaveAtlasError
 from waveatlas.sources.download.contents import whole_text
-from waveatlas.sources.download.request import Fetched, Request, today
+from waveatlas.sources.download.request import Estimate, Fetched, Request, today
 from waveatlas.sources.download.retry import PassingFailure
 from waveatlas.sources.download.web import NotFound, fetch_file
 
@@ -15,6 +15,10 @@ FIRST_YEAR = 1970
 CREDIT = "Buoy data from the NOAA National Data Buoy Center, https://www.ndbc.noaa.gov."
 # Spelt out because `calendar` would follow the user's locale.
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+
+def last_day(section: object) -> date:
+    return today() - timedelta(7)
 
 
 def station_request(station: str, year: int) -> Request:
@@ -26,6 +30,11 @@ def station_request(station: str, year: int) -> Request:
     until = date(year, 12, 31)
     # A year's monthly files are joined into one at some time in the next spring.
     return Request("ndbc", "stdmet", station.lower(), until, until + timedelta(180), year=year)
+
+
+def estimate(years: list[Request], settings: DownloadSettings) -> Estimate:
+    """A year of hourly rows is 0.2 MB gzipped. Some stations report six times as often."""
+    return Estimate(sum(1 if today() > year.settles else 12 for year in years), 0.2e6 * len(years))
 
 
 def fetch(request: Request, folder: Path, settings: DownloadSettings) -> Fetched:

@@ -2,20 +2,26 @@
 
 import os
 import shutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 
 from waveatlas.config.data import WAVE_SOURCES, Pressure, Waves
 from waveatlas.config.downloads import DownloadSettings
 from waveatlas.config.model import Config
 from waveatlas.errors import WaveAtlasError
-from waveatlas.sources.download import cpc, era5
+from waveatlas.sources.download import cpc
+from waveatlas.sources.download.backlog import Backlog
 from waveatlas.sources.download.cache import Cache
+from waveatlas.sources.download.delivery import deliver
+from waveatlas.sources.download.progress import forecast
 from waveatlas.sources.download.request import RUN_DATE, Request, digest, provider, today
+from waveatlas.sources.download.sites import SiteDownloads
+from waveatlas.sources.quantities import find_quantity
 
 OWN_SOURCES = ("files", "demo")  # any other is a download
+AT_SITES = ".sites"  # the folder in `root` of the backlog at the sites
 
 
 @dataclass
@@ -34,6 +40,7 @@ class DownloadPlan:
     waves: dict[int, str] = field(default_factory=dict)
     stations: dict[str, str] = field(default_factory=dict)
     indices: dict[str, str] = field(default_factory=dict)
+    at_sites: SiteDownloads | None = None
 
     def add(self, name: str, requests: list[Request]) -> str:
         """Plan a folder, under a name that changes just when it would be filled differently."""
@@ -51,19 +58,37 @@ class DownloadPlan:
         """Whether a provider's downloads include years of a grid."""
         return any(first.bulky and first.provider == name for first, *_ in self.requests.values())
 
+    @property
+    def backlog(self) -> Backlog:
+        return Backlog(Path(self.root, ".backlog"), self._requests_of(self.requests), self.settings)
+
+    def deliver(self, folder: str) -> None:
+        """Do the job that fills a folder."""
+        deliver(self.requests[folder], folder, self.settings, self.backlog)
+
     def begin(self, folders: Iterable[str]) -> None:
         """Get ready for the jobs that fill these folders, before any job starts."""
+        folders = list(folders)
         self.check_credentials(folders)
         os.environ[RUN_DATE] = str(self.day)  # jobs inherit it, and those on a cluster plan anew
-        for folder in Path(self.root).glob("*/*/"):
+        for folder in Path(self.root).glob("[!.]*/*/"):
             if str(folder) not in self.requests:  # of a run that stopped, on an earlier config
                 shutil.rmtree(folder, ignore_errors=True)
+        self.backlog.restart(self._requests_of(folders))
+        if self.at_sites is None:
+            Backlog(Path(self.root, AT_SITES), [], self.settings).restart([])
+
+    def forecast(self, folders: Iterable[str]) -> list[str]:
+        """What filling these folders will take, in lines of text."""
+        requests = self._requests_of(folders)
+        if self.at_sites and requests:
+            requests += self.at_sites.foresee(requests)
+        return forecast(filter(self.backlog.lacks, requests), self.settings)
 
     def check_credentials(self, folders: Iterable[str]) -> None:
         """Raise one error for all the accounts that these folders need and the user lacks."""
-        cache = Cache(self.settings.cache_folder())
-        requests = [request for folder in folders for request in self.requests.get(folder, [])]
-        needed = {request.provider for request in requests if not cache.holds(request)}
+        lacking = filter(self.backlog.lacks, self._requests_of(folders))
+        needed = {request.provider for request in lacking}
         problems = []
         for source in map(provider, sorted(needed)):
             try:
@@ -74,14 +99,23 @@ class DownloadPlan:
         if problems:
             raise WaveAtlasError("\n".join(problems))
 
+    def _requests_of(self, folders: Iterable[str]) -> list[Request]:
+        each = dict.fromkeys(folders)  # indices may share one
+        return [request for folder in each for request in self.requests.get(folder, [])]
 
-def plan_downloads(config: Config, root: str = "downloads") -> DownloadPlan:
-    """Plan a job for each year of a grid, each station, and each file that holds all years."""
+
+def plan_downloads(
+    config: Config, root: str = "downloads", at_sites: Sequence[str] = ()
+) -> DownloadPlan:
+    """Plan a job for the pressure, each year of a wave grid, each station and each index table.
+
+    `at_sites` names quantities to fetch at the sites' cells only, if the waves are a grid.
+    """
     plan = DownloadPlan(root, config.downloads)
     if config.pressure.source not in OWN_SOURCES:
         _plan_pressure(plan, config.pressure)
     if config.waves.source not in OWN_SOURCES:
-        _plan_waves(plan, config.waves)
+        _plan_waves(plan, config, at_sites)
     last_year = config.pressure.period[1] if config.pressure.period else today().year
     for name, source in config.indices.items():
         if source == "cpc":
@@ -93,22 +127,35 @@ def plan_downloads(config: Config, root: str = "downloads") -> DownloadPlan:
 def _plan_pressure(plan: DownloadPlan, pressure: Pressure) -> None:
     region = pressure.region and pressure.region.model_dump()
     yearly = [provider(pressure.source).pressure_request(year, region) for year in _years(pressure)]
-    for request in {request.name: request for request in yearly}.values():  # a file may hold all
-        name = f"pressure-{request.year}" if request.year else "pressure"
-        plan.pressure.append(plan.add(name, [request]))
+    files = {request.name: request for request in yearly}  # one may hold all the years
+    plan.pressure = [plan.add("pressure", list(files.values()))]
 
 
-def _plan_waves(plan: DownloadPlan, waves: Waves) -> None:
+def _plan_waves(plan: DownloadPlan, config: Config, at_sites: Sequence[str]) -> None:
+    waves = config.waves
     source, years = provider(waves.source), _years(waves)
     for station in waves.stations:
         requests = [source.station_request(station, year) for year in years]
         plan.stations[station] = plan.add(station, requests)
-    if waves.region:
-        _, own_keys = WAVE_SOURCES[waves.source]
-        options = waves.model_dump(include={"region", *own_keys})
-        for year in years:
-            requests = source.wave_requests(waves.variable or "wave_height", year, **options)
-            plan.waves[year] = plan.add(f"waves-{year}", requests)
+    if not waves.region:
+        return
+    variable = waves.variable or "wave_height"
+    if find_quantity(variable) is find_quantity("wave_direction"):
+        raise WaveAtlasError(
+            "waves.variable: a direction has no maxima. Choose a height or period."
+        )
+    _, own_keys = WAVE_SOURCES[waves.source]
+    options = waves.model_dump(include={"region", *own_keys})
+    for year in years:
+        requests = source.wave_requests(variable, year, **options)
+        plan.waves[year] = plan.add(f"waves-{year}", requests)
+    if at_sites and config.sites:
+        positions = [(site.lat, site.lon) for site in config.sites.values()]
+        root = Path(plan.root, AT_SITES)
+        plan.at_sites = SiteDownloads(
+            root, plan.settings, waves.source, at_sites, years, options, positions
+        )
+        plan.at_sites.foresee([])  # refuses a quantity that the source lacks
 
 
 def _years(section: Pressure | Waves) -> range:
@@ -117,11 +164,7 @@ def _years(section: Pressure | Waves) -> range:
     first, last = section.period
     key = f"{type(section).__name__.lower()}.period"
     source = provider(section.source)
-    published = today() - era5.PUBLISHED_AFTER
-    latest = published.year - (published.month == 1)
-    earliest = source.FIRST_YEAR
-    if hasattr(source, "LAST_DAY"):
-        latest = source.LAST_DAY.year
+    earliest, latest = source.FIRST_YEAR, (source.last_day(section) - timedelta(31)).year
     if first < earliest or last > latest:
         raise WaveAtlasError(
             f"{key}: is {first} to {last}, but {section.source.upper()} has only {earliest} to "

@@ -5,7 +5,7 @@ import json
 import math
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 from importlib import import_module
 from types import ModuleType
@@ -71,12 +71,15 @@ class Request:
     step_hours: int | None = None
     bulky: bool = False
     """Whether `keep_raw: false` keeps it out of the cache."""
+    cells: tuple[tuple[float, float], ...] = ()
+    """The latitude and longitude of the only cells of the area that are wanted."""
 
     @property
     def identity(self) -> dict[str, object]:
         """All that decides which bytes come back."""
         fields = ("provider", "dataset", "variable", "year", "area", "step_hours")
-        return {field: getattr(self, field) for field in fields}
+        cells = {"cells": self.cells} if self.cells else {}
+        return {field: getattr(self, field) for field in fields} | cells
 
     @property
     def name(self) -> str:
@@ -84,9 +87,27 @@ class Request:
         parts = (self.variable, self.year, digest(self.identity))
         return "-".join(str(part) for part in parts if part)
 
+    @property
+    def series(self) -> str:
+        """A folder name that all the years of this request share."""
+        return replace(self, year=None).name
+
     def __str__(self) -> str:
         parts = (self.provider.upper(), self.variable, self.year)
         return " ".join(str(part) for part in parts if part)
+
+
+def year_ranges(requests: list[Request]) -> str:
+    """Their years, as in "1978-1994, 2013"."""
+    years = [request.until.year for request in requests]
+    firsts = [year for year in years if year - 1 not in years]
+    lasts = [year for year in years if year + 1 not in years]
+    return ", ".join(str(a) if a == b else f"{a}-{b}" for a, b in zip(firsts, lasts, strict=True))
+
+
+def describe(years: list[Request]) -> str:
+    """Years of one series, as in "ERA5 swh 1989-1994"."""
+    return f"{replace(years[0], year=None)} {year_ranges(years)}"
 
 
 class Fetched(NamedTuple):
@@ -95,3 +116,11 @@ class Fetched(NamedTuple):
     final_through: date | None
     """The last day up to which they are complete and will not be revised."""
     credit: str
+
+
+class Estimate(NamedTuple):
+    """What fetching will take, reckoned offline, and for a grid before compression."""
+
+    requests: int
+    size: float
+    route: str = ""

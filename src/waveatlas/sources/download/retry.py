@@ -1,15 +1,20 @@
-"""Trying again, a bounded number of times, after failures that may pass."""
+"""Waiting: between tries after a failure that may pass, and for as long as a provider takes."""
 
+import itertools
 import logging
 import random
 from collections.abc import Callable
-from time import sleep
+from time import monotonic, sleep
 from typing import TypeVar
 
 from waveatlas.config.downloads import DownloadSettings
 from waveatlas.errors import WaveAtlasError
 
-LONGEST_WAIT = 600.0  # seconds
+# Seconds.
+SHORTEST_WAIT = 0.5
+LONGEST_WAIT = 600.0
+LONGEST_OUTAGE = 12 * 3600.0
+REPORT_EVERY = 300.0
 
 log = logging.getLogger(__name__)
 Result = TypeVar("Result")
@@ -23,24 +28,77 @@ class PassingFailure(Exception):
         self.wait = wait
 
 
+class Outage(PassingFailure):
+    """The server was reached, and says that it is broken."""
+
+
+class Throttled(PassingFailure):
+    """The server has turned the request away for now."""
+
+
 class Unavailable(WaveAtlasError):
     """Every try failed."""
 
 
-def with_retries(attempt: Callable[[], Result], what: object, settings: DownloadSettings) -> Result:
-    """Call `attempt` until it raises no `PassingFailure`, doubling the wait each time."""
-    for tries in range(1, settings.attempts + 1):
+class Wait:
+    """A wait that began `already` seconds ago, and says now and then what it is for."""
+
+    def __init__(self, what: object, already: float = 0) -> None:
+        self.what = what
+        self._began, self._slept = monotonic() - already, already
+        self._reason, self._reported = "", 0.0
+
+    @property
+    def seconds(self) -> float:
+        return max(monotonic() - self._began, self._slept)
+
+    def report(self, reason: str) -> None:
+        if reason != self._reason or self.seconds - self._reported >= REPORT_EVERY:
+            self._reason, self._reported = reason, self.seconds
+            log.info("%s: waiting %s (%s so far)", self.what, reason, duration(self.seconds))
+
+    def pause(self, seconds: float, reason: str) -> None:
+        self.report(reason)
+        self._slept = self.seconds + seconds
+        sleep(seconds)
+
+
+def duration(seconds: float) -> str:
+    hours, minutes = divmod(int(seconds // 60), 60)
+    if hours:
+        return f"{hours} h {minutes:02} min"
+    return f"{minutes} min" if minutes else f"{seconds:.0f} s"
+
+
+def with_retries(
+    attempt: Callable[[], Result],
+    what: object,
+    settings: DownloadSettings,
+    outlast: type[PassingFailure] | tuple[()] = (),
+) -> Result:
+    """Call `attempt` until it raises no `PassingFailure`, doubling the wait each time.
+
+    Failures of the kind to `outlast` use up no attempts, but may last for `LONGEST_OUTAGE`.
+    """
+    wait, left = Wait(what), settings.attempts
+    for tries in itertools.count(1):
         try:
             return attempt()
-        except PassingFailure as failure:
-            cause = str(failure)
-            # The spread keeps jobs that failed together from coming back together.
-            backoff = settings.backoff_seconds * 2 ** (tries - 1) * random.uniform(1, 1.25)
-            wait = min(max(backoff, failure.wait), LONGEST_WAIT)
-        if tries < settings.attempts:
-            log.info("%s: %s; trying again in %.0f s", what, cause, wait)
-            sleep(wait)
+        except PassingFailure as error:
+            failure = error
+        # The spread keeps jobs that failed together from coming back together.
+        doublings = min(tries, settings.attempts) - 1
+        backoff = settings.backoff_seconds * 2**doublings * random.uniform(1, 1.25)
+        if not isinstance(failure, outlast):
+            left -= 1
+            limit = f"at try {tries} (downloads.attempts)" if not left else ""
+        else:
+            backoff = max(backoff, SHORTEST_WAIT if tries > settings.attempts else 0)
+            limit = f"after {duration(wait.seconds)}" if wait.seconds > LONGEST_OUTAGE else ""
+        if limit:
+            break
+        wait.pause(min(max(backoff, failure.wait), LONGEST_WAIT), f"to try again, as {failure}")
     raise Unavailable(
-        f"{what}: {cause}. Gave up at try {settings.attempts} (downloads.attempts). Check the "
-        "connection or wait for the provider, then run again: finished downloads are kept."
+        f"{what}: {failure}. Gave up {limit}. Check the connection or wait for the provider, "
+        "then run again: finished downloads are kept."
     )
