@@ -77,6 +77,7 @@ def test_a_scaled_copy_gives_its_scale_whatever_the_two_steps(pair):
     model = pair[0]
     assert factor(model, 1.2 * model) == approx(1.2)
     assert factor(model, 1.2 * model[::2]) == approx(1.2)
+    assert factor(model.to_series(), 1.2 * model.to_series()) == approx(1.2)
 
 
 @quiet
@@ -173,7 +174,7 @@ def shuffled(buoy):
         (lambda b: 0 * b + 2, "correlation with the model is poor"),
         (lambda b: shifted(b, hours=-40), "clock is likely wrong.* hours behind"),
         (lambda b: b.resample(time="MS").max(), "it has a value every 31 days"),
-        (lambda b: b.to_series(), "needs an xarray DataArray"),
+        (lambda b: b.values, "needs a pandas Series"),
     ],
 )
 def test_an_unusable_buoy_is_refused_with_the_cause(pair, spoil, message):

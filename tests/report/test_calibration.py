@@ -6,8 +6,10 @@ import pytest
 from pytest import approx
 from support.small_results import AWKWARD_NAME, random_pressure, random_waves, write_results
 
+from waveatlas import apply_atlas
 from waveatlas.report.calibration import lacks_calibration
 from waveatlas.report.figures import calibration
+from waveatlas.report.figures.window import window_sheets, window_summary
 from waveatlas.report.results import open_results
 from waveatlas.report.style import save_figure, styled
 from waveatlas.report.tables import write_tables
@@ -71,3 +73,16 @@ def test_the_evidence_is_drawn_and_far_cells_are_counted(results, tmp_path):
 )
 def test_only_raw_model_heights_are_called_low(config, quantity, low):
     assert lacks_calibration(config, quantity) is low
+
+
+@pytest.mark.filterwarnings("ignore::waveatlas.WaveAtlasWarning")
+def test_new_pressure_gets_calibrated_levels(results):
+    applied = apply_atlas(results, random_pressure(), window=(1996, 2020))
+    atlas = load_result(results / "atlas.nc")
+    raw = applied.conditional_return_level.values
+    assert applied.calibrated_conditional_return_level.values == approx(1.2 * raw)
+    for end in ("", "_lower", "_upper"):
+        name = f"calibrated_annual_return_level{end}"
+        assert applied[name].values == approx(atlas[name].values, rel=1e-4)
+    assert "Change in the calibrated annual 50-year" in window_summary(applied)[1]
+    assert next(window_sheets(applied))[0] == "calibrated_annual_return_level_change_50yr"

@@ -1,6 +1,7 @@
 """`calibrate`: from a model and buoys to the factor, its evidence and calibrated levels."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -10,14 +11,14 @@ from waveatlas.calibration.estimation import DEFAULT_SPREAD, estimate_factor
 from waveatlas.calibration.factor import calibrated_levels
 from waveatlas.calibration.pairing import pair_buoys
 from waveatlas.errors import WaveAtlasError
-from waveatlas.sampling.checks import check_series
+from waveatlas.sampling.inputs import Data, as_series
 
 _SEA_SAMPLES = 25  # times at which a grid is searched for sea
 
 
 def calibrate(
-    model: xr.DataArray,
-    buoys: xr.DataArray | Mapping[str, xr.DataArray],
+    model: Data,
+    buoys: Data | Mapping[str, Data],
     *,
     levels: xr.Dataset | None = None,
     duration_hours: float | None = None,
@@ -47,12 +48,12 @@ def calibrate(
         paired monthly maxima and statistics; and for `levels`, `calibrated_annual_return_level`
         and `calibrated_monthly_return_level` with their bounds.
     """
-    check_series(model, "model")
-    named = dict(buoys) if isinstance(buoys, Mapping) else {"buoy": buoys}
-    if isinstance(buoys, xr.Dataset) or not named:
-        raise WaveAtlasError("buoys: give one record as a DataArray, or a dict of them by name.")
-    for name, buoy in named.items():
-        check_series(buoy, f"Buoy {name!r}")
+    model = as_series(model, "model")
+    is_one = isinstance(buoys, xr.Dataset) or not isinstance(buoys, Mapping)
+    given: Any = {"buoy": buoys} if is_one else buoys
+    named = {str(name): as_series(buoy, f"Buoy {name!r}") for name, buoy in given.items()}
+    if not named:
+        raise WaveAtlasError("buoys: is empty; give one record, or a dict of them by name.")
     if levels is not None:
         _check_levels(levels, confidence)
 

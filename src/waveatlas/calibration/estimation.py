@@ -65,11 +65,11 @@ def estimate_factor(
         .assign({name: (VARIABLES[name].dims, value) for name, value in values.items()})
         .assign_coords(comparison=list(COMPARISONS))
     )
-    units, interval = pairs.model_value.attrs["units"], f"{100 * confidence:g}%"
-    calibration = describe(calibration, units, interval=interval)
+    calibration = describe(calibration, pairs.model_value.attrs["units"])
     calibration["spread"].attrs["source"] = regional.spread_source
     calibration["calibration_factor"].attrs |= {
         "confidence": confidence,
+        "n_buoys": np.int32(factors.size),
         "duration_hours": pairs.buoy_peak.attrs["duration_hours"],
     }
     for doubt in doubts(calibration):

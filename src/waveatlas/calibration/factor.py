@@ -70,7 +70,7 @@ def calibrated_levels(levels: xr.Dataset, calibration: xr.Dataset) -> xr.Dataset
         }
     )
     units = levels["annual_return_level"].attrs.get("units", "m")
-    dataset = describe(dataset, units, interval=f"{100 * factor.confidence:g}%")
+    dataset = describe(dataset, units)
     dataset = dataset.assign({name: calibration[name].variable for name in FACTOR})
     return dataset.assign_attrs(provenance(levels, calibration))
 

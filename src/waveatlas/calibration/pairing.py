@@ -10,7 +10,6 @@ from waveatlas.calibration.screening import check_agreement, find_spikes
 from waveatlas.calibration.series import HOUR, Series
 from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.sampling.calendars import as_time_coordinate
-from waveatlas.sampling.checks import check_series
 from waveatlas.sampling.distances import great_circle_km
 from waveatlas.sampling.maxima import monthly_maxima
 from waveatlas.variables import describe, provenance
@@ -59,7 +58,6 @@ def paired_maxima(pair: xr.Dataset) -> xr.Dataset:
 def _as_series(name: str, model: xr.DataArray, buoy: xr.DataArray) -> tuple[Series, Series]:
     both = []
     for whose, record in (("The model", model), (f"Buoy {name!r}", buoy)):
-        check_series(record, whose)
         if record.ndim > 1:
             raise WaveAtlasError(f"{whose}: must be one series, but has {dict(record.sizes)}.")
         if record["time"].dtype == object:

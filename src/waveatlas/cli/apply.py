@@ -55,6 +55,7 @@ def command(
     """Find the weather types and return levels under new pressure, such as a forecast's."""
     from waveatlas.atlas.apply import apply_atlas
     from waveatlas.atlas.apply.monthly import MONTHLY_MAPS
+    from waveatlas.report.calibration import factor_sentence
     from waveatlas.sources.grids.files import find_files
     from waveatlas.storage import write_netcdf
 
@@ -72,7 +73,8 @@ def command(
         window=window,
         reference_window=reference_window,
     )
-    write_netcdf(applied if monthly_maps else applied.drop_vars(MONTHLY_MAPS), out)
+    maps = [name for name in applied if str(name).removeprefix("calibrated_") in MONTHLY_MAPS]
+    write_netcdf(applied if monthly_maps else applied.drop_vars(maps), out)
     first, last = applied.time.values[[0, -1]].astype("datetime64[M]")
     starts = f" from {applied.sizes['start']} starts" if "start" in applied.dims else ""
     print(
@@ -80,6 +82,8 @@ def command(
         f"{int((applied.status == 0).sum())} locations; "
         f"{int(applied.outside_range.sum())} outside the fitted range."
     )
+    if "calibration_factor" in applied:
+        print(f"{factor_sentence(applied)} Design on the calibrated_ variables.")
     if window:
         from waveatlas.report.figures.window import draw_window, window_summary
 
@@ -97,6 +101,7 @@ def _check_target(out: Path, results: Path, pressure: list[Path]) -> None:
     if out.is_dir():
         raise WaveAtlasError(f"--out {out}: is a folder; name a file, such as applied.nc")
     of_the_run = (*FILES, "maxima.nc", "pressure.nc", "sites.nc", "indices.nc")
+    of_the_run += "calibration.nc", "pairs.nc"
     inputs = [*pressure, *(results / name for name in of_the_run)]
     if out.exists() and any(path.exists() and path.samefile(out) for path in inputs):
         raise WaveAtlasError(f"--out {out}: would overwrite an input; name another file")

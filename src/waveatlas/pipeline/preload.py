@@ -4,7 +4,16 @@ import gc
 from contextlib import suppress
 from importlib import import_module
 
-_STAGES = ("circulation", "fitting", "jobs", "publishing", "reduction", "study", "warm")
+_STAGES = (
+    "calibration",
+    "circulation",
+    "fitting",
+    "jobs",
+    "publishing",
+    "reduction",
+    "study",
+    "warm",
+)
 _REPORTS = ("figures", "page", "study.figures", "tables")
 _IMPORTED_ON_FIRST_USE = (
     "fontTools.subset",

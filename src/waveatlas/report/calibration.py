@@ -25,7 +25,9 @@ def lacks_calibration(config: Mapping[str, Any], quantity: str) -> bool:
 
 
 def factor_sentence(calibration: "xr.Dataset") -> str:
-    factor, count = calibration.calibration_factor, calibration.sizes["buoy"]
+    """Of any result that holds the factor."""
+    factor = calibration.calibration_factor
+    count = factor.attrs["n_buoys"]
     lower, upper = calibration.calibration_factor_lower, calibration.calibration_factor_upper
     return (
         f"Calibrated against {count} buoy{'s' if count > 1 else ''}: raw levels × {factor:.3f} "

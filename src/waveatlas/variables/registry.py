@@ -1,5 +1,6 @@
 """Every variable of the results, in groups that are computed together."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -30,6 +31,12 @@ def _with_bounds(name: str, estimate: Variable) -> dict[str, Variable]:
         )
         for side in ("lower", "upper")
     }
+
+
+def _calibrated(raw: Variable) -> Variable:
+    label = raw.label and f"Calibrated {raw.label[0].lower()}{raw.label[1:]}"
+    long_name = raw.long_name.replace("{interval} ", "")  # the factor's error is in it too
+    return replace(raw, long_name=f"calibrated {long_name}", label=label)
 
 
 def _model(suffix: str, model: str, term: str, label: str) -> dict[str, Variable]:
@@ -198,26 +205,16 @@ BOOTSTRAP = {
 } | {"n_bootstrap": _count("number of bootstrap samples that were fitted")}
 
 CALIBRATED_LEVELS = {
-    **_with_bounds(
-        "calibrated_annual_return_level",
-        _level("calibrated annual return level", label="Calibrated annual return level"),
-    ),
-    **_with_bounds(
-        "calibrated_monthly_return_level",
-        _level(
-            "calibrated monthly return level",
-            dims=("return_period", "month"),
-            label="Calibrated monthly return level",
-        ),
-    ),
-    **{
-        f"calibrated_{name}": bound.companion(f"calibrated {bound.long_name}")
-        for name, bound in BOOTSTRAP.items()
-        if name != "n_bootstrap"
-    },
+    f"calibrated_{name}": _calibrated(raw)
+    for name, raw in (LEVELS | BOOTSTRAP).items()
+    if "return_level" in name
 }
 
-FACTOR = _with_bounds("calibration_factor", _double("factor that calibrates the extremes"))
+FACTOR = {
+    "calibration_factor": _double("factor that calibrates the extremes"),
+    "calibration_factor_lower": _double("lower bound of the factor, for a place without a buoy"),
+    "calibration_factor_upper": _double("upper bound of the factor, for a place without a buoy"),
+}
 
 _of_buoy = partial(_double, dims=("buoy",))
 _paired = partial(Variable, units=DATA, dims=("buoy", "time"))
@@ -423,4 +420,9 @@ APPLIED = VARIABLES | {
     "conditional_return_level": _height("monthly return level under this pressure"),
     "anomaly": _height("monthly return level less that of the seasonal-only model"),
     "circulation_effect": _height("monthly return level less that at zero PCs"),
+}
+APPLIED |= {
+    f"calibrated_{name}": _calibrated(APPLIED[name])
+    for name in ("conditional_return_level", *WINDOW)
+    if "return_level" in name
 }

@@ -2,6 +2,7 @@
 
 import xarray as xr
 
+from waveatlas.atlas.apply.calibrated import with_calibration
 from waveatlas.atlas.apply.change import compare_windows
 from waveatlas.atlas.apply.monthly import monthly_maps
 from waveatlas.atlas.apply.stored import Parts, StoredAtlas, open_atlas
@@ -57,7 +58,7 @@ def apply_atlas(
     `anomaly`, `circulation_effect` and `conditional_return_level`, for the atlas's return periods.
     These three are lazy if they are large. With a `window`, also `annual_return_level` and
     `frequency`, each with its `_change` and the `_change_spread` between members. Any trend is
-    held at the end of the fitted record.
+    held at the end of the fitted record. A calibrated atlas adds `calibrated_` twins of the levels.
     """
     if reference_window is not None and window is None:
         raise WaveAtlasError("a reference window needs a window to compare with it; give both")
@@ -88,6 +89,7 @@ def apply_atlas(
             paired = len(starts) == len(baseline) == 1  # no member goes on from start to start
             applied.update(compare_windows(stored, *windows, paired=paired))
             attrs |= {"window": _years(window), "reference_window": _years(reference_window)}
+        applied = with_calibration(applied, stored.atlas)
         return _described(applied, stored, provenance(stored.atlas, *starts, *baseline) | attrs)
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from waveatlas.report.calibration import factor_sentence
 from waveatlas.report.figures import save_sheets, scales, wording
 from waveatlas.report.figures.lattice import draw_lattice, lattice_rects
 from waveatlas.report.figures.panels import Panel, draw_panels
@@ -42,7 +43,8 @@ def window_summary(applied: xr.Dataset) -> list[str]:
 
 
 def _level_name(applied: xr.Dataset) -> str:
-    return "annual_return_level" if "annual_return_level" in applied else "season_return_level"
+    name = "annual_return_level" if "annual_return_level" in applied else "season_return_level"
+    return f"calibrated_{name}" if "calibration_factor" in applied else name
 
 
 def _season(applied: xr.Dataset) -> str:
@@ -56,9 +58,10 @@ def _season(applied: xr.Dataset) -> str:
 
 
 def _title(applied: xr.Dataset, period: float) -> str:
+    the = "the calibrated" if "calibration_factor" in applied else "the"
     if season := _season(applied):
-        return f"Change in the {period:g}-year return level of {season}"
-    return f"Change in the annual {period:g}-year return level"
+        return f"Change in {the} {period:g}-year return level of {season}"
+    return f"Change in {the} annual {period:g}-year return level"
 
 
 def _years(applied: xr.Dataset, key: str) -> str:
@@ -94,7 +97,7 @@ def _level_change(applied: xr.Dataset) -> Sheets:
         panels = [panel(f"Level in {_years(applied, 'window')}", level), panel("Change", change)]
         notes = [change.attrs["comment"]]
         if f"{name}_change_spread" in found:
-            rising = found[f"{name}_share_rising"]
+            rising = found[f"{name.removeprefix('calibrated_')}_share_rising"]
             agreeing = rising.where(change > 0, 1 - rising).round(4)
             panels[1] = panels[1]._replace(dotted=(agreeing >= _AGREEMENT) & (change != 0))
             panels.append(panel("Spread between members", found[f"{name}_change_spread"]))
@@ -103,6 +106,8 @@ def _level_change(applied: xr.Dataset) -> Sheets:
             notes.append("One run cannot tell a change of climate from chance in the weather.")
         if _season(applied):
             notes.append("A season's level is not an annual one: do not design on it.")
+        if "calibration_factor" in applied:
+            notes.append(factor_sentence(applied))
         sheet = Sheet(_title(applied, period), _compared(applied))
         draw_panels(sheet, Places(applied), panels, *notes)
         yield wording.period_stem(f"{name}_change", period), sheet
