@@ -21,9 +21,11 @@ if snakemake.wildcards.how == "refused":
     sys.exit("Error: refused")
 if snakemake.wildcards.how == "killed":
     os.kill(os.getpid(), 9)
+fonts = sys.modules.get("waveatlas.report.fonts")
+ready = bool(fonts and fonts.font_families.cache_info().currsize)  # the last step of preparing
 fresh, json.touched = not hasattr(json, "touched"), True
 with open(snakemake.output[0], "w") as out:
-    print(fresh, "xarray" in sys.modules, tempfile.mkdtemp(), file=out)
+    print(fresh, ready, tempfile.mkdtemp(), file=out)
 """
 
 
@@ -46,8 +48,8 @@ def test_jobs_share_only_their_imports_and_fail_alone(tmp_path, forks):
     assert done.returncode == 1 and "Error: refused" in done.stderr
     assert sorted(path.stem for path in tmp_path.glob("*.txt")) == ["first", "second"]
     for path in tmp_path.glob("*.txt"):
-        fresh, imported, scratch = path.read_text().split()
-        assert (fresh, imported) == ("True", str(forks))
+        fresh, ready, scratch = path.read_text().split()
+        assert (fresh, ready) == ("True", str(forks))
         if forks:
             assert not Path(scratch).exists()
         else:

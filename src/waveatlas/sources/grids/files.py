@@ -127,7 +127,9 @@ def _open_plain(path: Path, label: str) -> list[xr.Dataset]:
         manager = xr.backends.CachingFileManager(
             _open_netcdf, str(path.absolute()), mode="r", lock=NETCDF4_PYTHON_LOCK
         )
-        return [xr.open_dataset(xr.backends.NetCDF4DataStore(manager), cache=False, **_UNDECODED)]
+        store = xr.backends.NetCDF4DataStore(manager)
+        # To guess the engine, xarray would import every one that is installed.
+        return [xr.open_dataset(store, engine="store", cache=False, **_UNDECODED)]
     except WaveAtlasError:
         raise
     except Exception as error:  # each backend has its own family of exceptions
