@@ -18,7 +18,7 @@ _FULL, _SLIM = "DejaVu Sans", "DejaVu Sans Slim"
 _FILES = ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf")
 _LETTERS = "".join(map(chr, range(32, 127))) + "°±²³·×áéíñóúβμξσ–—“”…−≤≥"
 _FAMILY_NAMES = (1, 16)  # their numbers in a font's table of names
-_UNUSED_TABLES = ["FFTM", "GSUB", "MATH"]
+_UNUSED_TABLES = ["FFTM", "GDEF", "GPOS", "GSUB", "MATH"]  # the `kern` table stays
 
 
 @cache
@@ -28,7 +28,7 @@ def font_families() -> list[str]:
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     for name in _FILES:
         font = TTFont(Path(get_data_path(), "fonts", "ttf", name), recalcTimestamp=False)
-        options = subset.Options(layout_features=["kern"], legacy_kern=True, glyph_names=True)
+        options = subset.Options(legacy_kern=True, glyph_names=True)
         options.drop_tables += _UNUSED_TABLES
         subsetter = subset.Subsetter(options)
         subsetter.populate(text=_LETTERS)

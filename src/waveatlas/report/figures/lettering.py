@@ -1,5 +1,6 @@
 """Finding room for text. Lengths are in inches, and font sizes in points."""
 
+from bisect import bisect
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -27,12 +28,14 @@ def shortened(text: str, width: float, size: float, weight: str = "normal") -> s
 
 
 def wrapped(text: str, width: float, size: float, weight: str = "normal") -> list[str]:
-    lines: list[str] = []
-    for word in text.split():
-        if lines and text_width(f"{lines[-1]} {word}", size, weight) <= width:
-            lines[-1] += f" {word}"
-        else:
-            lines.append(shortened(word, width, size, weight))
+    def width_of(count: int) -> float:
+        return text_width(" ".join(words[:count]), size, weight)
+
+    lines, words = [], text.split()
+    while words:  # measuring is slow, so the words that fit are found by bisection
+        count = bisect(range(1, len(words) + 1), width, key=width_of)
+        lines.append(" ".join(words[:count]) if count else shortened(words[0], width, size, weight))
+        words = words[max(count, 1) :]
     return lines
 
 
