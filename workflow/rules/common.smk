@@ -49,6 +49,8 @@ SITE_FITS = {
 }
 NETCDF_FILES = [f"{name}.nc" for name in ("atlas", "fits", *SITES_FILE, *COPIES)]
 RELIABILITY_FOLDERS = [f"reliability/{case}" for case in PLAN.cases]
+FIGURE_SHARE = PLAN.results / "figures-{share}"
+FIGURE_SHARES = 4  # jobs that draw side by side
 
 # For `snakemake --report`. As a bare parameter, the function would be called on the wildcards.
 CAPTIONS = SimpleNamespace(of=caption)
@@ -56,6 +58,7 @@ CAPTIONS = SimpleNamespace(of=caption)
 
 wildcard_constraints:
     tile=r"\d+",
+    share=r"\d+",
     site=r"[\w-]+",
     case=r"[\w-]+",
 

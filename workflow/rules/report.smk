@@ -5,14 +5,9 @@ rule draw_figures:
     input:
         NETCDF_FILES,
     output:
-        report(
-            directory("figures"),
-            "../report/captioned.rst",
-            category="Figures",
-            patterns=["{name}.png"],
-        ),
+        temp(directory(FIGURE_SHARE)),
     log:
-        "logs/draw_figures.log",
+        "logs/draw_figures/{share}.log",
     priority: 1
     group:
         "reports"
@@ -22,9 +17,33 @@ rule draw_figures:
         mem_mb=memory(per_input_mb=1, extra_mb=600, most_mb=3000),
         runtime=minutes(per_input_gb=5, extra=len(PLAN.site_names) / 4),
     params:
-        captions=CAPTIONS,
+        shares=FIGURE_SHARES,
     script:
         "../scripts/draw_figures.py"
+
+
+rule gather_figures:
+    input:
+        expand(FIGURE_SHARE, share=range(1, FIGURE_SHARES + 1)),
+    output:
+        report(
+            directory("figures"),
+            "../report/captioned.rst",
+            category="Figures",
+            patterns=["{name}.png"],
+        ),
+    log:
+        "logs/gather_figures.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(),
+        runtime=minutes(),
+    params:
+        captions=CAPTIONS,
+    script:
+        "../scripts/gather_figures.py"
 
 
 rule write_tables:
@@ -77,6 +96,8 @@ rule study_site:
         directory("studies/{site}"),
     log:
         "logs/study_site/{site}.log",
+    # The longest job of a small atlas, which would otherwise end alone.
+    priority: 2
     group:
         "studies"
     conda:

@@ -5,4 +5,5 @@ from waveatlas.pipeline.jobs import job
 from waveatlas.report.figures import draw_figures
 
 with job(snakemake), atomic_folder(snakemake.output[0]) as folder:
-    draw_figures(Path(), folder)
+    share = int(snakemake.wildcards.share) - 1
+    draw_figures(Path(), folder, share, snakemake.params.shares)

@@ -15,5 +15,5 @@ group-components: # how many small jobs share one submission
   reduction: 4
   projection: 4
   publication: 3
-  reports: 3
+  reports: 6
   studies: 8

@@ -37,15 +37,18 @@ _FIGURES = (
 )
 
 
-def atlas_sheets(results: Results) -> Sheets:
-    for draw in _FIGURES:
+def atlas_sheets(results: Results, share: int = 0, shares: int = 1) -> Sheets:
+    for draw in _FIGURES[share::shares]:
         yield from draw(results)
 
 
-def draw_figures(results: Path, out: Path) -> None:
-    """Write the figures of the finished run in `results` to the folder `out`, as PNG and PDF."""
+def draw_figures(results: Path, out: Path, share: int = 0, shares: int = 1) -> None:
+    """Write the figures of the finished run in `results` to the folder `out`, as PNG and PDF.
+
+    Where `shares` processes draw them, each is given its own `share`, counted from 0.
+    """
     with open_results(results) as opened:
-        save_sheets(atlas_sheets(opened), Path(out), opened.provenance)
+        save_sheets(atlas_sheets(opened, share, shares), Path(out), opened.provenance)
 
 
 def save_sheets(sheets: Sheets, out: Path, provenance: dict[str, str]) -> None:
