@@ -199,6 +199,9 @@ def test_the_ro_crate_library_reads_it(archive, contents, real_data, tmp_path):
     assert root["license"].id == "https://spdx.org/licenses/CC-BY-4.0"
     assert [author["name"] for author in root["author"]] == ["Coastal group"]
     assert "ComputationalWorkflow" in loaded.mainEntity.type
+    for software in map(loaded.get, ("#waveatlas", "#snakemake")):
+        assert all(software.get(key) for key in ("name", "url", "version"))
+    assert loaded.get("#waveatlas")["url"] in contents
     assert all(source in " ".join(root["creditText"]) for source in ("Copernicus", "CPC"))
     described = {entity.id: entity.get("sha256") for entity in loaded.data_entities}
     assert set(described) == set(contents) - {crate.METADATA}

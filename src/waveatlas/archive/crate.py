@@ -124,6 +124,7 @@ def describe(deposit: Deposit, members: Mapping[str, Member]) -> Entity:
             "@id": "#waveatlas",
             "@type": "SoftwareApplication",
             "name": "waveatlas",
+            "url": WHEEL,  # the archive's own copy, which cannot move or change
             "version": run.environment.get("waveatlas"),
             "description": f"software/ holds {deposit.software_note}.",
             "softwareRequirements": {"@id": REQUIREMENTS},
