@@ -40,6 +40,9 @@ benchmark: .venv/.dev .venv/peer/.installed .venv/release/.installed ## on a mac
 pins: $(BIN)/uv ## after changing the dependencies in pyproject.toml
 	$(PIN) --all-extras --output-file envs/requirements-dev.txt
 	$(PIN) --constraint envs/requirements-dev.txt --output-file envs/requirements.txt
+	$(PIN) --constraint envs/requirements-dev.txt --extra cmems --extra grib --output-file .venv/pip.txt
+	{ sed '/^  - pip:$$/q' envs/environment.yaml; sed 's/^/      - /' .venv/pip.txt; } > .venv/conda.yaml
+	mv .venv/conda.yaml envs/environment.yaml
 
 $(BIN)/uv:
 	$(PYTHON) -m venv .venv

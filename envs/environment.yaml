@@ -1,4 +1,7 @@
 # conda env create -f envs/environment.yaml && conda activate waveatlas && pip install --no-deps .
+#
+# Under `--sdm conda` Snakemake copies this file alone, so it names no other, and then runs
+# environment.post-deploy.sh, which adds waveatlas. `make pins` writes the list for pip.
 name: waveatlas
 channels:
   - conda-forge
@@ -7,4 +10,155 @@ dependencies:
   - python=3.11
   - pip
   - pip:
-      - -r requirements.txt
+      - annotated-doc==0.0.7
+      - annotated-types==0.8.0
+      - arcosparse==0.5.1
+      - argparse-dataclass==2.0.0
+      - attrs==26.1.0
+      - basemap-data==2.0.0
+      - boto3==1.45.5
+      - botocore==1.45.5
+      - cdsapi==0.7.7
+      - certifi==2026.10.19.post1
+      - cffi==2.1.1
+      - cftime==1.6.6.1
+      - charset-normalizer==3.5.3
+      - click==8.5.1
+      - cloudpickle==3.1.3
+      - colorama==0.4.6 ; sys_platform == 'win32'
+      - conda-inject==1.3.2
+      - configargparse==1.10.2
+      - connection-pool==0.0.3
+      - contourpy==1.3.3
+      - copernicusmarine==2.5.2
+      - cycler==0.12.1
+      - dask==2026.11.0
+      - distributed==2026.11.0
+      - docutils==0.22.4
+      - donfig==0.8.1.post1
+      - dpath==2.2.0
+      - eccodes==2.50.1
+      - ecmwf-datastores-client==0.5.3
+      - fastjsonschema==2.22.3
+      - filelock==4.6.1
+      - findlibs==0.1.5
+      - fonttools==4.69.1
+      - fsspec==2026.9.0
+      - gitdb==4.0.12
+      - gitpython==3.2.1
+      - google-crc32c==1.9.1
+      - greenlet==3.5.6 ; platform_machine == 'AMD64' or platform_machine == 'WIN32' or platform_machine == 'aarch64' or platform_machine == 'amd64' or platform_machine == 'ppc64le' or platform_machine == 'win32' or platform_machine == 'x86_64'
+      - h5netcdf==1.9.0
+      - h5py==3.16.0
+      - humanfriendly==10.1
+      - idna==3.22
+      - immutables==0.21
+      - importlib-metadata==10.2.0 ; python_full_version < '3.12'
+      - jinja2==3.1.6
+      - jmespath==1.1.0
+      - joblib==1.6.0
+      - jsonschema==4.26.0
+      - jsonschema-specifications==2025.9.1
+      - jupyter-core==5.9.1
+      - kiwisolver==1.5.1
+      - lazy-importer==0.1.0 ; python_full_version < '3.12'
+      - lazy-loader==0.6
+      - llvmlite==0.50.0
+      - locket==1.0.0
+      - markdown-it-py==4.4.0
+      - markupsafe==3.0.4
+      - matplotlib==3.11.2
+      - mdurl==0.1.2
+      - msgpack==1.2.4
+      - multiurl==0.3.10
+      - narwhals==2.31.0
+      - nbformat==5.11.1
+      - netcdf4==1.7.5.1.post1
+      - numba==0.68.1
+      - numcodecs==0.16.6
+      - numpy==2.4.6
+      - packaging==25.0
+      - pandas==3.1.2
+      - partd==1.4.2
+      - pillow==13.0.0
+      - platformdirs==4.15.1
+      - plotly==7.2.0
+      - psutil==7.2.2
+      - pulp==3.3.2
+      - pyarrow==26.0.1
+      - pycparser==3.12 ; implementation_name != 'PyPy'
+      - pydantic==2.14.4
+      - pydantic-core==2.50.5
+      - pygments==2.21.0
+      - pyparsing==3.3.4
+      - pyreadline3==3.5.6 ; sys_platform == 'win32'
+      - pystac==1.16.1
+      - pystac-core==1.16.1
+      - pystac-ext-classification==2.0.2
+      - pystac-ext-datacube==2.2.2
+      - pystac-ext-eo==1.1.2
+      - pystac-ext-file==2.1.2
+      - pystac-ext-grid==1.1.2
+      - pystac-ext-item-assets==1.0.2
+      - pystac-ext-label==1.0.3
+      - pystac-ext-mgrs==1.0.2
+      - pystac-ext-mlm==1.4.2
+      - pystac-ext-pointcloud==1.0.2
+      - pystac-ext-projection==2.0.2
+      - pystac-ext-raster==1.1.2
+      - pystac-ext-render==2.0.1
+      - pystac-ext-sar==1.0.2
+      - pystac-ext-sat==1.0.2
+      - pystac-ext-scientific==1.0.2
+      - pystac-ext-storage==2.0.2
+      - pystac-ext-table==1.2.2
+      - pystac-ext-timestamps==1.1.2
+      - pystac-ext-version==1.2.2
+      - pystac-ext-view==1.0.2
+      - pystac-ext-xarray-assets==1.0.2
+      - python-calamine==0.11.0
+      - python-dateutil==4.0.0
+      - pytz==2026.6
+      - pyyaml==6.0.5
+      - referencing==0.37.0
+      - requests==2.34.2
+      - rich==15.0.0
+      - rpds-py==2026.9.1
+      - s3transfer==0.19.4
+      - scikit-learn==1.9.1
+      - scipy==1.17.1
+      - semver==3.2.2
+      - shapely==2.2.0
+      - shellingham==1.5.4
+      - smart-open==7.7.1
+      - smmap==5.0.3
+      - snakemake==9.27.1
+      - snakemake-interface-common==1.23.0
+      - snakemake-interface-executor-plugins==9.4.0
+      - snakemake-interface-logger-plugins==2.1.0
+      - snakemake-interface-report-plugins==1.3.0
+      - snakemake-interface-scheduler-plugins==2.0.2
+      - snakemake-interface-storage-plugins==4.4.1
+      - sortedcontainers==2.4.0
+      - sqlalchemy==2.0.59
+      - sqlmodel==0.0.37
+      - tabulate==0.10.0
+      - tblib==3.2.2
+      - tenacity==9.2.1
+      - threadpoolctl==3.8.0
+      - throttler==1.2.3
+      - toolz==1.2.0
+      - tornado==6.6.2
+      - tqdm==4.70.2
+      - traitlets==5.16.1
+      - typer==0.29.4
+      - typing-extensions==4.16.0
+      - typing-inspection==0.4.5
+      - tzdata==2026.6
+      - urllib3==2.8.1
+      - wrapt==2.5.2
+      - xarray==2026.9.0
+      - yte==1.9.4
+      - zarr==3.1.6
+      - zict==3.0.0
+      - zipp==4.1.2 ; python_full_version < '3.12'

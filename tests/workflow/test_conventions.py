@@ -38,7 +38,7 @@ def test_the_wheel_carries_the_whole_workflow(tmp_path):
     for file in [
         *ROOT.glob("workflow/*/**/*.*"),
         *ROOT.glob("config/*"),
-        *ROOT.glob("envs/*.yaml"),
+        *ROOT.glob("envs/environment.*"),
     ]:
         assert (
             file.suffix == ".pyc"

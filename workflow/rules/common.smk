@@ -6,14 +6,14 @@ from types import SimpleNamespace
 
 from waveatlas.pipeline import folder
 from waveatlas.pipeline.jobs import PROGRESS_MARK, first_error
-from waveatlas.pipeline.layout import PUBLISHED, SUMMARY, workflow_root
+from waveatlas.pipeline.layout import PUBLISHED, SUMMARY, conda_environment
 from waveatlas.pipeline.resources import fit_memory, fit_minutes, memory, minutes
 from waveatlas.pipeline.tiles import read_tiles
 from waveatlas.report.captions import caption
 
 CONFIG = PLAN.config
 DOWNLOADS = PLAN.downloads
-ENVIRONMENT = str(workflow_root() / "envs" / "environment.yaml")
+ENVIRONMENT = conda_environment()
 
 RESOLVED_CONFIG = PLAN.results / "config.yaml"
 ANALYSED = str(PUBLISHED / f"{Path(PLAN.results.folder).name}.analysed")

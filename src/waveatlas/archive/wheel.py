@@ -19,7 +19,7 @@ def build_wheel() -> bytes:
     """Follows https://packaging.python.org/specifications/binary-distribution-format/."""
     # Of config/, only the demo: in a checkout the rest may be the user's own, with their paths.
     files = source_files() | {"config/demo.yaml": preset("demo")}
-    files |= {f"envs/{file.name}": file for file in workflow_root().glob("envs/environment.yaml")}
+    files |= {f"envs/{file.name}": file for file in workflow_root().glob("envs/environment.*")}
     contents = {_place_in_wheel(name): file.read_bytes() for name, file in files.items()}
     installed = metadata.distribution("waveatlas")
     for name in ("METADATA", "entry_points.txt", "licenses/LICENSE"):

@@ -1,6 +1,7 @@
 """Where things lie: in a results folder, and in the installed workflow."""
 
 import hashlib
+import os
 import re
 from pathlib import Path
 
@@ -45,6 +46,12 @@ def workflow_root() -> Path:
         if (root / "Snakefile").is_file():
             return root
     raise WaveAtlasError(f"{package}: this installation has no Snakefile; reinstall waveatlas")
+
+
+def conda_environment() -> str:
+    """The rules' environment file. Also tells that environment where this waveatlas is."""
+    os.environ["WAVEATLAS_IMPORT_PATH"] = str(Path(__file__).resolve().parents[2])
+    return str(workflow_root() / "envs" / "environment.yaml")
 
 
 def preset(name: str) -> Path:
