@@ -165,7 +165,7 @@ def _in_sentence(sentence: str, origin: str, topic: Topic) -> Iterator[Statement
             doubt = About.UNKNOWN if about is About.UNKNOWN else About.PERHAPS
             yield Statement(scaled[0], origin, doubt)
             return
-    start = 0
+    start, earlier = 0, ""
     for match in _CANDIDATE.finditer(sentence):
         units, bracketed = match["bracketed"] or match["word"], bool(match["bracketed"])
         subject, rest = sentence[start : match.start()], sentence[match.end() :]
@@ -179,7 +179,9 @@ def _in_sentence(sentence: str, origin: str, topic: Topic) -> Iterator[Statement
             is_expected = _LEADS_TO_UNIT.search(subject) and (is_last or units.lower() != "in")
             if not is_expected and not (is_last and units.islower() and units != "in"):
                 continue
-        start = match.end()
+        if set(words_of(subject)) <= {"in", "or"}:
+            subject = earlier  # "tide in metres (feet)"
+        start, earlier = match.end(), subject
         if is_amount or not _measures(topic, units):
             continue  # "moored in 60 ft", or the seconds of a period
         about = topic.judge(subject, bracketed=bracketed)

@@ -20,7 +20,7 @@ _REMEDY = "Give --timezone, such as Europe/Madrid or UTC-3."
 _ZONE_HEADERS = vocabulary("tz tzcd timezone zonahoraria utcoffset gmtoffset")
 _KEY = re.compile(
     r"(?:time.?zone|zona horaria|huso(?: horario)?|fuso hor.rio|fuseau(?: horaire)?|zeitzone"
-    r"|(?<![a-z])tz|(?P<offset>(?:utc|gmt|time).?offset|offset (?:from|to) (?:utc|gmt)))"
+    r"|(?<![a-z])tz|(?:utc|gmt|time).?offset|offset (?:from|to) (?:utc|gmt))"
     r"(?:[ _]\(?(?P<unit>hours|minutes|seconds|abbreviation|name)\)?)?"
     r"[\s\"]*(?:[:=,;\t]|\bis\b)[\s\",;]*",
     re.IGNORECASE,
@@ -122,20 +122,15 @@ def _in_labels(table: Table, columns: Sequence[int]) -> Iterator[Statement]:
             (table.units_line, below, [below]),
         ):
             origin = str(Remark(line, label))
-            if (
-                zones := _zones_in(label)
-                or _zones_in(split_humps(label))
-                or _BARE_OFFSET.findall(label)
-            ):
+            zones = _zones_in(label) or _zones_in(split_humps(label)) or _BARE_OFFSET.findall(label)
+            if zones:
                 yield from (Statement(zone, origin) for zone in zones)
                 continue
             suffix = re.search(r"[\s_]([A-Z]{2,3}T)$", label)
             for note in notes + ([suffix[1]] if suffix else []):
                 if not (time_role(note) or _FORMAT.fullmatch(note)):
-                    is_abbreviation = re.fullmatch(r"[A-Z]{3,5}", note)
-                    yield Statement(
-                        note, origin, About.COLUMN if is_abbreviation else About.UNKNOWN
-                    )
+                    is_zone = re.fullmatch(r"[A-Z]{3,5}", note)
+                    yield Statement(note, origin, About.COLUMN if is_zone else About.UNKNOWN)
 
 
 def _zones_in(text: str) -> list[str]:
@@ -205,11 +200,9 @@ def _after_key(sentence: str, key: re.Match[str]) -> Iterator[tuple[str, About]]
 
 def _in_prose(sentence: str) -> Iterator[tuple[str, About]]:
     """From `All times are in AEST` and its like."""
-    if OTHER_TIMES.search(sentence):
-        return
     sentence = _UNIVERSAL.sub("UTC", sentence)
     zones = list(ZONE.finditer(sentence)) or list(_SPELLED_ZONE.finditer(sentence))
-    if not zones and (hint := _OFFSET_HINT.search(sentence)):
+    if not (zones or OTHER_TIMES.search(sentence)) and (hint := _OFFSET_HINT.search(sentence)):
         yield hint[0], About.UNKNOWN
     subject: set[str] = set()
     for at, zone in enumerate(zones):
@@ -220,12 +213,11 @@ def _in_prose(sentence: str) -> Iterator[tuple[str, About]]:
         of_time = bool((subject | set(words_of(zone[0]))) & _TIME_WORDS) and "series" not in subject
         is_word = zone[0].isalpha() and plain(zone[0]) not in ("utc", "gmt")  # "west", "local"
         ends = not re.match(r" +(?!time|and\b)[^\W\d]", sentence[zone.end() :], re.IGNORECASE)
-        if (
-            (of_time or not (subject or is_word))
-            and subject <= _HARMLESS | _TIME_WORDS
-            and (ends or not is_word)
-        ):
+        is_plain = subject <= _HARMLESS | _TIME_WORDS and (ends or not is_word)
+        if is_plain and (of_time or not (subject or is_word)):
             yield zone[0], About.ALL
+        elif OTHER_TIMES.search(sentence):
+            continue
         elif of_time and _HEDGE.search(sentence):
             yield zone[0], About.PERHAPS
         elif not is_word or (ends and (of_time or zone[0].isupper())):
