@@ -108,6 +108,19 @@ def test_contours_follow_the_field_and_skip_an_empty_type():
     assert (colour_at(image, maps, 0, -45, 30) == 1).all()
 
 
+def test_contours_leave_out_masked_points():
+    lat, lon = np.arange(20, 41, 5), np.arange(-60, -29, 5)
+    plane = (lat[:, None] - 30) + 0.5 * (lon + 45)
+    plane[3:, :2] = np.nan
+    field = grid([[plane]], lat, lon)
+    scale = scales.diverging(field, "PuOr_r")
+    maps = Maps(Sheet(""), Rect(0.5, 0.2, 6, 6), geography.centres_extent(field), (1, 1))
+    maps.contours(field, scale)
+    image = render(maps.sheet)
+    np.testing.assert_allclose(colour_at(image, maps, 0, -37, 36), scale.colours(10), atol=0.01)
+    assert (colour_at(image, maps, 0, -57, 37) == 1).all()
+
+
 def test_a_fine_grid_makes_a_small_pdf(tmp_path):
     lat, lon = np.linspace(20, 40, 250), np.linspace(-60, -30, 400)
     field = grid(np.broadcast_to(np.sin(lat[:, None] + lon), (2, 2, 250, 400)), lat, lon)

@@ -17,6 +17,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.transforms import AffineDeltaTransform
 from numpy.typing import ArrayLike
 from scipy.interpolate import make_interp_spline
+from scipy.ndimage import distance_transform_edt
 
 from waveatlas.report.coastlines import Box, land_rings
 from waveatlas.report.figures import geography
@@ -244,14 +245,20 @@ class Maps:
     def _tracers(self, field: xr.DataArray) -> list[Any]:
         """A contour generator for each map, on a cubic spline through the field."""
         values, axes = field.values.reshape(-1, *field.shape[-2:]), []
-        drawn = ~np.isnan(values[:, 0, 0])
+        drawn = ~np.isnan(values).all(axis=(1, 2))
         values = values[drawn]
+        # A spline needs every point, so masked ones borrow the nearest value and are cut out after.
+        masked = np.isnan(values).any(axis=0)
+        rows, columns = distance_transform_edt(masked, return_distances=False, return_indices=True)
+        values, hidden = values[:, rows, columns], masked[None].astype(float)
         count = int(np.clip(40 * self.width, 20, 120))
         for axis, name in ((2, "lon"), (1, "lat")):
             known = field[name].values.astype(float)
             axes.append(np.linspace(known[0], known[-1], count))
             spline = make_interp_spline(known, values, k=min(3, len(known) - 1), axis=axis)
             values = spline(axes[-1])
+            hidden = make_interp_spline(known, hidden, k=1, axis=axis)(axes[-1])
+        values = np.where(hidden > 0.5, np.nan, values)
         x, y = self.project(*axes).T
         return [
             contourpy.contour_generator(
@@ -298,9 +305,7 @@ def _or_grey(colours: np.ndarray, flagged: np.ndarray) -> np.ndarray:
 
 
 def _can_contour(field: xr.DataArray) -> bool:
-    """Whether each map is either complete or, as for an empty weather type, wholly missing."""
-    missing = np.isnan(field.values)
-    return min(field.shape[-2:]) > 1 and bool((missing == missing[..., :1, :1]).all())
+    return min(field.shape[-2:]) > 1
 
 
 def _covering(pixels: np.ndarray, edges: np.ndarray) -> tuple[slice, np.ndarray]:
