@@ -99,3 +99,11 @@ def test_masked_points_are_as_if_they_were_not_there():
     patterns = find_patterns(masked, modes=3)
     np.testing.assert_allclose(patterns.pc, find_patterns(pressure[:, 1:], modes=3).pc, atol=1e-9)
     np.testing.assert_allclose(project_fields(patterns, masked).pc, patterns.pc, atol=1e-9)
+
+
+def test_a_dataset_as_its_provider_names_things():
+    pressure = random_pressure()
+    given = pressure.to_dataset(name="msl").rename(
+        time="valid_time", lat="latitude", lon="longitude"
+    )
+    xr.testing.assert_equal(find_patterns(given, modes=3), find_patterns(pressure, modes=3))

@@ -5,6 +5,7 @@ import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.covariates import month_label, month_numbers
+from waveatlas.sampling.inputs import Data, as_pressure
 from waveatlas.variables import as_dataset, provenance
 
 MIN_MONTHS = 24  # with fewer, some calendar month is its own mean
@@ -13,7 +14,7 @@ _STILL_HPA = 1e-6  # a point that varies less than this is constant but for roun
 
 
 def find_patterns(
-    pressure: xr.DataArray,
+    pressure: Data,
     *,
     modes: int = 10,
     variance: float | None = None,
@@ -43,6 +44,7 @@ def find_patterns(
     """
     from sklearn.decomposition import PCA
 
+    pressure = as_pressure(pressure)
     month = _calendar_months(pressure)
     pressure = pressure.transpose("time", *_FIELD)
     fields = np.asarray(pressure, float)

@@ -9,6 +9,7 @@ from scipy.spatial.distance import cdist, pdist
 from waveatlas.circulation import som
 from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.extremes.covariates import month_numbers
+from waveatlas.sampling.inputs import Data, as_pressure
 from waveatlas.variables import as_dataset, provenance
 
 SEASONS = ("DJF", "MAM", "JJA", "SON")
@@ -18,7 +19,7 @@ _COMPARED_MONTHS = 1200  # at most, as their pairs must fit in memory
 
 def find_weather_types(
     patterns: xr.Dataset,
-    pressure: xr.DataArray,
+    pressure: Data,
     *,
     rows: int = 8,
     columns: int = 8,
@@ -36,6 +37,7 @@ def find_weather_types(
     -------
     A Dataset laid out as `weather_types.nc`, where `weather_type = row * columns + col`.
     """
+    pressure = as_pressure(pressure)
     pc = patterns.pc.transpose("time", "mode").values
     data = pc * patterns.pc_amplitude.values
     _check(patterns, pressure, rows, columns, seed, starts)

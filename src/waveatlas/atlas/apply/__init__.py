@@ -10,6 +10,7 @@ from waveatlas.atlas.apply.window import Window
 from waveatlas.circulation.new_fields import nearest_types, on_grid_of, project_fields
 from waveatlas.circulation.reference import ReferenceClimate, span, within_years
 from waveatlas.errors import WaveAtlasError, warn
+from waveatlas.sampling.inputs import Data, as_pressure
 from waveatlas.sources.ensembles import by_start, lead_of, on_shared_months, start_of
 from waveatlas.sources.grids.files import Paths
 from waveatlas.sources.pressure import read_starts
@@ -20,12 +21,12 @@ _ROUNDING = 1e-6  # of a PC, so that the atlas's own extreme months are not flag
 
 def apply_atlas(
     results: Parts,
-    pressure: Paths | xr.DataArray,
+    pressure: Paths | Data,
     *,
     variable: str | None = None,
     period: tuple[int, int] | None = None,
     reference_period: tuple[int, int] | None = None,
-    reference: Paths | xr.DataArray | None = None,
+    reference: Paths | Data | None = None,
     window: tuple[int, int] | None = None,
     reference_window: tuple[int, int] | None = None,
 ) -> xr.Dataset:
@@ -62,7 +63,7 @@ def apply_atlas(
     """
     if reference_window is not None and window is None:
         raise WaveAtlasError("a reference window needs a window to compare with it; give both")
-    from_files = [not isinstance(one, xr.DataArray | None) for one in (pressure, reference)]
+    from_files = [not isinstance(one, Data | None) for one in (pressure, reference)]
     if (variable is not None and not any(from_files)) or (period is not None and not from_files[0]):
         raise WaveAtlasError("`variable` and `period` are for files; select from the array itself")
     with open_atlas(results) as stored:
@@ -95,13 +96,13 @@ def apply_atlas(
 
 def _read(
     stored: StoredAtlas,
-    pressure: Paths | xr.DataArray,
+    pressure: Paths | Data,
     variable: str | None,
     period: tuple[int, int] | None,
 ) -> list[xr.DataArray]:
     """An array for each start, on the grid of the atlas's pressure."""
-    if isinstance(pressure, xr.DataArray):
-        starts = by_start(pressure)
+    if isinstance(pressure, Data):
+        starts = by_start(as_pressure(pressure))
     else:
         starts = read_starts(pressure, variable, period=period, grid=stored.patterns)
     own_dims = {*stored.fits.dims, "mode", "return_period", "row", "col"} - {"lat", "lon"}
