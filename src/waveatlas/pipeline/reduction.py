@@ -12,7 +12,12 @@ import xarray as xr
 from waveatlas.pipeline.inputs import write_checksums
 from waveatlas.sampling.calendars import is_monthly
 from waveatlas.sampling.maxima import daily_maxima, fill_months, monthly_maxima
-from waveatlas.sources.download.delivery import delivered_credit, delivered_files, release
+from waveatlas.sources.download.delivery import (
+    OWN_SOURCES,
+    delivered_credit,
+    delivered_files,
+    release,
+)
 from waveatlas.sources.grids.files import find_files
 from waveatlas.sources.indices import read_index
 from waveatlas.sources.pressure import read_pressure
@@ -23,7 +28,6 @@ from waveatlas.variables import provenance
 
 Data = TypeVar("Data", xr.DataArray, xr.Dataset)
 
-OWN_SOURCES = ("files", "demo")  # any other is a download
 
 log = logging.getLogger(__name__)
 

@@ -13,6 +13,7 @@ from waveatlas.sources.download.request import Request, provider, today, year_ra
 from waveatlas.sources.download.retry import Unavailable
 from waveatlas.storage import write_text
 
+OWN_SOURCES = ("files", "demo")  # any other is a download
 CREDIT_FILE = ".credit"
 
 log = logging.getLogger(__name__)

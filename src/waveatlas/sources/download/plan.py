@@ -14,13 +14,12 @@ from waveatlas.errors import WaveAtlasError
 from waveatlas.sources.download import cpc
 from waveatlas.sources.download.backlog import Backlog
 from waveatlas.sources.download.cache import Cache
-from waveatlas.sources.download.delivery import deliver
+from waveatlas.sources.download.delivery import OWN_SOURCES, deliver
 from waveatlas.sources.download.progress import forecast
 from waveatlas.sources.download.request import RUN_DATE, Request, digest, provider, today
 from waveatlas.sources.download.sites import SiteDownloads
 from waveatlas.sources.quantities import find_quantity
 
-OWN_SOURCES = ("files", "demo")  # any other is a download
 AT_SITES = ".sites"  # the folder in `root` of the backlog at the sites
 
 
