@@ -90,20 +90,25 @@ NORTHWARD_WIND = Quantity(
     "northward_wind", "northward wind", "m s-1",
     "v10 10v vwnd vas wspn 10m_v_component_of_wind", (-95, 95),
 )  # fmt: skip
+WAVE_DIRECTION = Quantity(
+    "wave_direction", "mean wave direction", "degree",
+    "mwd vmdr dirm dmd mdir wave_dir mean_direction direccion_media "
+    "sea_surface_wave_from_direction sea_surface_wave_mean_from_direction", (-180, 360),
+    substitutes="sea_surface_wave_to_direction",
+)  # fmt: skip
+WIND_DIRECTION = Quantity(
+    "wind_direction", "wind direction", "degree",
+    "wdir wd dirv direccion_del_viento wind_from_direction", (-180, 360),
+    substitutes="wind_to_direction",
+)  # fmt: skip
 SEA_STATE = (WAVE_HEIGHT, PEAK_PERIOD, MEAN_PERIOD, WIND_SPEED)
+DIRECTIONS = (WAVE_DIRECTION, WIND_DIRECTION)
 QUANTITIES = (
     *SEA_STATE,
     EASTWARD_WIND,
     NORTHWARD_WIND,
     MAXIMUM_WAVE_HEIGHT,
-    Quantity(
-        "wave_direction", "mean wave direction", "degree",
-        "mwd vmdr dirm dmd direccion_media sea_surface_wave_from_direction", (-180, 360),
-    ),
-    Quantity(
-        "wind_direction", "wind direction", "degree",
-        "wdir wd dirv direccion_del_viento wind_from_direction", (-180, 360),
-    ),
+    *DIRECTIONS,
     Quantity("wind_gust", "wind gust", "m s-1", "gst gust gspd wind_speed_of_gust racha", (0, 120)),
     Quantity("sea_level", "sea level", "m", "slev tide water_level nivel_del_mar"),
     Quantity(

@@ -1,5 +1,6 @@
 """Names and units, however they are spelled."""
 
+import math
 import re
 import unicodedata
 from functools import lru_cache
@@ -20,6 +21,7 @@ _UNITS = {
     "kn kt kts knot knots nudos": ("m s-1", 1852 / 3600),
     "mph": ("m s-1", 0.44704),
     "degree degrees deg degt degreetrue degreestrue grados ° o": ("degree", 1.0),
+    "rad radian radians": ("degree", 180 / math.pi),
     "hpa hectopascal hectopascals mb mbar millibar millibars": ("hPa", 1.0),
     "pa pascal pascals nm-2 n/m2": ("hPa", 0.01),
     "kpa": ("hPa", 10.0),

@@ -37,8 +37,9 @@ def open_waves(
 
     `paths` is a file, folder or pattern, or a list of them: NetCDF, GRIB, Zarr or ZIP.
     `variable` is a name in the files, or "wave_height" (the default), "peak_period",
-    "mean_period" or "wind_speed". `region` maps south, north, west and east to degrees, and
-    `period` is the first and last year. Values are in SI units; land and ice are NaN.
+    "mean_period", "wave_direction" or "wind_speed". `region` maps south, north, west and east to
+    degrees, and `period` is the first and last year. Values are in SI units, and a direction is
+    where the waves come from, in degrees clockwise from north. Land and ice are NaN.
     """
     files = find_files(paths)
     components = [list(fields) for fields in _components(files, variable)]
@@ -72,7 +73,7 @@ def files_by_year(
 
 def _components(files: list[Path], variable: str | None) -> list[Iterator[Field]]:
     """The fields of the variable; or of both components, for a wind that is stored as a vector."""
-    named = {quantity.name: quantity for quantity in quantities.SEA_STATE}
+    named = {one.name: one for one in (*quantities.SEA_STATE, quantities.WAVE_DIRECTION)}
     wanted = quantities.WAVE_HEIGHT if variable is None else named.get(variable, variable)
     if wanted is quantities.WIND_SPEED:
         try:

@@ -15,7 +15,8 @@ import xarray as xr
 from netCDF4 import default_fillvals
 
 from waveatlas.errors import WaveAtlasError, warn
-from waveatlas.sources.quantities import PRESSURE, Quantity
+from waveatlas.sources.directions import Convention
+from waveatlas.sources.quantities import DIRECTIONS, PRESSURE, Quantity
 
 # Once packed into integers, a zero comes back only to within half a step.
 _CALM = 2e-3
@@ -31,6 +32,7 @@ class Decoder:
     offset: float
     codes: tuple[Any, ...]
     unsigned: bool
+    convention: Convention | None  # of a direction
 
     @classmethod
     def of(cls, stored: xr.DataArray, quantity: Quantity, path: Path) -> "Decoder":
@@ -52,6 +54,7 @@ class Decoder:
             offset=float(np.ravel(attrs.get("add_offset", 0))[0]) * factor,
             codes=tuple({as_stored(code) for code in numbers if np.isfinite(code)}),
             unsigned=dtype.kind == "i" and str(attrs.get("_Unsigned")).lower() == "true",
+            convention=Convention.of(attrs, label) if quantity in DIRECTIONS else None,
         )
 
     def __call__(self, stored: np.ndarray) -> np.ndarray:
@@ -77,7 +80,7 @@ class Decoder:
             np.copyto(values, np.nan, where=abs(values) <= _CALM)
         if np.fmax.reduce(values, axis=None) > high:
             self._drop_excess(values, high)
-        return values
+        return self.convention.convert(values) if self.convention else values
 
     def _drop_excess(self, values: np.ndarray, high: float) -> None:
         """Tell an undeclared missing code from a model's blow-up, and both from wrong units."""

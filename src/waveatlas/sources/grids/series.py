@@ -14,7 +14,7 @@ from waveatlas.sources.grids.fields import Field
 from waveatlas.sources.grids.files import describe_files, open_datasets
 from waveatlas.sources.grids.locations import Locations
 from waveatlas.sources.grids.times import calendar_name, decode_times, find_time
-from waveatlas.sources.quantities import SEA_STATE, Quantity
+from waveatlas.sources.quantities import DIRECTIONS, SEA_STATE, Quantity
 from waveatlas.sources.units import parse_units
 
 Period = tuple[int, int]
@@ -78,7 +78,7 @@ def _find_variable(dataset: xr.Dataset, wanted: Quantity | str, path: Path) -> s
 def _identify(variable: xr.DataArray) -> Quantity:
     """What a variable that the user named holds. Known units are converted."""
     name, attrs = str(variable.name), variable.attrs
-    for quantity in SEA_STATE:
+    for quantity in (*SEA_STATE, *DIRECTIONS):
         if quantity.find([name], [str(attrs.get("standard_name", ""))]):
             return quantity
     units = str(attrs.get("units", "")).strip() or "m"

@@ -5,6 +5,7 @@ from collections import Counter
 import numpy as np
 
 from waveatlas.errors import WaveAtlasError
+from waveatlas.sources.directions import Convention
 from waveatlas.sources.quantities import WAVE_HEIGHT
 from waveatlas.sources.records.numbers import is_all_nines, undeclared_codes
 from waveatlas.sources.records.parts import Part
@@ -43,6 +44,11 @@ def valid_values(part: Part, dropped: Counter[str]) -> tuple[np.ndarray, np.ndar
     keep = ~(codes | zeros | beyond)
     if part.quantity is None and units in ("", "m"):
         _notice_unchecked_waves(part, values[keep])
+    if part.convention and not part.convention.is_usual:
+        part.conversions.append(
+            f"converted {part.column!r}, stated as {part.convention}, to {Convention()}"
+        )
+        return time[keep], part.convention.convert(values[keep]), units
     return time[keep], values[keep], units
 
 

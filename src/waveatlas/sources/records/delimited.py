@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from waveatlas.errors import WaveAtlasError, listing
-from waveatlas.sources.quantities import Quantity
+from waveatlas.sources.quantities import DIRECTIONS, Quantity
 from waveatlas.sources.records import ndbc
 from waveatlas.sources.records.columns import choose_variable, split_header
 from waveatlas.sources.records.layout import find_table
@@ -17,6 +17,7 @@ from waveatlas.sources.records.numbers import parse_numbers
 from waveatlas.sources.records.parts import Options, Part
 from waveatlas.sources.records.sheets import is_workbook, read_sheets
 from waveatlas.sources.records.statements.codes import without_declared_codes
+from waveatlas.sources.records.statements.directions import find_convention, without_convention
 from waveatlas.sources.records.statements.subjects import Statement, Topic
 from waveatlas.sources.records.statements.units import find_units
 from waveatlas.sources.records.table import Remark, Table
@@ -121,6 +122,9 @@ def _read_table(table: Table, options: Options, columns: _Columns | None = None)
     )
     if not units and ndbc_units:
         units = Statement(ndbc_units, "NDBC's format")
+    convention = find_convention(table, chosen, topic) if quantity in DIRECTIONS else None
+    if units and convention:
+        units = replace(units, value=without_convention(units.value))
     dated = ~np.isnat(time)
     return Part(
         table.source,
@@ -130,6 +134,7 @@ def _read_table(table: Table, options: Options, columns: _Columns | None = None)
         time[dated],
         values[dated],
         units_origin=units.origin if units else "",
+        convention=convention,
         credit=ndbc.CREDIT if is_ndbc else "",
         synthetic=next((line.strip("#% ") for line in table.preamble if _is_synthetic(line)), ""),
         notices=table.notices,

@@ -14,10 +14,11 @@ import xarray as xr
 from waveatlas.errors import WaveAtlasError
 from waveatlas.sampling import calendars
 from waveatlas.sources import limits
+from waveatlas.sources.directions import Convention
 from waveatlas.sources.grids import platforms, provenance
 from waveatlas.sources.grids.files import damaged, file_format, open_datasets
 from waveatlas.sources.grids.times import decode_times, find_time
-from waveatlas.sources.quantities import Quantity
+from waveatlas.sources.quantities import DIRECTIONS, Quantity
 from waveatlas.sources.records.columns import choose_variable
 from waveatlas.sources.records.parts import NotARecordError, Options, Part
 
@@ -92,7 +93,7 @@ def _read_series(
             f"hold from 1 to {limits.MAX_RECORD_LENGTH:,}. Check that it is the right file."
         )
 
-    values = _values(variable, options)
+    values, label = _values(variable, options), f"{source}: {name!r}"
     bad = platforms.flagged(dataset, variable, time) & ~np.isnan(values)
     values[bad] = np.nan
     times = decode_times(dataset, time, source)
@@ -105,6 +106,7 @@ def _read_series(
         calendars.days_of(times) + time_of_day,
         platforms.one_layer(source, name, values.reshape(time.size, -1)),
         units_origin="--units" if options.units else "its attribute `units`",
+        convention=Convention.of(variable.attrs, label) if quantity in DIRECTIONS else None,
         flagged=int(bad.sum()),
         holds_means=provenance.describes_means(dataset, name),
         credit=provenance.credit(dataset, name),

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from waveatlas.errors import WaveAtlasError
+from waveatlas.sources.directions import Convention
 from waveatlas.sources.quantities import Quantity
 
 
@@ -41,6 +42,7 @@ class Part:
     time: np.ndarray  # naive UTC
     values: np.ndarray  # NaN where missing
     units_origin: str = ""  # where the units are stated
+    convention: Convention | None = None  # of a direction
     flagged: int = 0
     holds_means: bool = False
     credit: str = ""
