@@ -46,23 +46,26 @@ class Truth:
 
     shape: float = -0.1
     link: dict = field(default_factory=dict)
+    shape_cycle: float = 0.0  # the amplitude of a shape that is heaviest in winter
+    season: dict = field(default_factory=SEASON.copy)
 
     def monthly(self, pc):
         """The frozen distribution of each month of `pc`."""
         phase = _phase(pc.indexes["time"])
         predictors = {
             name: mean + cosine * np.cos(phase) + sine * np.sin(phase)
-            for name, (mean, cosine, sine) in SEASON.items()
+            for name, (mean, cosine, sine) in self.season.items()
         }
         for term, coefficient in self.link.items():
             name, mode = term.split("_pc")
             predictors[name] += coefficient * pc.sel(mode=int(mode)).values
-        return stats.genextreme(-self.shape, predictors["location"], np.exp(predictors["scale"]))
+        shape = self.shape + self.shape_cycle * np.cos(phase)
+        return stats.genextreme(-shape, predictors["location"], np.exp(predictors["scale"]))
 
     def annual_level(self, pc, period):
         monthly = self.monthly(pc)
         return optimize.brentq(
-            lambda level: 12 * monthly.logcdf(level).mean() - np.log1p(-1 / period), 7, 100
+            lambda level: 12 * monthly.logcdf(level).mean() - np.log1p(-1 / period), 5, 100
         )
 
     def node_effects(self, pc, weather_type, period):

@@ -1,10 +1,11 @@
 """The seeded simulation study behind docs/validation.md.
 
-    python benchmarks/validation.py [STUDY ...] [--size 1.0]
+    python benchmarks/validation.py [STUDY ...] [--size 1.0] [--method stepwise]
 
 Every record is synthetic and independent of the others, and is analysed with the defaults: ten
-PCs, an 8 x 8 lattice and selection by AIC. `--size` scales the number of records. With no study
-named, all run but `calibration`, which prints the constants of extremes/quality.py.
+PCs and an 8 x 8 lattice, by shrinkage unless `--method` says otherwise. `--size` scales the
+number of records. With no study named, all run but `calibration`, which prints the constants of
+extremes/quality.py. The default intervals are studied by `intervals.py`.
 """
 
 import argparse
@@ -17,16 +18,16 @@ import xarray as xr
 from planted import FITS, LINK, Truth, circulation
 from scipy import stats
 
-from waveatlas import assess_fits, build_atlas, fit_gev, return_levels
-from waveatlas.atlas.fitted_data import FittedData
+from waveatlas import assess_fits, build_atlas, fit_gev
 from waveatlas.atlas.significance import control_false_discoveries
 from waveatlas.extremes import quality
-from waveatlas.extremes.layout import flat_models
+from waveatlas.extremes.layout import flat_models, specification_of
+from waveatlas.extremes.locations import Sampler
 
 PERIOD = 50
 HALF_MAP = 20  # sites
 SHAPES = (-0.2, 0.0, 0.15)
-COVERAGE_CASES = list(product((30, 60), SHAPES))
+BOOTSTRAP_CASES = [(30, -0.2), (30, 0.05), (30, 0.2)]
 NO_LINK_CASES = [
     *(("gev", years, shape, 0.0) for years in (30, 60) for shape in SHAPES),
     ("gev", 15, -0.1, 0.0),
@@ -36,10 +37,10 @@ NO_LINK_CASES = [
 ]
 
 
-def analyse(sample, maxima, model="gev", folds=0):
+def analyse(sample, maxima, method, model="gev", folds=0):
     """The atlas of the records that could be fitted."""
     patterns, weather_types = circulation()
-    fits = FITS[model](sample, patterns.pc)
+    fits = FITS[model](sample, patterns.pc, method=method)
     assessment = assess_fits(sample, maxima, patterns.pc, fits, folds=folds)
     atlas = build_atlas(fits, assessment, patterns, weather_types, return_periods=[PERIOD])
     return atlas.isel(site=fits.status.values == 0, return_period=0)
@@ -53,11 +54,11 @@ def percent(marks):
     return 100 * float(np.mean(marks))
 
 
-def no_link(count=400, cases=NO_LINK_CASES):
+def no_link(count=400, method="shrinkage", cases=NO_LINK_CASES):
     """Per cent of nodes marked, and of records failed, where waves ignore the pressure."""
     for index, (model, years, shape, persistence) in enumerate(cases):
         records = draw(Truth(shape), years, count, [1, index], model=model, persistence=persistence)
-        atlas = analyse(*records, model)
+        atlas = analyse(*records, method, model)
         yield {
             "model": model,
             "years": years,
@@ -73,7 +74,7 @@ def no_link(count=400, cases=NO_LINK_CASES):
         }
 
 
-def power(count=500, slopes=(0.1, 0.2, 0.4), lengths=(30, 60)):
+def power(count=500, method="shrinkage", slopes=(0.1, 0.2, 0.4), lengths=(30, 60)):
     """Per cent of nodes marked where PC1 moves the location by `slope` m a standard deviation.
 
     For the false-discovery rate, sites are put into maps of which half have no link.
@@ -85,7 +86,7 @@ def power(count=500, slopes=(0.1, 0.2, 0.4), lengths=(30, 60)):
             draw(one, years, count, [2, half, years, round(100 * slope)])
             for half, one in enumerate((truth, Truth()))
         )
-        linked, unlinked = (analyse(*pair) for pair in records)
+        linked, unlinked = (analyse(*pair, method) for pair in records)
         effect = truth.node_effects(patterns.pc, weather_types.weather_type, PERIOD)
         effect = weather_types.probability.copy(data=effect.values.reshape(8, 8))
         strong = (abs(effect) > slope).values
@@ -109,40 +110,31 @@ def power(count=500, slopes=(0.1, 0.2, 0.4), lengths=(30, 60)):
         }
 
 
-def coverage(count=300, samples=79, cases=COVERAGE_CASES):
-    """Per cent of 95% intervals that hold the true annual 50-year level.
-
-    The delta method is cheap, and is judged on five times as many records as the bootstrap.
-    """
+def bootstrap(count=200, method="shrinkage", samples=79, cases=BOOTSTRAP_CASES):
+    """Per cent of the bootstrap's 95% intervals that hold the true annual 50-year level."""
     pc = circulation()[0].pc
     for index, (years, shape) in enumerate(cases):
         truth = Truth(shape, LINK)
         level = truth.annual_level(pc, PERIOD)
-        maxima, _ = draw(truth, years, 5 * count, [3, index])
-        fits = fit_gev(maxima, pc)
-        levels = return_levels(fits, pc, return_periods=[PERIOD]).isel(return_period=0)
-        delta = np.array([levels.annual_return_level_lower, levels.annual_return_level_upper])
-        row = {"years": years, "shape": shape, "true level": level}
-        row["median error"] = float(levels.annual_return_level.median()) - level
-        for name, (lower, upper) in {
-            "delta": delta,
-            "bootstrap": _bootstrap_bounds(maxima[:, :count], fits.head(site=count), pc, samples),
-        }.items():
-            row[name] = percent((lower <= level) & (level <= upper))
-            row[f"{name} too low"] = percent(upper < level)
-            row[f"{name} width"] = np.nanmedian(upper - lower)
-        yield row
+        maxima, _ = draw(truth, years, count, [3, index])
+        fits = fit_gev(maxima, pc, method=method)
+        found = assess_fits(maxima, maxima, pc, fits, folds=0, bootstrap=samples)
+        lower, upper = (found[f"annual_return_level_bootstrap_{end}"] for end in ("lower", "upper"))
+        yield {
+            "years": years,
+            "shape": shape,
+            "covers": percent((lower <= level) & (level <= upper)),
+            "too low": percent(upper < level),
+            "width": np.nanmedian(upper - lower),
+        }
 
 
-def _bootstrap_bounds(maxima, fits, pc, samples):
-    assessment = assess_fits(maxima, maxima, pc, fits, folds=0, bootstrap=samples)
-    return [assessment[f"annual_return_level_bootstrap_{side}"][0] for side in ("lower", "upper")]
-
-
-def skill(count=150):
+def skill(count=150, method="shrinkage"):
     """Cross-validated skill in per cent, with how well its standard error tells its scatter."""
     for index, (model, link) in enumerate(product(FITS, ({}, LINK))):
-        atlas = analyse(*draw(Truth(link=link), 30, count, [4, index], model=model), model, folds=5)
+        atlas = analyse(
+            *draw(Truth(link=link), 30, count, [4, index], model=model), method, model, folds=5
+        )
         yield {
             "model": model,
             "link": bool(link),
@@ -155,7 +147,7 @@ def skill(count=150):
         }
 
 
-def misfit(count=400):
+def misfit(count=400, method="shrinkage"):
     """Per cent of records that fail the test of fit at 10%, where the model is right or wrong."""
     maxima, _ = draw(Truth(link=LINK), 30, count, 5)
     rare = np.random.default_rng(6).random(maxima.shape)
@@ -166,10 +158,13 @@ def misfit(count=400):
         "1 month in 10 is halved": maxima * np.where(rare < 0.1, 0.5, 1),
     }
     for name, values in records.items():
-        yield {"records": name, "misfit at 10%": percent(analyse(values, values).fit_p_value < 0.1)}
+        yield {
+            "records": name,
+            "misfit at 10%": percent(analyse(values, values, method).fit_p_value < 0.1),
+        }
 
 
-def calibration(count=200):
+def calibration(count=200, method="shrinkage"):
     """Regress the Anderson-Darling statistic of right models on what it depends on."""
     pc = circulation()[0].pc
     # A link of None stands for a model without covariates, as in a study of one site.
@@ -177,18 +172,16 @@ def calibration(count=200):
     for model, fit in FITS.items():
         predictors, statistics = [], []
         for index, (years, shape, link) in enumerate(cases):
-            sample, maxima = draw(Truth(shape, link or {}), years, count, [7, index], model=model)
-            fits = fit(sample, pc)
-            data = FittedData.of(fits, sample, maxima, pc)
+            sample, _ = draw(Truth(shape, link or {}), years, count, [7, index], model=model)
+            covariates = None if link is None else pc
+            fits = fit(sample, covariates, method=method)
             fitted = np.flatnonzero(fits.status == 0)
-            models = flat_models(fits)[link is None].at(fitted)
-            events = data.sample(fitted)
-            gev = models.distribution(events.instants.basis(models.terms))
-            residuals = quality.gumbel_residuals(gev, events)
-            terms = np.count_nonzero(models.coefficient[:, models.terms.of_kind("covariate")], 1)
-            mean_shape = models.coefficient[:, models.terms.names.index("shape")]
-            predictors += [quality.null_predictors(mean_shape, terms / events.events)]
-            statistics += [quality.near_normal(quality.anderson_darling(residuals))]
+            sampler = Sampler.of(sample, covariates, specification_of(fits))
+            events, models = sampler(sample.values.T[fitted]), flat_models(fits)[0].at(fitted)
+            effective = fits.effective_terms.values[fitted] if method == "shrinkage" else None
+            predictors += [quality.null_predictors(models, events, effective)]
+            statistic = quality.check_fit(models, events, effective)["anderson_darling"]
+            statistics += [quality.near_normal(statistic)]
         predictors, statistics = np.concatenate(predictors), np.concatenate(statistics)
         mean = np.linalg.lstsq(predictors, statistics)[0]
         spread = np.std(statistics - predictors @ mean)
@@ -196,18 +189,21 @@ def calibration(count=200):
 
 
 def main():
-    studies = {study.__name__: study for study in (no_link, power, coverage, skill, misfit)}
+    studies = {study.__name__: study for study in (no_link, power, bootstrap, skill, misfit)}
     known = studies | {"calibration": calibration}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("studies", nargs="*", metavar="STUDY", help=", ".join(known))
     parser.add_argument("--size", type=float, default=1.0, help="scales the number of records")
+    parser.add_argument("--method", default="shrinkage", choices=("shrinkage", "stepwise"))
     arguments = parser.parse_args()
     if unknown := set(arguments.studies) - set(known):
         parser.error(f"no study {unknown.pop()!r}; choose from {', '.join(known)}")
     for name in arguments.studies or studies:
         study, start = known[name], time.process_time()
         count = max(2 * HALF_MAP, round(study.__defaults__[0] * arguments.size))
-        table = pd.DataFrame(study(count)).to_string(index=False, float_format="{:.2f}".format)
+        table = pd.DataFrame(study(count, arguments.method)).to_string(
+            index=False, float_format="{:.2f}".format
+        )
         print(f"\n{study.__doc__.splitlines()[0]}\n{table}")
         print(f"{count} records a row; {time.process_time() - start:.0f} s of CPU", flush=True)
 

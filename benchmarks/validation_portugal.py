@@ -10,13 +10,18 @@ import argparse
 import tempfile
 import warnings
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import xarray as xr
+from intervals import METHODS, levels_of, scores
+from scipy import stats
 
 import waveatlas
+from waveatlas.extremes.layout import climate_of, flat_models
+from waveatlas.extremes.scores import crps, quantile_score
 from waveatlas.storage import write_netcdf
 
 LISBON = {"lat": 38, "lon": -10.5}
@@ -91,6 +96,60 @@ def compare_selections(runs):
             **{key: float(column.where(alike).mean()) for key, column in columns.items()},
             "best CRPS at": int((alike & (atlas.crps == best)).sum()),
         }
+
+
+def annual_levels(maxima, pc, method):
+    fits = waveatlas.fit_gev(maxima, pc, method=method)
+    return waveatlas.return_levels(fits, pc).annual_return_level.isel(return_period=0)
+
+
+def steadiness(maxima, pc, method):
+    """How much the 50-year level jumps between neighbours in open sea, and with one more year."""
+    ends = [maxima.sel(time=slice(str(year))) for year in range(2017, 2021)]
+    levels = xr.concat([annual_levels(record, pc, method) for record in ends], "end")
+    bends, steps = levels[-1].sel(lon=slice(-10)).diff("lat", 2), levels.diff("end")
+    return {
+        "method": method,
+        "Lisbon": levels[-1].sel(LISBON).item(),
+        "map noise": float(np.sqrt((bends**2).mean() / 6)),
+        "one more year, rms": float(np.sqrt((steps**2).mean())),
+        "largest": float(abs(steps).max()),
+    }
+
+
+def skill_by_method(maxima, pc, folds=5):
+    """Skill in blocks of years that no fit saw, all against the search's seasonal-only model."""
+    sea = maxima.stack(cell=("lat", "lon")).dropna("cell").transpose("cell", "time")
+    year = sea.time.dt.year.values - sea.time.dt.year.values.min()
+    fold_of, losses = year * folds // (year.max() + 1), {}
+    for fold, method in product(range(folds), METHODS):
+        held_out = sea[:, fold_of == fold]
+        fits = waveatlas.fit_gev(sea[:, fold_of != fold], pc, method=method)
+        climate = climate_of(fits, pc.sel(time=held_out.time))
+        for name, model in zip((method, f"seasonal {method}"), flat_models(fits), strict=True):
+            gev = model.distribution(climate.basis(model.terms))
+            upper = [quantile_score(gev, held_out.values, chance) for chance in (0.9, 0.98)]
+            losses.setdefault(name, []).append([crps(gev, held_out.values), *upper])
+    total = {name: np.concatenate(parts, axis=-1).sum(-1) for name, parts in losses.items()}
+    for method in METHODS:
+        skill = 100 * np.nanmean(1 - total[method] / total["seasonal stepwise"], axis=1)
+        names = ("CRPS", "0.9 quantile", "0.98 quantile")
+        yield {"method": method} | dict(zip(names, skill, strict=True))
+
+
+def errors_under_portugal(maxima, pc, records=8):
+    """The 50-year level's error and interval, where the truth is each cell's fit by each method."""
+    sea = maxima.stack(cell=("lat", "lon")).dropna("cell")
+    for seed, truth in enumerate(METHODS):
+        fits = waveatlas.fit_gev(sea, pc, method=truth)
+        model, level = flat_models(fits)[0], annual_levels(sea, pc, truth).values
+        gev = model.distribution(climate_of(fits, pc.sel(time=sea.time)).basis(model.terms))
+        size, rng = (records, *gev.location.shape), np.random.default_rng(seed)
+        values = stats.genextreme.rvs(-gev.shape, gev.location, gev.scale, size, rng)
+        drawn = xr.DataArray(np.concatenate(values), {"time": sea.time}, ("site", "time"))
+        for method in METHODS:
+            levels = levels_of(waveatlas.fit_gev(drawn, pc, method=method), pc)
+            yield {"truth": truth, "method": method} | scores(levels, np.tile(level, records))
 
 
 def later_decade(pressure, maxima, selections=SELECTIONS):

@@ -16,4 +16,7 @@ sites:
   ireland: {lat: 52, lon: -12}
   portugal: {lat: 38, lon: -12}
 
+fit:
+  method: shrinkage
+
 return_periods: [50]

@@ -26,6 +26,9 @@ sites:
 
 indices: {nao: cpc, ea: cpc}
 
+fit:
+  method: shrinkage
+
 return_periods: [50]
 
 downloads:

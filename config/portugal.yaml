@@ -18,4 +18,7 @@ sites:
 
 indices: {nao: cpc, ea: cpc}
 
+fit:
+  method: shrinkage
+
 return_periods: [50]

@@ -16,4 +16,7 @@ waves:
 
 indices: {nao: cpc, pna: cpc, soi: cpc}
 
+fit:
+  method: shrinkage
+
 return_periods: [50]

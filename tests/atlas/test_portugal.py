@@ -67,3 +67,16 @@ def test_storm_peaks_are_tested_at_every_cell_and_tell_the_same_story(real_data,
     assert (atlas.p_value.notnull() == (fits.status == 0)).all()
     effects = [one.tested_effect.sel(study.LISBON).values.ravel() for one in (atlas, portugal[1])]
     assert np.corrcoef(effects)[0, 1] > 0.8
+
+
+def test_the_shrinkage_map_is_smooth_and_holds_still(real_data):
+    row = study.steadiness(
+        portugal_maxima(real_data), ncep_circulation(real_data)[0].pc, "shrinkage"
+    )
+    assert row["map noise"] < 0.08 and row["one more year, rms"] < 0.08
+
+
+def test_shrinkage_predicts_better_than_the_search(real_data):
+    maxima, pc = portugal_maxima(real_data), ncep_circulation(real_data)[0].pc
+    shrinkage, stepwise = study.skill_by_method(maxima, pc)
+    assert shrinkage["CRPS"] >= stepwise["CRPS"] and shrinkage["0.98 quantile"] >= 10

@@ -3,14 +3,15 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support.atlases import planted, validation
+from support.atlases import intervals, planted, validation
 
 from waveatlas import assess_fits, fit_gev
 
 
-def test_without_a_link_the_tests_hold_their_levels():
+@pytest.mark.parametrize("method", ["shrinkage", "stepwise"])
+def test_without_a_link_the_tests_hold_their_levels(method):
     cases = [("gev", 30, -0.2, 0.0), ("gev", 15, 0.15, 0.0), ("pot", 30, -0.1, 0.0)]
-    table = pd.DataFrame(validation.no_link(200, cases))
+    table = pd.DataFrame(validation.no_link(200, method, cases))
     assert (table["tested"] >= 98).all()
     assert table["marked"].between(7, 13).all() and (table["p<1%"] < 2).all()
     assert (table["t-test"] > 25).all()
@@ -25,10 +26,9 @@ def test_power_grows_with_the_link_and_false_discoveries_stay_rare():
         assert row["false discoveries"] < 10 and 92 < row["within 1.96 se"] < 98
 
 
-def test_the_bootstrap_covers_where_the_delta_method_falls_short():
-    (row,) = validation.coverage(120, samples=39, cases=[(30, -0.2)])
-    assert 84 < row["delta"] < 93
-    assert row["bootstrap"] >= 90 and row["bootstrap width"] < 2 * row["delta width"]
+def test_the_bootstrap_of_a_search_covers_where_the_search_drops_a_small_shape():
+    (row,) = validation.bootstrap(100, "stepwise", samples=39, cases=[(30, 0.05)])
+    assert row["covers"] >= 90
 
 
 def test_the_bootstrap_of_the_monthly_level_covers():
@@ -48,3 +48,23 @@ def test_skill_is_positive_only_with_a_link():
 def test_months_that_missed_their_storm_fail_the_test_of_fit():
     rates = [row["misfit at 10%"] for row in validation.misfit(60)]
     assert rates[0] < 22 and rates[-1] > 60
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        ("gev", False, 30, (0.05, 0.0)),
+        ("gev", False, 10, (-0.25, 0.0)),
+        ("gev", False, 30, intervals.SEASONAL_SHAPE),
+        ("gev", True, 30, (0.25, 0.0)),
+        ("pot", True, 10, (0.1, 0.0)),
+    ],
+    ids=str,
+)
+def test_intervals_hold_the_50_year_level(case):
+    shrinkage, stepwise = intervals.study(case, 250)
+    assert 89 < shrinkage["covers"] < 100 and shrinkage["low"] < 10.5
+    assert stepwise["covers"] > 85 and stepwise["low"] < 13
+    assert max(shrinkage["width"], stepwise["width"]) < 1.5
+    assert shrinkage["error / stepwise"] < (1 if case[1] else 1.15)
+    assert shrinkage["failed"] < 2

@@ -1,5 +1,6 @@
 """What earlier releases stored still opens. Add an archive for each format; never remake one."""
 
+import json
 import subprocess
 import zipfile
 from pathlib import Path
@@ -17,9 +18,14 @@ ARCHIVES = [
 ]
 
 
+@pytest.mark.filterwarnings("ignore:these fits are of release 1.0.0")
 @pytest.mark.parametrize("archive", ARCHIVES, ids=lambda path: path.stem)
 def test_a_stored_atlas_verifies_opens_and_applies(archive, tmp_path):
-    subprocess.run([*WAVEATLAS, "verify", archive], check=True, capture_output=True)
+    command = [*WAVEATLAS, "verify", archive, "--rerun", "--json"]
+    rerun = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)["rerun"]
+    corrected = {found["variable"] for found in rerun["differences"] if found["corrected"]}
+    assert rerun["reproduced"] and "annual_return_level" not in corrected
+    assert ("annual_return_level_upper" in corrected) == archive.stem.endswith("-1")
     with zipfile.ZipFile(archive) as packed:
         packed.extractall(tmp_path)
     stored = {path.stem: open_result(path).load() for path in tmp_path.glob("results/*.nc")}

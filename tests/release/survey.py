@@ -28,6 +28,8 @@ from waveatlas.sources.demo import write_demo
 
 HERE = Path(__file__).parent
 PINNED = HERE / "facts-1.0.0.json"
+# The default interval of 1.0.0 was wrong after a search, but must still be given on request.
+TEXTBOOK = {} if wa.__version__ == "1.0.0" else {"interval": "delta"}
 ARCHIVE = HERE.parent / "formats" / "synthetic-format-1.zip"
 DEMO = yaml.safe_load((HERE / "demo-1.0.0.yaml").read_text())
 
@@ -128,7 +130,7 @@ def _atlases(facts, waves, pressure):
         fits = fit(sample, patterns.pc)
         checks = wa.assess_fits(sample, monthly.maximum, patterns.pc, fits, fit, bootstrap=40)
         facts.add_array(f"{name}, fits", fits)
-        facts.add_array(f"{name}, return_levels", wa.return_levels(fits, patterns.pc))
+        facts.add_array(f"{name}, return_levels", wa.return_levels(fits, patterns.pc, **TEXTBOOK))
         if name == "gev":
             facts.add_array(f"{name}, assess_fits", checks)
         facts.add_array(f"{name}, build_atlas", wa.build_atlas(fits, checks, patterns, types))
@@ -137,7 +139,9 @@ def _atlases(facts, waves, pressure):
 def _studies(facts, record, index, folder):
     facts.add_array("read_record", wa.read_record(record))
     facts.add_array("read_index", wa.read_index(index))
-    study = wa.study_site(wa.read_record(record), wa.read_index(index), trend="linear")
+    study = wa.study_site(
+        wa.read_record(record), wa.read_index(index), trend="linear", interval="delta"
+    )
     facts.add_object("Study", study)
     facts.add_object("Level", study.return_level(50))
     facts.interface["Study.tables"] = sorted(study.tables)
@@ -151,6 +155,7 @@ def _studies(facts, record, index, folder):
         facts.add_json(f"Study.{name}", {"estimate": estimate, "lower": lower, "upper": upper})
 
     common = ("fit", record, "--return-period", 50, "--height", 10, "--no-figures")
+    common += ("--interval", "delta")
     models = {
         "gev": ("--wind", "--window", "2006-2015"),
         "pot": ("--threshold-quantile", 0.98, "--harmonics", 1),

@@ -18,7 +18,13 @@ RELEASED = json.loads(PINNED.read_text())
 # What 1.0.0 had wrong: a pattern that matches the whole names of those facts, and the reason.
 CORRECTED = {
     r"fit pot.*fit_tests.*p_value": "the Kolmogorov-Smirnov p-value is exact, not an approximation",
-    r"pot, build_atlas: (\w+_bootstrap\w*)|study by bootstrap.*": "other draws, of one bootstrap",
+    r"study_site\((interval|min_coverage)\)": "None stands for the default of the method",
+    r".*bootstrap.*": "a search's bootstrap now draws from the shrinkage fit",
+    r"(.*build_atlas|demo/.*\.nc): \w+_return_level_(lower|upper)"
+    r"|demo/(?!.*month_by_month).*\.csv: (lower|upper)": "a search takes the shrinkage interval",
+    r"reliability deck.*(_interval\[\]|_lower|_upper|integration_error|\.fragility\..*)": (
+        "the wave model's error is the shrinkage fit's, which also sets the grid of heights"
+    ),
 }
 
 current = cache(survey)

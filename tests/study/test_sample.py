@@ -8,6 +8,7 @@ from pytest import approx
 from support.studies import quiet_study, series, storm_record
 
 from waveatlas import daily_maxima, fit_gev, monthly_maxima
+from waveatlas.extremes.specification import Specification
 from waveatlas.extremes.terms import Terms
 from waveatlas.study.chromosomes import chromosome, named_terms
 from waveatlas.study.options import months_in
@@ -15,6 +16,7 @@ from waveatlas.study.record import prepare_record
 from waveatlas.study.sample import sample_maxima, sample_peaks, season_of
 
 RECORD = storm_record()
+MENDEZ = Specification(model="pot", block="year", timing="instant", separation_days=3)
 
 
 def calm_year(**storms):
@@ -26,7 +28,7 @@ def calm_year(**storms):
 
 def test_exceedances_closer_than_the_separation_are_one_storm():
     storms = {"2001-02-01 00:00": 6, "2001-02-03 23:00": 7, "2001-02-06 23:00": 5.5}
-    sample = sample_peaks(prepare_record(calm_year(**storms)), None, 5.0, 3)
+    sample = sample_peaks(prepare_record(calm_year(**storms)), None, 5.0, MENDEZ)
     assert sample.value.tolist() == [7, 5.5]
     assert sample.instant.tolist() == [31 + 2, 31 + 5]
 
@@ -35,7 +37,7 @@ def test_exposure_leaves_out_gaps_and_thin_days_but_not_a_storms_day():
     record = calm_year(**{"2001-09-16 01:00": 9})
     record.loc["2001-03-01 02:00":"2001-03-31 23:00"] = np.nan
     record.loc["2001-09-16 02:00":"2001-09-16 23:00"] = np.nan
-    sample = sample_peaks(prepare_record(record), None, 5.0, 3)
+    sample = sample_peaks(prepare_record(record), None, 5.0, MENDEZ)
     rows, _ = sample.likelihood_rows(Terms())
     assert rows.exposure.sum() == approx((365 - 31) / 365.25)
     assert sample.value.tolist() == [9]
@@ -44,8 +46,10 @@ def test_exposure_leaves_out_gaps_and_thin_days_but_not_a_storms_day():
 
 def test_the_two_time_conventions():
     record = prepare_record(calm_year(**{"2001-01-30 12:00": 4}))
-    assert sample_maxima(record, None, 0.6, "mid_month").instants.season[0] == 0.5 / 12
-    assert sample_maxima(record, None, 0.6, "instant").instants.season[0] == approx(29.5 / 365)
+    assert sample_maxima(record, None, 0.6, Specification()).instants.season[0] == 0.5 / 12
+    assert sample_maxima(record, None, 0.6, Specification(timing="instant")).instants.season[
+        0
+    ] == approx(29.5 / 365)
 
 
 def test_the_study_and_the_grid_fit_alike_from_any_reduction_of_a_record_with_gaps():
@@ -105,3 +109,11 @@ def test_monthly_maxima_with_their_own_dates_can_be_placed_at_their_instants():
     dated = RECORD.sel(time=values.groupby(values.index.to_period("M")).idxmax().to_numpy())
     expected = quiet_study(RECORD, **options).return_level(50)
     assert quiet_study(dated, **options).return_level(50) == approx(expected)
+
+
+@pytest.mark.parametrize("method", ["stepwise", "shrinkage"])
+def test_years_read_twice_a_day_count_in_full_beside_3_hourly_ones(method):
+    early = RECORD.time.dt.year < 2002
+    mixed = RECORD[~early | (RECORD.time.dt.hour % 12 == 0)]
+    study = quiet_study(mixed, model="pot", method=method, threshold=4, terms=["shape"], largest=0)
+    assert study.to_dict()["years_observed"] == approx(20, abs=0.01)

@@ -8,12 +8,13 @@ import waveatlas
 from waveatlas.storage import write_netcdf
 
 sys.path.append(str(Path(__file__).resolve().parents[2] / "benchmarks"))
+import intervals
 import planted
 import validation
 import validation_calibration
 import validation_portugal
 
-__all__ = ["planted", "validation", "validation_calibration", "validation_portugal"]
+__all__ = ["intervals", "planted", "validation", "validation_calibration", "validation_portugal"]
 
 NORTH_ATLANTIC = {"south": 25, "north": 70, "west": -60, "east": 10}
 

@@ -92,6 +92,7 @@ rule write_page:
 rule study_site:
     input:
         "sites.nc",
+        "patterns.nc",
     output:
         directory("studies/{site}"),
     log:

@@ -324,8 +324,17 @@ $defs:
     type: object
   Fit:
     additionalProperties: false
-    description: The extreme-value model at each location, and how its terms are selected.
+    description: The extreme-value model at each location, and how it is fitted.
     properties:
+      method:
+        default: stepwise
+        description: '`shrinkage` keeps every term, and is the one to design on. `stepwise`
+          is the papers''.'
+        enum:
+        - stepwise
+        - shrinkage
+        title: Method
+        type: string
       harmonics:
         default: 2
         description: Candidate seasonal harmonics in location, scale and shape.
@@ -351,7 +360,8 @@ $defs:
         type: string
       search:
         default: fast
-        description: Refit the most promising candidates at each step, or all of them.
+        description: 'For the search: refit the most promising candidates at each
+          step, or all of them.'
         enum:
         - fast
         - exhaustive
@@ -359,7 +369,8 @@ $defs:
         type: string
       shape_bound:
         default: 0.5
-        description: A model whose shape leaves ± this is rejected.
+        description: A model whose shape (with shrinkage, its mean) leaves ± this
+          is rejected.
         exclusiveMinimum: 0
         maximum: 10
         title: Shape Bound
@@ -377,7 +388,8 @@ $defs:
         title: Trend
       all_covariates:
         default: false
-        description: Keep every component in location and scale, without selection.
+        description: 'For the search: keep every component in location and scale,
+          without selection.'
         title: All Covariates
         type: boolean
       min_maxima:
@@ -872,7 +884,8 @@ $defs:
         type: object
       min_coverage:
         default: 0.6
-        description: Fraction of a month that must be observed for it to count.
+        description: Fraction of a month that must be observed. With shrinkage the
+          default is 0.25.
         maximum: 1
         minimum: 0
         title: Min Coverage
@@ -1025,6 +1038,7 @@ properties:
   fit:
     $ref: '#/$defs/Fit'
     default:
+      method: stepwise
       harmonics: 2
       scale_link: log
       criterion: aic

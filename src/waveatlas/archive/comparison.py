@@ -1,5 +1,6 @@
 """How far recomputed results lie from archived ones."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,6 +12,15 @@ from waveatlas.storage import open_result
 
 _BLOCK = 4_000_000  # values compared at a time, so that a global atlas needs little memory
 
+# The last format in which some variables were wrong, their names, and what was wrong.
+_CORRECTIONS = [
+    (
+        1,
+        r"(annual|monthly)_return_level(_bootstrap)?_(lower|upper)|n_bootstrap",
+        "the intervals took a shape that the search had dropped as known, and were too narrow",
+    ),
+]
+
 
 @dataclass(frozen=True)
 class Difference:
@@ -20,6 +30,7 @@ class Difference:
     largest: float | None  # None if the two cannot be subtracted
     n_beyond: int  # values beyond the tolerance, or missing on one side only
     n_values: int
+    corrected: str = ""  # why a later release gives other values, if it does
 
 
 def compare(archived: Path, recomputed: Path, tolerance: float) -> list[Difference]:
@@ -37,10 +48,18 @@ def compare(archived: Path, recomputed: Path, tolerance: float) -> list[Differen
             else:
                 largest, n_beyond = _compare_values(one, other.transpose(*one.dims), tolerance)
             units = str(one.attrs.get("units", ""))
+            reason = _correction(str(name), old.attrs["format_version"]) if n_beyond else ""
             differences.append(
-                Difference(archived.name, str(name), units, largest, n_beyond, one.size)
+                Difference(archived.name, str(name), units, largest, n_beyond, one.size, reason)
             )
     return differences
+
+
+def _correction(name: str, format_version: int) -> str:
+    for last_wrong, pattern, reason in _CORRECTIONS:
+        if format_version <= last_wrong and re.fullmatch(pattern, name):
+            return reason
+    return ""
 
 
 def _compare_values(

@@ -34,6 +34,7 @@ def assess_fits(
     return_periods: Sequence[float] = (50,),
     confidence: float = 0.95,
     seed: int = 0,
+    coverage: xr.DataArray | None = None,
 ) -> xr.Dataset:
     """Fit quality, skill and bootstrap intervals at each location, for `build_atlas`.
 
@@ -52,6 +53,8 @@ def assess_fits(
         Samples in the bootstrap, or 0 for none. Each costs about one more fit.
     return_periods, confidence, seed
         Of the bootstrap. A location's draws depend on `seed` and on its own data alone.
+    coverage
+        As it was given to `fit_gev`.
 
     Returns
     -------
@@ -60,10 +63,12 @@ def assess_fits(
     """
     _check_options(folds, bootstrap, confidence, seed)
     fits, periods = fits.compute(), check_periods(return_periods)
-    data = FittedData.of(fits, sample, maxima, covariates, fit)
+    data = FittedData.of(fits, sample, maxima, covariates, fit, coverage)
     specification, instants = data.specification, data.sampler.instants
     full, seasonal = flat_models(fits)
     seasonal_terms = by_location(fits.selected_seasonal, fits) == 1
+    shrinks = specification.method == "shrinkage"
+    effective = by_location(fits.effective_terms, fits) if shrinks else None
     climate = climate_of(fits, covariates)
     resampling = Bootstrap(specification, periods, confidence, bootstrap, seed)
 
@@ -73,7 +78,8 @@ def assess_fits(
     for block in results.blocks():
         events, model = data.sample(block), full.at(block)
         results.fill(block, fit_test_model(events, specification, seasonal_terms[block]))
-        results.fill(block, quality.check_fit(model, events))
+        shrunk_to = None if effective is None else effective[block]
+        results.fill(block, quality.check_fit(model, events, shrunk_to))
         level = climate.at(block).level(model, CHECKED_PERIOD).value
         gev = model.distribution(instants.basis(model.terms))
         results.fill(block, quality.exceedances(gev, events, level))

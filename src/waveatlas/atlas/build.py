@@ -99,9 +99,7 @@ def build_atlas(
                     "anomaly_seed_spread": _seed_spread(anomaly, starts),
                 }
             )
-        results.fill(
-            block, {name: np.stack([one[name] for one in by_period], 1) for name in by_period[0]}
-        )
+        results.fill_by_period(block, by_period)
 
     copied = assessment.drop_vars([*TEST_MODEL, "term", "other_term"])
     atlas = results.dataset().assign(levels.data_vars).assign(copied.data_vars)

@@ -19,7 +19,7 @@ from waveatlas.extremes.specification import Specification, is_described
 class FittedData:
     fits: xr.Dataset
     sampler: Sampler
-    values: np.ndarray  # (location, time) what was fitted: monthly or daily maxima
+    values: list[np.ndarray]  # (location, time) monthly or daily maxima, and any coverage
     maxima: np.ndarray  # (location, instant) monthly maxima
 
     @classmethod
@@ -30,6 +30,7 @@ class FittedData:
         maxima: xr.DataArray,
         covariates: xr.DataArray,
         fit: Callable[..., xr.Dataset] | None = None,
+        coverage: xr.DataArray | None = None,
     ) -> "FittedData":
         specification = specification_of(fits)
         names = specification.terms.covariates
@@ -47,7 +48,7 @@ class FittedData:
         monthly = maxima.assign_coords(time=month_numbers(maxima, "maxima"))
         if not monthly.indexes["time"].is_unique:
             raise WaveAtlasError("`maxima` must hold one value a month; use `monthly_maxima`")
-        values = by_location(sample.isel(time=sampler.usable), fits)
+        values = [by_location(array, fits) for array in sampler.arrays(sample, coverage)]
         monthly = monthly.reindex(time=sampler.instants.months)
         return cls(fits, sampler, values, by_location(monthly, fits))
 
@@ -57,10 +58,14 @@ class FittedData:
 
     def sample(self, block: np.ndarray) -> Sample:
         """That of some locations."""
-        sample = self.sampler(self.values[block])
+        sample = self.sampler(*(values[block] for values in self.values))
         counted = self.fits.n_maxima if sample.threshold is None else self.fits.n_peaks
         if (sample.events != by_location(counted, self.fits)[block]).any():
             raise WaveAtlasError("`sample` is not the data that these fits were made from")
+        if not np.allclose(
+            sample.years_observed, by_location(self.fits.years_observed, self.fits)[block]
+        ):
+            raise WaveAtlasError("`coverage` is not that with which these fits were made")
         return sample
 
 

@@ -27,11 +27,33 @@ def fit_test_model(
 ) -> dict[str, np.ndarray]:
     """Fit the seasonal terms `(location, seasonal term)` with every PC in location and scale.
 
-    No PC is chosen by the data, so selection cannot bias the test. Where so large a model fails,
-    as with few storms, its shape is made constant, and failing that zero.
+    No PC is chosen or shrunk, so the data cannot bias the test. Where so large a model fails
+    without shrinkage, as with few storms, its shape is made constant, and failing that zero.
     """
     terms = terms_of_test(specification.terms)
     specification = replace(specification, terms=terms)
+    if specification.method == "shrinkage":
+        fit = fit_sample(sample, specification, terms.of_kind("covariate"))
+        model, size = fit.trusted, fit.effective_terms
+    else:
+        model, size = _largest_that_fits(sample, specification, seasonal_terms)
+
+    # Thirty coefficients absorb some of the scatter of a few hundred maxima. As in least squares,
+    # n / (n - k) restores it; without that the test marks 12% at the 10% level.
+    freedom = sample.events - size
+    freedom = np.where(freedom > 0, freedom, np.nan)
+    return {
+        "test_coefficient": model.coefficient,
+        "test_covariance": model.covariance * (sample.events / freedom)[:, None, None],
+        "test_degrees_of_freedom": freedom,
+    }
+
+
+def _largest_that_fits(
+    sample: Sample, specification: Specification, seasonal_terms: np.ndarray
+) -> tuple[Model, np.ndarray]:
+    """The models, and the number of terms in each."""
+    terms = specification.terms
     selected = with_all_covariates(terms, seasonal_terms)
     model = fit_sample(sample, specification, selected).trusted
     of_shape = np.array([PARAMETERS[term.parameter] == "shape" for term in terms.table])
@@ -42,16 +64,7 @@ def fit_test_model(
             simpler = fit_sample(sample.where(failed[:, None]), specification, selected).trusted
             model.coefficient[failed] = simpler.coefficient[failed]
             model.covariance[failed] = simpler.covariance[failed]
-
-    # Thirty coefficients absorb some of the scatter of a few hundred maxima. As in least squares,
-    # n / (n - k) restores it; without that the test marks 12% at the 10% level.
-    freedom = sample.events - selected.sum(-1)
-    freedom = np.where(freedom > 0, freedom, np.nan)
-    return {
-        "test_coefficient": model.coefficient,
-        "test_covariance": model.covariance * (sample.events / freedom)[:, None, None],
-        "test_degrees_of_freedom": freedom,
-    }
+    return model, selected.sum(-1)
 
 
 def node_effects(
@@ -71,9 +84,8 @@ def node_effects(
         with np.errstate(invalid="ignore"):
             share = counted[:, own] / counted[:, own].sum(-1, keepdims=True)
         pairs = np.hstack([basis[:, own], calm[:, month[own]]])
-        effect[:, node], _, gradient[:, node] = model.mean_level(
-            pairs, np.hstack([share, -share]), period
-        )
+        mean = model.mean_level(pairs, np.hstack([share, -share]), period)
+        effect[:, node], gradient[:, node] = mean.value, mean.gradient
     return effect, np.sqrt(((gradient @ model.covariance) * gradient).sum(-1))
 
 

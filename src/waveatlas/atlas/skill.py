@@ -1,4 +1,4 @@
-"""Skill out of sample: cross-validation in blocks of years, with selection inside each fold."""
+"""Skill out of sample: cross-validation in blocks of years, with the whole fit repeated in each."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,13 +24,16 @@ def cross_validate(
     rank = (observed.cumsum(axis=1) - 1).clip(0)
     fold_of = (rank * folds // observed.sum(axis=1, keepdims=True))[:, year]
 
+    # Only shrinkage counts a partly observed month by its exposure, unless `coverage` was given.
+    whole = specification.model == "pot" and specification.method == "stepwise"
+    seen = 1.0 if whole else np.where(sample.coverage > 0, sample.coverage, 1.0)
     forecasts = np.full((2, 3, *maxima.shape), np.nan)
     for fold in np.unique(fold_of):
         held_out = fold_of == fold
         fits = fit_both(sample.where(~held_out), specification)
         for forecast, fit in zip(forecasts, fits, strict=True):
             gev = fit.trusted.distribution(sample.instants.basis(fit.model.terms))
-            np.copyto(forecast, gev, where=held_out)
+            np.copyto(forecast, gev.over(seen), where=held_out)
     floor = -np.inf if sample.threshold is None else np.reshape(sample.threshold, (-1, 1))
     return score(Gev(*forecasts[0]), Gev(*forecasts[1]), maxima, year, floor)
 

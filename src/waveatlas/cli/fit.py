@@ -33,6 +33,8 @@ def command(
     record_options: dict[str, Any],
     model: Annotated[str, _flag(
         "--model", "gev|pot", None, "Monthly maxima, or peaks over a threshold.")] = "gev",
+    method: Annotated[str | None, _flag(
+        "--method", "NAME", None, "shrinkage, for design, or stepwise (default).")] = None,
     out: Annotated[Path | None, _flag(
         "--out", "DIR", None, "Also write text, JSON, NetCDF, CSV and figures here.")] = None,
     as_json: Annotated[bool, _flag("--json", None, None, "Print one JSON object.")] = False,
@@ -47,7 +49,7 @@ def command(
     confidence: Annotated[float | None, _flag(
         "--confidence", "FRACTION", _LEVELS, "Of the intervals. Default: 0.95.")] = None,
     interval: Annotated[str | None, _flag(
-        "--interval", "KIND", _LEVELS, "delta (default), profile or bootstrap.")] = None,
+        "--interval", "KIND", _LEVELS, "shrinkage (default), delta, profile or bootstrap.")] = None,
     replicates: Annotated[int | None, _flag(
         "--replicates", "N", _LEVELS, "Of the bootstrap. Default: 500.")] = None,
     seed: Annotated[int | None, _flag(
@@ -73,7 +75,7 @@ def command(
     shape_bound: Annotated[float | None, _flag(
         "--shape-bound", "LIMIT", _MODEL, "On the shape, or inf. Default: 0.5.")] = None,
     min_coverage: Annotated[float | None, _flag(
-        "--min-coverage", "FRACTION", _MODEL, "Of a month, for it to count. Default: 0.6.")] = None,
+        "--min-coverage", "FRACTION", _MODEL, "Of a month. Default: 0.6; shrinkage 0.25.")] = None,
     threshold: Annotated[float | None, _flag(
         "--threshold", "VALUE", _PEAKS, "In the units of the results.")] = None,
     threshold_quantile: Annotated[float | None, _flag(

@@ -13,6 +13,7 @@ import typer
 from waveatlas.errors import WaveAtlasError
 
 if TYPE_CHECKING:
+    from waveatlas.archive.comparison import Difference
     from waveatlas.archive.verification import Rerun
 
 _SHOWN = 10
@@ -43,7 +44,7 @@ def command(
     differing = False
     if rerun:
         found = rerun_archive(file, tolerance=tolerance, cores=cores or os.cpu_count() or 1)
-        differing = any(difference.n_beyond > 0 for difference in found.differences)
+        differing = any(one.n_beyond and not one.corrected for one in found.differences)
         report["rerun"] = {"reproduced": not differing, "tolerance": tolerance, **asdict(found)}
         for line in () if as_json else _lines(found):
             typer.echo("".join(filter(str.isprintable, line)))
@@ -63,13 +64,21 @@ def _lines(rerun: "Rerun") -> Iterator[str]:
     unequal = [found for found in rerun.differences if found.largest != 0 or found.n_beyond]
     equal = len(rerun.differences) - len(unequal)
     yield f"Recomputed {len(rerun.differences)} variables, of which {equal} are identical."
+    for reason in dict.fromkeys(found.corrected for found in unequal if found.corrected):
+        yield f"Corrected since the run, because {reason}:"
+        yield from (_row(found, "differ") for found in unequal if found.corrected == reason)
+    unequal = [found for found in unequal if not found.corrected]
     if not unequal:
         yield "The largest difference is 0."
         return
     yield "The largest differences:"
     unequal.sort(key=lambda found: (not found.n_beyond, -(found.largest or math.inf)))
-    for found in unequal[:_SHOWN]:
-        units = found.units if found.units != "1" else ""
-        size = "not comparable" if found.largest is None else f"{found.largest:.3g} {units}"
-        verdict = f"{found.n_beyond:,} of {found.n_values:,} beyond" if found.n_beyond else "within"
-        yield f"  {found.file:<18}{found.variable:<34}{size:<16}{verdict} the tolerance"
+    yield from (_row(found, "beyond the tolerance") for found in unequal[:_SHOWN])
+
+
+def _row(found: "Difference", beyond: str) -> str:
+    units = found.units if found.units != "1" else ""
+    size = "not comparable" if found.largest is None else f"{found.largest:.3g} {units}"
+    count = f"{found.n_beyond:,} of {found.n_values:,} {beyond}"
+    verdict = count if found.n_beyond else "within the tolerance"
+    return f"  {found.file:<18}{found.variable:<38}{size:<16}{verdict}"

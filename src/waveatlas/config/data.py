@@ -31,6 +31,10 @@ WAVE_SOURCES = {
     "demo": (set(), {"region"}),
 }
 
+# The least of a month that must be observed. A part counts for what it is only with shrinkage,
+# and under a week its maximum lies below all that a GEV of whole months describes.
+MIN_COVERAGE = {"stepwise": 0.6, "shrinkage": 0.25}
+
 
 def _check_source(section: "Pressure | Waves", needs: set[str], refuses: set[str]) -> None:
     """Refuse a key that the chosen source lacks, or would silently ignore."""
@@ -111,8 +115,8 @@ class Waves(Section):
     """The box to keep. Needed for `era5` and `cmems`."""
     stations: dict[Label, Station] = Field(default={})
     """Records by name, in place of a grid. For `ndbc` the name is the buoy's id."""
-    min_coverage: Number = Field(default=0.6, ge=0, le=1)
-    """Fraction of a month that must be observed for it to count."""
+    min_coverage: Number = Field(default=MIN_COVERAGE["stepwise"], ge=0, le=1)
+    """Fraction of a month that must be observed. With shrinkage the default is 0.25."""
     step_hours: Literal[1, 2, 3, 4, 6] = 1
     """For `era5`: hours between the fields requested."""
     dataset: str = "waverys"

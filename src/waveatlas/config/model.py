@@ -7,7 +7,7 @@ import yaml
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from waveatlas.config.calibration import Calibration
-from waveatlas.config.data import Pressure, Site, Waves
+from waveatlas.config.data import MIN_COVERAGE, Pressure, Site, Waves
 from waveatlas.config.downloads import DownloadSettings
 from waveatlas.config.fields import Count, Label, Number, PathText, Section, as_list
 
@@ -49,8 +49,10 @@ class WeatherTypes(Section):
 
 
 class Fit(Section):
-    """The extreme-value model at each location, and how its terms are selected."""
+    """The extreme-value model at each location, and how it is fitted."""
 
+    method: Literal["stepwise", "shrinkage"] = "stepwise"
+    """`shrinkage` keeps every term, and is the one to design on. `stepwise` is the papers'."""
     harmonics: Count = Field(default=2, ge=0, le=5)
     """Candidate seasonal harmonics in location, scale and shape."""
     scale_link: Literal["log", "identity"] = "log"
@@ -58,13 +60,13 @@ class Fit(Section):
     criterion: Literal["aic", "bic"] = "aic"
     """What the search minimises."""
     search: Literal["fast", "exhaustive"] = "fast"
-    """Refit the most promising candidates at each step, or all of them."""
+    """For the search: refit the most promising candidates at each step, or all of them."""
     shape_bound: Number = Field(default=0.5, gt=0, le=10)
-    """A model whose shape leaves ± this is rejected."""
+    """A model whose shape (with shrinkage, its mean) leaves ± this is rejected."""
     trend: Literal["linear", "exponential", "exponential_quadratic"] | None = None
     """A candidate long-term trend."""
     all_covariates: bool = False
-    """Keep every component in location and scale, without selection."""
+    """For the search: keep every component in location and scale, without selection."""
     min_maxima: Count | None = Field(default=None, ge=1)
     """Fewest maxima (or peaks) that are fitted; otherwise 60 (or 30)."""
     threshold_quantile: Number | None = Field(default=None, gt=0, lt=1)
@@ -181,6 +183,9 @@ class Config(Section):
                 f"pressure.period ({pressure[0]}-{pressure[1]}) and waves.period "
                 f"({waves[0]}-{waves[1]}) do not overlap; the model is fitted on the shared years"
             )
+        if "min_coverage" not in self.waves.model_fields_set:
+            least = {"min_coverage": MIN_COVERAGE[self.fit.method]}
+            object.__setattr__(self, "waves", self.waves.model_copy(update=least))
         if self.waves.stations and self.sites:
             raise ValueError("every station is already a site; remove `sites`")
         if self.calibration.buoys and self.waves.source == "ndbc":

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -58,14 +59,29 @@ def simulate(model: Model, sample: Sample, count: int, rng: np.random.Generator)
     return Sample(sample.instants, coverage, owner, observed[at], values, dates, threshold)
 
 
+def bounds_of(
+    quantity: Callable[[Model], Estimate],
+    model: Model,
+    source: Model,
+    replicates: Model,
+    confidence: float,
+) -> tuple[np.ndarray, np.ndarray]:
+    """From the `replicates` of `source`; stretched to hold the estimate if `model` is another."""
+    lower, upper = interval(quantity(source), quantity(replicates), confidence)
+    if source is model:
+        return lower, upper
+    value = quantity(model).value
+    return np.minimum(lower, value), np.maximum(upper, value)
+
+
 def interval(
     estimate: Estimate, replicates: Estimate, confidence: float = 0.95
 ) -> tuple[np.ndarray, np.ndarray]:
     """Bounds for `estimate`, `(...)`, from its `replicates`, `(replicate, ...)`, NaN if failed.
 
     The interval is studentised (the bootstrap-t): each replicate's error, over its own standard
-    error, takes the place of the normal variate. That corrects the delta method for bias, skew
-    and the selection of terms, at less width than percentiles of the replicates would need.
+    error, takes the place of the normal variate. That corrects the delta method for bias and skew,
+    at less width than percentiles of the replicates would need.
     """
     ratio = (replicates.value - estimate.value) / replicates.standard_error
     enough = np.isfinite(ratio).mean(axis=0) >= MIN_SUCCESS

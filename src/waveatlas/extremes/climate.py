@@ -61,11 +61,6 @@ class Climate:
         """Each row's calendar month, from 0."""
         return self.months % 12
 
-    @property
-    def seasonal(self) -> "Climate":
-        """That of the seasonal-only model."""
-        return replace(self, months=np.arange(12), covariates=np.empty((12, 0)))
-
     def at(self, location: int | np.ndarray) -> "Climate":
         return replace(self, observed=self.observed[location])
 
@@ -82,6 +77,9 @@ class Climate:
 
         Each calendar month that was observed counts once, however many rows it has.
         """
+        if self.covariates.shape[1] and not terms.covariates:  # the seasonal-only model
+            seasons = replace(self, months=np.arange(12), covariates=np.empty((12, 0)))
+            return seasons.stretch(terms, months)
         count = np.bincount(self.month, minlength=12)
         if (self.observed & (count == 0)).any():
             raise WaveAtlasError("an annual return level needs covariates in every calendar month")
@@ -97,4 +95,6 @@ class Climate:
         """The level of each calendar month, `(..., month)`."""
         levels = [self.level(model, period, [month]) for month in YEAR]
         axis = model.coefficient.ndim - 1
-        return Estimate(*(np.stack(part, axis) for part in zip(*levels, strict=True)))
+        *parts, _ = zip(*levels, strict=True)
+        value, error, gradient, reach = (np.stack(part, axis) for part in parts)
+        return Estimate(value, error, gradient, reach)

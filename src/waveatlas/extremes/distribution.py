@@ -36,6 +36,13 @@ class Gev(NamedTuple):
     def cdf(self, value: ArrayLike) -> np.ndarray:
         return np.exp(-self.rate(value))
 
+    def over(self, blocks: ArrayLike) -> "Gev":
+        """The distribution of the maximum of so many blocks, or of a part of one."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return Gev(
+                self.from_gumbel(np.log(blocks)), self.scale * blocks**self.shape, self.shape
+            )
+
     def return_level(self, period: ArrayLike) -> np.ndarray:
         """The value exceeded once in `period` blocks: Izaguirre et al. (2012), equation 7."""
         return self.from_gumbel(gumbel_variate(period))

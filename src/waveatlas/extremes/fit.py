@@ -6,7 +6,7 @@ import xarray as xr
 
 from waveatlas.extremes.covariates import are_annual, covariate_names, month_numbers
 from waveatlas.extremes.locations import fit_locations
-from waveatlas.extremes.specification import MIN_PEAKS, Criterion, Specification, Strategy
+from waveatlas.extremes.specification import MIN_PEAKS, Criterion, Method, Specification, Strategy
 from waveatlas.extremes.terms import ScaleLink, Trend
 from waveatlas.sampling.checks import check_series, refuse_means, warn_of_missing_codes
 
@@ -15,6 +15,7 @@ def fit_gev(
     maxima: xr.DataArray,
     covariates: xr.DataArray | None = None,
     *,
+    method: Method = "stepwise",
     harmonics: int = 2,
     scale_link: ScaleLink = "log",
     criterion: Criterion = "aic",
@@ -24,8 +25,9 @@ def fit_gev(
     terms: Sequence[str] | None = None,
     all_covariates: bool = False,
     min_maxima: int | None = None,
+    coverage: xr.DataArray | None = None,
 ) -> xr.Dataset:
-    """Select and fit a seasonal-only and a full GEV at each location (Izaguirre et al. 2012).
+    """Fit a seasonal-only and a full GEV at each location (Izaguirre et al. 2012).
 
     Parameters
     ----------
@@ -35,6 +37,9 @@ def fit_gev(
     covariates
         `time` × `mode`, matched to the maxima by month and used as given. Months that lack a
         covariate are left out of both models.
+    method
+        "shrinkage" keeps every term, under priors whose widths the data set: use it for design.
+        "stepwise" is the papers' search, which switches terms on and off.
     harmonics
         How many harmonic pairs are candidates in each of location, scale and shape.
     scale_link
@@ -45,15 +50,19 @@ def fit_gev(
         "exhaustive" refits every candidate at every step; "fast" only those that their score or
         Wald statistic gives a chance.
     shape_bound
-        The largest magnitude of shape allowed at any time of year; None for no bound.
+        The largest magnitude of shape allowed at any time of year, or with shrinkage of its mean;
+        None for no bound.
     trend
         A candidate trend in location and scale, per year from the middle of the last year.
     terms
-        Fit these terms, such as `["location_cos1", "shape"]`, instead of searching.
+        Fit these terms, such as `["location_cos1", "shape"]`, and no others.
     all_covariates
-        Make the full model the seasonal one plus every covariate in location and scale.
+        For the search: the full model is the seasonal one and every covariate.
     min_maxima
         Fewer maxima get the status `too_few_data`; by default 60 monthly or 15 annual ones.
+    coverage
+        The fraction of each month that was observed, as `monthly_maxima` gives it. A maximum then
+        counts for that much of a month, so `min_coverage` can be as low as 0.25.
 
     Returns
     -------
@@ -67,7 +76,7 @@ def fit_gev(
     if are_annual(month_numbers(maxima, "maxima")):
         options |= {"block": "year", "harmonics": 0}
     options["covariates"] = covariate_names(covariates)
-    return fit_locations(maxima, covariates, Specification.from_options(options))
+    return fit_locations(maxima, covariates, Specification.from_options(options), coverage)
 
 
 def fit_pot(
@@ -76,6 +85,7 @@ def fit_pot(
     *,
     threshold_quantile: float = 0.95,
     separation_days: int = 3,
+    method: Method = "stepwise",
     harmonics: int = 2,
     scale_link: ScaleLink = "log",
     criterion: Criterion = "aic",
@@ -86,7 +96,7 @@ def fit_pot(
     all_covariates: bool = False,
     min_peaks: int = MIN_PEAKS,
 ) -> xr.Dataset:
-    """Select and fit the point process of Méndez et al. (2006) at each location.
+    """Fit the point process of Méndez et al. (2006) at each location.
 
     Parameters are constant within a month, as monthly covariates are, and describe the GEV of
     that month's maximum. So the result serves wherever that of `fit_gev` does.

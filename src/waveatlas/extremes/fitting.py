@@ -1,6 +1,6 @@
 """Selecting and fitting the models of a sample: the Python face of the kernel."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cache
 from typing import NamedTuple
 
@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from waveatlas.extremes.kernel.likelihood import evaluate
-from waveatlas.extremes.kernel.problem import ADDED, GROWTH, SEASONAL, Rows, Structure
-from waveatlas.extremes.kernel.search import Outcome, Plan, search_all
+from waveatlas.extremes.kernel.problem import ADDED, GROWTH, SEASONAL, Outcome, Rows, Structure
+from waveatlas.extremes.kernel.search import Plan, search_all
+from waveatlas.extremes.kernel.shrinkage import shrink_all
 from waveatlas.extremes.model import Model
+from waveatlas.extremes.priors import prior_for
 from waveatlas.extremes.sample import Sample
 from waveatlas.extremes.specification import Specification
 from waveatlas.extremes.terms import Terms
@@ -28,10 +30,12 @@ class Fit:
     selected: np.ndarray  # (..., term)
     loglik: np.ndarray
     rejected_shape: np.ndarray  # of the last better model refused for its shape; 0 if none was
+    effective_terms: np.ndarray  # a term counts as far as its prior leaves it free
+    precision: np.ndarray  # (..., term) of the prior; zero for none
 
     @property
     def aic(self) -> np.ndarray:
-        return 2 * self.selected.sum(-1) - 2 * self.loglik
+        return 2 * self.effective_terms - 2 * self.loglik
 
     @property
     def standard_error(self) -> np.ndarray:
@@ -46,7 +50,7 @@ class Fit:
         return replace(self.model, coefficient=self.model.coefficient + failed)
 
     def at(self, location: int) -> "Fit":
-        arrays = (self.status, self.selected, self.loglik, self.rejected_shape)
+        arrays = (getattr(self, field.name) for field in fields(self)[1:])
         return Fit(self.model.at(location), *(array[location] for array in arrays))
 
 
@@ -60,18 +64,22 @@ class Step(NamedTuple):
 def fit_sample(
     sample: Sample, specification: Specification, selected: np.ndarray | None = None
 ) -> Fit:
-    """Fit every location. With `selected`, `([location,] term)`, fit those terms as they are."""
-    if selected is None and specification.all_covariates and specification.terms.covariates:
+    """Fit every location.
+
+    The terms of `selected`, `([location,] term)`, are taken as they are: in place of a search,
+    or without shrinkage.
+    """
+    if selected is None and specification.adds_all_covariates:
         return fit_both(sample, specification)[0]
     return _run(sample, specification, selected, path_room=0)[0]
 
 
 def fit_both(sample: Sample, specification: Specification) -> tuple[Fit, Fit]:
-    """The full and the seasonal-only model, each selected from the stationary Gumbel."""
+    """The full and the seasonal-only model, each fitted on its own."""
     seasonal, selected = fit_sample(sample, specification.seasonal), None
     if not specification.terms.covariates:
         return seasonal, seasonal
-    if specification.all_covariates:
+    if specification.adds_all_covariates:
         selected = with_all_covariates(specification.terms, seasonal.selected)
     return fit_sample(sample, specification, selected), seasonal
 
@@ -96,10 +104,15 @@ def trace_search(sample: Sample, specification: Specification) -> tuple[Fit, lis
         definite = finite and np.linalg.eigvalsh(-hessian[block])[0] > 0
         covariance[block] = np.linalg.inv(-hessian[block]) if definite else np.nan
         status = np.array(Status.OK if accepted else Status.SHAPE_AT_BOUND)
-        model = Model(terms, coefficient, covariance)
-        steps.append(
-            Step(Fit(model, status, selected, np.array(loglik), np.zeros(())), accepted > 0)
+        step = replace(
+            fit,
+            model=Model(terms, coefficient, covariance),
+            status=status,
+            selected=selected,
+            loglik=np.array(loglik),
+            effective_terms=selected.sum(),
         )
+        steps.append(Step(step, accepted > 0))
     return fit, steps
 
 
@@ -118,7 +131,7 @@ def log_likelihood(
 def _run(
     sample: Sample, specification: Specification, selected: np.ndarray | None, path_room: int
 ) -> tuple[Fit, np.ndarray]:
-    terms, fixed = specification.terms, specification.fixed
+    terms, bound = specification.terms, float(specification.shape_bound or np.inf)
     rows, basis = sample.likelihood_rows(terms)
     count, size = sample.count, len(terms.names)
     events, location, scale = _stationary_gumbel(rows)
@@ -132,30 +145,55 @@ def _run(
     start[:, terms.names.index("location")] = location
     with np.errstate(divide="ignore", invalid="ignore"):
         start[:, terms.names.index("scale")] = np.log(scale) if terms.scale_link == "log" else scale
-    initial = terms.mask(fixed or ()) if selected is None else selected | terms.mask()
-    is_bic = specification.criterion == "bic"
-    plan = Plan(
-        start=start,
-        initial=np.array(np.broadcast_to(initial, (count, size)), order="C"),
-        free=~terms.mask(specification.withheld) & (selected is None and fixed is None),
-        penalty=np.log(np.maximum(events, 1)) if is_bic else np.full(count, 2.0),
-        shape_bound=float(specification.shape_bound or np.inf),
-        exhaustive=specification.search == "exhaustive",
-    )
     outcome = Outcome(
         status=status,
         cost=np.full(count, np.nan),
         selected=np.zeros((count, size), bool),
+        effective_terms=np.full(count, np.nan),
         coefficient=np.full((count, size), np.nan),
         covariance=np.full((count, size, size), np.nan),
+        precision=np.zeros((count, size)),
         rejected_shape=np.zeros(count),
     )
     path = np.full((count, path_room, 1 + size), np.nan)
     if (status == Status.OK).any():  # otherwise there is no need to load the kernel
-        search_all(rows, _checked(basis, rows, terms), _structure(terms), plan, outcome, path)
-    model = Model(terms, outcome.coefficient, outcome.covariance)
-    fit = Fit(model, status, outcome.selected, -outcome.cost, outcome.rejected_shape)
+        problem = rows, _checked(basis, rows, terms), _structure(terms)
+        if specification.method == "shrinkage":
+            shrink_all(*problem, start, prior_for(sample, specification, selected), bound, outcome)
+        else:
+            search_all(
+                *problem, _plan(specification, selected, start, events, bound), outcome, path
+            )
+    fit = Fit(
+        Model(terms, outcome.coefficient, outcome.covariance),
+        status,
+        outcome.selected,
+        -outcome.cost,
+        outcome.rejected_shape,
+        outcome.effective_terms,
+        outcome.precision,
+    )
     return fit if sample.coverage.ndim > 1 else fit.at(0), path
+
+
+def _plan(
+    specification: Specification,
+    selected: np.ndarray | None,
+    start: np.ndarray,
+    events: np.ndarray,
+    shape_bound: float,
+) -> Plan:
+    terms, fixed = specification.terms, specification.fixed
+    initial = terms.mask(fixed or ()) if selected is None else selected | terms.mask()
+    is_bic = specification.criterion == "bic"
+    return Plan(
+        start=start,
+        initial=np.array(np.broadcast_to(initial, start.shape), order="C"),
+        free=~terms.mask(specification.withheld) & (selected is None and fixed is None),
+        penalty=np.log(np.maximum(events, 1)) if is_bic else np.full(len(start), 2.0),
+        shape_bound=shape_bound,
+        exhaustive=specification.search == "exhaustive",
+    )
 
 
 def _checked(basis: np.ndarray, rows: Rows, terms: Terms) -> np.ndarray:

@@ -16,16 +16,20 @@ from waveatlas.variables import FITS, Status, describe
 
 
 def fit_variables(
-    sample: Sample, status: np.ndarray, full: Fit, seasonal: Fit
+    sample: Sample, status: np.ndarray, full: Fit, seasonal: Fit, shrunk: Model | None
 ) -> dict[str, np.ndarray]:
-    """The variables of `fits.nc`, with any locations first."""
+    """The variables of `fits.nc`, with any locations first. `shrunk` goes with a search."""
     variables: dict[str, Any] = {
         "status": status,
         "n_maxima" if sample.threshold is None else "n_peaks": sample.events,
         "threshold": sample.threshold,
         "years_observed": sample.years_observed,
         "shape_rejected": (full.rejected_shape != 0) | (seasonal.rejected_shape != 0),
+        "effective_terms": full.effective_terms,
     }
+    if shrunk is not None:
+        variables["coefficient_shrinkage"] = shrunk.coefficient
+        variables["covariance_shrinkage"] = shrunk.covariance
     for suffix, fit in (("", full), ("_seasonal", seasonal)):
         variables |= {
             f"loglik{suffix}": fit.loglik,
@@ -79,6 +83,13 @@ def flat_models(fits: xr.Dataset) -> tuple[Model, Model]:
     """The full and the seasonal-only model, with the locations along one axis."""
     terms = terms_of(fits)
     return _model(fits, terms, ""), _model(fits, terms.seasonal, "_seasonal")
+
+
+def shrunk_model(fits: xr.Dataset, full: Model) -> Model | None:
+    """The shrinkage fit, if there is one: the `full` model itself, or that kept beside it."""
+    if specification_of(fits).method == "shrinkage":
+        return full
+    return _model(fits, full.terms, "_shrinkage") if "coefficient_shrinkage" in fits else None
 
 
 def _model(fits: xr.Dataset, terms: Terms, suffix: str) -> Model:

@@ -6,13 +6,15 @@ from functools import partial
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.covariates import align_covariates, month_numbers
-from waveatlas.extremes.fitting import fit_both
+from waveatlas.extremes.fitting import fit_both, fit_sample
 from waveatlas.extremes.layout import describe_fits, fit_variables
 from waveatlas.extremes.sample import Instants, Sample
 from waveatlas.extremes.specification import Specification
+from waveatlas.sampling.checks import check_series
 from waveatlas.variables import FITS, Status, provenance
 
 BLOCK = 128  # locations in a call of the kernel: long enough to hide dask's cost for a task
@@ -51,9 +53,16 @@ class Sampler:
         instants, lengths = Instants.of_months(months, values[first]), time.dt.days_in_month[first]
         return cls(specification, usable, instants, day.values, instant, lengths.values)
 
-    def __call__(self, values: np.ndarray) -> Sample:
+    def arrays(self, maxima: xr.DataArray, coverage: xr.DataArray | None) -> list[xr.DataArray]:
+        """What a call takes: the maxima and any coverage, at the usable times."""
+        arrays = [maxima] if coverage is None else [maxima, _checked(coverage, maxima)]
+        return [array.isel(time=self.usable) for array in arrays]
+
+    def __call__(self, values: np.ndarray, coverage: ArrayLike = 1.0) -> Sample:
         if self.day is None or self.instant is None:
-            return Sample.of_maxima(self.instants, values)
+            if np.any(np.isfinite(values) & ~(np.abs(np.subtract(coverage, 0.5)) <= 0.5)):
+                raise WaveAtlasError("coverage must be a fraction from 0 to 1 at every maximum")
+            return Sample.of_maxima(self.instants, values, coverage)
         quantile, separation = (
             self.specification.threshold_quantile,
             self.specification.separation_days,
@@ -65,18 +74,30 @@ class Sampler:
             own = values[location, observed[location]]
             threshold[location] = np.quantile(own.astype(float), quantile)
         starts = np.flatnonzero(np.diff(self.instant, prepend=-1))
-        coverage = np.add.reduceat(observed, starts, axis=1) / self.days_in_month
+        seen = np.add.reduceat(observed, starts, axis=1) / self.days_in_month
         return Sample.of_peaks(
-            self.instants, coverage, values, self.day, self.instant, threshold, separation
+            self.instants, seen, values, self.day, self.instant, threshold, separation
         )
 
 
+def _checked(coverage: xr.DataArray, maxima: xr.DataArray) -> xr.DataArray:
+    check_series(coverage, "coverage")
+    if not set(coverage.dims) <= set(maxima.dims) or not all(
+        np.array_equal(coverage[dim], maxima[dim]) for dim in coverage.dims
+    ):
+        raise WaveAtlasError("coverage is not on the times and locations of the maxima")
+    return maxima.copy(data=coverage.variable.set_dims(maxima.sizes).data)
+
+
 def fit_locations(
-    maxima: xr.DataArray, covariates: xr.DataArray | None, specification: Specification
+    maxima: xr.DataArray,
+    covariates: xr.DataArray | None,
+    specification: Specification,
+    coverage: xr.DataArray | None = None,
 ) -> xr.Dataset:
     """The fits of every location, laid out as `fits.nc`; lazy if `maxima` is."""
     sampler = Sampler.of(maxima, covariates, specification)
-    fits = _map_locations(partial(_fit_block, sampler), maxima.isel(time=sampler.usable))
+    fits = _map_locations(partial(_fit_block, sampler), sampler.arrays(maxima, coverage))
     units, origin = maxima.attrs.get("units", "m"), sampler.instants.trend_origin
     fits = describe_fits(fits, specification, units, trend_origin=origin)
     fits.attrs = provenance(maxima, covariates)
@@ -84,22 +105,23 @@ def fit_locations(
 
 
 def _map_locations(
-    fit_block: Callable[[np.ndarray], dict[str, np.ndarray]], values: xr.DataArray
+    fit_block: Callable[..., dict[str, np.ndarray]], arrays: list[xr.DataArray]
 ) -> xr.Dataset:
+    values = arrays[0]
     template = fit_block(np.empty((0, values.sizes["time"])))
     lazy = values.chunks is not None
     dims = [dim for dim in values.dims if dim != "time"]
     if lazy:
-        values = values.chunk(time=-1)
+        arrays = [array.chunk({**values.chunksizes, "time": -1}) for array in arrays]
     elif values.size > BLOCK * values.sizes["time"]:
         longest = max(dims, key=lambda dim: values.sizes[dim])
         across = values.size // values.sizes["time"] // values.sizes[longest]
-        values = values.chunk({longest: max(1, BLOCK // across)})
+        arrays = [array.compute().chunk({longest: max(1, BLOCK // across)}) for array in arrays]
 
     outputs = xr.apply_ufunc(
         partial(_fit_array, fit_block=fit_block),
-        values,
-        input_core_dims=[["time"]],
+        *arrays,
+        input_core_dims=[["time"]] * len(arrays),
         output_core_dims=[FITS[name].dims for name in template],
         dask="parallelized",
         output_dtypes=[array.dtype for array in template.values()],
@@ -117,21 +139,26 @@ def _map_locations(
 
 
 def _fit_array(
-    values: np.ndarray, fit_block: Callable[[np.ndarray], dict[str, np.ndarray]]
+    *arrays: np.ndarray, fit_block: Callable[..., dict[str, np.ndarray]]
 ) -> tuple[np.ndarray, ...]:
-    flat = values.reshape(-1, values.shape[-1])
-    blocks = [fit_block(flat[first : first + BLOCK]) for first in range(0, len(flat) or 1, BLOCK)]
+    *shape, times = arrays[0].shape
+    flat = [array.reshape(-1, times) for array in arrays]
+    blocks = [
+        fit_block(*(array[first : first + BLOCK] for array in flat))
+        for first in range(0, len(flat[0]) or 1, BLOCK)
+    ]
     joined = (np.concatenate([block[name] for block in blocks]) for name in blocks[0])
-    return tuple(array.reshape(values.shape[:-1] + array.shape[1:]) for array in joined)
+    return tuple(array.reshape((*shape, *array.shape[1:])) for array in joined)
 
 
-def _fit_block(sampler: Sampler, values: np.ndarray) -> dict[str, np.ndarray]:
-    sample = sampler(values)
-    full, seasonal = fit_both(sample, sampler.specification)
+def _fit_block(sampler: Sampler, *values: np.ndarray) -> dict[str, np.ndarray]:
+    sample, specification = sampler(*values), sampler.specification
+    full, seasonal = fit_both(sample, specification)
     status = np.where(full.status != 0, full.status, seasonal.status)
-    if not sampler.specification.is_annual:
+    if not specification.is_annual:
         status[_one_a_year(sample)] = Status.TOO_FEW_DATA
-    return fit_variables(sample, status, full, seasonal)
+    shrunk = fit_sample(sample, specification.shrunk).model if specification.searches else None
+    return fit_variables(sample, status, full, seasonal, shrunk)
 
 
 def _one_a_year(sample: Sample) -> np.ndarray:

@@ -1,5 +1,6 @@
 """A fitted model: its distribution at any instant, and return levels with their errors."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from statistics import NormalDist
 from typing import NamedTuple
@@ -12,6 +13,9 @@ from waveatlas.extremes.terms import Terms
 
 _MAX_STEPS = 100
 
+# How far a level must rise, in its own scales under a Gumbel tail, for its error to double.
+_REACH = 3.7
+
 
 class Estimate(NamedTuple):
     """A function of the coefficients, with its delta-method error."""
@@ -19,10 +23,28 @@ class Estimate(NamedTuple):
     value: np.ndarray
     standard_error: np.ndarray
     gradient: np.ndarray  # (..., term)
+    reach: np.ndarray | float = np.inf  # of a return level: see `skewed_interval`
+    shrunk: "Estimate | None" = None  # the same by the shrinkage fit, if that sets the interval
 
     def interval(self, confidence: float = 0.95) -> tuple[np.ndarray, np.ndarray]:
-        half_width = NormalDist().inv_cdf(0.5 + confidence / 2) * self.standard_error
-        return self.value - half_width, self.value + half_width
+        """The shrinkage fit's, stretched to hold the value; or else the delta method's."""
+        if self.shrunk is None:
+            margin = self._margin(confidence)
+            return self.value - margin, self.value + margin
+        lower, upper = self.shrunk.skewed_interval(confidence)
+        return np.minimum(lower, self.value), np.maximum(upper, self.value)
+
+    def skewed_interval(self, confidence: float) -> tuple[np.ndarray, np.ndarray]:
+        """A higher level means a heavier tail, and so a larger error than that at the estimate.
+
+        The skew comes from the tail alone, so it holds for any variable, origin and units.
+        """
+        margin = self._margin(confidence)
+        growth = 1 + margin / self.reach
+        return self.value - margin / growth, self.value + margin * growth
+
+    def _margin(self, confidence: float) -> np.ndarray:
+        return NormalDist().inv_cdf(0.5 + confidence / 2) * self.standard_error
 
     def bounded(self, confidence: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The value, and the bounds of its interval."""
@@ -63,7 +85,8 @@ class Model:
             axis=-1,
         )
         variance = ((gradient @ self.covariance) * gradient).sum(-1)
-        return Estimate(gev.from_gumbel(variate), np.sqrt(variance), gradient)
+        reach = _reach(gev.scale * np.exp(gev.shape * variate), gev.shape)
+        return Estimate(gev.from_gumbel(variate), np.sqrt(variance), gradient, reach)
 
     def level(self, basis: np.ndarray, weights: ArrayLike, period: float) -> Estimate:
         """The value exceeded once in `period` repeats of a stretch of time, `(...)`.
@@ -72,13 +95,15 @@ class Model:
         of blocks that each instant stands for: they sum to 12 for a year of monthly maxima.
         """
         gev, weights = self._weighted(basis, weights)
-        value = _solve_level(gev, weights, np.exp(-gumbel_variate(period)))
-        variate, share = _density(gev, weights, value)
-        with np.errstate(invalid="ignore"):
+        rate = np.exp(-gumbel_variate(period))
+        value = _solve_level(gev, weights, rate)
+        variate, density = _density(gev, weights, value)
+        with np.errstate(divide="ignore", invalid="ignore"):
             # The level moves as the density-weighted mean of each instant's own quantile.
-            share /= share.sum(-1, keepdims=True)
+            share = density / density.sum(-1, keepdims=True)
+            reach = _reach(rate / density.sum(-1), np.vecdot(share, gev.shape))
         gradient = self._summed_gradient(basis, gev, variate, share)
-        return self._estimate(value, gradient)
+        return self._estimate(value, gradient)._replace(reach=reach)
 
     def mean_level(self, basis: np.ndarray, weights: ArrayLike, period: float) -> Estimate:
         """The weighted sum over instants of `instant_level`, `(...)`. Weights may be negative."""
@@ -144,6 +169,21 @@ class Model:
         factors = self._chain(basis, gev, tuple(weights * slope for slope in gev.slopes(variate)))
         pairs = zip(self.terms.table, factors, strict=True)
         return np.stack([np.vecdot(factor, basis[term.column]) for term, factor in pairs], axis=-1)
+
+
+def with_interval(
+    quantity: Callable[[Model], Estimate], model: Model, shrunk: Model | None
+) -> Estimate:
+    """A return level of `model`, with its interval from `shrunk` if there is one."""
+    estimate = quantity(model)
+    if shrunk is None:
+        return estimate
+    return estimate._replace(shrunk=estimate if shrunk is model else quantity(shrunk))
+
+
+def _reach(scale: np.ndarray, shape: np.ndarray) -> np.ndarray:
+    """From the scale and shape of the excesses over a level."""
+    return _REACH * scale * np.exp(-shape)
 
 
 def _density(gev: Gev, weights: np.ndarray, value: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

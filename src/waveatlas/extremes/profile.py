@@ -45,13 +45,15 @@ class _Region:
     fit: Fit
     axes: np.ndarray  # (term, selected term)
     radius: float
+    slope: np.ndarray  # (term) of the log-likelihood at the fit
 
     @classmethod
     def around(cls, rows: Rows, basis: np.ndarray, fit: Fit, confidence: float) -> "_Region":
         chosen = np.flatnonzero(fit.selected)
         axes = np.zeros((len(fit.selected), len(chosen)))
         axes[chosen] = np.linalg.cholesky(fit.model.covariance[np.ix_(chosen, chosen)])
-        return cls(rows, basis, fit, axes, NormalDist().inv_cdf(0.5 + confidence / 2))
+        slope = log_likelihood(rows, basis, fit.model.terms, fit.model.coefficient)[1]
+        return cls(rows, basis, fit, axes, NormalDist().inv_cdf(0.5 + confidence / 2), slope)
 
     def extreme(self, quantity: Callable[[Model], Estimate], start: Estimate, sign: int) -> float:
         per_error = -sign / start.standard_error
@@ -90,4 +92,8 @@ class _Region:
         return replace(self.fit.model, coefficient=self.fit.model.coefficient + self.axes @ point)
 
     def _log_likelihood(self, model: Model) -> tuple[float, np.ndarray]:
-        return log_likelihood(self.rows, self.basis, model.terms, model.coefficient)[:2]
+        """With that of any prior, and less its slope at the fit, which need not be the mode."""
+        loglik, gradient, _ = log_likelihood(self.rows, self.basis, model.terms, model.coefficient)
+        moved = model.coefficient - self.fit.model.coefficient
+        pull = self.fit.precision * moved
+        return loglik - (self.slope + pull / 2) @ moved, gradient - self.slope - pull

@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from waveatlas.extremes.distribution import Gev
 from waveatlas.extremes.model import Model
@@ -18,28 +17,34 @@ class Null(NamedTuple):
     spread: float
 
 
-# By whether the events are peaks. From `python benchmarks/validation.py calibration`.
+# By the method and the model. From `python benchmarks/validation.py calibration`.
 NULLS = {
-    False: Null((-1.174, -0.114, -0.111, 4.974), 0.483),
-    True: Null((-0.804, -0.142, -0.362, 2.761), 0.558),
+    ("stepwise", "gev"): Null((-1.174, -0.114, -0.111, 4.974), 0.483),
+    ("stepwise", "pot"): Null((-0.804, -0.142, -0.362, 2.761), 0.558),
+    ("shrinkage", "gev"): Null((-0.674, -0.674, -0.098, 2.953), 0.433),
+    ("shrinkage", "pot"): Null((-0.451, -0.451, 0.038, 2.652), 0.526),
 }
 
 
-def check_fit(model: Model, sample: Sample) -> dict[str, np.ndarray]:
-    """Tests of the events' heights and of their independence, `(location)`."""
+def check_fit(
+    model: Model, sample: Sample, effective_terms: np.ndarray | None = None
+) -> dict[str, np.ndarray]:
+    """Tests of the events' heights and of their independence, `(location)`.
+
+    A fit draws the model towards the data, so tables of A² for a known distribution would pass
+    nearly anything. Give the `effective_terms` of a shrinkage fit, and none of any other.
+    """
+    from scipy.special import ndtr
+
     residuals = gumbel_residuals(model.distribution(sample.instants.basis(model.terms)), sample)
     statistic = anderson_darling(residuals)
-    shape = model.coefficient[..., model.terms.names.index("shape")]
-    covariates = np.count_nonzero(model.coefficient[..., model.terms.of_kind("covariate")], axis=-1)
+    method = "stepwise" if effective_terms is None else "shrinkage"
+    null = NULLS[method, "gev" if sample.threshold is None else "pot"]
+    expected = np.vecdot(null_predictors(model, sample, effective_terms), null.mean)
     correlation, independent = lag_one(residuals)
     return {
         "anderson_darling": statistic,
-        "fit_p_value": anderson_darling_p_value(
-            statistic,
-            shape,
-            peaks=sample.threshold is not None,
-            covariate_share=covariates / sample.events,
-        ),
+        "fit_p_value": ndtr((expected - near_normal(statistic)) / null.spread),
         "lag1_correlation": correlation,
         "lag1_p_value": independent,
     }
@@ -71,30 +76,19 @@ def anderson_darling(residuals: Sample) -> np.ndarray:
     return statistic
 
 
-def anderson_darling_p_value(
-    statistic: np.ndarray, shape: np.ndarray, *, peaks: bool, covariate_share: ArrayLike = 0.0
-) -> np.ndarray:
-    """The chance of so large a statistic from a right model, its terms selected and fitted.
-
-    A fit draws the model towards the data, so tables for a known distribution would pass nearly
-    anything. `shape` is the mean shape's coefficient, zero where that was left out, and
-    `covariate_share` is the number of covariate terms for each event.
-    """
-    from scipy.special import ndtr
-
-    null = NULLS[peaks]
-    mean = (null_predictors(shape, covariate_share) * null.mean).sum(-1)
-    return ndtr((mean - near_normal(statistic)) / null.spread)
-
-
 def near_normal(statistic: np.ndarray) -> np.ndarray:
     """The Box-Cox transform, with power -0.1, under which A² loses its skew."""
     return 10 * (1 - statistic**-0.1)
 
 
-def null_predictors(shape: np.ndarray, covariate_share: ArrayLike) -> np.ndarray:
+def null_predictors(model: Model, sample: Sample, effective_terms: np.ndarray | None) -> np.ndarray:
     """What the statistic of a right model depends on, `(..., predictor)`."""
-    return np.stack(np.broadcast_arrays(1.0, shape != 0, shape, covariate_share), axis=-1)
+    shape = model.coefficient[..., model.terms.names.index("shape")]
+    if effective_terms is None:
+        terms = np.count_nonzero(model.coefficient[..., model.terms.of_kind("covariate")], axis=-1)
+    else:
+        terms = effective_terms - 3
+    return np.stack(np.broadcast_arrays(1.0, shape != 0, shape, terms / sample.events), axis=-1)
 
 
 def lag_one(residuals: Sample) -> tuple[np.ndarray, np.ndarray]:

@@ -1,6 +1,6 @@
 """Room for result variables at every location, to be computed in blocks."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -43,6 +43,10 @@ class Results:
         for name, array in values.items():
             target = self._arrays[name]
             target[..., block] = np.moveaxis(array, 0, -1).reshape(*target.shape[:-1], len(block))
+
+    def fill_by_period(self, block: np.ndarray, values: Sequence[Mapping[str, np.ndarray]]) -> None:
+        """The same, from the values of each return period."""
+        self.fill(block, {name: np.stack([one[name] for one in values], 1) for name in values[0]})
 
     def dataset(self, **words: Any) -> xr.Dataset:
         status = self._fits.status

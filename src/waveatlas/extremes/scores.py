@@ -29,8 +29,7 @@ def crps(gev: Gev, outcome: ArrayLike, floor: ArrayLike = -np.inf) -> np.ndarray
     of two draws is again GEV.
     """
     outcome = np.maximum(outcome, floor)
-    of_two = Gev(gev.from_gumbel(np.log(2)), gev.scale * 2**gev.shape, gev.shape)
-    return 2 * _mean_above(gev, outcome) - outcome - _mean_above(of_two, np.asarray(floor))
+    return 2 * _mean_above(gev, outcome) - outcome - _mean_above(gev.over(2), np.asarray(floor))
 
 
 def _mean_above(gev: Gev, floor: np.ndarray) -> np.ndarray:

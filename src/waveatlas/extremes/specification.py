@@ -12,6 +12,7 @@ from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.terms import Terms, check_choice
 
 ModelName = Literal["gev", "pot"]
+Method = Literal["stepwise", "shrinkage"]
 Criterion = Literal["aic", "bic"]
 Strategy = Literal["fast", "exhaustive"]
 Block = Literal["month", "year"]
@@ -21,8 +22,16 @@ MIN_MONTHLY_MAXIMA = 60
 MIN_ANNUAL_MAXIMA = 15
 MIN_PEAKS = 30
 
-# Attributes of their own, beside the whole description. Format 1 has only these and the terms'.
-_PLAIN = ("model", "criterion", "block", "timing", "threshold_quantile", "separation_days")
+# Attributes of their own, beside the whole description.
+_PLAIN = (
+    "model",
+    "method",
+    "criterion",
+    "block",
+    "timing",
+    "threshold_quantile",
+    "separation_days",
+)
 
 
 @dataclass(frozen=True)
@@ -35,10 +44,11 @@ class Specification:
     timing: Timing = "mid_month"
     threshold_quantile: float | None = None
     separation_days: float | None = None
+    method: Method = "stepwise"
     criterion: Criterion = "aic"
     search: Strategy = "fast"
     shape_bound: float | None = 0.5
-    fixed: tuple[str, ...] | None = None  # fit these terms and search no further
+    fixed: tuple[str, ...] | None = None  # fit these terms and no others
     withheld: tuple[str, ...] = ()  # terms that the search may not add
     all_covariates: bool = False
     min_events: int | None = None
@@ -46,6 +56,7 @@ class Specification:
     def __post_init__(self) -> None:
         choices = {
             "model": ModelName,
+            "method": Method,
             "timing": Timing,
             "criterion": Criterion,
             "search": Strategy,
@@ -104,6 +115,24 @@ class Specification:
         terms = self.terms.seasonal
         fixed = self.fixed and tuple(name for name in self.fixed if name in terms.names)
         return replace(self, terms=terms, fixed=fixed, withheld=(), all_covariates=False)
+
+    @property
+    def shrunk(self) -> "Specification":
+        """The shrinkage fit of the same data, from which a search takes its intervals."""
+        return self if self.method == "shrinkage" else replace(self, method="shrinkage", fixed=None)
+
+    @property
+    def searches(self) -> bool:
+        return self.method == "stepwise" and self.fixed is None
+
+    @property
+    def interval(self) -> Literal["shrinkage", "delta"]:
+        """The default. The textbook's is right only for a model that the data did not choose."""
+        return "shrinkage" if self.searches or self.method == "shrinkage" else "delta"
+
+    @property
+    def adds_all_covariates(self) -> bool:
+        return self.all_covariates and self.method == "stepwise" and bool(self.terms.covariates)
 
     @property
     def is_annual(self) -> bool:

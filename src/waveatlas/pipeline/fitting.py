@@ -29,7 +29,9 @@ def fit_tile(
     tile = read_tiles(files.tiles)[name]
     maxima = read_tile([files.maxima], tile)
     sample = read_tile(files.daily, tile) if settings["model"] == "pot" else maxima
-    _fit_and_write(sample, maxima, "cell", files.patterns, out, compute, threads, **settings)
+    coverage = [read_tile([files.maxima], tile, "coverage")] if _counts_coverage(settings) else []
+    series = [sample, maxima, *coverage]
+    _fit_and_write(series, "cell", files.patterns, out, compute, threads, **settings)
 
 
 def fit_sites(
@@ -52,7 +54,9 @@ def fit_sites(
         if "daily_maximum" not in records:
             raise WaveAtlasError(NO_DAYS)
         sample = records["daily_maximum"].rename(day="time")
-    _fit_and_write(sample, maxima, "site", files.patterns, out, compute, threads, **settings)
+    coverage = [records["coverage"]] if _counts_coverage(settings) else []
+    series = [sample, maxima, *coverage]
+    _fit_and_write(series, "site", files.patterns, out, compute, threads, **settings)
     write_netcdf(records, out.records)
 
 
@@ -65,9 +69,12 @@ def project_tile(files: Any, out: str, compute: Compute, threads: int, **setting
     write_netcdf(_join(map_blocks(work, blocks, compute, threads), "cell"), out)
 
 
+def _counts_coverage(settings: dict[str, Any]) -> bool:
+    return settings["model"] == "gev" and settings["options"].method == "shrinkage"
+
+
 def _fit_and_write(
-    sample: xr.DataArray,
-    maxima: xr.DataArray,
+    series: list[xr.DataArray],
     dim: str,
     patterns: str,
     out: Any,
@@ -78,10 +85,11 @@ def _fit_and_write(
     options: Fit,
     **checks: Any,
 ) -> None:
+    """`series` are what is fitted, the monthly maxima, and their coverage if that counts."""
     modes = load_result(patterns)
     pcs = modes["pc"].assign_attrs(provenance(modes))
-    _check_overlap(maxima, pcs)
-    blocks = _blocks([sample, maxima], dim, compute, threads, 1 + checks["bootstrap"] // 4)
+    _check_overlap(series[1], pcs)
+    blocks = _blocks(series, dim, compute, threads, 1 + checks["bootstrap"] // 4)
     work = partial(_fit_block, _fitter(model, options), pcs, checks)
     fits, assessments = zip(*map_blocks(work, blocks, compute, threads), strict=True)
     write_netcdf(_join(fits, dim), out.fits)
@@ -101,11 +109,12 @@ def _fit_block(
     fit: Callable[..., xr.Dataset],
     pcs: xr.DataArray,
     checks: dict[str, Any],
-    block: tuple[xr.DataArray, xr.DataArray],
+    block: tuple[xr.DataArray, ...],
 ) -> tuple[xr.Dataset, xr.Dataset]:
-    sample, maxima = block
-    fits = fit(sample, pcs)
-    return fits, assess_fits(sample, maxima, pcs, fits, **checks)
+    sample, maxima, *coverage = block
+    counted: dict[str, Any] = {"coverage": coverage[0]} if coverage else {}
+    fits = fit(sample, pcs, **counted)
+    return fits, assess_fits(sample, maxima, pcs, fits, **counted, **checks)
 
 
 def _project_block(

@@ -81,14 +81,14 @@ def sea_mask(maxima: str) -> xr.DataArray:
         return sea.transpose(*location_dims(sea))
 
 
-def read_tile(paths: Sequence[str], tile: Tile) -> xr.DataArray:
-    """The maxima of one tile, as `(time, cell)`, from files that follow each other in time."""
+def read_tile(paths: Sequence[str], tile: Tile, name: str = "maximum") -> xr.DataArray:
+    """A variable of one tile, as `(time, cell)`, from files that follow each other in time."""
     parts = []
     for path in paths:
         with open_result(path) as reduced:
             if reduced.sizes["time"] == 0:
                 raise WaveAtlasError(NO_DAYS)
-            parts.append(read_cells(reduced["maximum"], tile))
+            parts.append(read_cells(reduced[name], tile))
     return xr.concat(parts, "time", coords="minimal", compat="override")
 
 

@@ -2,6 +2,7 @@
 
 import warnings
 
+import numpy as np
 import yaml
 
 from waveatlas.config import parse_config
@@ -9,9 +10,10 @@ from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.pipeline.folder import atomic_folder
 from waveatlas.report.study.site import study_site
 from waveatlas.storage import load_result, write_text
+from waveatlas.variables import provenance
 
 
-def write_study(sites: str, out: str, *, name: str, config: str) -> None:
+def write_study(sites: str, patterns: str, out: str, *, name: str, config: str) -> None:
     """Study one site with the atlas's options. A site that cannot be fitted stops nothing."""
     atlas = parse_config(yaml.safe_load(config))
     site = load_result(sites).sel(site=name)
@@ -26,6 +28,14 @@ def write_study(sites: str, out: str, *, name: str, config: str) -> None:
         options |= {key: fitted[key].item() for key in ("threshold_quantile", "separation_days")}
     options |= atlas.model_dump(include={"model", "return_periods", "confidence"})
     options |= {"min_coverage": atlas.waves.min_coverage, "coverage": coverage}
+    shrinks = atlas.fit.method == "shrinkage"
+    if shrinks:  # the atlas's own model, so that both give the same levels
+        modes = load_result(patterns)
+        options["covariates"] = modes["pc"].assign_attrs(provenance(modes))
+        if atlas.fit.trend:
+            options["year"] = int(site["coefficient"].attrs["trend_origin"])
+        if np.isfinite(threshold := float(site.get("threshold", np.nan))):
+            options |= {"threshold": threshold, "threshold_quantile": None}
     with atomic_folder(out) as folder, warnings.catch_warnings(record=True) as caught:
         try:
             study = study_site(record, name=name, **options)
@@ -34,5 +44,6 @@ def write_study(sites: str, out: str, *, name: str, config: str) -> None:
             write_text(f"There is no study of {name}: {error}\n", folder / "study.txt")
         else:
             study.write(folder, figures=atlas.outputs.figures)
-    for warning in caught:  # say whose they are, since they quote other levels than the atlas has
-        warnings.warn(f"Seasonal study: {warning.message}", warning.category, stacklevel=2)
+    label = "Study" if shrinks else "Seasonal study"  # which has other levels than the atlas
+    for warning in caught:
+        warnings.warn(f"{label}: {warning.message}", warning.category, stacklevel=2)

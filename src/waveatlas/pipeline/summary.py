@@ -64,14 +64,14 @@ def _counts(fits: Any) -> list[str]:
 def _site_lines(sites: Any, most: int = 20) -> list[str]:
     """The annual level of the longest return period at each site."""
     level = sites["annual_return_level"]
-    resampled = "n_bootstrap" in sites.variables  # the better interval, and the one that is drawn
-    bounds = f"{level.name}_bootstrap" if resampled else level.name
-    estimate, lower, upper = level[-1], sites[f"{bounds}_lower"][-1], sites[f"{bounds}_upper"][-1]
-    method = "bootstrap" if resampled else "delta-method"
+    estimate, lower, upper = (sites[level.name + end][-1] for end in ("", "_lower", "_upper"))
+    beside = sites.variables.get("shrinkage_annual_return_level")
     names = chartostring(sites["site"][...], encoding="utf-8")
-    lines = [f"Annual {sites['return_period'][-1]:g}-year level, with its {method} interval:"]
+    lines = [f"Annual {sites['return_period'][-1]:g}-year level, with its interval:"]
     for i, status in enumerate(_statuses(sites)[:most]):
         value = f"{estimate[i]:.2f} {level.units} ({lower[i]:.2f} to {upper[i]:.2f})"
+        if beside is not None:
+            value += f"; by shrinkage {beside[-1, i]:.2f} {level.units}"
         moved = f", from a cell {km:.0f} km away" if (km := sites["distance"][i]) >= 0.5 else ""
         lines.append(f"  {names[i]}: {value if status == 'ok' else status}{moved}")
     if len(names) > most:

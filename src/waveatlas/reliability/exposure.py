@@ -155,6 +155,8 @@ class _Integral:
         intervals[intervals < _SMALLEST] = 0
         estimates = []
         for estimate, (lower, upper) in zip(map(_estimate, replicates.T), intervals, strict=True):
+            if (own := estimate.failure_probability) and upper:  # the draws may be of another fit
+                lower, upper = min(lower, own), max(upper, own)
             slack = 2 * estimate.details.get("relative_integration_error", 0)
             bounded = estimate.between(min(lower * (1 - slack), 1), min(upper * (1 + slack), 1))
             estimates.append(bounded if upper else estimate)

@@ -9,7 +9,7 @@ import xarray as xr
 from waveatlas.calibration.factor import Factor
 from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.distribution import Gev
-from waveatlas.extremes.layout import climate_of, flat_models, specification_of
+from waveatlas.extremes.layout import climate_of, flat_models, shrunk_model, specification_of
 from waveatlas.reliability.climate import HIGHEST, LOWEST, WaveClimate
 from waveatlas.reliability.expression import suggestion
 from waveatlas.reliability.variables import SiteWaveHeight
@@ -25,7 +25,8 @@ def read_climate(results: Path | None, variable: SiteWaveHeight) -> tuple[WaveCl
     key = f"variables.{variable.names[0]}"
     name, fit, covariates, types = _read_site(results, variable.site, key)
     _check_fit(fit, f"results: {name}")
-    model, attrs = flat_models(fit)[0].at(0), fit.coefficient.attrs
+    full, attrs = flat_models(fit)[0], fit.coefficient.attrs
+    model, shrunk = full.at(0), shrunk_model(fit, full)
     notices = [*_doubts(fit, name, key)]
 
     origin = int(attrs["trend_origin"])
@@ -57,6 +58,7 @@ def read_climate(results: Path | None, variable: SiteWaveHeight) -> tuple[WaveCl
         weather_type=types[kept] if types is not None and model.terms.covariates else None,
         threshold=float(fit.get("threshold", 0.0)) * (factor.estimate if factor else 1),
         description={"name": name, **provenance(fit, covariates)},
+        shrunk=shrunk and shrunk.at(0),
         block="year" if specification_of(fit).is_annual else "month",
         factor=factor,
     )

@@ -32,7 +32,7 @@ CAPTIONS = {
     "sites": "Position, distance from the sea cell, status and sample size of each site.",
     "site_return_levels": "Annual and monthly return levels at each site, with their intervals.",
     "site_anomalies": "Anomaly, circulation effect and its test for each site and weather type.",
-    "site_coefficients": "Selected terms of the full and seasonal-only models at each site.",
+    "site_coefficients": "The terms of the full and seasonal-only models at each site.",
     "site_skill": "Cross-validated scores and skill at each site.",
     "site_fit_quality": "Goodness of fit, serial dependence and exceedances at each site.",
     "calibration_factor": "The regional factor, with its interval and the test of heights.",

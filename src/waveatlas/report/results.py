@@ -82,6 +82,11 @@ class Results(Places):
         return self.weather_types.sizes["row"], self.weather_types.sizes["col"]
 
     @property
+    def shrinks(self) -> bool:
+        """Whether the estimates are those of the shrinkage fit, and not of a search."""
+        return self.fits.coefficient.attrs.get("method") == "shrinkage"
+
+    @property
     def sample(self) -> str:
         """What the fits rest on, such as "monthly maxima, 1989–2020"."""
         years = np.intersect1d(self.maxima.time.dt.year, self.patterns.time.dt.year)
@@ -97,13 +102,6 @@ class Results(Places):
         """What was fitted, such as "significant wave height": it may be the user's own text."""
         name = str(self.maxima.maximum.attrs.get("long_name", "value"))
         return name.removeprefix("monthly maximum").removeprefix(" of").strip() or "value"
-
-
-def interval(levels: xr.Dataset, name: str) -> tuple[xr.DataArray, xr.DataArray, str]:
-    """The bounds of a return level and their method: the bootstrap's, if one was made."""
-    if f"{name}_bootstrap_lower" in levels:
-        return levels[f"{name}_bootstrap_lower"], levels[f"{name}_bootstrap_upper"], "bootstrap"
-    return levels[f"{name}_lower"], levels[f"{name}_upper"], "delta method"
 
 
 @contextmanager

@@ -23,7 +23,7 @@ from waveatlas.variables import LEVELS, QUALITY, SKILL, Status
 _SITE_COLUMNS = (
     *("lat", "lon", "requested_lat", "requested_lon", "distance", "n_maxima", "n_peaks"),
     *("threshold", "months_covered", "loglik", "aic", "aic_seasonal", "shape_rejected"),
-    "buoy_distance",
+    *("buoy_distance", "effective_terms"),
 )
 _IN_KM = {name: f"{name}_km" for name in ("distance", "buoy_distance")}
 _MARKS = ["significant", "significant_fdr", "significant_t_test"]
@@ -114,12 +114,12 @@ def _calendar(results: Results) -> pd.DataFrame:
 def _levels(sites: xr.Dataset) -> pd.DataFrame:
     """For each site and return period, the annual level and then the twelve monthly ones."""
     parts = []
-    for name, variable in LEVELS.items():
-        if name.endswith("_return_level") and name in sites:
-            raw = {name: "return_level"} | {f"{name}_{bound}": bound for bound in _BOUNDS}
-            columns = {f"calibrated_{key}": f"calibrated_{raw[key]}" for key in raw} | raw
-            rows = _rows(sites, ["site", *variable.dims], columns)
-            parts.append(rows.assign(kind=name.removesuffix("_return_level")))
+    for kind in ("annual", "monthly"):
+        name = f"{kind}_return_level"
+        raw = {name: "return_level"} | {f"{name}_{bound}": bound for bound in _BOUNDS}
+        columns = {f"calibrated_{key}": f"calibrated_{raw[key]}" for key in raw} | raw
+        columns[f"shrinkage_{name}"] = "shrinkage_return_level"
+        parts.append(_rows(sites, ["site", *LEVELS[name].dims], columns).assign(kind=kind))
     table = pd.concat(parts).astype({"month": "Int64"})
     order = {name: index for index, name in enumerate(sites.site.values)}
     table = table.iloc[np.lexsort((table.return_period, table.site.map(order)))]

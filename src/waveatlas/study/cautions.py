@@ -60,6 +60,16 @@ def of_rejected_model(
     )
 
 
+def of_seasonal_shape(fitted: Fitted) -> Iterator[str]:
+    """Shrinkage bounds only the mean shape."""
+    bound = fitted.specification.shape_bound or np.inf
+    if fitted.ok and abs(shape := fitted.largest_shape) > bound:
+        yield (
+            f"The shape reaches {shape:.2f} at some time of year, beyond ±{bound:g}. "
+            "Such a tail rests on a few storms, often of another kind than the rest."
+        )
+
+
 def of_storms(
     record: Record, fitted: Fitted, cases: Sequence[Case], options: Options
 ) -> Iterator[str]:
@@ -100,15 +110,15 @@ def of_storms(
         if also := " or ".join(map(storm, others)):
             text += f" It also falls by over {record.amount(enough)} without that {also}."
         yield text
-    elif removals:
+    elif removals and fitted.specification.method == "stepwise":
         case = max(removals, key=lambda case: abs(change(case.reselected)))
         if abs(change(case.reselected)) > enough:
             yield (
                 f"The choice of terms is close: without the storm {storm(case)} the search selects "
                 f"{case.reselected.chromosome}, whose {period:g}-year level is "
                 f"{_outcome(record, case.reselected, period)}, against "
-                f"{_outcome(record, case.same_terms, period)} with the study's terms. Only a "
-                "bootstrap interval allows for that choice."
+                f"{_outcome(record, case.same_terms, period)} with the study's terms. The "
+                "method 'shrinkage' makes no such choice."
             )
 
 

@@ -39,7 +39,7 @@ def study_companion(waves: Record, wind: xr.DataArray, options: Options) -> Comp
     terms = replace(options.specification.terms, covariates=(), trend=None)
     plain = {"model": "gev", "block": "month", "timing": options.given["timing"], "fixed": None}
     specification = replace(options.specification, terms=terms, **plain)
-    maxima = sample_maxima(waves, None, options.min_coverage, specification.timing)
+    maxima = sample_maxima(waves, None, options.whole_coverage, specification)
     speed = _wind_at(record, maxima.event_time)
     sample = _paired(maxima, speed)
     if len(sample.value) < specification.fewest_events:
@@ -54,7 +54,7 @@ def study_companion(waves: Record, wind: xr.DataArray, options: Options) -> Comp
         for form in FORMS:
             if regression := Regression.fit(form, height[own], sample.value[own]):
                 regressions[month, form] = regression
-    fitted = select_model(sample, None, specification)
+    fitted = select_model(sample, None, specification, interval=options.quick_interval)
     return Companion(record, fitted, height, regressions)
 
 

@@ -20,6 +20,7 @@ from waveatlas.study.levels import level_columns
 from waveatlas.study.options import Options
 from waveatlas.study.record import Record
 from waveatlas.study.sample import annual_sample, observed_years
+from waveatlas.study.selection import count_terms
 
 _STATIONARY = Terms(harmonics=0, scale_link="identity")
 _FEWEST_FOR_A_MONTH = 10
@@ -31,6 +32,7 @@ def fit_each_month(fitted: Fitted, options: Options) -> dict[int, Fitted]:
     for month in np.unique(sample.instants.month):
         own = sample.instants.month == month
         maxima = annual_sample(sample.event_time[own], sample.value[own], None)
+        maxima = replace(maxima, coverage=sample.coverage[own])
         fits[int(month)] = _fit_annual(maxima, options, _FEWEST_FOR_A_MONTH)
     return fits
 
@@ -54,9 +56,12 @@ def comparison_table(
 ) -> pd.DataFrame:
     """Annual levels by each analysis. AICs compare only among rows with the same `sample`."""
     plain = replace(fitted.terms, harmonics=0, trend=None)
-    analyses = {"selected": fitted, "stationary": fitted.refit(terms=plain, fixed=["shape"])}
+    analyses = {
+        "selected": fitted,
+        "stationary": fitted.refit(method="stepwise", terms=plain, fixed=["shape"]),
+    }
     if not fitted.is_annual:
-        maxima = annual_maxima(record, fitted.sample, options.min_coverage)
+        maxima = annual_maxima(record, fitted.sample, options.whole_coverage)
         analyses["annual maxima"] = _fit_annual(maxima, options)
         if trend := fitted.terms.trend:
             analyses["annual maxima with trend"] = _fit_annual(maxima, options, trend=trend)
@@ -136,7 +141,7 @@ def _rows(
         "sample": whole.specification.kind,
         "size": len(whole.sample.value),
         "status": max(part.status for part in fits).name.lower(),
-        "parameters": sum(len(part.selected) for part in fits),
+        "parameters": sum(count_terms(part.fit) for part in fits),
         "aic": sum(float(part.fit.aic) for part in fits),
     }
     return [

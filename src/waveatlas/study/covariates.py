@@ -1,4 +1,4 @@
-"""A study's covariates, as one array over the years of its record."""
+"""A study's covariates, as one array."""
 
 from collections.abc import Sequence
 
@@ -14,6 +14,7 @@ from waveatlas.extremes.covariates import (
     month_numbers,
 )
 from waveatlas.sampling import calendars
+from waveatlas.sampling.checks import check_series
 from waveatlas.study.record import Record
 from waveatlas.variables import VARIABLES, provenance
 
@@ -29,9 +30,9 @@ def dates_of(months: np.ndarray) -> np.ndarray:
 
 
 def join_covariates(
-    given: xr.DataArray | Sequence[xr.DataArray] | None, record: Record
+    given: xr.DataArray | Sequence[xr.DataArray] | None, record: Record, *, all_years: bool = False
 ) -> xr.DataArray | None:
-    """`(time, mode)` for each month of the record's span that has them all.
+    """`(time, mode)` for each month of the record's span, or of `all_years`, that has them all.
 
     Annual maxima get each year's mean instead, stamped on 1 January.
     """
@@ -40,6 +41,11 @@ def join_covariates(
         return None
     yearly = record.spacing == "year"
     first, last = months_from_zero(record.time[[0, -1]])
+    span = first - first % 12 if yearly else first, last
+    if all_years:
+        check_series(arrays[0], "covariates")
+        own_months = month_numbers(arrays[0], "covariates")
+        first, last = min(first, own_months.min()), max(last, own_months.max())
     months = np.arange(first - first % 12, last + 1, 12) if yearly else np.arange(first, last + 1)
 
     names: list[str] = []
@@ -54,9 +60,12 @@ def join_covariates(
         columns[-1][usable] = values
     table = np.hstack(columns)
     complete = np.isfinite(table).all(axis=1)
-    if not complete.any():
-        raise WaveAtlasError(f"the covariates {names} do not overlap within the record; drop one")
-    for name, spread in zip(names, np.ptp(table[complete], axis=0), strict=True):
+    within = complete & (span[0] <= months) & (months <= span[1])
+    if not within.any():
+        raise WaveAtlasError(
+            f"the record and the covariates {names} have no month in common; check their years"
+        )
+    for name, spread in zip(names, np.ptp(table[within], axis=0), strict=True):
         if spread == 0:
             raise WaveAtlasError(f"the covariate {name!r} is constant over the record; drop it")
     return xr.DataArray(

@@ -21,7 +21,8 @@ def as_dataset(findings: Findings, warnings: Sequence[str]) -> xr.Dataset:
     record, fitted, options = findings.record, findings.fitted, findings.options
     sample, units = fitted.sample, record.units or "1"
     seasonal = replace(findings.seasonal, model=findings.seasonal.trusted)
-    variables = fit_variables(sample, np.array(fitted.status), fitted.fit, seasonal)
+    shrunk = findings.shrunk.fit.model if findings.shrunk else None
+    variables = fit_variables(sample, np.array(fitted.status), fitted.fit, seasonal, shrunk)
     fit = describe_fits(
         xr.Dataset({name: (VARIABLES[name].dims, values) for name, values in variables.items()}),
         fitted.specification,
@@ -40,6 +41,9 @@ def as_dataset(findings: Findings, warnings: Sequence[str]) -> xr.Dataset:
         },
         {"return_period": options.return_periods, "event_time": ("event", sample.event_time)},
     )
+    if findings.shrunk:
+        levels = findings.tables["shrinkage_levels"]["estimate"].to_numpy()
+        rest["shrinkage_annual_return_level"] = "return_period", levels
     rest["event_value"] = "event", sample.value
     if findings.covariates is not None:
         rest["covariates"] = findings.covariates

@@ -21,7 +21,7 @@ def sample_table(fitted: Fitted) -> pd.DataFrame:
     table = {"time": sample.event_time, "value": sample.value, **at_event._asdict()}
     variate = at_event.to_gumbel(sample.value)
     if sample.threshold is None:
-        return pd.DataFrame(table | {"gumbel": variate})
+        return pd.DataFrame(table | {"gumbel": quality.gumbel_residuals(gev, sample).value})
     expected = gev.rate(sample.threshold) * sample.exposure
     time_of_day = (sample.event_time - sample.event_time.astype("M8[D]")) / np.timedelta64(1, "D")
     so_far = (np.cumsum(expected) - expected)[sample.instant]
@@ -54,7 +54,8 @@ def residual_table(events: pd.DataFrame) -> pd.DataFrame:
 
 def fit_test_table(fitted: Fitted, events: pd.DataFrame) -> pd.DataFrame:
     """Tests of the events' heights, of their independence, and of the times of storms."""
-    checks = quality.check_fit(fitted.model, fitted.sample)
+    shrunk_to = fitted.fit.effective_terms if fitted.specification.method == "shrinkage" else None
+    checks = quality.check_fit(fitted.model, fitted.sample, shrunk_to)
     tests = [
         ("heights", "Anderson-Darling", *checks["anderson_darling"], *checks["fit_p_value"]),
         (

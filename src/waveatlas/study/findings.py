@@ -24,6 +24,7 @@ class Findings:
     covariates: xr.DataArray | None
     intervals: Intervals
     seasonal: Fit  # the model without covariates
+    shrunk: Fitted | None  # beside a search
     rejected: Fitted | None  # the better model that the bound on the shape kept out
     cases: Sequence[Case]
     companion: Companion | None

@@ -1,6 +1,6 @@
 """A model fitted to one sample, and its levels over any stretch of the year."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -12,11 +12,12 @@ from numpy.typing import ArrayLike
 from waveatlas.extremes.climate import YEAR, Climate
 from waveatlas.extremes.distribution import Gev
 from waveatlas.extremes.fitting import Fit, Step, fit_sample, trace_search
-from waveatlas.extremes.model import Estimate, Model
+from waveatlas.extremes.model import Estimate, Model, with_interval
 from waveatlas.extremes.sample import Sample
 from waveatlas.extremes.specification import Specification
 from waveatlas.extremes.terms import Terms
 from waveatlas.study.chromosomes import chromosome
+from waveatlas.study.options import Options
 from waveatlas.study.sample import observed_years
 from waveatlas.variables import Status
 
@@ -30,6 +31,7 @@ class Fitted:
     climate: Climate
     fit: Fit
     path: Sequence[Step] = ()
+    shrunk: Model | None = None  # the shrinkage fit, if the intervals are to be its own
 
     @property
     def is_annual(self) -> bool:
@@ -38,6 +40,10 @@ class Fitted:
     @property
     def years(self) -> float:
         return observed_years(self.sample)
+
+    @property
+    def blocks_a_year(self) -> int:
+        return 12 if self.specification.block == "month" else 1
 
     @property
     def trend_origin(self) -> int:
@@ -87,7 +93,7 @@ class Fitted:
 
     def level(self, period: float, months: Sequence[int] = YEAR) -> Estimate:
         """The value exceeded once in `period` repeats of the `months`, which count from 0."""
-        return self._where(True, self.climate.level(self.model, period, months))
+        return self._level(lambda model: self.climate.level(model, period, months))
 
     def return_period(self, value: ArrayLike, months: Sequence[int] = YEAR) -> np.ndarray:
         basis, weights = self.climate.stretch(self.terms, months)
@@ -96,12 +102,13 @@ class Fitted:
 
     def instant_level(self, basis: np.ndarray, month: np.ndarray, period: float) -> Estimate:
         """The quantile at each instant of `basis`, which lies in that `month`."""
-        return self._where(self.observed(month), self.model.instant_level(basis, period))
+        return self._level(lambda model: model.instant_level(basis, period), self.observed(month))
 
-    def _where(self, known: ArrayLike, level: Estimate) -> Estimate:
-        blank = np.where(known & self.describes(level.value), 1.0, np.nan)
+    def _level(self, quantity: Callable[[Model], Estimate], known: ArrayLike = True) -> Estimate:
+        is_own = self.shrunk is self.fit.model
+        level = with_interval(quantity, self.model, self.model if is_own else self.shrunk)
         return level._replace(
-            value=level.value * blank, standard_error=level.standard_error * blank
+            value=np.where(known & self.describes(level.value), level.value, np.nan)
         )
 
     def observed(self, month: np.ndarray) -> np.ndarray:
@@ -121,11 +128,10 @@ class Fitted:
         return replace(self, climate=replace(self.climate, elapsed=year - self.trend_origin))
 
     def refit(self, **changes: Any) -> "Fitted":
-        """Another model of the same sample."""
+        """Another model of the same sample, with delta-method intervals."""
         specification = replace(self.specification, **changes)
-        return Fitted(
-            specification, self.sample, self.climate, fit_sample(self.sample, specification)
-        )
+        fit = fit_sample(self.sample, specification)
+        return Fitted(specification, self.sample, self.climate, fit)
 
 
 def select_model(
@@ -133,8 +139,21 @@ def select_model(
     covariates: xr.DataArray | None,
     specification: Specification,
     year: int | None = None,
+    interval: str = "delta",
 ) -> Fitted:
     """The model that is specified, or that the search chooses, with any trend held at `year`."""
     elapsed = 0.0 if year is None else year - sample.instants.trend_origin
     climate = Climate.of(specification, covariates, sample.years_observed, elapsed)
-    return Fitted(specification, sample, climate, *trace_search(sample, specification))
+    fit, path = trace_search(sample, specification)
+    shrunk = None
+    if interval == "shrinkage":
+        is_own = specification.method == "shrinkage"
+        shrunk = (fit if is_own else fit_sample(sample, specification.shrunk)).model
+    return Fitted(specification, sample, climate, fit, path, shrunk)
+
+
+def study_model(sample: Sample, covariates: xr.DataArray | None, options: Options) -> Fitted:
+    """The model that a study's options call for."""
+    return select_model(
+        sample, covariates, options.specification, options.year, options.quick_interval
+    )

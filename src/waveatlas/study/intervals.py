@@ -1,4 +1,4 @@
-"""Intervals on a study's return levels: delta method, profile likelihood or bootstrap."""
+"""Intervals on a study's return levels: the quick ones, profile likelihood or bootstrap."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -41,13 +41,21 @@ class Intervals:
 
             bounds = profile_interval(fitted.sample, fitted.fit, level_of, confidence)
         elif np.isfinite(estimate.value) and self.options.interval == "bootstrap":
-            bounds = bootstrap.interval(estimate, level_of(self.replicates), confidence)
+            bounds = bootstrap.bounds_of(
+                level_of, fitted.model, self._source.model, self.replicates, confidence
+            )
         return Level(float(estimate.value), float(bounds[0]), float(bounds[1]))
 
     @cached_property
     def replicates(self) -> Model:
-        """Records drawn from the fit, each put through the same selection; NaN where it failed."""
-        fitted, options = self.fitted, self.options
+        """The fits of records drawn from the model; NaN where one failed."""
+        source, options = self._source, self.options
         return bootstrap.refit_replicates(
-            fitted.sample, fitted.model, fitted.specification, options.replicates, options.seed
+            source.sample, source.model, source.specification, options.replicates, options.seed
         )
+
+    @cached_property
+    def _source(self) -> Fitted:
+        """Records drawn from a search's model would take a dropped shape as truly zero."""
+        fitted = self.fitted
+        return fitted.refit(method="shrinkage") if fitted.specification.searches else fitted

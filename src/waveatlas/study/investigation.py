@@ -8,7 +8,7 @@ from waveatlas.extremes.fitting import fit_sample
 from waveatlas.study import cautions, comparison, diagnostics, levels, selection, sensitivity
 from waveatlas.study import companion as winds
 from waveatlas.study.findings import Findings
-from waveatlas.study.fitted import Fitted, select_model
+from waveatlas.study.fitted import Fitted, select_model, study_model
 from waveatlas.study.intervals import Intervals
 from waveatlas.study.options import Options
 from waveatlas.study.record import Record
@@ -30,7 +30,7 @@ def investigate(
     if options.specification.is_annual and options.seasons:
         raise WaveAtlasError("annual maxima have no seasons; leave that option out")
     storms = find_storms(record, options.events, options.largest)
-    fitted = select_model(sample, covariates, options.specification, options.year)
+    fitted = study_model(sample, covariates, options)
     intervals = Intervals(fitted, options)
     rejected = sensitivity.rejected_model(fitted)
     cases = sensitivity.storm_cases(record, covariates, fitted, storms, options)
@@ -42,6 +42,7 @@ def investigate(
         tables["sensitivity_through_the_year"] = sensitivity.seasons_table(cases, options)
     doubts = [
         *cautions.of_rejected_model(record, fitted, rejected, options),
+        *cautions.of_seasonal_shape(fitted),
         *cautions.of_storms(record, fitted, cases, options),
         *cautions.of_largest_event(record, fitted),
         *(cautions.of_fit_tests(tables["fit_tests"], tables["sample"]) if fitted.ok else ()),
@@ -68,6 +69,12 @@ def investigate(
     seasonal = fitted.fit
     if covariates is not None:
         seasonal = fit_sample(sample, options.specification.seasonal)
+    shrunk = None
+    if options.specification.searches:
+        shrunk = select_model(
+            sample, covariates, options.specification.shrunk, options.year, "shrinkage"
+        )
+        tables["shrinkage_levels"] = levels.annual_table(shrunk, options)
     notes = provenance(xr.Dataset(attrs=record.notes), covariates, wind)
     return Findings(
         name,
@@ -75,6 +82,7 @@ def investigate(
         covariates,
         intervals,
         seasonal,
+        shrunk,
         rejected,
         cases,
         companion,
@@ -91,9 +99,10 @@ def _tabulate(record: Record, intervals: Intervals) -> dict[str, pd.DataFrame]:
     tables = {
         "return_levels": levels.level_table(intervals),
         "coefficients": selection.coefficient_table(fitted),
-        "selection": selection.path_table(fitted),
         "sample": diagnostics.sample_table(fitted),
     }
+    if fitted.specification.method == "stepwise":
+        tables["selection"] = selection.path_table(fitted)
     each_month: dict[int, Fitted] = {}
     if options.heights:
         tables["return_periods"] = levels.period_table(fitted, options.heights, options)

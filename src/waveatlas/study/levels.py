@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
 
 from waveatlas.extremes.distribution import gumbel_variate
 from waveatlas.extremes.model import Estimate
@@ -18,6 +20,7 @@ from waveatlas.study.options import Options, months_in
 from waveatlas.study.sample import season_of
 
 _COMMON_YEAR = np.arange("2001-01-01T12", "2002-01-01", 24, dtype="datetime64[h]")
+_SHORTEST, _LONGEST = -2.5, 20.0  # Gumbel variates: return periods of 1 and of 500 million
 _SEASONS = ("Dec-Feb", "Mar-May", "Jun-Aug", "Sep-Nov")
 
 
@@ -46,6 +49,13 @@ def level_table(intervals: Intervals) -> pd.DataFrame:
     return pd.DataFrame(rows).assign(interval=options.interval)
 
 
+def annual_table(fitted: Fitted, options: Options) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"return_period": period} | level_columns(fitted.level(period), options.confidence)
+        for period in options.return_periods
+    )
+
+
 def curve_table(fitted: Fitted, options: Options) -> pd.DataFrame:
     """The levels of the year and of each month, at enough return periods to draw them."""
     rows = [
@@ -69,16 +79,43 @@ def period_table(fitted: Fitted, heights: Iterable[float], options: Options) -> 
 
 
 def period_of(fitted: Fitted, height: float, months: Sequence[int], confidence: float) -> Level:
-    """A return period, with a delta-method interval on its Gumbel variate."""
+    """A return period, with the periods at which the level's bounds reach the height.
+
+    Without shrinkage, the interval is the delta method's on the period's Gumbel variate.
+    """
     period = float(fitted.return_period(height, months))
+    if fitted.shrunk is not None and not np.isnan(period):
+        lower, upper = (_period_of_bound(fitted, height, months, confidence, i) for i in (1, 0))
+        return Level(period, float(min(lower, period)), float(max(upper, period)))
     if not 1 + 1e-9 < period < np.inf:
         return Level(period, np.nan, np.nan)
     step = 1e-4 * fitted.level(period, months).standard_error
     variate, moved = gumbel_variate(np.append(period, fitted.return_period(height + step, months)))
     spread = Estimate(variate, (moved - variate) / 1e-4, np.empty(0))
-    with np.errstate(over="ignore", divide="ignore"):
-        lower, upper = -1 / np.expm1(-np.exp(np.negative(spread.interval(confidence))))
+    lower, upper = _period_at(spread.interval(confidence))
     return Level(period, float(lower), float(upper))
+
+
+def _period_of_bound(
+    fitted: Fitted, height: float, months: Sequence[int], confidence: float, side: int
+) -> float:
+    shrunk = fitted.shrunk
+    assert shrunk is not None
+
+    def excess(variate: float) -> float:
+        level = fitted.climate.level(shrunk, _period_at(variate), months)
+        return float(level.skewed_interval(confidence)[side]) - height
+
+    if excess(_SHORTEST) >= 0:
+        return 1.0
+    if excess(_LONGEST) <= 0:
+        return np.inf
+    return _period_at(brentq(excess, _SHORTEST, _LONGEST, xtol=1e-5))
+
+
+def _period_at(variate: ArrayLike) -> Any:
+    with np.errstate(over="ignore", divide="ignore"):
+        return -1 / np.expm1(-np.exp(np.negative(variate)))
 
 
 def seasonal_table(fitted: Fitted, options: Options) -> pd.DataFrame:
@@ -88,7 +125,7 @@ def seasonal_table(fitted: Fitted, options: Options) -> pd.DataFrame:
     gev = fitted.model.distribution(basis)
     parameters = gev._asdict()
     if fitted.sample.threshold is not None:
-        parameters["storms_per_year"] = gev.rate(fitted.sample.threshold)
+        parameters["storms_per_year"] = gev.rate(fitted.sample.threshold) * fitted.blocks_a_year
     known = {key: np.where(fitted.observed(month), v, np.nan) for key, v in parameters.items()}
     return _quantiles(fitted, {"day": np.arange(1, 366), **known}, basis, month, options)
 
@@ -106,13 +143,9 @@ def history_table(fitted: Fitted, options: Options) -> pd.DataFrame:
 
 def trend_table(fitted: Fitted, options: Options) -> pd.DataFrame:
     """The annual level with the trend held at each year of the record."""
-    rows = [
-        {"year": year, "return_period": period}
-        | level_columns(fitted.held_at(year).level(period), options.confidence)
-        for year in range(fitted.sample.instants.months[0] // 12, fitted.trend_origin + 1)
-        for period in options.return_periods
-    ]
-    return pd.DataFrame(rows)
+    years = range(fitted.sample.instants.months[0] // 12, fitted.trend_origin + 1)
+    tables = {year: annual_table(fitted.held_at(year), options) for year in years}
+    return pd.concat(tables, names=["year"]).reset_index("year").reset_index(drop=True)
 
 
 def _quantiles(

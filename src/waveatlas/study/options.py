@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from waveatlas.config.data import MIN_COVERAGE
 from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.bootstrap import fewest_replicates
 from waveatlas.extremes.climate import YEAR
@@ -20,7 +21,7 @@ from waveatlas.sampling.calendars import MONTH_NAMES, MONTHS
 from waveatlas.study.chromosomes import named_terms
 from waveatlas.study.record import Record
 
-Interval = Literal["delta", "profile", "bootstrap"]
+Interval = Literal["shrinkage", "delta", "profile", "bootstrap"]
 
 THRESHOLD_QUANTILE = 0.995
 SEPARATION_DAYS = 3.0
@@ -58,8 +59,13 @@ class Options:
             "events": {str(storm): str(date) for storm, date in events.items()},
             "windows": list(arguments["windows"]),
         }
+        specification = _specification(given, record, covariates)
+        if given["interval"] is None:
+            given["interval"] = specification.interval
+        if given["min_coverage"] is None:
+            given["min_coverage"] = MIN_COVERAGE[specification.method]
         own = {field.name: given[field.name] for field in fields(cls) if field.name in given}
-        return cls(given, _specification(given, record, covariates), **own)
+        return cls(given, specification, **own)
 
     def __post_init__(self) -> None:
         check_choice("interval", self.interval, get_args(Interval))
@@ -98,6 +104,18 @@ class Options:
             raise WaveAtlasError("year applies only to a model with a trend; give a trend too")
 
     @property
+    def quick_interval(self) -> str:
+        """That of curves and comparisons, for which the other kinds are too slow."""
+        quick = self.interval in ("shrinkage", "delta")
+        return self.interval if quick else self.specification.interval
+
+    @property
+    def whole_coverage(self) -> float:
+        """The least that is observed of a month or year that is taken as a whole one."""
+        least = MIN_COVERAGE["stepwise"] if self.specification.method == "shrinkage" else 0.0
+        return max(self.min_coverage, least)
+
+    @property
     def design_period(self) -> float:
         """The return period that warnings and figures speak of: 50 years, or else the longest."""
         return 50.0 if 50 in self.return_periods else max(self.return_periods)
@@ -123,8 +141,9 @@ def _specification(
 ) -> Specification:
     options = given | {"covariates": covariate_names(covariates), "terms": None}
     if given["model"] == "pot":
-        check_choice("timing", given["timing"], get_args(Timing))
-        options |= {"block": "year", "timing": "instant"}
+        if given["method"] == "stepwise":  # as Méndez has it; shrinkage fits the grid's model
+            check_choice("timing", given["timing"], get_args(Timing))
+            options |= {"block": "year", "timing": "instant"}
         if given["threshold"] is None and given["threshold_quantile"] is None:
             options["threshold_quantile"] = THRESHOLD_QUANTILE
         if given["separation_days"] is None:

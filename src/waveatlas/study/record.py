@@ -69,10 +69,10 @@ class Record:
         in_window = self.day_coverage.index.year.isin(range(first_year, last_year + 1))
         return replace(kept, day_coverage=self.day_coverage[in_window])
 
-    def counting(self, time: np.datetime64) -> "Record":
-        """The record with the month of `time` counted as observed in full."""
+    def counting(self, time: np.datetime64, share: float) -> "Record":
+        """The record as if this much of the month of `time` had been observed."""
         coverage = self.month_coverage.copy()
-        coverage[time.astype("datetime64[M]")] = 1.0
+        coverage[time.astype("datetime64[M]")] = share
         return replace(self, month_coverage=coverage)
 
     def block_maxima(self, block: Literal["M", "Y"]) -> np.ndarray:

@@ -5,7 +5,7 @@ import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.sample import Instants, Sample
-from waveatlas.extremes.specification import MIN_MONTHLY_MAXIMA, Timing
+from waveatlas.extremes.specification import MIN_MONTHLY_MAXIMA, Specification
 from waveatlas.sampling import calendars
 from waveatlas.study.covariates import covariates_at, months_from_zero
 from waveatlas.study.options import Options
@@ -13,13 +13,14 @@ from waveatlas.study.record import DAY, Record
 
 DAYS_A_YEAR = 365.25
 _LEAST_OF_A_DAY = 3 / 8  # three reports of a 3-hourly buoy: Méndez et al. (2006), section 4.1
+_SCHEDULE_DAYS = 61  # with reports, over which their usual number is judged
 
 
 def draw_sample(record: Record, covariates: xr.DataArray | None, options: Options) -> Sample:
     """The sample that the options call for. It may be too small to fit."""
     specification = options.specification
     if specification.model == "gev":
-        return sample_maxima(record, covariates, options.min_coverage, specification.timing)
+        return sample_maxima(record, covariates, options.min_coverage, specification)
     if record.holds_block_maxima:
         raise WaveAtlasError(
             f"the record has one value a {record.spacing}, but peaks over threshold need daily or "
@@ -28,14 +29,18 @@ def draw_sample(record: Record, covariates: xr.DataArray | None, options: Option
     threshold = options.threshold
     if threshold is None:
         threshold = np.quantile(record.value, specification.threshold_quantile or 0)
-    return sample_peaks(record, covariates, float(threshold), specification.separation_days or 0)
+    return sample_peaks(record, covariates, float(threshold), specification)
 
 
 def sample_maxima(
-    record: Record, covariates: xr.DataArray | None, min_coverage: float, timing: Timing
+    record: Record,
+    covariates: xr.DataArray | None,
+    min_coverage: float,
+    specification: Specification,
 ) -> Sample:
     """The maxima of the months that were observed well enough, or the annual maxima given."""
-    if timing == "instant" and not record.dates_its_maxima:
+    at_instant = specification.timing == "instant"
+    if at_instant and not record.dates_its_maxima:
         raise WaveAtlasError(
             "timing 'instant' needs monthly maxima with their own dates, but the record has one "
             f"value a {record.spacing}{', on a regular day' * (record.spacing == 'month')}; "
@@ -45,12 +50,13 @@ def sample_maxima(
         return annual_sample(record.time, record.value, covariates)
     largest = record.block_maxima("M")
     time, value = record.time[largest], record.value[largest]
-    values = covariates_at(covariates, time)
-    keep = (record.coverage_of_month(time) >= min_coverage - 1e-6) & np.isfinite(values).all(1)
+    values, coverage = covariates_at(covariates, time), record.coverage_of_month(time)
+    keep = (coverage >= min_coverage - 1e-6) & np.isfinite(values).all(1)
     instants = Instants.of_months(months_from_zero(time[keep]), values[keep])
-    if timing == "instant":
+    if at_instant:
         instants = instants._replace(season=season_of(time[keep]))
-    return Sample.of_maxima(instants, value[keep], time=time[keep])
+    counted = coverage[keep] if specification.method == "shrinkage" else 1.0
+    return Sample.of_maxima(instants, value[keep], counted, time[keep])
 
 
 def annual_sample(time: np.ndarray, value: np.ndarray, covariates: xr.DataArray | None) -> Sample:
@@ -61,25 +67,39 @@ def annual_sample(time: np.ndarray, value: np.ndarray, covariates: xr.DataArray 
 
 
 def sample_peaks(
-    record: Record, covariates: xr.DataArray | None, threshold: float, separation_days: float
+    record: Record, covariates: xr.DataArray | None, threshold: float, specification: Specification
 ) -> Sample:
     """Storm peaks, and the days that could have shown one: Méndez et al. (2006), equation 7.
 
-    A day counts if enough of it was observed. So does a day with an exceedance, since a buoy
-    that fails in a storm has still seen the storm.
+    With shrinkage, as in `fit_pot`, those are the days with a value. Otherwise they are the days
+    that were observed well enough, and those with an exceedance, since a buoy that fails in a
+    storm has still seen the storm.
     """
     day = record.time.astype("M8[D]")
-    observed = record.day_coverage.index[record.day_coverage >= _LEAST_OF_A_DAY].to_numpy()
-    days = np.union1d(observed.astype("M8[D]"), day[record.value > threshold])
+    days = np.unique(day)
+    if specification.method == "stepwise":
+        days = np.union1d(_well_observed(record), day[record.value > threshold])
     values = covariates_at(covariates, days)
     keep = np.isfinite(values).all(axis=1)
     days, lengths = days[keep], calendars.days_in_months(days[keep].astype("M8[M]"))
-    season = season_of(days + DAY // 2)
-    instants = Instants(months_from_zero(days), season, values[keep], lengths / DAYS_A_YEAR)
+    instants = Instants.of_months(months_from_zero(days), values[keep])
+    if specification.timing == "instant":
+        instants = instants._replace(season=season_of(days + DAY // 2))
+    if specification.block == "year":
+        instants = instants._replace(month_length=lengths / DAYS_A_YEAR)
     instant = np.where(np.isin(day, days), np.searchsorted(days, day), -1)
+    separation = specification.separation_days or 0
     return Sample.of_peaks(
-        instants, 1 / lengths, record.value, record.time, instant, threshold, separation_days
+        instants, 1 / lengths, record.value, record.time, instant, threshold, separation
     )
+
+
+def _well_observed(record: Record) -> np.ndarray:
+    """The days with three reports, or with as many as the record had as a rule at that time."""
+    coverage = record.day_coverage[record.day_coverage > 0]
+    usual = coverage.rolling(_SCHEDULE_DAYS, center=True, min_periods=1).median()
+    enough = coverage >= np.minimum(usual, _LEAST_OF_A_DAY)
+    return coverage.index[enough].to_numpy().astype("M8[D]")
 
 
 def observed_years(sample: Sample) -> float:

@@ -66,7 +66,7 @@ def nested_table(fitted: Fitted) -> pd.DataFrame:
     for name, simpler, added in ladder:
         rungs[name] = against, held, parent = rungs[simpler]
         if added:
-            fit = fitted.refit(fixed=held + added).fit
+            fit = fitted.refit(method="stepwise", fixed=held + added).fit
             rungs[name] = name, held + added, fit
             about = {"model": name, "against": against, "status": _status(fit)}
             rows.append(about | _describe(fitted, fit, parent))
@@ -75,7 +75,7 @@ def nested_table(fitted: Fitted) -> pd.DataFrame:
 
 
 def _describe(fitted: Fitted, fit: Fit, other: Fit | None) -> dict[str, Any]:
-    size, loglik = int(fit.selected.sum()), float(fit.loglik)
+    size, loglik = count_terms(fit), float(fit.loglik)
     row = {
         "chromosome": chromosome(fitted.terms, fit.selected) if size else "",
         "parameters": size,
@@ -93,6 +93,11 @@ def _describe(fitted: Fitted, fit: Fit, other: Fit | None) -> dict[str, Any]:
     for name, value, error in zip(fitted.terms.names, estimates, fit.standard_error, strict=True):
         row |= {name: value, f"{name}_error": error}
     return row
+
+
+def count_terms(fit: Fit) -> float:
+    """A whole number unless the terms are shrunk; zero if there is no fit."""
+    return round(float(fit.effective_terms), 1) if fit.precision.any() else int(fit.selected.sum())
 
 
 def _change(before: Fit | None, after: Fit) -> str:

@@ -12,7 +12,7 @@ import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.sample import Sample
-from waveatlas.study.fitted import Fitted, select_model
+from waveatlas.study.fitted import Fitted, study_model
 from waveatlas.study.levels import level_columns, seasonal_table
 from waveatlas.study.options import Options
 from waveatlas.study.record import Record
@@ -39,10 +39,10 @@ class Case:
 def _refits(
     fitted: Fitted, sample: Sample, covariates: xr.DataArray | None, options: Options
 ) -> tuple[Fitted, Fitted]:
-    reselected = select_model(sample, covariates, options.specification, options.year)
+    reselected = study_model(sample, covariates, options)
     if not fitted.selected or reselected.selected == fitted.selected:
         return reselected, reselected
-    return reselected.refit(fixed=fitted.selected), reselected
+    return replace(reselected.refit(fixed=fitted.selected), shrunk=reselected.shrunk), reselected
 
 
 def storm_cases(
@@ -61,7 +61,9 @@ def storm_cases(
 
     def weigh(storm: Storm) -> Case:
         if options.specification.model == "gev" and not is_fitted(storm, fitted.sample):
-            sample = draw_sample(record.counting(storm.time), covariates, options)
+            sample = draw_sample(
+                record.counting(storm.time, options.min_coverage), covariates, options
+            )
             if is_fitted(storm, sample):
                 refits = _refits(fitted, sample, covariates, options)
                 return Case(f"with {storm.name}", *refits, [storm], adds=True)
@@ -98,11 +100,10 @@ def rejected_model(fitted: Fitted) -> Fitted | None:
 
     It is where the search ends without the bound, or else one that was refused on the way.
     """
-    fits = [step.fit for step in fitted.path if not step.accepted]
-    if not fits or not fitted.ok:
+    if not (fitted.ok and fitted.fit.rejected_shape):
         return None
-    specification = fitted.specification
-    fits.append(fitted.refit(shape_bound=None).fit)
+    specification, unbounded = fitted.specification, fitted.refit(shape_bound=None)
+    fits = [*(step.fit for step in fitted.path if not step.accepted), unbounded.fit]
     penalty = 2 if specification.criterion == "aic" else np.log(len(fitted.sample.value))
 
     def score(model: Fitted) -> float:

@@ -176,8 +176,16 @@ FITS = {
     "shape_rejected": _flag(
         "whether the search refused a better model for its shape", flags=("no", "yes")
     ),
+    "effective_terms": _double(
+        "effective number of terms of the full model",
+        label="Effective number of terms",
+        decimals=1,
+        diagnostic=True,
+    ),
     **_model("", "full model", "term", "full model"),
     **_model("_seasonal", "seasonal-only model", "seasonal_term", "seasons alone"),
+    "coefficient_shrinkage": _double("coefficients of the shrinkage fit", dims=("term",)),
+    "covariance_shrinkage": _double("covariance of the shrinkage fit", dims=("term", "other_term")),
 }
 
 LEVELS = {
@@ -190,6 +198,11 @@ LEVELS = {
             "monthly return level", dims=("return_period", "month"), label="Monthly return level"
         ),
     ),
+    "shrinkage_annual_return_level": _level(
+        "annual return level of the shrinkage fit",
+        label="Annual return level by shrinkage",
+        diagnostic=True,
+    ),
     "months_covered": _count(
         "number of calendar months that the annual level covers", dtype=np.int8, decimals=0
     ),
@@ -197,7 +210,7 @@ LEVELS = {
 
 BOOTSTRAP = {
     f"{kind}_return_level_bootstrap_{side}": _height(
-        f"{side} bootstrap bound of the {kind} return level, with reselection",
+        f"{side} bootstrap bound of the {kind} return level",
         dims=LEVELS[f"{kind}_return_level"].dims,
     )
     for kind in ("annual", "monthly")

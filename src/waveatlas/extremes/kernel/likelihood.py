@@ -30,7 +30,7 @@ _G2 = tuple((-1) ** k * k * (k - 1) / (k + 1) for k in range(8, 1, -1))
 
 
 @inlined
-def _pair(first: int, second: int) -> int:
+def pair_index(first: int, second: int) -> int:
     """The row of `Problem.curvature` for two parameters, `first >= second`."""
     return first * (first + 1) // 2 + second
 
@@ -203,7 +203,7 @@ def differentiate(problem: Problem, terms: np.ndarray) -> tuple[np.ndarray, np.n
         down, k = _tile(parameter, terms, j), 0
         while k <= j:
             across = _tile(parameter, terms, k)
-            weight = problem.curvature[_pair(parameter[terms[j]], parameter[terms[k]])]
+            weight = problem.curvature[pair_index(parameter[terms[j]], parameter[terms[k]])]
             _fill_tile(hessian, down, across, weight, columns, source)
             k = across[2] + 1
         j = down[2] + 1

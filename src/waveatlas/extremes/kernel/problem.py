@@ -42,6 +42,19 @@ class Rows(NamedTuple):
     exposure: np.ndarray  # (row)
 
 
+class Outcome(NamedTuple):
+    """The fitted models, which the kernel fills in."""
+
+    status: np.ndarray  # (location)
+    cost: np.ndarray  # (location)
+    selected: np.ndarray  # (location, term)
+    effective_terms: np.ndarray  # (location) a term counts as far as its prior leaves it free
+    coefficient: np.ndarray  # (location, term)
+    covariance: np.ndarray  # (location, term, term)
+    precision: np.ndarray  # (location, term) of the prior; zero for none
+    rejected_shape: np.ndarray  # (location) of the last model refused for its shape, else 0
+
+
 class Problem(NamedTuple):
     """One location's rows, with room to work in."""
 
@@ -54,6 +67,16 @@ class Problem(NamedTuple):
     slope: np.ndarray  # (parameter, row) of the cost, with respect to each predictor
     curvature: np.ndarray  # (pair of parameters, row)
     jacobian: np.ndarray  # (term, row) of the predictors; empty if they are linear
+
+
+@compiled
+def indices(selected: np.ndarray) -> np.ndarray:
+    terms, count = np.empty(len(selected), np.int64), 0
+    for term in range(len(selected)):
+        if selected[term]:
+            terms[count] = term
+            count += 1
+    return terms[:count]
 
 
 @compiled

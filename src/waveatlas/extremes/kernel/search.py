@@ -9,9 +9,11 @@ from waveatlas.extremes.kernel.likelihood import cost_at, differentiate
 from waveatlas.extremes.kernel.problem import (
     LOCATION,
     SCALE,
+    Outcome,
     Problem,
     Rows,
     Structure,
+    indices,
     problem_at,
 )
 from waveatlas.extremes.kernel.solver import largest_shape, minimise, sweep
@@ -47,33 +49,12 @@ class Plan(NamedTuple):
     exhaustive: bool
 
 
-class Outcome(NamedTuple):
-    """The chosen models, filled in by `search_all`."""
-
-    status: np.ndarray  # (location)
-    cost: np.ndarray  # (location)
-    selected: np.ndarray  # (location, term)
-    coefficient: np.ndarray  # (location, term)
-    covariance: np.ndarray  # (location, term, term)
-    rejected_shape: np.ndarray  # (location) of the last model refused for its shape, else 0
-
-
 class Candidate(NamedTuple):
     selected: np.ndarray
     coefficient: np.ndarray
     cost: float
     criterion: float
     converged: bool
-
-
-@compiled
-def _indices(selected: np.ndarray) -> np.ndarray:
-    terms, count = np.empty(len(selected), np.int64), 0
-    for term in range(len(selected)):
-        if selected[term]:
-            terms[count] = term
-            count += 1
-    return terms[:count]
 
 
 @compiled
@@ -107,7 +88,7 @@ def _fit(
 
     A model that will clearly not beat the criterion `to_beat` is left unfinished.
     """
-    terms, coefficient = _indices(selected), _masked(guess, selected)
+    terms, coefficient = indices(selected), _masked(guess, selected)
     cost = cost_at(problem, coefficient)
     for _ in range(30):
         if np.isfinite(cost):
@@ -172,7 +153,7 @@ def _step(
     groups, start, penalty = problem.structure.group, plan.start[location], plan.penalty[location]
     cost_at(problem, current.coefficient)
     gradient, hessian = differentiate(problem, np.arange(len(groups)))
-    sweep(hessian, _indices(current.selected))
+    sweep(hessian, indices(current.selected))
     hope, guesses = _forecast(current, groups, gradient, hessian)
     for group in range(len(hope)):
         hope[group] += current.criterion - _FORECAST_SLACK - _FORECAST_SHARE * abs(hope[group])
@@ -232,7 +213,7 @@ def _search(
     start, penalty = plan.start[location], plan.penalty[location]
     current = _fit(problem, plan.initial[location], start, start, penalty, np.inf)
     path, rejected_shape = _record(path, current, True), 0.0
-    if not (current.converged and len(_indices(plan.free))):
+    if not (current.converged and len(indices(plan.free))):
         return current, rejected_shape
 
     while True:
@@ -278,7 +259,7 @@ def search_all(
         problem = problem_at(location, rows, basis, structure)
         model, outcome.rejected_shape[location] = _search(problem, plan, location, path[location])
 
-        coefficient, terms = model.coefficient, _indices(model.selected)
+        coefficient, terms = model.coefficient, indices(model.selected)
         cost = cost_at(problem, coefficient)
         cost, converged = minimise(problem, coefficient, terms, cost, _FINAL_TOLERANCE, np.inf)
         if abs(largest_shape(problem, coefficient)) > plan.shape_bound:
@@ -288,7 +269,7 @@ def search_all(
         if not converged:
             continue
 
-        outcome.cost[location] = cost
+        outcome.cost[location], outcome.effective_terms[location] = cost, len(terms)
         outcome.covariance[location] = 0.0
         for term in range(len(coefficient)):
             outcome.selected[location, term] = model.selected[term]

@@ -9,7 +9,7 @@ from waveatlas.extremes.kernel.compiler import compiled
 from waveatlas.extremes.kernel.likelihood import cost_at, differentiate
 from waveatlas.extremes.kernel.problem import Problem
 
-_MAX_STEPS = 100
+MAX_STEPS = 100
 _MAX_HALVINGS = 40
 _CLOSE = 1.0  # squared distance from the minimum, in standard errors
 _COLLINEAR = 1e-10  # share of a term's curvature below which the other terms already explain it
@@ -84,6 +84,62 @@ def largest_shape(problem: Problem, coefficient: np.ndarray) -> float:
 
 
 @compiled
+def newton_step(
+    gradient: np.ndarray,
+    hessian: np.ndarray,
+    coefficient: np.ndarray,
+    terms: np.ndarray,
+    precision: np.ndarray,
+) -> tuple[np.ndarray, float, bool]:
+    """The step for the cost under priors of this `precision`, twice the decrease that it
+    promises, and whether it needed no damping. The decrease is NaN where no damping will do.
+    """
+    slope, curvature = gradient.copy(), hessian.copy()
+    for j, term in enumerate(terms):
+        slope[j] += precision[j] * coefficient[term]
+        curvature[j, j] += precision[j]
+    damping = 0.0
+    lower, definite = cholesky(curvature, damping)
+    while not definite:
+        damping = max(1e-4, 8.0 * damping)
+        if damping > 1e8:
+            return slope, np.nan, False
+        lower, definite = cholesky(curvature, damping)
+    step, decrease = solve(lower, slope), 0.0
+    for j in range(len(terms)):
+        decrease += step[j] * slope[j]
+    return step, decrease, damping == 0.0
+
+
+@compiled
+def line_search(
+    problem: Problem,
+    coefficient: np.ndarray,
+    terms: np.ndarray,
+    precision: np.ndarray,
+    cost: float,
+    step: np.ndarray,
+    decrease: float,
+) -> tuple[float, float]:
+    """Take as much of a step as pays. Returns the new cost, and the length: zero to give up."""
+    trial, length = coefficient.copy(), 1.0
+    for _ in range(_MAX_HALVINGS if np.isfinite(decrease) else 0):
+        penalty = 0.0
+        for j, term in enumerate(terms):
+            trial[term] = coefficient[term] - length * step[j]
+            penalty += precision[j] * (trial[term] ** 2 - coefficient[term] ** 2) / 2.0
+        trial_cost = cost_at(problem, trial)
+        if trial_cost + penalty <= cost - 1e-4 * length * decrease:
+            for term in terms:
+                coefficient[term] = trial[term]
+            # Below a shape of -1 the likelihood grows without limit at the end point.
+            unbounded = length < 1.0 and largest_shape(problem, coefficient) < -1.0
+            return trial_cost, 0.0 if unbounded else length
+        length *= 0.5
+    return cost, 0.0
+
+
+@compiled
 def minimise(
     problem: Problem,
     coefficient: np.ndarray,
@@ -100,38 +156,15 @@ def minimise(
     """
     if not np.isfinite(cost):
         return cost, False
-    trial = coefficient.copy()
-    for _ in range(_MAX_STEPS):
+    no_prior = np.zeros(len(terms))
+    for _ in range(MAX_STEPS):
         gradient, hessian = differentiate(problem, terms)
-        damping = 0.0
-        lower, definite = cholesky(hessian, damping)
-        while not definite:
-            damping = max(1e-4, 8.0 * damping)
-            if damping > 1e8:
-                return cost, False
-            lower, definite = cholesky(hessian, damping)
-        step = solve(lower, gradient)
-        decrease = 0.0
-        for j in range(len(terms)):
-            decrease += step[j] * gradient[j]
+        step, decrease, definite = newton_step(gradient, hessian, coefficient, terms, no_prior)
         if decrease < 2.0 * tolerance:
-            return cost, damping == 0.0
-        if damping == 0.0 and decrease < _CLOSE and cost - 2.0 * decrease > to_beat:
+            return cost, definite
+        if definite and decrease < _CLOSE and cost - 2.0 * decrease > to_beat:
             return cost, True  # even four times the promised gain would not do
-
-        length = 1.0
-        for _ in range(_MAX_HALVINGS):
-            for j in range(len(terms)):
-                trial[terms[j]] = coefficient[terms[j]] - length * step[j]
-            trial_cost = cost_at(problem, trial)
-            if trial_cost <= cost - 1e-4 * length * decrease:
-                break
-            length *= 0.5
-        else:
-            return cost, False
-        cost = trial_cost
-        for term in terms:
-            coefficient[term] = trial[term]
-        if length < 1.0 and largest_shape(problem, coefficient) < -1.0:
-            break  # below -1 the likelihood grows without limit at the end point
+        cost, length = line_search(problem, coefficient, terms, no_prior, cost, step, decrease)
+        if length == 0.0:
+            break
     return cost, False

@@ -64,7 +64,7 @@ def skill(results: Results) -> Sheets:
     sheet = Sheet(
         "Skill out of sample",
         "Gain of the full model over the seasonal-only model in predicting monthly maxima, "
-        "cross-validated in blocks of years with the selection repeated in each.",
+        "cross-validated in blocks of years with the whole fit repeated in each.",
     )
     panels = [
         Panel(

@@ -1,9 +1,11 @@
 """Maps of annual and monthly return levels."""
 
+import xarray as xr
+
 from waveatlas.report.figures import scales, wording
 from waveatlas.report.figures.panels import Panel, draw_panels, grid_of_maps, wave_box
 from waveatlas.report.figures.sheet import Sheet, Sheets
-from waveatlas.report.results import Results, interval
+from waveatlas.report.results import Results
 from waveatlas.report.text import percent, with_units
 from waveatlas.sampling.calendars import MONTHS
 
@@ -12,8 +14,7 @@ def annual_return_level(results: Results) -> Sheets:
     for period in results.return_periods:
         atlas = results.atlas.sel(return_period=period)
         level = atlas.annual_return_level.load()
-        lower, upper, method = interval(atlas, "annual_return_level")
-        width = upper - lower
+        width = atlas.annual_return_level_upper - atlas.annual_return_level_lower
         sheet = Sheet(
             f"Annual {period:g}-year return level of {results.quantity}",
             f"Exceeded once in {period:g} years on average. Fitted to {results.sample}.",
@@ -26,13 +27,21 @@ def annual_return_level(results: Results) -> Sheets:
                 with_units("Return level", results.units),
             ),
             Panel(
-                f"{percent(results.confidence)} interval, {method}",
+                f"{percent(results.confidence)} interval",
                 width,
                 scales.sequential(width, "YlOrBr", steps=14),
                 with_units("Width of the interval", results.units),
             ),
         ]
-        caveat = "" if method == "bootstrap" else "The interval takes the selected model as given."
+        caveat = ""
+        if "shrinkage_annual_return_level" in atlas:
+            shrunk = atlas.shrinkage_annual_return_level.load()
+            both = scales.of("annual_return_level", xr.concat([level, shrunk], "method"))
+            panels[:1] = (
+                Panel(title, values, both, with_units("Return level", results.units))
+                for title, values in (("Stepwise search", level), ("Shrinkage", shrunk))
+            )
+            caveat = "The interval is the shrinkage fit's, stretched to hold the search's level."
         notes = caveat, wording.trend_note(results), partial_years_note(results)
         draw_panels(sheet, results, panels, *notes)
         yield wording.period_stem("annual_return_level", period), sheet
@@ -45,12 +54,13 @@ def partial_years_note(results: Results) -> str:
 
 
 def monthly_return_level(results: Results) -> Sheets:
+    model = "" if results.shrinks else ", under the seasonal-only model"
     for period in results.return_periods:
         level = results.atlas.monthly_return_level.sel(return_period=period).load()
         scale = scales.of("monthly_return_level", level, steps=22)
         sheet = Sheet(
             f"Monthly {period:g}-year return level of {results.quantity}",
-            f"Exceeded once in {period:g} Januaries, and so on, under the seasonal-only model. "
+            f"Exceeded once in {period:g} Januaries, and so on{model}. "
             "For design, use the annual level.",
         )
         maps = grid_of_maps(sheet, 7.6, wave_box(results), 12)

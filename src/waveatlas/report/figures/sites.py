@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from waveatlas.report.figures import wording
 from waveatlas.report.figures.lettering import shortened
 from waveatlas.report.figures.sheet import Rect, Sheet, Sheets
-from waveatlas.report.results import Results, interval
+from waveatlas.report.results import Results
 from waveatlas.report.style import BLUE, GREY, INK, VERMILION, literal
 from waveatlas.report.text import percent, sentence_case, with_units
 from waveatlas.sampling.calendars import MONTHS
@@ -53,7 +53,7 @@ def site_seasons(results: Results) -> Sheets:
     for stem, page in wording.site_pages(results, name, _SITES_PER_PAGE):
         sheet = Sheet(
             f"Seasonal and interannual variability of extreme {results.quantity}",
-            "Left: the seasonal-only model. Right: how far each month's pressure moves its "
+            "Left: the seasons. Right: how far each month's pressure moves its "
             f"{period:g}-year level from that model's.",
         )
         anomaly = page.anomaly_series.sel(return_period=period).values
@@ -91,12 +91,12 @@ def _draw_seasons(axes: Axes, site: xr.Dataset, results: Results) -> dict[str, A
     months = np.arange(1, 13)
     # Within a month, the years run from left to right.
     spread = site.time.dt.month.values + np.linspace(-0.3, 0.3, site.sizes["time"])
-    lower, upper, method = interval(site, "monthly_return_level")
+    lower, upper = site.monthly_return_level_lower, site.monthly_return_level_upper
     level = f"Monthly {float(site.return_period):g}-year level"
     entries: dict[str, Artist] = {
         "Monthly maxima": axes.scatter(spread, site.maximum.values, s=2, c="#a0a0a0", lw=0),
         level: axes.plot(months, site.monthly_return_level.values, color=BLUE)[0],
-        f"{percent(results.confidence)} interval ({method})": axes.fill_between(
+        f"{percent(results.confidence)} interval": axes.fill_between(
             months, lower.values, upper.values, color=BLUE, alpha=0.2, lw=0
         ),
         "Location": axes.plot(months, site.location_seasonal.values, color=INK, lw=0.9)[0],

@@ -52,7 +52,9 @@ def page_content(results: Results, places: Places) -> dict[str, Any]:
             "terms": terms.names,
             "termUnits": list(term_units(terms, results.units).values()),
             "scaleLink": terms.scale_link,
-            "criterion": model["criterion"].upper(),
+            "how": "fitted by shrinkage"
+            if results.shrinks
+            else f"chosen by {model['criterion'].upper()}",
             "trendNote": wording.trend_note(results),
         },
         "places": {

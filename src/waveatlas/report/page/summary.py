@@ -9,7 +9,7 @@ import xarray as xr
 from waveatlas.report.figures import wording
 from waveatlas.report.page.cautions import cautions
 from waveatlas.report.page.places import VISIBLE, Places, whole_atlas
-from waveatlas.report.results import Results, interval
+from waveatlas.report.results import Results
 from waveatlas.report.text import percent, signed
 from waveatlas.sampling.calendars import MONTH_NAMES
 from waveatlas.variables import Status
@@ -113,10 +113,7 @@ def _site(results: Results, name: str, site: xr.Dataset) -> dict[str, Any]:
 
 
 def _levels(results: Results, site: xr.Dataset) -> str:
-    lower, upper, method = interval(site, "annual_return_level")
-    if np.isnan(lower):  # too few of the bootstrap's samples could be fitted
-        lower, upper = site.annual_return_level_lower, site.annual_return_level_upper
-        method = "delta method"
+    lower, upper = site.annual_return_level_lower, site.annual_return_level_upper
     units, monthly = results.units, site.monthly_return_level.values
     high, low = np.nanargmax(monthly), np.nanargmin(monthly)
     seasons = (
@@ -125,16 +122,19 @@ def _levels(results: Results, site: xr.Dataset) -> str:
         if monthly[high] - monthly[low] >= VISIBLE
         else f"The monthly level is {monthly[high]:.2f} {units}, whatever the season."
     )
+    beside = ""
+    if "shrinkage_annual_return_level" in site:
+        beside = f"; by shrinkage, {site.shrinkage_annual_return_level.item():.2f} {units}"
     return (
         f"The annual {site.return_period.item():g}-year level is "
         f"{site.annual_return_level.item():.2f} {units} ({percent(results.confidence)} interval "
-        f"{lower.item():.2f} to {upper.item():.2f} {units}, {method}). {seasons}"
+        f"{lower.item():.2f} to {upper.item():.2f} {units}){beside}. {seasons}"
     )
 
 
 def _circulation(results: Results, site: xr.Dataset) -> str:
     if not (abs(site.circulation_effect) >= VISIBLE).any():
-        return "In the selected model, no weather type raises or lowers extremes here."
+        return "In the fitted model, no weather type raises or lowers extremes here."
     tested, level = int(site.p_value.count()), results.atlas.significant.attrs["level"]
     text = (
         f"The effect of {int(site.significant.sum())} of {tested} weather types is significant at "

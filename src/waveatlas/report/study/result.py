@@ -45,14 +45,14 @@ class Study:
         return self._findings.intervals.level(period, self._months(stretch))
 
     def return_period(self, height: float, stretch: str = "year") -> Level:
-        """The inverse of `return_level`, with delta-method bounds."""
+        """The inverse of `return_level`."""
         fitted, confidence = self._findings.fitted, self._findings.options.confidence
         return period_of(fitted, height, self._months(stretch), confidence)
 
     def instant_level(
         self, period: float, time: Any, covariates: Mapping[str, float] | None = None
     ) -> Level:
-        """The quantile at `1 / period` of the fitted GEV at `time`, with delta-method bounds.
+        """The quantile at `1 / period` of the fitted GEV at `time`.
 
         A trend is taken at that time. A covariate that is not given is at its mean.
         """

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasWarning
-from waveatlas.extremes.specification import Criterion, ModelName, Strategy, Timing
+from waveatlas.extremes.specification import Criterion, Method, ModelName, Strategy, Timing
 from waveatlas.extremes.terms import ScaleLink, Trend
 from waveatlas.report.study.result import Study
 from waveatlas.study.covariates import join_covariates
@@ -20,12 +20,13 @@ def study_site(
     covariates: xr.DataArray | Sequence[xr.DataArray] | None = None,
     *,
     model: ModelName = "gev",
+    method: Method = "stepwise",
     name: str = "",
     return_periods: Sequence[float] = (10, 25, 50, 100),
     heights: Sequence[float] = (),
     seasons: Sequence[str] = (),
     confidence: float = 0.95,
-    interval: Interval = "delta",
+    interval: Interval | None = None,
     replicates: int = 500,
     seed: int = 0,
     harmonics: int = 2,
@@ -37,7 +38,7 @@ def study_site(
     criterion: Criterion = "aic",
     search: Strategy = "exhaustive",
     shape_bound: float | None = 0.5,
-    min_coverage: float = 0.6,
+    min_coverage: float | None = None,
     coverage: xr.DataArray | None = None,
     threshold: float | None = None,
     threshold_quantile: float | None = None,
@@ -54,27 +55,32 @@ def study_site(
     record
         Any variable on `time`: raw values, or daily, monthly or annual maxima. Gaps may be NaN.
     covariates
-        Monthly series, or one array on `time` × `mode`: candidates in location and scale.
+        Monthly series, or one array on `time` × `mode`: candidates in location and scale. Levels
+        are taken over their values in the record's years, or with shrinkage in all that they have.
     model
         "gev" for monthly maxima (Menéndez et al. 2009), "pot" for storm peaks (Méndez et al. 2006).
+    method
+        "shrinkage", for design, or the papers' "stepwise" search, as in `fit_gev`.
     name
         The site's name, for titles.
     return_periods, heights, seasons
         The levels to tabulate, in years; values whose return periods are wanted; and stretches
         such as "Nov-Mar", in place of the four seasons.
     confidence, interval, replicates, seed
-        The intervals on annual, seasonal and monthly levels. The bootstrap repeats the selection.
+        The intervals on annual, seasonal and monthly levels. The default is "shrinkage", or
+        "delta" where `terms` fix a model without shrinkage. "profile" and "bootstrap" are slower.
     timing
         Whether a monthly maximum is placed in the middle of its month or at its own instant.
     trend, year
         A candidate trend, and the year whose levels are given; by default the record's last.
     terms
-        Fit these terms, or a chromosome such as "10.10.1.00", instead of searching.
+        Fit these terms, or a chromosome such as "10.10.1.00", and no others.
     harmonics, scale_link, criterion, search, shape_bound
         As in `fit_gev`.
     min_coverage, coverage
-        The fraction of a month that must be observed; and for a record of daily or monthly
-        maxima the fraction of each that was, which is otherwise taken as all of it.
+        The fraction of a month that must be observed: 0.6, or 0.25 with shrinkage, which counts a
+        month by that fraction. For a record of daily or monthly maxima, `coverage` is the
+        fraction of each that was observed, which is otherwise taken as all of it.
     threshold, threshold_quantile, separation_days
         For "pot": the threshold, by default the record's 0.995 quantile, and the least time
         between storms, by default 3 days.
@@ -95,7 +101,7 @@ def study_site(
         warnings.simplefilter("always", WaveAtlasWarning)
         series = prepare_record(record, coverage)
     notices = [str(notice.message) for notice in caught if notice.category is WaveAtlasWarning]
-    joined = join_covariates(covariates, series)
+    joined = join_covariates(covariates, series, all_years=method == "shrinkage")
     findings = investigate(name, series, joined, wind, Options.of(arguments, series, joined))
     study = Study(findings, [*notices, *findings.cautions])
     for notice in study.warnings:

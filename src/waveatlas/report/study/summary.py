@@ -34,6 +34,7 @@ def summarise(findings: Findings, warnings: Sequence[str]) -> dict[str, Any]:
         "end": record.time[-1],
         "max": record.value.max(),
         "model": options.specification.model,
+        "method": findings.specification.method,
         "block": findings.specification.block,
         "years_observed": findings.fitted.years,
         **_model(findings.fitted),
@@ -51,6 +52,8 @@ def summarise(findings: Findings, warnings: Sequence[str]) -> dict[str, Any]:
         }
     if options.specification.terms.trend:
         summary |= {"trend_origin": findings.fitted.trend_origin}
+    if findings.shrunk:
+        summary["shrinkage_annual_return_level"] = _by_period(findings.tables["shrinkage_levels"])
     if rejected := findings.rejected:
         levels = {f"{T:g}": float(rejected.level(T).value) for T in options.return_periods}
         summary["rejected_model"] = {
@@ -81,21 +84,23 @@ def _model(fitted: Fitted) -> dict[str, Any]:
         "scale_link": fitted.terms.scale_link,
         "loglik": float(fit.loglik),
         "aic": float(fit.aic),
+        "effective_terms": float(fit.effective_terms),
         "coefficients": dict(zip(names, fit.model.coefficient[fit.selected], strict=True)),
         "standard_errors": dict(zip(names, fit.standard_error[fit.selected], strict=True)),
     }
 
 
 def _levels(table: pd.DataFrame) -> dict[str, Any]:
-    by_stretch = {
-        stretch: {
-            f"{row['return_period']:g}": {key: row[key] for key in Level._fields}
-            for row in rows.to_dict("records")
-        }
-        for stretch, rows in table.groupby("stretch", sort=False)
-    }
+    by_stretch = {name: _by_period(rows) for name, rows in table.groupby("stretch", sort=False)}
     return {
         "annual_return_level": by_stretch.pop("year"),
         "monthly_return_level": {m: by_stretch.pop(m) for m in MONTHS if m in by_stretch},
         "seasonal_return_level": by_stretch,
+    }
+
+
+def _by_period(table: pd.DataFrame) -> dict[str, Any]:
+    return {
+        f"{row['return_period']:g}": {key: row[key] for key in Level._fields}
+        for row in table.to_dict("records")
     }

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from waveatlas.extremes.levels import INTERVAL_NAMES
 from waveatlas.report.text import columns, printable
 from waveatlas.study.findings import Findings
 
 _WIDTH = 100
-_INTERVALS = {"delta": "delta-method", "profile": "profile-likelihood", "bootstrap": "bootstrap"}
 
 
 def describe(findings: Findings, warnings: Sequence[str]) -> str:
@@ -58,9 +58,11 @@ def _heading(findings: Findings) -> Iterator[str]:
         ("status", f"{fitted.status.value} ({fitted.status.name.lower()})"),
     ]
     if fitted.selected:
-        code, fit = fitted.chromosome, fitted.fit
+        fit, model = fitted.fit, f"[{fitted.chromosome}]"
+        if findings.specification.method == "shrinkage":
+            model = f"by shrinkage, {fit.effective_terms:.1f} effective terms"
         scores = f"log-likelihood {fit.loglik:.2f}, AIC {fit.aic:.2f}"
-        rows.append(("model", f"{findings.specification.model.upper()} [{code}], {scores}"))
+        rows.append(("model", f"{findings.specification.model.upper()} {model}, {scores}"))
     yield from _table(rows, left=2)
 
 
@@ -71,8 +73,12 @@ def _levels(findings: Findings) -> Iterator[str]:
     options, levels = findings.options, findings.tables["return_levels"]
     yield (
         f"Return levels{_in_units(findings)} with {100 * options.confidence:g}% "
-        f"{_INTERVALS[options.interval]} intervals"
+        f"{INTERVAL_NAMES[options.interval]} intervals"
     )
+    if findings.shrunk:
+        beside = findings.tables["shrinkage_levels"].assign(stretch="year, by shrinkage")
+        year = levels["stretch"] == "year"
+        levels = pd.concat([levels[year], beside, levels[~year]])
     yield from _by_period(findings, levels, "stretch", "once in")
     if not findings.specification.is_annual:
         yield "  A month's or season's level is exceeded once in so many Januaries, or winters."
@@ -84,7 +90,7 @@ def _periods(findings: Findings) -> Iterator[str]:
     if not findings.options.heights or not findings.fitted.ok:
         return
     table = findings.tables["return_periods"]
-    yield "Return periods, in years, seasons or months of that name, with delta-method intervals"
+    yield f"Return periods, in years, seasons or such months, with {_kind(findings)} intervals"
     rows = [["", *map(findings.record.amount, findings.options.heights)]]
     for stretch, part in table.groupby("stretch", sort=False):
         rows.append([stretch, *(_bounded(row, "period") for row in part.itertuples())])
@@ -114,7 +120,7 @@ def _models(findings: Findings) -> Iterator[str]:
         return [row.chromosome, str(row.parameters), *numbers]
 
     header = ["chromosome", "terms", "loglik", "AIC", "p"]
-    if len(path := findings.tables["selection"]) > 1:
+    if len(path := findings.tables.get("selection", pd.DataFrame())) > 1:
         yield f"Stepwise selection by {findings.specification.criterion.upper()}"
         rows = [
             [str(row.step), row.change + " (shape refused)" * (not row.accepted), *scores(row)]
@@ -122,7 +128,9 @@ def _models(findings: Findings) -> Iterator[str]:
         ]
         yield from _table([["", "", *header], *rows], left=2)
     if "nested_models" in findings.tables:
-        yield "\n" * (len(path) > 1) + "Nested models, with likelihood-ratio tests"
+        if len(path) > 1:
+            yield ""
+        yield "Nested models, with likelihood-ratio tests"
         rows = [
             [row.model + f" ({row.status})" * (row.status != "ok"), row.against, *scores(row)]
             for row in findings.tables["nested_models"].itertuples()
@@ -155,7 +163,12 @@ def _sensitivity(findings: Findings) -> Iterator[str]:
         )
         for row in findings.at_design_period("sensitivity").itertuples()
     ]
-    yield from _table([("", "peak", "with the same terms", "change", "reselected", "as"), *rows])
+    if findings.specification.method == "shrinkage":  # which always has the same terms
+        yield from _table([("", "peak", "level", "change"), *(row[:4] for row in rows)])
+    else:
+        yield from _table(
+            [("", "peak", "with the same terms", "change", "reselected", "as"), *rows]
+        )
 
 
 def _wind(findings: Findings) -> Iterator[str]:
@@ -192,6 +205,10 @@ def _by_period(findings: Findings, table: pd.DataFrame, key: str, title: str) ->
 
 def _design_level(findings: Findings) -> str:
     return f"{findings.options.design_period:g}-year level{_in_units(findings)}"
+
+
+def _kind(findings: Findings) -> str:
+    return INTERVAL_NAMES[findings.options.quick_interval]
 
 
 def _in_units(findings: Findings) -> str:

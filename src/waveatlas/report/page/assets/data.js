@@ -60,16 +60,10 @@ export const isByMonth = (name) => atlas.variables[name].dims.includes("month");
 export const isByType = (name) => atlas.variables[name].dims.includes("weather_type");
 export const siteName = (place) => places.names[place - places.cellCount];
 
-/** A return level's bounds: the bootstrap's, where one was made. */
-export function interval(name, view) {
-  const bootstrap = !Number.isNaN(value(`${name}_bootstrap_lower`, view));
-  const stem = bootstrap ? `${name}_bootstrap` : name;
-  return {
-    lower: value(`${stem}_lower`, view),
-    upper: value(`${stem}_upper`, view),
-    method: bootstrap ? "bootstrap" : "delta method",
-  };
-}
+export const interval = (name, view) => ({
+  lower: value(`${name}_lower`, view),
+  upper: value(`${name}_upper`, view),
+});
 
 function numberCells() {
   const columns = grid.lonEdges.length - 1;

@@ -98,7 +98,7 @@ function termLabel(name) {
 }
 
 function showModel(view) {
-  const { terms, termUnits, criterion } = atlas.model;
+  const { terms, termUnits, how } = atlas.model;
   const selected = range(terms.length).filter((term) => value("selected", { ...view, term }));
   setTable(
     "model",
@@ -114,7 +114,7 @@ function showModel(view) {
   const gumbel = !selected.some((term) => terms[term].startsWith("shape"));
   setText(
     "model-note",
-    `Parameters of the GEV distribution of the monthly maximum, chosen by ${criterion}. `,
+    `Parameters of the GEV distribution of the monthly maximum, ${how}. `,
     "t is the time of year, and a PC is a pressure pattern, in standard deviations. ",
     gumbel ? "The shape is zero (Gumbel)." : "A positive shape is a heavy tail.",
   );

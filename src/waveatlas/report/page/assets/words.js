@@ -40,8 +40,7 @@ export function bounds(name, view) {
 }
 
 export function intervalNote(name, view) {
-  const { method } = interval(name, view);
-  return `${percent(atlas.confidence)} interval ${bounds(name, view)}, ${method}`;
+  return `${percent(atlas.confidence)} interval ${bounds(name, view)}`;
 }
 
 export function significance(view) {

@@ -67,11 +67,16 @@ def return_levels(findings: Findings) -> Figure:
     figure = new_figure(PAGE_WIDTH * (0.6 if findings.specification.is_annual else 1), 3.4)
     axes = figure.subplots(1, 2 - findings.specification.is_annual, sharey=True, squeeze=False)[0]
     model = f"model in {findings.year}" if fitted.has("trend") else "model"
-    band(axes[0], periods, annual, f"{model}, with {percent(findings)} delta-method band")
-    if options.interval != "delta":
+    band(axes[0], periods, annual, f"{model}, with {percent(findings)} band")
+    if options.interval != options.quick_interval:
         asked = findings.tables["return_levels"].query("stretch == 'year'")
         bounds = asked["return_period"], asked["lower"], asked["upper"]
         axes[0].vlines(*bounds, color=VERMILION, label=f"{options.interval} intervals")
+
+    if findings.shrunk:
+        beside = findings.tables["shrinkage_levels"]
+        marks = beside["return_period"], beside["estimate"]
+        axes[0].plot(*marks, "D", color=GREEN, markersize=3, label="by shrinkage")
 
     rank = np.arange(1, len(sample.value) + 1)
     observed = (
@@ -115,22 +120,18 @@ def comparison(findings: Findings) -> Figure:
     upper, lower = figure.subplots(2, sharex=True, height_ratios=heights)
     _intervals_by_row(upper, analyses, "analysis")
     _intervals_by_row(lower, cases, "case")
-    lower.plot(
-        cases["reselected"],
-        range(len(cases)),
-        "x",
-        color=VERMILION,
-        markersize=5,
-        label="terms selected anew",
-    )
     upper.set_title("By other analyses")
-    lower.set_title("On other data, with the same terms")
+    lower.set_title("On other data")
+    if findings.specification.method == "stepwise":
+        rows, label = range(len(cases)), "terms selected anew"
+        lower.plot(cases["reselected"], rows, "x", color=VERMILION, markersize=5, label=label)
+        lower.set_title("On other data, with the same terms")
+        legend_below(lower)
     period = findings.options.design_period
     lower.set_xlabel(
         literal(f"Annual {period:g}-year level{units(findings.record)}")
-        + f", with {percent(findings)} delta-method interval"
+        + f", with {percent(findings)} interval"
     )
-    legend_below(lower)
     return figure
 
 

@@ -98,7 +98,7 @@ def seasonal_curve(
     band(ax, x, days, f"{period:g}-year level, {percent(findings)} band")
     location = days["location"].where(fitted.describes(days["location"]))
     ax.plot(x, location, color=INK, linewidth=0.8, label="location")
-    peaks = sample.threshold is not None
+    peaks = fitted.specification.block == "year"
     ax.set_title(
         "Annual maximum, if each day's climate held all year" if peaks else "Monthly maximum"
     )

@@ -1,0 +1,305 @@
+"""The shrinkage fit: every term, under Gaussian priors whose widths the data set."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from waveatlas.extremes.kernel.compiler import compiled, entry_point
+from waveatlas.extremes.kernel.likelihood import cost_at, differentiate, pair_index
+from waveatlas.extremes.kernel.problem import (
+    SHAPE,
+    Outcome,
+    Problem,
+    Rows,
+    Structure,
+    indices,
+    problem_at,
+)
+from waveatlas.extremes.kernel.solver import (
+    MAX_STEPS,
+    line_search,
+    newton_step,
+    sweep,
+)
+from waveatlas.variables import Status
+
+_OK = Status.OK.value
+_NOT_CONVERGED = Status.NOT_CONVERGED.value
+_SHAPE_AT_BOUND = Status.SHAPE_AT_BOUND.value
+
+# Squared distances from the mode, in standard errors.
+_NEAR = 20.0  # from here on the curvature is good enough to retune the widths
+_SETTLED = 1e-4  # the last step is taken on trust, and leaves far less
+_FURTHEST_MEAN = 9.0  # the expansion that gives the posterior mean is not believed beyond this
+_RETUNINGS = 2  # a step; they are cheap, since the data are not touched
+
+_NARROWER = 0.6
+_MOST_NARROWINGS = 10
+
+
+class Prior(NamedTuple):
+    """Standard deviations about zero. The data stretch that of each group of terms."""
+
+    width: np.ndarray  # (location, term) infinite for no prior, zero to leave the term out
+    firmness: np.ndarray  # (term) the width counts as so many coefficients; infinite to fix it
+    shape_tilt: float  # of the log-density along the mean shape, for each effective term
+
+
+class Widths(NamedTuple):
+    """One location's prior, over the terms that it keeps."""
+
+    start: np.ndarray
+    group: np.ndarray
+    firmness: np.ndarray
+    precision: np.ndarray  # as the data have retuned it
+
+
+@compiled
+def _widths(width: np.ndarray, terms: np.ndarray, prior: Prior, groups: np.ndarray) -> Widths:
+    size = len(terms)
+    widths = Widths(np.empty(size), np.empty(size, np.int64), np.empty(size), np.empty(size))
+    for j, term in enumerate(terms):
+        widths.start[j], widths.group[j] = width[term], groups[term]
+        widths.firmness[j] = prior.firmness[term] if np.isfinite(width[term]) else np.inf
+        widths.precision[j] = 1.0 / width[term] ** 2
+    return widths
+
+
+@compiled
+def _covariance(hessian: np.ndarray, precision: np.ndarray) -> np.ndarray:
+    matrix = hessian.copy()
+    for j in range(len(matrix)):
+        matrix[j, j] += precision[j]
+    sweep(matrix, np.arange(len(matrix)))
+    for j in range(len(matrix)):
+        for k in range(len(matrix)):
+            matrix[j, k] = -matrix[j, k]
+    return matrix
+
+
+@compiled
+def _evidence(widths: Widths, covariance: np.ndarray, term: int) -> float:
+    """On how many coefficients the width of a term's group rests, its firmness included."""
+    count = widths.firmness[term]
+    for j in range(len(covariance)):
+        if widths.group[j] == widths.group[term]:
+            count += max(0.0, 1.0 - covariance[j, j] * widths.precision[j])
+    return count
+
+
+@compiled
+def _retune(widths: Widths, mode: np.ndarray, covariance: np.ndarray) -> None:
+    """Move the widths towards the greatest marginal likelihood, by MacKay's update."""
+    precision = widths.precision.copy()
+    for j in range(len(mode)):
+        if np.isfinite(widths.firmness[j]):
+            squares = widths.firmness[j] * widths.start[j] ** 2
+            for k in range(len(mode)):
+                if widths.group[k] == widths.group[j]:
+                    squares += mode[k] ** 2
+            precision[j] = _evidence(widths, covariance, j) / squares
+    for j in range(len(mode)):
+        widths.precision[j] = precision[j]
+
+
+@compiled
+def _find_mode(
+    problem: Problem, coefficient: np.ndarray, terms: np.ndarray, widths: Widths
+) -> np.ndarray:
+    """Move `coefficient` to the posterior's mode, retuning the widths on the way.
+
+    Returns the covariance of `terms` there, which is empty if no mode was found.
+    """
+    precision, mode = widths.precision, np.empty(len(terms))
+    cost = cost_at(problem, coefficient)
+    for _ in range(MAX_STEPS):
+        gradient, hessian = differentiate(problem, terms)
+        for retuned in range(_RETUNINGS + 1):
+            step, decrease, definite = newton_step(gradient, hessian, coefficient, terms, precision)
+            for j, term in enumerate(terms):
+                mode[j] = coefficient[term] - step[j]
+            if retuned == _RETUNINGS or not (definite and decrease < _NEAR):
+                break
+            _retune(widths, mode, _covariance(hessian, precision))
+        if definite and decrease < _SETTLED:
+            for j, term in enumerate(terms):
+                coefficient[term] = mode[j]
+            return _covariance(hessian, precision)
+        cost, length = line_search(problem, coefficient, terms, precision, cost, step, decrease)
+        if length == 0.0:
+            break
+    return np.empty((0, 0))
+
+
+@compiled
+def _with_doubt_of_widths(
+    covariance: np.ndarray, coefficient: np.ndarray, terms: np.ndarray, widths: Widths
+) -> np.ndarray:
+    """Add what the widths' own uncertainty does to the coefficients."""
+    total, moved = covariance.copy(), np.empty(len(terms))
+    for first in range(len(terms)):
+        starts_group = first == 0 or widths.group[first - 1] != widths.group[first]
+        if not (starts_group and np.isfinite(widths.firmness[first])):
+            continue
+        moved[:] = 0.0  # for a unit change in the logarithm of the prior's variance
+        for j, term in enumerate(terms):
+            if widths.group[j] == widths.group[first]:
+                for k in range(len(terms)):
+                    moved[k] += covariance[j, k] * widths.precision[j] * coefficient[term]
+        half = _evidence(widths, covariance, first) / 2.0
+        variance = 1.0 / half**2 + 1.0 / (half + 0.5)  # of a log chi-squared: nearly trigamma
+        for j in range(len(terms)):
+            for k in range(len(terms)):
+                total[j, k] += variance * moved[j] * moved[k]
+    return total
+
+
+@compiled
+def _predictor_covariance(
+    problem: Problem, terms: np.ndarray, columns: np.ndarray, source: np.ndarray, of: np.ndarray
+) -> np.ndarray:
+    """`(pair of parameters, row)`, with a pair of two different ones counted twice."""
+    parameter, rows = problem.structure.parameter, columns.shape[1]
+    total = np.zeros((6, rows))
+    for j in range(len(terms)):
+        own, k = source[j], 0
+        while k <= j:  # four terms of one parameter in a pass, since storing costs most
+            last = k
+            while last < min(k + 3, j) and parameter[terms[last + 1]] == parameter[terms[k]]:
+                last += 1
+            weights = np.zeros(4)
+            for i in range(k, last + 1):
+                weights[i - k] = of[j, i] if i == j else 2.0 * of[j, i]
+            w0, w1, w2, w3 = weights[0], weights[1], weights[2], weights[3]
+            c0, c1 = source[k], source[min(k + 1, last)]
+            c2, c3 = source[min(k + 2, last)], source[last]
+            target = total[pair_index(parameter[terms[j]], parameter[terms[k]])]
+            for row in range(rows):
+                mixed = w0 * columns[c0, row] + w1 * columns[c1, row]
+                mixed += w2 * columns[c2, row] + w3 * columns[c3, row]
+                target[row] += mixed * columns[own, row]
+            k = last + 1
+    return total
+
+
+@compiled
+def _move_to_mean(
+    problem: Problem,
+    coefficient: np.ndarray,
+    terms: np.ndarray,
+    covariance: np.ndarray,
+    tilt: float,
+) -> float:
+    """From the mode to the posterior mean, `-V grad(log det H) / 2` away. Returns the cost there.
+
+    The likelihood's third derivatives are differences of each row's exact second ones.
+    """
+    structure, size = problem.structure, len(terms)
+    cost = cost_at(problem, coefficient)
+    linear = len(problem.jacobian) == 0
+    columns = problem.basis if linear else problem.jacobian.copy()
+    source = np.empty(size, np.int64)
+    for j, term in enumerate(terms):
+        source[j] = structure.column[term] if linear else term
+    spread = _predictor_covariance(problem, terms, columns, source, covariance)
+    curvature, skew = problem.curvature.copy(), np.zeros(size)
+
+    trial, change = coefficient.copy(), np.empty(columns.shape[1])
+    for mean, term in enumerate(terms):
+        if structure.column[term] != 0:
+            continue
+        nudge = 1e-4 * np.sqrt(covariance[mean, mean])
+        trial[term] += nudge
+        if not np.isfinite(cost_at(problem, trial)):
+            return cost
+        trial[term] = coefficient[term]
+        change[:] = 0.0
+        for pair in range(6):
+            for row in range(len(change)):
+                difference = problem.curvature[pair, row] - curvature[pair, row]
+                change[row] += spread[pair, row] * difference
+        for row in range(len(change)):
+            change[row] /= nudge * columns[source[mean], row]
+        for j in range(size):
+            if structure.parameter[terms[j]] == structure.parameter[term]:
+                total, column = 0.0, source[j]
+                for row in range(len(change)):
+                    total += change[row] * columns[column, row]
+                skew[j] = total / 2.0
+        if structure.parameter[term] == SHAPE:
+            skew[mean] -= tilt
+
+    shift, distance = np.zeros(size), 0.0
+    for j in range(size):
+        for k in range(size):
+            shift[j] += covariance[j, k] * skew[k]
+        distance += shift[j] * skew[j]
+    length = min(1.0, np.sqrt(_FURTHEST_MEAN / distance))
+    for _ in range(10):
+        for j, term in enumerate(terms):
+            trial[term] = coefficient[term] - length * shift[j]
+        trial_cost = cost_at(problem, trial)
+        if np.isfinite(trial_cost):
+            for term in terms:
+                coefficient[term] = trial[term]
+            return trial_cost
+        length /= 2.0
+    return cost
+
+
+@entry_point
+def shrink_all(
+    rows: Rows,
+    basis: np.ndarray,
+    structure: Structure,
+    start: np.ndarray,
+    prior: Prior,
+    shape_bound: float,
+    outcome: Outcome,
+) -> None:
+    """Fit wherever `outcome.status` is OK, from `start`, `(location, term)`.
+
+    The bound is on the mean shape alone. Its seasons are left to their prior, since a bound on
+    them would make the level jump.
+    """
+    mean_shape = start.shape[1] - len(structure.shape_cycle)
+    for location in range(len(outcome.status)):
+        if outcome.status[location] != _OK:
+            continue
+        problem = problem_at(location, rows, basis, structure)
+        width, terms = prior.width[location].copy(), indices(prior.width[location])
+
+        for _ in range(_MOST_NARROWINGS):
+            coefficient, cost = start[location].copy(), np.inf
+            widths = _widths(width, terms, prior, structure.group)
+            covariance = _find_mode(problem, coefficient, terms, widths)
+            found, effective = len(covariance) > 0, float(len(terms))
+            if found:
+                for j in range(len(terms)):
+                    effective -= covariance[j, j] * widths.precision[j]
+                tilt = prior.shape_tilt * max(0.0, effective - 3.0)
+                cost = _move_to_mean(problem, coefficient, terms, covariance, tilt)
+            shape = coefficient[mean_shape]
+            if shape > shape_bound or (found and shape >= -shape_bound):
+                break
+            # Many terms on a short record can fake a very short tail, so hold them in harder.
+            for term in range(len(width)):
+                if np.isfinite(prior.firmness[term]):
+                    width[term] *= _NARROWER
+
+        if abs(shape) > shape_bound:
+            outcome.status[location] = _SHAPE_AT_BOUND
+        elif not np.isfinite(cost):
+            outcome.status[location] = _NOT_CONVERGED
+        if not np.isfinite(cost):
+            continue
+        covariance = _with_doubt_of_widths(covariance, coefficient, terms, widths)
+        outcome.cost[location], outcome.effective_terms[location] = cost, effective
+        outcome.covariance[location] = 0.0
+        for term in range(len(coefficient)):
+            outcome.coefficient[location, term] = coefficient[term]
+        for j, term in enumerate(terms):
+            outcome.selected[location, term] = True
+            outcome.precision[location, term] = widths.precision[j]
+            for k, other in enumerate(terms):
+                outcome.covariance[location, term, other] = covariance[max(j, k), min(j, k)]

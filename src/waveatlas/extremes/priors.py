@@ -1,0 +1,85 @@
+"""The priors of the shrinkage fit, in the units of the data and of each covariate.
+
+The constants were set by simulation; `benchmarks/intervals.py` checks them on other records.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from waveatlas.extremes.kernel.shrinkage import Prior
+from waveatlas.extremes.sample import Sample
+from waveatlas.extremes.specification import Specification
+from waveatlas.extremes.terms import PARAMETERS, Term, Terms
+
+
+class Width(NamedTuple):
+    """A prior standard deviation, and as how many coefficients it counts against the data's.
+
+    A location's is in standard deviations of the events, a scale's is a share of the scale, and
+    a covariate's or a trend's is for one standard deviation of that.
+    """
+
+    start: float
+    firmness: float = np.inf
+
+
+# For the location, the scale and the shape.
+_WIDTHS = {
+    "mean": (Width(np.inf), Width(np.inf), Width(0.2)),
+    # The first two only keep a season without storms, or without data, from running away.
+    "first harmonic": (Width(1.0), Width(0.7), Width(0.06, 0.4)),
+    "harmonic": (Width(0.04, 1), Width(0.02, 1), Width(0.01, 1)),
+    "trend": (Width(0.15, 1), Width(0.04, 1)),
+}
+_OF_ANY_OTHER = (Width(0.08, 1), Width(0.03, 1))
+
+_SCALE_OF_SPREAD = 0.6  # a typical scale, in standard deviations of the events
+
+# Each term fitted to storm peaks explains a little of the largest, and so shortens the tail.
+_SHAPE_TILT_OF_PEAKS = 0.65
+
+
+def prior_for(sample: Sample, specification: Specification, unshrunk: np.ndarray | None) -> Prior:
+    """The prior of each location, with none for the terms of the mask `unshrunk`."""
+    terms, fixed = specification.terms, specification.fixed
+    kept = terms.mask(terms.names if fixed is None else fixed)
+    if unshrunk is None:
+        unshrunk = np.zeros_like(kept)
+    with np.errstate(all="ignore"):  # at locations without data
+        mean = np.bincount(sample.owner, sample.value, sample.count) / sample.events
+        squares = (sample.value - mean[sample.owner]) ** 2
+        spread = np.sqrt(np.bincount(sample.owner, squares, sample.count) / sample.events)
+        units = [_unit(term, terms, mean, spread) for term in terms.table]
+        per_column = _per_deviation(sample, terms)[:, [term.column for term in terms.table]]
+        widths = [_width(term) for term in terms.table]
+        width = np.column_stack(units) * [one.start for one in widths]
+        width *= np.where(terms.of_kind("mean", "harmonic"), 1.0, per_column)
+    width = np.where((kept | unshrunk) & (width > 0), np.where(unshrunk, np.inf, width), 0.0)
+    tilt = 0.0 if sample.threshold is None else _SHAPE_TILT_OF_PEAKS
+    return Prior(width, np.array([one.firmness for one in widths], float), tilt)
+
+
+def _width(term: Term) -> Width:
+    kind = "first harmonic" if term.kind == "harmonic" and term.column <= 2 else term.kind
+    return _WIDTHS.get(kind, _OF_ANY_OTHER)[term.parameter]
+
+
+def _unit(term: Term, terms: Terms, mean: np.ndarray, spread: np.ndarray) -> np.ndarray:
+    parameter = PARAMETERS[term.parameter]
+    if parameter == "location":
+        return spread / np.hypot(mean, spread) if term.multiplies else spread
+    if parameter == "scale" and terms.scale_link == "identity" and not term.multiplies:
+        return _SCALE_OF_SPREAD * spread
+    return np.ones_like(spread)
+
+
+def _per_deviation(sample: Sample, terms: Terms) -> np.ndarray:
+    """`(location, column)`: one over the standard deviation where observed; zero if constant."""
+    basis, coverage = sample.instants.basis(terms).T, np.atleast_2d(sample.coverage)
+    share = (coverage / coverage.sum(-1, keepdims=True))[:, None]
+    centred = basis - basis.mean(axis=0)
+    square = (share @ centred**2)[:, 0]
+    variance = square - (share @ centred)[:, 0] ** 2
+    varies = variance > 1e-12 * square + 1e-24 * (basis**2).mean(axis=0)
+    return np.where(varies, variance**-0.5, 0.0)
