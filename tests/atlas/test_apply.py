@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -20,10 +22,16 @@ LAYOUTS = {
         waveatlas.fit_pot,
         {"area_weights": True, "keep_seasonal_cycle": True},
     ),
+    "shrinkage": (
+        {"lat": [40, 42], "lon": [-12, -10]},
+        partial(waveatlas.fit_gev, method="shrinkage"),
+        {},
+    ),
 }
+every_method = pytest.mark.parametrize("folder", LAYOUTS, indirect=True)
 
 
-@pytest.fixture(scope="module", params=LAYOUTS)
+@pytest.fixture(scope="module", params=["grid", "stations"])
 def folder(request, tmp_path_factory):
     """An atlas whose first location is land, and whose last is iced in until March."""
     locations, fit, options = LAYOUTS[request.param]
@@ -34,7 +42,7 @@ def folder(request, tmp_path_factory):
     maxima = daily.resample(time="MS").max()
     patterns = waveatlas.find_patterns(PRESSURE, modes=3, **options)
     types = waveatlas.find_weather_types(patterns, PRESSURE, rows=2, columns=3, starts=1)
-    sample = maxima if fit is waveatlas.fit_gev else daily
+    sample = daily if fit is waveatlas.fit_pot else maxima
     fits, atlas = analyse(sample, patterns, types, fit, maxima=maxima, return_periods=[10, 50])
     files = {"patterns": patterns, "weather_types": types, "fits": fits, "atlas": atlas}
     return write_atlas(tmp_path_factory.mktemp(request.param), **files)
@@ -188,11 +196,13 @@ def _drift(forecasts):
     return (12 * (time.year - start.year) + time.month - start.month + 1) * DRIFT
 
 
+@every_method
 def test_its_own_pressure_gives_the_annual_level_and_frequencies_of_the_atlas(folder):
     applied = apply_atlas(folder, PRESSURE, window=(1996, 2020))
     atlas, types = (xr.load_dataset(folder / name) for name in ("atlas.nc", "weather_types.nc"))
     for name in ("annual_return_level", "annual_return_level_lower", "annual_return_level_upper"):
         np.testing.assert_allclose(applied[name], atlas[name], rtol=1e-9)
+        assert applied[name].attrs["long_name"].startswith(atlas[name].attrs["long_name"])
     np.testing.assert_allclose(applied.frequency, types.probability)
     assert abs(applied.annual_return_level_change).max() < 1e-8
     assert "monthly pressure explains" in applied.annual_return_level_change.attrs["comment"]
@@ -213,6 +223,7 @@ def level_by_scipy(fit, pc, period=50):
     return brentq(lambda x: gev.logcdf(x).sum() / years - np.log(1 - 1 / period), 5, 30)
 
 
+@every_method
 def test_a_planted_shift_gives_the_change_that_the_model_implies(folder, monkeypatch):
     monkeypatch.setattr(change, "_SLAB", 2)
     patterns, fits = (xr.load_dataset(folder / name) for name in ("patterns.nc", "fits.nc"))

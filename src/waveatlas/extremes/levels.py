@@ -52,7 +52,7 @@ def return_levels(
     fits = fits.compute()
     specification, (full, seasonal) = specification_of(fits), flat_models(fits)
     shrunk, climate = shrunk_model(fits, full), climate_of(fits, covariates, year)
-    kind = _interval(interval, specification, shrunk)
+    kind = interval_kind(interval, specification, shrunk)
     monthly = specification.block == "month"
     wanted = {name: one for name, one in LEVELS.items() if monthly or "month" not in name}
     if shrunk is None or shrunk is full:
@@ -83,7 +83,7 @@ def return_levels(
     return dataset.assign_attrs(provenance(fits, covariates))
 
 
-def _interval(asked: str | None, specification: Specification, shrunk: Model | None) -> str:
+def interval_kind(asked: str | None, specification: Specification, shrunk: Model | None) -> str:
     check_choice("interval", asked, (None, "shrinkage", "delta"))
     if shrunk is not None or (asked or specification.interval) == "delta":
         return asked or specification.interval

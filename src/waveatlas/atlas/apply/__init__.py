@@ -10,6 +10,7 @@ from waveatlas.atlas.apply.window import Window
 from waveatlas.circulation.new_fields import nearest_types, on_grid_of, project_fields
 from waveatlas.circulation.reference import ReferenceClimate, span, within_years
 from waveatlas.errors import WaveAtlasError, warn
+from waveatlas.extremes.levels import INTERVAL_NAMES
 from waveatlas.sampling.inputs import Data, as_pressure
 from waveatlas.sources.ensembles import by_start, lead_of, on_shared_months, start_of
 from waveatlas.sources.grids.files import Paths
@@ -159,9 +160,8 @@ def _described(applied: xr.Dataset, stored: StoredAtlas, attrs: dict[str, str]) 
     for values in applied.data_vars.values():
         values.attrs.pop("forecast_start", None)
     units = stored.fits.coefficient.attrs["data_units"]
-    applied = describe(
-        applied, units, APPLIED, interval=f"{100 * stored.confidence:g}% delta-method"
-    )
+    method = INTERVAL_NAMES[stored.interval] if "window" in attrs else ""
+    applied = describe(applied, units, APPLIED, interval=f"{100 * stored.confidence:g}% {method}")
     rows, columns, _ = stored.lattice.reference_vector.shape
     applied.weather_type.attrs |= {"rows": rows, "columns": columns}
     applied["status"] = stored.fits.status

@@ -12,7 +12,7 @@ from waveatlas.atlas.apply.stored import StoredAtlas
 from waveatlas.atlas.apply.window import Comparison, Window
 from waveatlas.circulation.weather_types import classify
 from waveatlas.extremes.climate import Climate
-from waveatlas.extremes.layout import flat_models
+from waveatlas.extremes.layout import flat_models, shrunk_model
 from waveatlas.extremes.model import Estimate, Model
 from waveatlas.extremes.results import by_location
 from waveatlas.variables import Status
@@ -87,10 +87,11 @@ def _levels(stored: StoredAtlas, comparison: Comparison) -> dict[str, xr.DataArr
     """By the suffix of each variable's name, on `(return_period, [_member,] locations)`."""
     status, periods = stored.fits.status, stored.atlas["return_period"]
     dim, rows = status.dims[0], max(1, _SLAB // status[0].size)
+    confidence, interval = stored.confidence, stored.interval
 
     def of_slab(first: int) -> dict[str, np.ndarray]:
         fits = stored.fits.isel({dim: slice(first, first + rows)})
-        return _levels_of(fits, comparison, periods.values, stored.confidence)
+        return _levels_of(fits, comparison, periods.values, confidence, interval)
 
     tasks = [dask.delayed(of_slab)(first) for first in range(0, len(status), rows)]
     slabs = dask.compute(*tasks, scheduler="threads")
@@ -104,33 +105,40 @@ def _levels(stored: StoredAtlas, comparison: Comparison) -> dict[str, xr.DataArr
 
 
 def _levels_of(
-    fits: xr.Dataset, comparison: Comparison, periods: np.ndarray, confidence: float
+    fits: xr.Dataset, comparison: Comparison, periods: np.ndarray, confidence: float, interval: str
 ) -> dict[str, np.ndarray]:
     """With the locations along the last axis."""
     fitted = np.flatnonzero(by_location(fits.status, fits) == Status.OK)
-    model = flat_models(fits)[0].at(fitted)
-    observed = by_location(fits.years_observed, fits)[fitted] > 0
+    full = flat_models(fits)[0]
+    shrunk = shrunk_model(fits, full) if interval == "shrinkage" else None
+    observed = by_location(fits.years_observed, fits) > 0
     observed &= np.isin(range(12), comparison.months)
 
     def level(climate: Climate, period: float, block: np.ndarray, model: Model) -> Estimate:
         here = replace(climate, observed=observed[block])
         return here.level(model.at(block), period, comparison.months)
 
+    def compare(period: float, block: np.ndarray, model: Model) -> tuple[Estimate, ...]:
+        now = level(comparison.window, period, block, model)
+        before = level(comparison.reference, period, block, model)
+        return now, before, _difference(now, before, model.covariance[block])
+
     def together(period: float) -> dict[str, np.ndarray]:
-        values = np.empty((len(_TOGETHER), len(fitted)))
-        for block in _blocks(len(fitted), comparison.window, comparison.reference):
-            now = level(comparison.window, period, block, model)
-            before = level(comparison.reference, period, block, model)
-            change = _difference(now, before, model.covariance[block])
+        values = np.full((len(_TOGETHER), fits.status.size), np.nan)
+        for block in _blocks(fitted, comparison.window, comparison.reference):
+            now, before, change = own = compare(period, block, full)
+            if shrunk is not None:
+                bounding = own if shrunk is full else compare(period, block, shrunk)
+                now, change = now._replace(shrunk=bounding[0]), change._replace(shrunk=bounding[2])
             values[:, block] = *now.bounded(confidence), before.value, *change.bounded(confidence)
         return dict(zip(_TOGETHER, values, strict=True))
 
     def by_member(climates: list[Climate], period: float) -> np.ndarray:
-        values = np.full((len(climates), len(fitted)), np.nan, np.float32)
+        values = np.full((len(climates), fits.status.size), np.nan, np.float32)
         for index, climate in enumerate(climates):
             if comparison.covers(climate):
-                for block in _blocks(len(fitted), climate):
-                    values[index, block] = level(climate, period, block, model).value
+                for block in _blocks(fitted, climate):
+                    values[index, block] = level(climate, period, block, full).value
         return values
 
     by_period = []
@@ -142,19 +150,13 @@ def _levels_of(
             before = by_member(own, period) if own else found["_reference"].astype(np.float32)
             found["_change_by_member"] = found["_by_member"] - before
         by_period.append(found)
-
-    levels = {}
-    for key in by_period[0]:
-        values = np.stack([found[key] for found in by_period])
-        levels[key] = np.full((*values.shape[:-1], fits.status.size), np.nan, values.dtype)
-        levels[key][..., fitted] = values
-    return levels
+    return {key: np.stack([found[key] for found in by_period]) for key in by_period[0]}
 
 
-def _blocks(count: int, *climates: Climate) -> list[np.ndarray]:
+def _blocks(locations: np.ndarray, *climates: Climate) -> list[np.ndarray]:
     """As many locations at a time as the rows of the climates allow."""
     step = max(4, _BLOCK_VALUES // max(len(climate.months) for climate in climates))
-    return [np.arange(first, min(first + step, count)) for first in range(0, count, step)]
+    return [locations[first : first + step] for first in range(0, len(locations), step)]
 
 
 def _difference(now: Estimate, before: Estimate, covariance: np.ndarray) -> Estimate:

@@ -11,6 +11,8 @@ import xarray as xr
 import yaml
 
 from waveatlas.errors import WaveAtlasError
+from waveatlas.extremes.layout import flat_models, shrunk_model, specification_of
+from waveatlas.extremes.levels import interval_kind
 from waveatlas.storage import open_result
 
 Parts = str | Path | Iterable[xr.Dataset] | Mapping[str, xr.Dataset]
@@ -42,6 +44,13 @@ class StoredAtlas:
     def confidence(self) -> float:
         config = yaml.safe_load(self.atlas.attrs.get("config", "")) or {}
         return float(config.get("confidence", 0.95))
+
+    @cached_property
+    def interval(self) -> str:
+        """The kind that the atlas's own levels have."""
+        fits = self.fits.isel({dim: [0] for dim in self.fits.status.dims})
+        shrunk = shrunk_model(fits, flat_models(fits)[0])
+        return interval_kind(None, specification_of(fits), shrunk)
 
 
 @contextmanager
