@@ -93,6 +93,7 @@ rule study_site:
     input:
         "sites.nc",
         "patterns.nc",
+        **{name: f"{name}.nc" for name in CALIBRATION},
     output:
         directory("studies/{site}"),
     log:

@@ -2,4 +2,6 @@ from waveatlas.pipeline.jobs import job
 from waveatlas.pipeline.study import write_study
 
 with job(snakemake):
-    write_study(*snakemake.input, *snakemake.output, **snakemake.params.settings)
+    files = snakemake.input
+    settings = snakemake.params.settings | {"calibration": files.get("calibration")}
+    write_study(*files[:2], *snakemake.output, **settings)

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from waveatlas.calibration.cells import nearest_cell
+from waveatlas.calibration.cells import NEAR_KM, nearest_cell
 from waveatlas.calibration.estimation import DEFAULT_SPREAD, estimate_factor
 from waveatlas.calibration.factor import calibrated_levels
 from waveatlas.calibration.pairing import pair_buoys
-from waveatlas.errors import WaveAtlasError
+from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.sampling.inputs import Data, as_series
 
 _SEA_SAMPLES = 25  # times at which a grid is searched for sea
@@ -66,6 +66,9 @@ def calibrate(
         for name, buoy in named.items():
             models[name] = model.isel(nearest_cell(sea, name, buoy, max_distance_km)).compute()
     pairs = pair_buoys(models, named, duration_hours)
+    for name, km in pairs.cell_distance.to_series().items():
+        if model.ndim == 1 and km > (max_distance_km or NEAR_KM):
+            warn(f"Buoy {name!r}: is {km:.0f} km from the model's place, and may see another sea.")
     calibration = estimate_factor(pairs, spread=spread, confidence=confidence)
     if levels is None:
         return calibration

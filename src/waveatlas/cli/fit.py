@@ -14,11 +14,11 @@ from waveatlas.cli.record_options import with_record_options
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning, held_notices
 
 _LEVELS, _MODEL, _PEAKS = "Return levels", "The model", "Peaks over threshold"
-_CHECKS = "Sensitivity and wind"
+_CHECKS, _BUOY = "Sensitivity and wind", "Calibration"
 
 # Every other parameter of the command goes to `study_site` under its own name.
 _INPUTS = ("files", "record_options", "covariates", "wind", "wind_files", "wind_variable")
-_NOT_FOR_THE_STUDY = (*_INPUTS, "out", "as_json", "no_figures")
+_NOT_FOR_THE_STUDY = (*_INPUTS, "buoy_files", "out", "as_json", "no_figures")
 
 
 def _flag(name: str, metavar: str | None, panel: str | None, text: str) -> Any:
@@ -94,6 +94,12 @@ def command(
         "--wind-file", "FILE", _CHECKS, "From this file or quoted glob. May be repeated.")] = None,
     wind_variable: Annotated[str | None, _flag(
         "--wind-variable", "NAME", _CHECKS, "The wind's column, if it is not recognised.")] = None,
+    buoy_files: Annotated[list[Path] | None, _flag(
+        "--calibrate-with", "FILE", _BUOY, "One buoy's file or glob. May be repeated.")] = None,
+    duration_hours: Annotated[float | None, _flag(
+        "--duration-hours", "HOURS", _BUOY, "Of a sea state. Default: the model's step.")] = None,
+    calibration_spread: Annotated[float | None, _flag(
+        "--calibration-spread", "FRACTION", _BUOY, "Between places. Default: 0.05.")] = None,
 ) -> None:
     # fmt: on
     """Study the extremes of one buoy or hindcast record, and give its design values."""
@@ -102,6 +108,7 @@ def command(
 
     from waveatlas.report.study.site import study_site
     from waveatlas.sources.indices import read_index
+    from waveatlas.sources.quantities import find_quantity
     from waveatlas.sources.records import read_record
 
     with held_notices() as notices:
@@ -112,6 +119,10 @@ def command(
             layout: dict[str, Any] = {} if wind_files else record_options | {"units": None}
             layout["variable"] = wind_variable or "wind_speed"
             options["wind"] = read_record(wind_files or files, **layout)
+        if buoy_files:
+            quantity = find_quantity(str(record.name))
+            buoy = read_record(buoy_files, variable=quantity.name if quantity else None)
+            options["calibrate_with"] = {buoy_files[0].name: buoy}
 
     given = {key: value for key, value in options.items() if value is not None}
     try:

@@ -13,7 +13,9 @@ from waveatlas.storage import load_result, write_text
 from waveatlas.variables import provenance
 
 
-def write_study(sites: str, patterns: str, out: str, *, name: str, config: str) -> None:
+def write_study(
+    sites: str, patterns: str, out: str, *, name: str, config: str, calibration: str | None = None
+) -> None:
     """Study one site with the atlas's options. A site that cannot be fitted stops nothing."""
     atlas = parse_config(yaml.safe_load(config))
     site = load_result(sites).sel(site=name)
@@ -28,6 +30,8 @@ def write_study(sites: str, patterns: str, out: str, *, name: str, config: str) 
         options |= {key: fitted[key].item() for key in ("threshold_quantile", "separation_days")}
     options |= atlas.model_dump(include={"model", "return_periods", "confidence"})
     options |= {"min_coverage": atlas.waves.min_coverage, "coverage": coverage}
+    if calibration:
+        options["calibrate_with"] = load_result(calibration)
     shrinks = atlas.fit.method == "shrinkage"
     if shrinks:  # the atlas's own model, so that both give the same levels
         modes = load_result(patterns)

@@ -8,6 +8,7 @@ import xarray as xr
 import yaml
 
 from waveatlas import __version__
+from waveatlas.calibration.factor import calibrated_levels
 from waveatlas.extremes.layout import describe_fits, fit_variables
 from waveatlas.extremes.levels import level_names
 from waveatlas.sampling.calendars import MONTHS
@@ -51,6 +52,8 @@ def as_dataset(findings: Findings, warnings: Sequence[str]) -> xr.Dataset:
     rest = describe(
         rest, units, VARIABLES, interval=f"{options.confidence:.0%} {options.interval}", **words
     )
+    if findings.calibration is not None:
+        rest = rest.assign(calibrated_levels(rest, findings.calibration).data_vars)
     place = f" at {findings.name}" if findings.name else ""
     return fit.assign(rest.data_vars).assign_attrs(
         title=f"Site study of {record.long_name}{place}",

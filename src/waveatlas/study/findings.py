@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 import xarray as xr
 
+from waveatlas.calibration.factor import Factor
 from waveatlas.extremes.fitting import Fit
 from waveatlas.extremes.sample import Sample
 from waveatlas.extremes.specification import Specification
@@ -32,6 +33,11 @@ class Findings:
     cautions: Sequence[str]
     doubts: Sequence[str]  # the cautions about the model itself, which hold for any use of it
     notes: dict[str, str]  # `credit` and `synthetic`, of every source
+    calibration: xr.Dataset | None = None
+
+    @property
+    def factor(self) -> Factor | None:
+        return None if self.calibration is None else Factor.of(self.calibration)
 
     @property
     def fitted(self) -> Fitted:

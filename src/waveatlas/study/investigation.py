@@ -7,6 +7,7 @@ from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.fitting import fit_sample
 from waveatlas.study import cautions, comparison, diagnostics, levels, selection, sensitivity
 from waveatlas.study import companion as winds
+from waveatlas.study.calibration import calibrated_tables
 from waveatlas.study.findings import Findings
 from waveatlas.study.fitted import Fitted, select_model, study_model
 from waveatlas.study.intervals import Intervals
@@ -24,6 +25,7 @@ def investigate(
     covariates: xr.DataArray | None,
     wind: xr.DataArray | None,
     options: Options,
+    calibration: xr.Dataset | None = None,
 ) -> Findings:
     sample = draw_sample(record, covariates, options)
     check_sample(sample, record, options)
@@ -75,7 +77,9 @@ def investigate(
             sample, covariates, options.specification.shrunk, options.year, "shrinkage"
         )
         tables["shrinkage_levels"] = levels.annual_table(shrunk, options)
-    notes = provenance(xr.Dataset(attrs=record.notes), covariates, wind)
+    if calibration is not None:
+        tables = calibrated_tables(tables, calibration, fitted) | tables
+    notes = provenance(xr.Dataset(attrs=record.notes), covariates, wind, calibration)
     return Findings(
         name,
         record,
@@ -90,6 +94,7 @@ def investigate(
         notices,
         doubts,
         notes,
+        calibration,
     )
 
 

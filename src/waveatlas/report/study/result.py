@@ -40,9 +40,15 @@ class Study:
         return self._findings.tables
 
     def return_level(self, period: float, stretch: str = "year") -> Level:
-        """The value exceeded once in `period` years, or in so many of "Jan" or "Nov-Mar"."""
+        """The raw value exceeded once in `period` years, or in so many of "Jan" or "Nov-Mar"."""
         check_periods([period])
         return self._findings.intervals.level(period, self._months(stretch))
+
+    def calibrated_return_level(self, period: float, stretch: str = "year") -> Level:
+        """`return_level` times the calibration factor, whose uncertainty the bounds include."""
+        if (factor := self._findings.factor) is None:
+            raise WaveAtlasError("the study is not calibrated; give `calibrate_with` a buoy")
+        return Level(*map(float, factor.apply(*self.return_level(period, stretch))))
 
     def return_period(self, height: float, stretch: str = "year") -> Level:
         """The inverse of `return_level`."""

@@ -9,10 +9,14 @@ from waveatlas.errors import WaveAtlasWarning
 from waveatlas.extremes.specification import Criterion, Method, ModelName, Strategy, Timing
 from waveatlas.extremes.terms import ScaleLink, Trend
 from waveatlas.report.study.result import Study
+from waveatlas.sampling.inputs import Data
+from waveatlas.study.calibration import find_calibration
 from waveatlas.study.covariates import join_covariates
 from waveatlas.study.investigation import investigate
 from waveatlas.study.options import Interval, Options
 from waveatlas.study.record import prepare_record
+
+_OF_CALIBRATION = ("calibrate_with", "duration_hours", "calibration_spread")
 
 
 def study_site(
@@ -47,6 +51,9 @@ def study_site(
     largest: int = 3,
     windows: Sequence[tuple[int, int]] = (),
     wind: xr.DataArray | None = None,
+    calibrate_with: Data | Mapping[str, Data] | None = None,
+    duration_hours: float | None = None,
+    calibration_spread: float | None = None,
 ) -> Study:
     """Fit one record, check the fit, and work out its design values.
 
@@ -89,20 +96,27 @@ def study_site(
         `largest`, and over each `(first_year, last_year)`.
     wind
         Wind speeds, to study those at the times of the monthly maxima.
+    calibrate_with, duration_hours, calibration_spread
+        A buoy's record at the same place, with the `duration_hours` and `spread` of `calibrate`;
+        or the result of `calibrate`. Calibrated levels are then given ahead of the raw ones.
 
     Returns
     -------
     A `Study`. Each of its `warnings` is also issued as a `WaveAtlasWarning`.
     """
     arguments = dict(locals())
-    for data in ("record", "covariates", "name", "coverage", "wind"):
+    for data in ("record", "covariates", "name", "coverage", "wind", *_OF_CALIBRATION):
         del arguments[data]
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", WaveAtlasWarning)
         series = prepare_record(record, coverage)
+        calibration = find_calibration(
+            record, calibrate_with, confidence, duration_hours, calibration_spread
+        )
     notices = [str(notice.message) for notice in caught if notice.category is WaveAtlasWarning]
     joined = join_covariates(covariates, series, all_years=method == "shrinkage")
-    findings = investigate(name, series, joined, wind, Options.of(arguments, series, joined))
+    options = Options.of(arguments, series, joined)
+    findings = investigate(name, series, joined, wind, options, calibration)
     study = Study(findings, [*notices, *findings.cautions])
     for notice in study.warnings:
         warnings.warn(f"{name}: {notice}" if name else notice, WaveAtlasWarning, stacklevel=2)

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from waveatlas import __version__
+from waveatlas.calibration.tables import regional_values
 from waveatlas.sampling.calendars import MONTHS
 from waveatlas.study.findings import Findings
 from waveatlas.study.fitted import Fitted
@@ -14,6 +15,7 @@ from waveatlas.study.plain import plain
 
 # The others have a row for each event or day, and are left to CSV.
 _SHORT_TABLES = (
+    "calibrated_return_periods",
     "return_periods",
     "selection",
     "nested_models",
@@ -38,6 +40,7 @@ def summarise(findings: Findings, warnings: Sequence[str]) -> dict[str, Any]:
         "block": findings.specification.block,
         "years_observed": findings.fitted.years,
         **_model(findings.fitted),
+        **_calibration(findings),
         **_levels(findings.tables["return_levels"]),
         "confidence": options.confidence,
         "interval": options.interval,
@@ -87,6 +90,18 @@ def _model(fitted: Fitted) -> dict[str, Any]:
         "effective_terms": float(fit.effective_terms),
         "coefficients": dict(zip(names, fit.model.coefficient[fit.selected], strict=True)),
         "standard_errors": dict(zip(names, fit.standard_error[fit.selected], strict=True)),
+    }
+
+
+def _calibration(findings: Findings) -> dict[str, Any]:
+    if findings.calibration is None:
+        return {}
+    tables = findings.tables
+    evidence = {name: tables[f"calibration_{name}"] for name in ("buoys", "statistics")}
+    calibrated = _levels(tables["calibrated_return_levels"])
+    return {
+        "calibration": regional_values(findings.calibration) | evidence,
+        **{f"calibrated_{name}": levels for name, levels in calibrated.items()},
     }
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from waveatlas.extremes.levels import INTERVAL_NAMES
+from waveatlas.report import calibration
 from waveatlas.report.text import columns, printable
 from waveatlas.study.findings import Findings
 
@@ -18,6 +19,7 @@ def describe(findings: Findings, warnings: Sequence[str]) -> str:
     """Warnings come last, where a terminal leaves them in view."""
     sections = (
         _heading,
+        _calibrated,
         _levels,
         _periods,
         _coefficients,
@@ -66,6 +68,26 @@ def _heading(findings: Findings) -> Iterator[str]:
     yield from _table(rows, left=2)
 
 
+def _calibrated(findings: Findings) -> Iterator[str]:
+    if findings.calibration is None:
+        return
+    yield from map(_wrapped, calibration.sentences(findings.calibration))
+    yield from _table(calibration.buoy_rows(findings.calibration))
+    if not findings.fitted.ok:
+        return
+    yield (
+        f"\nCalibrated return levels{_in_units(findings)} with "
+        f"{100 * findings.options.confidence:g}% intervals, which include the factor's uncertainty"
+    )
+    yield from _by_period(
+        findings, findings.tables["calibrated_return_levels"], "stretch", "once in"
+    )
+    if findings.options.heights:
+        yield "\nCalibrated return periods, in years, seasons or such months"
+        yield from _by_height(findings, findings.tables["calibrated_return_periods"])
+    yield "\nWhatever is not called calibrated, from here on, is of the raw record."
+
+
 def _levels(findings: Findings) -> Iterator[str]:
     if not findings.fitted.ok:
         yield "Return levels: none, since the fit cannot be relied on. See the warnings."
@@ -89,8 +111,11 @@ def _levels(findings: Findings) -> Iterator[str]:
 def _periods(findings: Findings) -> Iterator[str]:
     if not findings.options.heights or not findings.fitted.ok:
         return
-    table = findings.tables["return_periods"]
     yield f"Return periods, in years, seasons or such months, with {_kind(findings)} intervals"
+    yield from _by_height(findings, findings.tables["return_periods"])
+
+
+def _by_height(findings: Findings, table: pd.DataFrame) -> Iterator[str]:
     rows = [["", *map(findings.record.amount, findings.options.heights)]]
     for stretch, part in table.groupby("stretch", sort=False):
         rows.append([stretch, *(_bounded(row, "period") for row in part.itertuples())])

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from waveatlas.report.figures.calibration import paired_maxima
 from waveatlas.report.study.figures import checks, levels, seasons, wind
 from waveatlas.report.style import literal, save_figure, styled
 from waveatlas.study.findings import Findings
@@ -37,5 +38,9 @@ def draw_study(findings: Findings, folder: Path) -> list[Path]:
                 if findings.name:
                     figure.suptitle(literal(findings.name), x=0.01, ha="left")
                 save_figure(figure, folder / name, findings.notes)
+                files += [folder / f"{name}.{suffix}" for suffix in ("png", "pdf")]
+        if findings.calibration is not None:
+            for name, sheet in paired_maxima(findings.calibration):
+                save_figure(sheet.finish(), folder / name, findings.notes)
                 files += [folder / f"{name}.{suffix}" for suffix in ("png", "pdf")]
     return files

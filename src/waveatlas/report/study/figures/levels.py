@@ -18,6 +18,7 @@ from waveatlas.report.style import (
     LIGHT_GREY,
     ORANGE,
     PAGE_WIDTH,
+    PURPLE,
     VERMILION,
     literal,
     new_figure,
@@ -67,6 +68,11 @@ def return_levels(findings: Findings) -> Figure:
     figure = new_figure(PAGE_WIDTH * (0.6 if findings.specification.is_annual else 1), 3.4)
     axes = figure.subplots(1, 2 - findings.specification.is_annual, sharey=True, squeeze=False)[0]
     model = f"model in {findings.year}" if fitted.has("trend") else "model"
+    if findings.factor:
+        label = f"calibrated (× {findings.factor.estimate:.3f}), with {percent(findings)} band"
+        calibrated = findings.tables["calibrated_return_level_curves"].query("stretch == 'year'")
+        band(axes[0], periods, calibrated, label, PURPLE)
+        model = f"raw {model}"
     band(axes[0], periods, annual, f"{model}, with {percent(findings)} band")
     if options.interval != options.quick_interval:
         asked = findings.tables["return_levels"].query("stretch == 'year'")
@@ -86,7 +92,8 @@ def return_levels(findings: Findings) -> Figure:
     )
     shown = observed >= periods[0]
     highest = np.sort(sample.value)[::-1]
-    axes[0].plot(observed[shown], highest[shown], "o", color=INK, markersize=2.5, label="observed")
+    label = "raw record" if findings.factor else "observed"
+    axes[0].plot(observed[shown], highest[shown], "o", color=INK, markersize=2.5, label=label)
     axes[0].set(
         title="Annual level", xlabel="Return period (years)", ylabel=quantity(findings.record)
     )
@@ -99,7 +106,8 @@ def return_levels(findings: Findings) -> Figure:
             line, colour = ("--", "-", ":")[place], (BLUE, GREEN, ORANGE, VERMILION)[season]
             axes[1].plot(periods, curve, line, color=colour, linewidth=0.9, label=name)
         axes[1].plot(periods, annual["estimate"], color=INK, linewidth=1.5, label="year")
-        axes[1].set(title="Monthly levels", xlabel="Return period (Januaries, Februaries, ...)")
+        title = "Raw monthly levels" if findings.factor else "Monthly levels"
+        axes[1].set(title=title, xlabel="Return period (Januaries, Februaries, ...)")
         axes[1].legend(loc="center left", bbox_to_anchor=(1, 0.5))
     for ax in axes:
         ax.set(xscale="log", xlim=periods[[0, -1]])
