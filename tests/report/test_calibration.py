@@ -1,5 +1,7 @@
 """A calibrated atlas leads with its calibrated values, and a raw one says that it is low."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,9 +9,11 @@ from pytest import approx
 from support.small_results import AWKWARD_NAME, random_pressure, random_waves, write_results
 
 from waveatlas import apply_atlas
-from waveatlas.report.calibration import lacks_calibration
+from waveatlas.pipeline.summary import write_summary
+from waveatlas.report.calibration import is_lacking
 from waveatlas.report.figures import calibration
 from waveatlas.report.figures.window import window_sheets, window_summary
+from waveatlas.report.page import write_page
 from waveatlas.report.results import open_results
 from waveatlas.report.style import save_figure, styled
 from waveatlas.report.tables import write_tables
@@ -58,21 +62,42 @@ def test_the_evidence_is_drawn_and_far_cells_are_counted(results, tmp_path):
             save_figure(figure, tmp_path / stem, {})
     assert list(figures) == ["calibration", "calibration_pairs"]
     text = " ".join(line.get_text() for line in figures["calibration"].texts)
-    assert "At 2 cells the nearest buoy is over 250 km away" in text
+    assert "At 2 of 6 cells the nearest buoy is over 250 km away" in text
     assert "One buoy cannot measure" in text and "default spread of 5%" in text
 
 
 @pytest.mark.parametrize(
-    ("config", "quantity", "low"),
+    ("waves", "quantity", "low"),
     [
-        ({"waves": {"source": "era5"}}, "significant wave height", True),
-        ({"waves": {"source": "era5"}}, "peak wave period", False),
-        ({"waves": {"stations": {"44005": {}}}}, "significant wave height", False),
-        ({"calibration": {"buoys": {"reef": {}}}}, "significant wave height", False),
+        ({"source": "era5"}, "significant wave height", True),
+        ({"source": "era5"}, "peak wave period", False),
+        ({"stations": {"44005": {}}}, "significant wave height", False),
     ],
 )
-def test_only_raw_model_heights_are_called_low(config, quantity, low):
-    assert lacks_calibration(config, quantity) is low
+def test_only_a_models_heights_are_called_low(waves, quantity, low):
+    raw = SimpleNamespace(calibration=None, config={"waves": waves}, quantity=quantity)
+    assert is_lacking(raw) is low
+
+
+def test_the_summary_and_page_lead_with_it_or_miss_it(results, tmp_path, monkeypatch):
+    def reports(folder):
+        monkeypatch.chdir(folder)
+        write_summary(tmp_path / "summary", name="test", folders=[], notices=[])
+        write_page(folder, tmp_path / "page")
+        return [(tmp_path / name).read_text(encoding="utf-8") for name in ("summary", "page")]
+
+    site = load_result(results / "sites.nc").squeeze()
+    level, raw = f"{site.calibrated_annual_return_level:.2f} m", f"{site.annual_return_level:.2f} m"
+    summary, page = reports(results)
+    for text in (summary, page):
+        assert text.index(level) < text.index(raw) and "alibrated annual 50-year level" in text
+        assert "× 1.200" in text and "over 250 km" in text and "likely to be low" not in text
+    assert AWKWARD_NAME not in page  # as markup
+
+    pressure = random_pressure()
+    waves = random_waves(pressure, lat=[50], lon=[-12, -11])
+    for text in reports(write_results(tmp_path, pressure, waves, folds=0)):
+        assert "Not calibrated against buoys" in text and "likely to be low" in text
 
 
 @pytest.mark.filterwarnings("ignore::waveatlas.WaveAtlasWarning")

@@ -9,6 +9,8 @@ from netCDF4 import chartostring
 
 from waveatlas.pipeline.layout import PUBLISHED, RESULTS
 from waveatlas.pipeline.merge import open_raw
+from waveatlas.report import calibration
+from waveatlas.report.results import open_results
 from waveatlas.storage import write_text
 
 
@@ -16,6 +18,8 @@ def write_summary(out: str, *, name: str, folders: Sequence[str], notices: Seque
     """Summarise the results in the working directory, with the notices kept in `folders`."""
     with open_raw("fits.nc") as fits:
         lines = [f"Atlas: {name}", *_noted("synthetic"), *_counts(fits)]
+    if said := _calibration_lines():
+        lines += ["", *said]
     if Path("sites.nc").exists():
         with open_raw("sites.nc") as sites:
             lines += ["", *_site_lines(sites)]
@@ -34,12 +38,19 @@ def write_summary(out: str, *, name: str, folders: Sequence[str], notices: Seque
 def _noted(key: str) -> list[str]:
     """The lines of an attribute, in all the data that went into the atlas."""
     lines: list[str] = []
-    for path in filter(
-        Path.exists, map(Path, ("maxima.nc", "pressure.nc", "indices.nc", "pairs.nc"))
-    ):
+    sources = map(Path, ("maxima.nc", "pressure.nc", "indices.nc", "pairs.nc"))
+    for path in filter(Path.exists, sources):
         with open_raw(path) as dataset:
             lines += getattr(dataset, key, "").splitlines()
     return list(dict.fromkeys(lines))
+
+
+def _calibration_lines() -> list[str]:
+    with open_results(".") as results:
+        if results.calibration is None:
+            return [calibration.UNCALIBRATED] if calibration.is_lacking(results) else []
+        far = calibration.far_note(results)
+        return [*calibration.lines(results.calibration), *([f"Warning: {far}"] if far else [])]
 
 
 def _statuses(dataset: Any) -> list[str]:
@@ -63,14 +74,19 @@ def _counts(fits: Any) -> list[str]:
 
 def _site_lines(sites: Any, most: int = 20) -> list[str]:
     """The annual level of the longest return period at each site."""
-    level = sites["annual_return_level"]
+    raw = sites["annual_return_level"]
+    level = sites.variables.get(f"calibrated_{raw.name}", raw)
+    calibrated = level.name != raw.name
     estimate, lower, upper = (sites[level.name + end][-1] for end in ("", "_lower", "_upper"))
     beside = sites.variables.get("shrinkage_annual_return_level")
     names = chartostring(sites["site"][...], encoding="utf-8")
-    lines = [f"Annual {sites['return_period'][-1]:g}-year level, with its interval:"]
+    annual = "Calibrated annual" if calibrated else "Annual"
+    lines = [f"{annual} {sites['return_period'][-1]:g}-year level, with its interval:"]
     for i, status in enumerate(_statuses(sites)[:most]):
         value = f"{estimate[i]:.2f} {level.units} ({lower[i]:.2f} to {upper[i]:.2f})"
-        if beside is not None:
+        if calibrated:
+            value += f"; raw {raw[-1, i]:.2f} {raw.units}"
+        elif beside is not None:
             value += f"; by shrinkage {beside[-1, i]:.2f} {level.units}"
         moved = f", from a cell {km:.0f} km away" if (km := sites["distance"][i]) >= 0.5 else ""
         lines.append(f"  {names[i]}: {value if status == 'ok' else status}{moved}")

@@ -1,14 +1,13 @@
 """What every report says of a calibration, or of the lack of one."""
 
-from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
 
 import numpy as np
+import xarray as xr
 
+from waveatlas.report.results import Results
 from waveatlas.report.text import columns, percent
-
-if TYPE_CHECKING:
-    import xarray as xr
+from waveatlas.variables import Status
 
 UNCALIBRATED = (
     "Not calibrated against buoys. Reanalyses miss the peaks of storms, so these levels are likely "
@@ -17,14 +16,15 @@ UNCALIBRATED = (
 )
 
 
-def lacks_calibration(config: Mapping[str, Any], quantity: str) -> bool:
-    """Whether an atlas is of a model's wave heights, and has no buoys. Stations may be measured."""
-    measured = config.get("waves", {}).get("stations")
-    buoys = config.get("calibration", {}).get("buoys")
-    return "wave height" in quantity.lower() and not (measured or buoys)
+def is_lacking(results: Results) -> bool:
+    """Whether an atlas is of a model's wave heights, without buoys. Stations may be measured."""
+    stations = results.config.get("waves", {}).get("stations")
+    return (
+        results.calibration is None and not stations and "wave height" in results.quantity.lower()
+    )
 
 
-def factor_sentence(calibration: "xr.Dataset") -> str:
+def factor_sentence(calibration: xr.Dataset) -> str:
     """Of any result that holds the factor."""
     factor = calibration.calibration_factor
     count = factor.attrs["n_buoys"]
@@ -36,7 +36,7 @@ def factor_sentence(calibration: "xr.Dataset") -> str:
     )
 
 
-def spread_sentence(calibration: "xr.Dataset") -> str:
+def spread_sentence(calibration: xr.Dataset) -> str:
     spread = f"{100 * float(calibration.spread):.2g}%"
     few = "One buoy" if calibration.sizes["buoy"] == 1 else "Two buoys"
     cannot = f"{few} cannot measure how the factor varies from place to place"
@@ -48,7 +48,7 @@ def spread_sentence(calibration: "xr.Dataset") -> str:
     }[calibration.spread.attrs["source"]]
 
 
-def height_sentence(calibration: "xr.Dataset") -> str:
+def height_sentence(calibration: xr.Dataset) -> str:
     exponent, p_value = float(calibration.height_exponent), float(calibration.height_p_value)
     verdict = "is rejected" if p_value < 0.05 else "is not rejected"
     return (
@@ -57,18 +57,25 @@ def height_sentence(calibration: "xr.Dataset") -> str:
     )
 
 
-def sentences(calibration: "xr.Dataset") -> list[str]:
+def sentences(calibration: xr.Dataset) -> list[str]:
     return [say(calibration) for say in (factor_sentence, spread_sentence, height_sentence)]
 
 
-def far_from_buoys(distance: "xr.DataArray") -> tuple[str, "xr.DataArray"]:
+def far_from_buoys(distance: xr.DataArray) -> tuple[str, xr.DataArray]:
     """A caution as a clause, and the places to which it applies."""
     limit = distance.attrs["warn_beyond_km"]
     clause = f"the nearest buoy is over {limit:g} km away, and the calibration may not hold"
     return clause, distance > limit
 
 
-def buoy_rows(calibration: "xr.Dataset") -> list[list[str]]:
+def far_note(results: Results) -> str:
+    clause, far = far_from_buoys(results.atlas.buoy_distance)
+    fitted = results.fits.status == Status.OK
+    count, places = int((far & fitted).sum()), "stations" if results.is_stations else "cells"
+    return f"At {count:,} of {int(fitted.sum()):,} {places} {clause}." if count else ""
+
+
+def buoy_rows(calibration: xr.Dataset) -> list[list[str]]:
     """A heading, and for each buoy its factor and how the model's monthly maxima miss its own."""
     units = calibration.rms_error.attrs["units"]
     rows = [["Buoy", "Months", "Factor", "Raw bias", "Calibrated", "From the others"]]
@@ -92,7 +99,7 @@ def buoy_rows(calibration: "xr.Dataset") -> list[list[str]]:
     return rows
 
 
-def lines(calibration: "xr.Dataset") -> Iterator[str]:
+def lines(calibration: xr.Dataset) -> Iterator[str]:
     """The sentences and the table, for the terminal."""
     yield from sentences(calibration)
     yield from (f"  {line}" for line in columns(buoy_rows(calibration)))

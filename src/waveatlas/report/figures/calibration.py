@@ -6,7 +6,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from waveatlas.report import calibration as words
-from waveatlas.report.figures import scales, wording
+from waveatlas.report.figures import scales
 from waveatlas.report.figures.lettering import shortened
 from waveatlas.report.figures.maps import Maps
 from waveatlas.report.figures.panels import wave_box
@@ -110,7 +110,7 @@ def _region(results: Results, calibration: xr.Dataset) -> Sheet:
     sheet.heading(rect, "(b) Each buoy, and its prediction by the others")
     entries = _draw_factors(sheet.axes(rect), calibration, results.confidence)
     sheet.legend(entries, columns=1, under=rect._replace(height=rect.height + 0.2))
-    sheet.note(words.spread_sentence(calibration), wording.far_note(results))
+    sheet.note(words.spread_sentence(calibration), words.far_note(results))
     return sheet
 
 

@@ -13,10 +13,11 @@ from waveatlas.sampling.calendars import MONTHS
 def annual_return_level(results: Results) -> Sheets:
     for period in results.return_periods:
         atlas = results.atlas.sel(return_period=period)
-        level = atlas.annual_return_level.load()
-        width = atlas.annual_return_level_upper - atlas.annual_return_level_lower
+        name = results.leading("annual_return_level")
+        level, width = atlas[name].load(), atlas[f"{name}_upper"] - atlas[f"{name}_lower"]
         sheet = Sheet(
-            f"Annual {period:g}-year return level of {results.quantity}",
+            f"{wording.calibrated(results, 'annual')} {period:g}-year return level of "
+            f"{results.quantity}",
             f"Exceeded once in {period:g} years on average. Fitted to {results.sample}.",
         )
         panels = [
@@ -34,16 +35,22 @@ def annual_return_level(results: Results) -> Sheets:
             ),
         ]
         caveat = ""
-        if "shrinkage_annual_return_level" in atlas:
+        compared = {}
+        if results.calibration is not None:
+            compared = {"Calibrated": level, "Raw": atlas.annual_return_level.load()}
+            caveat = "The interval is the calibrated level's, with the factor's uncertainty."
+        elif "shrinkage_annual_return_level" in atlas:
             shrunk = atlas.shrinkage_annual_return_level.load()
-            both = scales.of("annual_return_level", xr.concat([level, shrunk], "method"))
+            compared = {"Stepwise search": level, "Shrinkage": shrunk}
+            caveat = "The interval is the shrinkage fit's, stretched to hold the search's level."
+        if compared:
+            both = scales.of("annual_return_level", xr.concat(compared.values(), "method"))
             panels[:1] = (
                 Panel(title, values, both, with_units("Return level", results.units))
-                for title, values in (("Stepwise search", level), ("Shrinkage", shrunk))
+                for title, values in compared.items()
             )
-            caveat = "The interval is the shrinkage fit's, stretched to hold the search's level."
         notes = caveat, wording.trend_note(results), partial_years_note(results)
-        draw_panels(sheet, results, panels, *notes)
+        draw_panels(sheet, results, panels, wording.calibration_note(results), *notes)
         yield wording.period_stem("annual_return_level", period), sheet
 
 
@@ -56,10 +63,13 @@ def partial_years_note(results: Results) -> str:
 def monthly_return_level(results: Results) -> Sheets:
     model = "" if results.shrinks else ", under the seasonal-only model"
     for period in results.return_periods:
-        level = results.atlas.monthly_return_level.sel(return_period=period).load()
+        level = (
+            results.atlas[results.leading("monthly_return_level")].sel(return_period=period).load()
+        )
         scale = scales.of("monthly_return_level", level, steps=22)
         sheet = Sheet(
-            f"Monthly {period:g}-year return level of {results.quantity}",
+            f"{wording.calibrated(results, 'monthly')} {period:g}-year return level of "
+            f"{results.quantity}",
             f"Exceeded once in {period:g} Januaries, and so on{model}. "
             "For design, use the annual level.",
         )
@@ -69,5 +79,9 @@ def monthly_return_level(results: Results) -> Sheets:
         maps.graticule()
         maps.headings(MONTHS)
         sheet.colour_bar(maps.rect, scale, with_units("Return level", results.units))
-        sheet.note(wording.trend_note(results), wording.flagged_note(results))
+        sheet.note(
+            wording.calibration_note(results),
+            wording.trend_note(results),
+            wording.flagged_note(results),
+        )
         yield wording.period_stem("monthly_return_level", period), sheet

@@ -70,6 +70,10 @@ def site_seasons(results: Results) -> Sheets:
             axes.set_ylim(-reach, reach)
             sheet.top += 0.24
         sheet.legend(entries, columns=3)
+        if results.calibration is not None:
+            sheet.note(
+                wording.calibration_note(results), "Maxima, parameters and anomalies are raw."
+            )
         yield stem, sheet
 
 
@@ -91,11 +95,12 @@ def _draw_seasons(axes: Axes, site: xr.Dataset, results: Results) -> dict[str, A
     months = np.arange(1, 13)
     # Within a month, the years run from left to right.
     spread = site.time.dt.month.values + np.linspace(-0.3, 0.3, site.sizes["time"])
-    lower, upper = site.monthly_return_level_lower, site.monthly_return_level_upper
-    level = f"Monthly {float(site.return_period):g}-year level"
+    name = results.leading("monthly_return_level")
+    lower, upper = site[f"{name}_lower"], site[f"{name}_upper"]
+    level = wording.calibrated(results, f"monthly {float(site.return_period):g}-year level")
     entries: dict[str, Artist] = {
         "Monthly maxima": axes.scatter(spread, site.maximum.values, s=2, c="#a0a0a0", lw=0),
-        level: axes.plot(months, site.monthly_return_level.values, color=BLUE)[0],
+        level: axes.plot(months, site[name].values, color=BLUE)[0],
         f"{percent(results.confidence)} interval": axes.fill_between(
             months, lower.values, upper.values, color=BLUE, alpha=0.2, lw=0
         ),

@@ -8,8 +8,8 @@ from waveatlas.report import calibration
 from waveatlas.report.coastlines import Box
 from waveatlas.report.figures.geography import degrees_label
 from waveatlas.report.results import Places, Results
-from waveatlas.report.text import percent, with_units
-from waveatlas.variables import VARIABLES, Status
+from waveatlas.report.text import percent, sentence_case, with_units
+from waveatlas.variables import VARIABLES
 
 NUMBERING_KEY = "A weather type's number is the sum of its row and column labels."
 
@@ -77,22 +77,18 @@ def trend_note(results: Results) -> str:
 def calibration_note(results: Results) -> str:
     if results.calibration is not None:
         return calibration.factor_sentence(results.calibration)
-    lacking = calibration.lacks_calibration(results.config, results.quantity)
-    return (
-        "Not calibrated against buoys: reanalysis levels are likely to be low." if lacking else ""
-    )
+    if calibration.is_lacking(results):
+        return "Not calibrated against buoys: a reanalysis's levels are likely to be low."
+    return ""
 
 
 def raw_note(results: Results) -> str:
-    return "" if results.calibration is None else "Anomalies are raw: the factor scales them alike."
+    return "" if results.calibration is None else "Anomalies are of the raw heights."
 
 
-def far_note(results: Results) -> str:
-    if results.calibration is None:
-        return ""
-    clause, far = calibration.far_from_buoys(results.atlas.buoy_distance)
-    count = int((far & (results.fits.status == Status.OK)).sum())
-    return f"At {locations(results, count)} {clause}." if count else ""
+def calibrated(results: Results, level: str) -> str:
+    """A level's name as a title, such as "Calibrated annual 50-year level"."""
+    return sentence_case(level if results.calibration is None else f"calibrated {level}")
 
 
 def flagged_note(results: Places) -> str:

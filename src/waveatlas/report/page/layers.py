@@ -20,7 +20,8 @@ def map_layers(values: xr.Dataset, periods: int) -> list[dict[str, Any]]:
             for index in range(periods)
         )
         steps = [describe_scale(scales.of(name, period)) for period in by_period]
-        layers.append({"name": name, "label": VARIABLES[name].label, "scales": steps})
+        label = VARIABLES[name].label + (" (raw)" if f"calibrated_{name}" in values else "")
+        layers.append({"name": name, "label": label, "scales": steps})
     return [*layers, {"name": "status", "label": VARIABLES["status"].label}]
 
 

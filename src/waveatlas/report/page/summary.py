@@ -6,6 +6,7 @@ from urllib.parse import urlencode
 import numpy as np
 import xarray as xr
 
+from waveatlas.report import calibration
 from waveatlas.report.figures import wording
 from waveatlas.report.page.cautions import cautions
 from waveatlas.report.page.places import VISIBLE, Places, whole_atlas
@@ -31,6 +32,8 @@ def summarise(results: Results, places: Places) -> dict[str, Any]:
         "pressure_years": wording.years(results.weather_types),
         "thinning": _thinning(results, places, total),
         "flags": _flags(results),
+        "uncalibrated": calibration.UNCALIBRATED if calibration.is_lacking(results) else "",
+        "calibration": None if results.calibration is None else _calibration(results.calibration),
         "sites": [
             [
                 _site(results, name, site.sel(return_period=period)) | {"cautions": notes[name]}
@@ -73,6 +76,10 @@ def _thinning(results: Results, places: Places, total: int) -> str:
     )
 
 
+def _calibration(found: xr.Dataset) -> dict[str, Any]:
+    return {"sentences": calibration.sentences(found), "rows": calibration.buoy_rows(found)}
+
+
 def _flags(results: Results) -> list[str]:
     """What was flagged in the whole atlas, however the page is thinned."""
     whole = whole_atlas(results)
@@ -113,22 +120,26 @@ def _site(results: Results, name: str, site: xr.Dataset) -> dict[str, Any]:
 
 
 def _levels(results: Results, site: xr.Dataset) -> str:
-    lower, upper = site.annual_return_level_lower, site.annual_return_level_upper
-    units, monthly = results.units, site.monthly_return_level.values
+    annual = results.leading("annual_return_level")
+    level, lower, upper = (site[annual + end].item() for end in ("", "_lower", "_upper"))
+    units, monthly = results.units, site[results.leading("monthly_return_level")].values
+    the = "The" if results.calibration is None else "The calibrated"
     high, low = np.nanargmax(monthly), np.nanargmin(monthly)
     seasons = (
-        f"The monthly level is highest in {MONTH_NAMES[high]} ({monthly[high]:.2f} {units}) and "
+        f"{the} monthly level is highest in {MONTH_NAMES[high]} ({monthly[high]:.2f} {units}) and "
         f"lowest in {MONTH_NAMES[low]} ({monthly[low]:.2f} {units})."
         if monthly[high] - monthly[low] >= VISIBLE
-        else f"The monthly level is {monthly[high]:.2f} {units}, whatever the season."
+        else f"{the} monthly level is {monthly[high]:.2f} {units}, whatever the season."
     )
     beside = ""
-    if "shrinkage_annual_return_level" in site:
+    if results.calibration is not None:
+        beside = f"; raw, {site.annual_return_level.item():.2f} {units}"
+    elif "shrinkage_annual_return_level" in site:
         beside = f"; by shrinkage, {site.shrinkage_annual_return_level.item():.2f} {units}"
     return (
-        f"The annual {site.return_period.item():g}-year level is "
-        f"{site.annual_return_level.item():.2f} {units} ({percent(results.confidence)} interval "
-        f"{lower.item():.2f} to {upper.item():.2f} {units}){beside}. {seasons}"
+        f"{the} annual {site.return_period.item():g}-year level is "
+        f"{level:.2f} {units} ({percent(results.confidence)} interval "
+        f"{lower:.2f} to {upper:.2f} {units}){beside}. {seasons}"
     )
 
 

@@ -54,6 +54,9 @@ export function field(name, view = {}) {
 }
 
 export const value = (name, view) => field(name, view)(view.place);
+export const isCalibrated = "calibrated_annual_return_level" in atlas.variables;
+/** The name of the return level that the page leads with. */
+export const leading = (level) => (isCalibrated ? `calibrated_${level}` : level);
 export const status = field("status");
 export const isFitted = (place) => status(place) === 0;
 export const isByMonth = (name) => atlas.variables[name].dims.includes("month");

@@ -1,6 +1,6 @@
 // Holds the view, and redraws the panels that a change to it touches.
 
-import { places, siteName, sites } from "atlas/data.js";
+import { leading, places, siteName, sites } from "atlas/data.js";
 import { byId, hideTooltip } from "atlas/dom.js";
 import { download } from "atlas/download.js";
 import { connectLattice, drawLattice } from "atlas/lattice.js";
@@ -69,7 +69,7 @@ function connectControls() {
   on("layer", (layer) => ({ layer }));
   on("place", (place) => goTo(+place, view));
   on("period", (period) => ({ period: +period }));
-  on("month", (month) => ({ month: +month, layer: "monthly_return_level" }));
+  on("month", (month) => ({ month: +month, layer: leading("monthly_return_level") }));
   on("lattice-view", (lattice) => ({ lattice }));
   byId("download").addEventListener("click", () => download(view.place));
 }

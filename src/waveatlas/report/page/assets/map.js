@@ -139,6 +139,7 @@ function showLegend(view, { palette, shades }) {
   const level = `Change in the monthly ${words.years(view)} level`;
   let quantity = isByType(view.layer) ? level : words.capitalised(atlas.quantity);
   if (units === "%") quantity = "Gain over the seasonal model";
+  if (units === "km") quantity = "Distance";
   colours.setLegend(
     "map-legend",
     colours.colourBar(scaleOf(view.layer, view), `${quantity} (${units})`, units === "%" ? 100 : 1),

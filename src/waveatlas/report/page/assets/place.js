@@ -1,13 +1,15 @@
 // The chosen cell or site: its return levels through the year, its model and its diagnostics.
 
 import { BLUE, VERMILION } from "atlas/colours.js";
-import { atlas, interval, isFitted, range, siteName, value } from "atlas/data.js";
+import { atlas, interval, isCalibrated, isFitted, leading } from "atlas/data.js";
+import { range, siteName, value } from "atlas/data.js";
 import { byId, element, setTable, setText } from "atlas/dom.js";
 import { AXIS, literal, plot } from "atlas/plots.js";
 import * as words from "atlas/words.js";
 
 const { MONTHS, amount, pValue } = words;
-const [ANNUAL, MONTHLY] = ["annual_return_level", "monthly_return_level"];
+const [ANNUAL, MONTHLY] = ["annual_return_level", "monthly_return_level"].map(leading);
+const titled = (level) => words.capitalised(isCalibrated ? `calibrated ${level}` : level);
 const TERMS = { "": "mean", trend: "trend", trend2: "trend squared" };
 
 function band(x, bounds, fillcolor) {
@@ -42,7 +44,7 @@ function drawLevels(view) {
   const months = range(12).map((month) => ({ ...view, month }));
   const [annual, across] = [interval(ANNUAL, view), [-0.5, 11.5]];
   const confidence = `${words.percent(atlas.confidence)} interval`;
-  setText("levels-title", `${words.years(view)} level through the year`);
+  setText("levels-title", titled(`${words.years(view)} level through the year`));
   setText("levels-note", `Bands: ${confidence}s (${annual.method}). ${atlas.model.trendNote}`);
   setTable(
     "levels-table",
@@ -156,9 +158,10 @@ export function drawPlace(view) {
   if (!fitted) return undefined;
   setText(
     "place-level",
-    `Annual ${words.years(view)} level `,
+    titled(`annual ${words.years(view)} level `),
     element("b", {}, amount(ANNUAL, view)),
     ` (${words.intervalNote(ANNUAL, view)})`,
+    isCalibrated ? `; raw, ${amount("annual_return_level", view)}` : "",
   );
   showModel(view);
   showDiagnostics(view);

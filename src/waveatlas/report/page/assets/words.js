@@ -63,7 +63,8 @@ export const placeName = (place) => siteName(place) ?? position(place);
 export const years = (view) => `${atlas.periods[view.period]}-year`;
 
 export function layerTitle(view) {
-  const title = atlas.variables[view.layer].label.replace("return level", `${years(view)} level`);
+  const label = atlas.variables[view.layer].label.replace("return level", `${years(view)} level`);
+  const title = `calibrated_${view.layer}` in atlas.variables ? `${label} (raw)` : label;
   if (isByMonth(view.layer)) return `${title} in ${MONTHS[view.month]}`;
   return isByType(view.layer) ? `${title} under type ${view.type}` : title;
 }
