@@ -19,6 +19,7 @@ from .sampling.maxima import monthly_maxima as monthly_maxima
 from .sources.indices import read_index as read_index
 from .sources.pressure import read_pressure as read_pressure
 from .sources.records import read_record as read_record
+from .sources.samples import sample_data as sample_data
 from .sources.waves import open_waves as open_waves
 
 __version__: str

@@ -16,13 +16,32 @@ def command(
     preset: Annotated[
         str, typer.Option(metavar="NAME", help="demo, portugal, ne-atlantic or us-buoys.")
     ] = "demo",
+    sample_data: Annotated[
+        bool, typer.Option("--sample-data", help="Also write synthetic grids and records to try.")
+    ] = False,
 ) -> None:
     """Write a config to edit and run."""
     text = layout.preset(preset).read_text(encoding="utf-8")
     config = folder / "config.yaml"
-    if config.exists():
-        raise WaveAtlasError(f"{config}: already exists; remove it, or give another folder")
+    _refuse_existing(config)
     if folder.is_file():
         raise WaveAtlasError(f"{folder}: is a file; give a folder")
+    if sample_data:
+        _write_samples(folder)
     write_text(text, config)
     print(f"Wrote {config}. Edit it, then: waveatlas run {shlex.quote(str(config))}")
+
+
+def _write_samples(folder: Path) -> None:
+    from waveatlas.sources.samples import sample_files, write_samples
+
+    paths = sample_files(folder).values()
+    _refuse_existing(*paths)
+    write_samples(folder)
+    print(f"Wrote synthetic data to {folder}: {', '.join(path.name for path in paths)}.")
+
+
+def _refuse_existing(*paths: Path) -> None:
+    for path in paths:
+        if path.exists():
+            raise WaveAtlasError(f"{path}: already exists; remove it, or give another folder")

@@ -39,9 +39,9 @@ _PATTERNS = [
 
 def write_demo(folder: str | Path) -> None:
     """Write `pressure.nc` as NCEP does, and `waves_YYYY.nc` as the earlier CDS wrote ERA5."""
-    pressure = _pressure()
+    pressure = pressure_fields()
     _write_pressure(pressure, Path(folder) / "pressure.nc")
-    waves = _waves(_principal_components(pressure))
+    waves = wave_fields(pressure)
     for year in range(WAVE_PERIOD[0], WAVE_PERIOD[1] + 1):
         _write_waves(waves.sel(time=str(year)), Path(folder) / f"waves_{year}.nc")
 
@@ -114,7 +114,8 @@ def _centres_of_action(grid: xr.Dataset, centres: Sequence[Sequence[float]]) -> 
     return np.sum(bumps, axis=0)
 
 
-def _pressure() -> xr.DataArray:
+def pressure_fields() -> xr.DataArray:
+    """Monthly means in hPa, over more than the region that the demo analyses."""
     rng = np.random.default_rng([_SEED, 0])
     grid = _grid({"south": 15, "north": 80, "west": -80, "east": 30}, 2.5)
     climate, *patterns = (_centres_of_action(grid, part) for part in (_CLIMATE, *_PATTERNS))
@@ -129,18 +130,18 @@ def _pressure() -> xr.DataArray:
     )
 
 
-def _principal_components(pressure: xr.DataArray) -> np.ndarray:
-    """The two leading PCs (month, mode) in the wave period, as the default analysis has them."""
+def principal_components(pressure: xr.DataArray) -> np.ndarray:
+    """The two leading PCs (month, mode), as the default analysis has them."""
     fields = pressure.sel(_grid(PRESSURE_REGION, PRESSURE_RESOLUTION).coords).values
     by_year = fields.reshape(-1, 12, fields[0].size)
     anomalies = (by_year - by_year.mean(axis=0)).reshape(len(fields), -1)
     anomalies /= anomalies.std(axis=0)
     loadings = np.linalg.svd(anomalies, full_matrices=False).Vh[:2].T
     pcs = anomalies @ (loadings * np.sign(loadings[abs(loadings).argmax(axis=0), [0, 1]]))
-    return (pcs / pcs.std(axis=0))[np.isin(_months(PRESSURE_PERIOD), _months(WAVE_PERIOD))]
+    return pcs / pcs.std(axis=0)
 
 
-def _waves(pcs: np.ndarray) -> xr.DataArray:
+def wave_fields(pressure: xr.DataArray) -> xr.DataArray:
     """Six-hourly wave heights whose monthly maxima follow the planted model exactly."""
     from scipy.special import log_ndtr
 
@@ -148,6 +149,7 @@ def _waves(pcs: np.ndarray) -> xr.DataArray:
     truth = planted_coefficients()
     grid = _grid(WAVE_REGION, WAVE_RESOLUTION)
     months = _months(WAVE_PERIOD)
+    pcs = principal_components(pressure)[np.isin(_months(PRESSURE_PERIOD), months)]
     phase = _season(months)
     factors = {"": 1 + 0 * phase, "cos1": np.cos(phase), "sin1": np.sin(phase)}
     factors |= {"pc1": pcs[:, 0], "pc2": pcs[:, 1]}
