@@ -6,11 +6,35 @@ from contextlib import contextmanager
 
 
 class WaveAtlasError(Exception):
-    """A problem that the user can mend. The message names the file or key, cause and remedy."""
+    """A problem that the user can mend. The message names the file or key, cause and remedy.
+
+    Examples
+    --------
+    >>> import waveatlas
+    >>> try:
+    ...     waveatlas.read_record("absent.csv")
+    ... except waveatlas.WaveAtlasError as error:
+    ...     print(error)
+    absent.csv: no such file. Check the path.
+    """
 
 
 class WaveAtlasWarning(UserWarning):
-    """Something that the user should know before relying on a result."""
+    """Something that the user should know before relying on a result.
+
+    Examples
+    --------
+    Make every notice an error, so that a script cannot pass over one:
+
+    >>> import warnings
+    >>> import waveatlas
+    >>> heights = waveatlas.sample_data("hindcast").wave_height
+    >>> heights[100:103] = 99.0
+    >>> with warnings.catch_warnings(action="error", category=waveatlas.WaveAtlasWarning):
+    ...     waveatlas.fit_gev(waveatlas.monthly_maxima(heights).maximum, method="shrinkage")
+    Traceback (most recent call last):
+    waveatlas.errors.WaveAtlasWarning: values of exactly 99 are fitted as data. ...
+    """
 
 
 def warn(message: str, *, stacklevel: int = 2) -> None:

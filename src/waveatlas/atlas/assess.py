@@ -60,6 +60,18 @@ def assess_fits(
     -------
     The variables that `build_atlas` copies to the atlas, NaN where `status` is not 0, and the
     model with every PC on which it bases its test.
+
+    Examples
+    --------
+    >>> import waveatlas
+    >>> pressure = waveatlas.sample_data("pressure").sel(lat=slice(35, 65), lon=slice(-40, 0))
+    >>> patterns = waveatlas.find_patterns(pressure, modes=3)
+    >>> heights = waveatlas.sample_data("hindcast").wave_height
+    >>> maxima = waveatlas.monthly_maxima(heights).maximum
+    >>> fits = waveatlas.fit_gev(maxima, patterns.pc, method="shrinkage")
+    >>> checks = waveatlas.assess_fits(maxima, maxima, patterns.pc, fits)
+    >>> round(checks.fit_p_value.item(), 1)
+    0.3
     """
     _check_options(folds, bootstrap, confidence, seed)
     fits, periods = fits.compute(), check_periods(return_periods)

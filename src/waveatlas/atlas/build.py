@@ -47,6 +47,20 @@ def build_atlas(
     -------
     A Dataset laid out as `atlas.nc`. Only `significant_fdr` depends on which other locations are
     given; every other variable is the same for a tile as for the whole map.
+
+    Examples
+    --------
+    >>> import waveatlas
+    >>> pressure = waveatlas.sample_data("pressure").sel(lat=slice(35, 65), lon=slice(-40, 0))
+    >>> patterns = waveatlas.find_patterns(pressure, modes=3)
+    >>> types = waveatlas.find_weather_types(patterns, pressure, rows=3, columns=3, starts=1)
+    >>> heights = waveatlas.sample_data("hindcast").wave_height
+    >>> maxima = waveatlas.monthly_maxima(heights).maximum
+    >>> fits = waveatlas.fit_gev(maxima, patterns.pc, method="shrinkage")
+    >>> checks = waveatlas.assess_fits(maxima, maxima, patterns.pc, fits, folds=0)
+    >>> atlas = waveatlas.build_atlas(fits, checks, patterns, types)
+    >>> round(atlas.annual_return_level.item(), 1), atlas.anomaly.dims
+    (10.4, ('return_period', 'row', 'col'))
     """
     significance.check_level(level)
     fits = fits.compute()

@@ -47,6 +47,13 @@ def calibrate(
         `calibration_factor` with its `_lower` and `_upper` bounds; on `buoy`, each one's factor,
         paired monthly maxima and statistics; and for `levels`, `calibrated_annual_return_level`
         and `calibrated_monthly_return_level` with their bounds.
+
+    Examples:
+        >>> import waveatlas
+        >>> heights = waveatlas.sample_data("hindcast").wave_height
+        >>> calibration = waveatlas.calibrate(heights, waveatlas.sample_data("buoy"), spread=0)
+        >>> round(calibration.calibration_factor.item(), 2)
+        1.17
     """
     model = as_series(model, "model")
     is_one = isinstance(buoys, xr.Dataset) or not isinstance(buoys, Mapping)

@@ -41,6 +41,14 @@ def find_patterns(
     -------
     A Dataset laid out as `patterns.nc`. Each `pc` has unit variance, and each `eof` unit length
     with its largest loading positive.
+
+    Examples
+    --------
+    >>> import waveatlas
+    >>> pressure = waveatlas.sample_data("pressure").sel(lat=slice(35, 65), lon=slice(-40, 0))
+    >>> patterns = waveatlas.find_patterns(pressure, modes=3)
+    >>> patterns.pc.shape
+    (600, 3)
     """
     from sklearn.decomposition import PCA
 

@@ -36,6 +36,15 @@ def find_weather_types(
     Returns
     -------
     A Dataset laid out as `weather_types.nc`, where `weather_type = row * columns + col`.
+
+    Examples
+    --------
+    >>> import waveatlas
+    >>> pressure = waveatlas.sample_data("pressure").sel(lat=slice(35, 65), lon=slice(-40, 0))
+    >>> patterns = waveatlas.find_patterns(pressure, modes=3)
+    >>> types = waveatlas.find_weather_types(patterns, pressure, rows=3, columns=3, starts=1)
+    >>> types.sizes["row"], types.sizes["col"], types.weather_type.size
+    (3, 3, 600)
     """
     pressure = as_pressure(pressure)
     pc = patterns.pc.transpose("time", "mode").values

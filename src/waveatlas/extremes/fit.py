@@ -68,6 +68,15 @@ def fit_gev(
     -------
     A Dataset laid out as `fits.nc`, lazy if `maxima` is. A location that fails has a `status`
     other than 0, and stops no other.
+
+    Examples
+    --------
+    >>> import waveatlas
+    >>> heights = waveatlas.sample_data("hindcast").wave_height
+    >>> maxima = waveatlas.monthly_maxima(heights).maximum
+    >>> fit = waveatlas.fit_gev(maxima, method="shrinkage")
+    >>> fit.status.item(), round(fit.coefficient.sel(term="location").item(), 1)
+    (0, 4.9)
     """
     options = dict(locals(), model="gev", min_events=min_maxima)
     check_series(maxima, "maxima")
@@ -114,6 +123,15 @@ def fit_pot(
         Fewer storms get the status `too_few_data`.
 
     The other parameters and the result are those of `fit_gev`.
+
+    Examples
+    --------
+    >>> import waveatlas
+    >>> heights = waveatlas.sample_data("hindcast").wave_height
+    >>> daily = waveatlas.daily_maxima(heights).maximum
+    >>> fit = waveatlas.fit_pot(daily, method="shrinkage")
+    >>> fit.status.item(), round(fit.threshold.item(), 1)
+    (0, 5.8)
     """
     options = dict(locals(), model="pot", min_events=min_peaks)
     check_series(daily_maxima, "daily_maxima")

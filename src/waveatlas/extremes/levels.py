@@ -46,6 +46,16 @@ def return_levels(
     A calendar month that a location never observed, as under ice, has no monthly level and no
     part in the annual one; `months_covered` counts the others. A trend is held at `year`, by
     default the last of the record.
+
+    Examples
+    --------
+    >>> import waveatlas
+    >>> heights = waveatlas.sample_data("hindcast").wave_height
+    >>> maxima = waveatlas.monthly_maxima(heights).maximum
+    >>> fit = waveatlas.fit_gev(maxima, method="shrinkage")
+    >>> levels = waveatlas.return_levels(fit, return_periods=[10, 50])
+    >>> levels.annual_return_level.values.round(1)
+    array([ 9.6, 10.4])
     """
     periods = check_periods(return_periods)
     check_confidence(confidence)

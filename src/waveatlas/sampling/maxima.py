@@ -25,6 +25,13 @@ def daily_maxima(waves: Data) -> xr.Dataset:
     `waves` has `time` and any other dimensions; dask input stays lazy. `coverage` is the
     fraction of the day observed. A model calendar is mapped to real dates. A series with one
     value a month is returned on its own times, for `monthly_maxima` to pass through.
+
+    Examples
+    --------
+    >>> import waveatlas
+    >>> heights = waveatlas.sample_data("hindcast").wave_height
+    >>> waveatlas.daily_maxima(heights).maximum.values[:3].round(1)
+    array([2.6, 4. , 5. ])
     """
     waves = _in_time_order(waves)
     warn_of_missing_codes(waves)
@@ -72,6 +79,14 @@ def monthly_maxima(waves: Data, *, min_coverage: float = 0.6) -> xr.Dataset:
     than `min_coverage` of the month was observed. A single series also gets `time_of_maximum`.
     One value a month is taken to be the monthly maximum, unless the metadata call it a mean.
     One value a year, in years from any month, stays so, for `fit_gev` to take as annual maxima.
+
+    Examples
+    --------
+    >>> import waveatlas
+    >>> heights = waveatlas.sample_data("hindcast").wave_height
+    >>> monthly = waveatlas.monthly_maxima(heights.sel(time=slice("2006-01-20", "2006-03-31")))
+    >>> monthly.maximum.values.round(1)  # too little of January was observed
+    array([nan, 8.8, 6.6])
     """
     if not 0 <= min_coverage <= 1:
         raise WaveAtlasError(f"min_coverage: must be between 0 and 1, not {min_coverage}.")

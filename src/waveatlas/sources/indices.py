@@ -31,7 +31,7 @@ _GENERIC_HEADERS = ("index", "value", "valor", "indice")
 
 
 def read_index(path: str | Path, *, name: str | None = None) -> xr.DataArray:
-    """Read a monthly index.
+    r"""Read a monthly index.
 
     The file may hold a row a month (a date, or year and month, then one or more indices), a row
     a year with twelve values, or a row a year with one value, which then holds all year.
@@ -43,6 +43,13 @@ def read_index(path: str | Path, *, name: str | None = None) -> xr.DataArray:
     Returns:
         The index on `time`, stamped on the first of every month from its first value to its
         last, NaN where missing.
+
+    Examples:
+        >>> from pathlib import Path
+        >>> import waveatlas
+        >>> _ = Path("index.csv").write_text("year,month,NAO\n2020,1,1.3\n2020,3,-1.0\n")
+        >>> waveatlas.read_index("index.csv", name="NAO").values
+        array([ 1.3,  nan, -1. ])
     """
     path = Path(path).expanduser()
     if not path.is_file():

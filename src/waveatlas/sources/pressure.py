@@ -48,6 +48,14 @@ def read_pressure(
 
     A forecast's `time` is the month that a field verifies. Several forecasts lie along `start`,
     with NaN where one does not reach a month.
+
+    Examples
+    --------
+    >>> import waveatlas
+    >>> waveatlas.sample_data("pressure").to_netcdf("pressure.nc")
+    >>> region = {"south": 25, "north": 70, "west": -60, "east": 10}
+    >>> waveatlas.read_pressure("pressure.nc", region=region, resolution=5).shape
+    (600, 10, 15)
     """
     return on_shared_months(read_starts(paths, variable, region, resolution, period, grid))
 

@@ -1,5 +1,6 @@
 """The demo's synthetic data in the forms that users bring, for examples and first trials."""
 
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Literal
@@ -126,7 +127,7 @@ def _index() -> xr.Dataset:
     return xr.Dataset({"index": index}, {"time": pressure["time"]})
 
 
-_MAKERS = {
+_MAKERS: dict[str, Callable[[], xr.Dataset]] = {
     "pressure": _pressure,
     "waves": _waves,
     "hindcast": _hindcast,

@@ -40,6 +40,14 @@ def open_waves(
     "mean_period", "wave_direction" or "wind_speed". `region` maps south, north, west and east to
     degrees, and `period` is the first and last year. Values are in SI units, and a direction is
     where the waves come from, in degrees clockwise from north. Land and ice are NaN.
+
+    Examples
+    --------
+    >>> import waveatlas
+    >>> waveatlas.sample_data("waves").sel(time="2020").to_netcdf("waves.nc")
+    >>> region = {"south": 36, "north": 42, "west": -14, "east": -10}
+    >>> waveatlas.open_waves("waves.nc", region=region).shape
+    (1464, 4, 3)
     """
     files = find_files(paths)
     components = [list(fields) for fields in _components(files, variable)]

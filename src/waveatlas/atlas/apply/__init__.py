@@ -61,6 +61,22 @@ def apply_atlas(
     These three are lazy if they are large. With a `window`, also `annual_return_level` and
     `frequency`, each with its `_change` and the `_change_spread` between members. Any trend is
     held at the end of the fitted record. A calibrated atlas adds `calibrated_` twins of the levels.
+
+    Examples
+    --------
+    >>> import waveatlas
+    >>> pressure = waveatlas.sample_data("pressure").sel(lat=slice(35, 65), lon=slice(-40, 0))
+    >>> patterns = waveatlas.find_patterns(pressure, modes=3)
+    >>> types = waveatlas.find_weather_types(patterns, pressure, rows=3, columns=3, starts=1)
+    >>> heights = waveatlas.sample_data("hindcast").wave_height
+    >>> maxima = waveatlas.monthly_maxima(heights).maximum
+    >>> fits = waveatlas.fit_gev(maxima, patterns.pc, method="shrinkage")
+    >>> checks = waveatlas.assess_fits(maxima, maxima, patterns.pc, fits, folds=0)
+    >>> atlas = waveatlas.build_atlas(fits, checks, patterns, types)
+    >>> winter = pressure.sel(time=slice("2019-12", "2020-02"))
+    >>> applied = waveatlas.apply_atlas([patterns, types, fits, atlas], winter)
+    >>> print(applied.conditional_return_level.sel(return_period=50).values.round(1))
+    [8.5 9.4 9.2]
     """
     if reference_window is not None and window is None:
         raise WaveAtlasError("a reference window needs a window to compare with it; give both")

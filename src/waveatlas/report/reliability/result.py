@@ -28,7 +28,12 @@ def assess_reliability(
     keyword argument instead, and then replaces the case's own. `limit_state` is an arithmetic
     expression, or a function whose arguments are named after variables and are NumPy arrays.
 
-    >>> result = assess_reliability(
+    A method that cannot answer has a `status` other than "ok", a `message`, and None for `beta`.
+
+    Examples
+    --------
+    >>> import waveatlas
+    >>> result = waveatlas.assess_reliability(
     ...     variables={
     ...         "R": {"distribution": "lognormal", "mean": 10, "std": 1},
     ...         "L": {"distribution": "lognormal", "mean": 5.6, "std": 0.75},
@@ -37,8 +42,6 @@ def assess_reliability(
     ... )
     >>> round(result.form.beta, 4)
     3.5055
-
-    A method that cannot answer has a `status` other than "ok", a `message`, and None for `beta`.
     """
     settings = read_case(case, **keys)
     with naming_file(case):

@@ -24,7 +24,18 @@ from waveatlas.study.sample import season_of
 
 @dataclass(frozen=True, repr=False)
 class Study:
-    """What `study_site` returns. Print it to read it."""
+    """What `study_site` returns. Print it to read it.
+
+    Examples
+    --------
+    >>> import waveatlas
+    >>> heights = waveatlas.sample_data("hindcast").wave_height
+    >>> study = waveatlas.study_site(heights, method="shrinkage", return_periods=[50])
+    >>> round(study.return_level(5, "Jun-Aug").estimate, 1)
+    4.5
+    >>> round(study.return_period(10.0).estimate)
+    20
+    """
 
     _findings: Findings
     warnings: list[str]

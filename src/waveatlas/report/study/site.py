@@ -103,6 +103,14 @@ def study_site(
     Returns
     -------
     A `Study`. Each of its `warnings` is also issued as a `WaveAtlasWarning`.
+
+    Examples
+    --------
+    >>> import waveatlas
+    >>> heights = waveatlas.sample_data("hindcast").wave_height
+    >>> study = waveatlas.study_site(heights, method="shrinkage", return_periods=[50])
+    >>> print("{:.1f} m ({:.1f} to {:.1f})".format(*study.return_level(50)))
+    10.4 m (9.8 to 11.6)
     """
     arguments = dict(locals())
     for data in ("record", "covariates", "name", "coverage", "wind", *_OF_CALIBRATION):

@@ -41,7 +41,7 @@ def read_record(
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> xr.DataArray:
-    """Read one variable at one place from text, workbooks, Parquet or NetCDF.
+    r"""Read one variable at one place from text, workbooks, Parquet or NetCDF.
 
     Only `paths` is needed for most files. Where a file is ambiguous, the error names the
     option that settles it.
@@ -65,6 +65,13 @@ def read_record(
         m/s. The attributes `dropped_zeros`, `dropped_repeats`, `dropped_impossible` and
         `dropped_flagged` count what was left out. `units` is empty if it is not known.
         `conversions`, if there were any, has a line for each, with the statement that it rests on.
+
+    Examples:
+        >>> from pathlib import Path
+        >>> import waveatlas
+        >>> _ = Path("buoy.csv").write_text("time,Hs (cm)\n2020-01-01,250\n2020-01-02,310\n")
+        >>> waveatlas.read_record("buoy.csv").values
+        array([2.5, 3.1])
     """
     codes = [missing] if isinstance(missing, str | int | float) else missing or ()
     options = Options(
