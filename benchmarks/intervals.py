@@ -1,6 +1,6 @@
 """How well the annual 50-year level and its interval do, on synthetic records of known truth.
 
-    python benchmarks/intervals.py [--records 1000] [--model gev] [--csv FILE]
+    python benchmarks/intervals.py [--records 500] [--model gev] [--csv FILE]
 
 Every case is fitted by shrinkage and by the stepwise search, with the defaults. A record whose
 fit fails gives no level, and is counted apart. Widths are medians, over 3.92 times the rms error.
@@ -80,7 +80,7 @@ def worst_cases(table):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--records", type=int, default=1000, help="in each case")
+    parser.add_argument("--records", type=int, default=500, help="in each case")
     parser.add_argument("--model", choices=FITS, help="only this one")
     parser.add_argument("--csv", help="also save every case here")
     arguments = parser.parse_args()

@@ -134,7 +134,7 @@ def _run(
     terms, bound = specification.terms, float(specification.shape_bound or np.inf)
     rows, basis = sample.likelihood_rows(terms)
     count, size = sample.count, len(terms.names)
-    events, location, scale = _stationary_gumbel(rows)
+    events, (location, scale) = np.atleast_1d(sample.events), _stationary_gumbel(sample, rows)
     status = np.select(
         [np.diff(rows.offsets) == 0, events < specification.fewest_events, ~(scale > 0)],
         [Status.LAND, Status.TOO_FEW_DATA, Status.NOT_CONVERGED],
@@ -204,25 +204,17 @@ def _checked(basis: np.ndarray, rows: Rows, terms: Terms) -> np.ndarray:
     return np.array(basis, float, order="C")
 
 
-def _stationary_gumbel(rows: Rows) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each location's count of events, and a first location and scale.
+def _stationary_gumbel(sample: Sample, rows: Rows) -> tuple[np.ndarray, np.ndarray]:
+    """A first location and scale at each location.
 
     The scale comes from the spread of the events, and is zero if they are all alike. Given the
     scale, the location is the maximum-likelihood one.
     """
-    owner = np.repeat(np.arange(len(rows.offsets) - 1), np.diff(rows.offsets))
-
-    def total(values: np.ndarray) -> np.ndarray:
-        return np.bincount(owner, values, minlength=len(rows.offsets) - 1)
-
+    owner, (mean, spread) = np.arange(sample.count).repeat(np.diff(rows.offsets)), sample.moments
     with np.errstate(all="ignore"):
-        events = total(rows.events)
-        mean = total(rows.events * rows.value) / events
-        deviation = rows.value - mean[owner]
-        spread = np.sqrt(total(rows.events * deviation**2) / events)
         scale = np.where(spread > 1e-9 * np.abs(mean), spread, 0.0)
-        rate = total(rows.exposure * np.exp(-deviation / scale[owner]))
-        return events, mean + scale * np.log(events / rate), scale
+        rates = rows.exposure * np.exp((mean[owner] - rows.value) / scale[owner])
+        return mean + scale * np.log(sample.events / np.bincount(owner, rates, sample.count)), scale
 
 
 @cache

@@ -47,14 +47,15 @@ def prior_for(sample: Sample, specification: Specification, unshrunk: np.ndarray
     if unshrunk is None:
         unshrunk = np.zeros_like(kept)
     with np.errstate(all="ignore"):  # at locations without data
-        mean = np.bincount(sample.owner, sample.value, sample.count) / sample.events
-        squares = (sample.value - mean[sample.owner]) ** 2
-        spread = np.sqrt(np.bincount(sample.owner, squares, sample.count) / sample.events)
+        mean, spread = sample.moments
         units = [_unit(term, terms, mean, spread) for term in terms.table]
-        per_column = _per_deviation(sample, terms)[:, [term.column for term in terms.table]]
         widths = [_width(term) for term in terms.table]
         width = np.column_stack(units) * [one.start for one in widths]
-        width *= np.where(terms.of_kind("mean", "harmonic"), 1.0, per_column)
+        if (others := ~terms.of_kind("mean", "harmonic")).any():
+            columns = np.array([term.column for term in terms.table])[others]
+            distinct, column = np.unique(columns, return_inverse=True)
+            basis = sample.instants.basis(terms)[distinct]
+            width[:, others] *= _per_deviation(basis.T, np.atleast_2d(sample.coverage))[:, column]
     width = np.where((kept | unshrunk) & (width > 0), np.where(unshrunk, np.inf, width), 0.0)
     tilt = 0.0 if sample.threshold is None else _SHAPE_TILT_OF_PEAKS
     return Prior(width, np.array([one.firmness for one in widths], float), tilt)
@@ -74,9 +75,8 @@ def _unit(term: Term, terms: Terms, mean: np.ndarray, spread: np.ndarray) -> np.
     return np.ones_like(spread)
 
 
-def _per_deviation(sample: Sample, terms: Terms) -> np.ndarray:
+def _per_deviation(basis: np.ndarray, coverage: np.ndarray) -> np.ndarray:
     """`(location, column)`: one over the standard deviation where observed; zero if constant."""
-    basis, coverage = sample.instants.basis(terms).T, np.atleast_2d(sample.coverage)
     share = (coverage / coverage.sum(-1, keepdims=True))[:, None]
     centred = basis - basis.mean(axis=0)
     square = (share @ centred**2)[:, 0]

@@ -1,6 +1,7 @@
 """What a model is fitted to: block maxima or storm peaks, and the time that was observed."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -107,10 +108,18 @@ class Sample:
         """`([location,] instant)`: the time observed, in blocks."""
         return self.coverage * np.asarray(self.instants.month_length)
 
-    @property
+    @cached_property
     def events(self) -> np.ndarray:
         """How many each location has."""
         return np.bincount(self.owner, minlength=self.count).reshape(self.coverage.shape[:-1])
+
+    @cached_property
+    def moments(self) -> tuple[np.ndarray, np.ndarray]:
+        """The mean and standard deviation of the events, `(location)`; NaN without any."""
+        with np.errstate(all="ignore"):
+            mean = np.bincount(self.owner, self.value, self.count) / self.events
+            squares = np.bincount(self.owner, (self.value - mean[self.owner]) ** 2, self.count)
+            return mean, np.sqrt(squares / self.events)
 
     @property
     def years_observed(self) -> np.ndarray:

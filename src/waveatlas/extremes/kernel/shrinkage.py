@@ -29,9 +29,10 @@ _SHAPE_AT_BOUND = Status.SHAPE_AT_BOUND.value
 
 # Squared distances from the mode, in standard errors.
 _NEAR = 20.0  # from here on the curvature is good enough to retune the widths
-_SETTLED = 1e-4  # the last step is taken on trust, and leaves far less
+_ROUGH = 5.0  # for the few terms that give the others a start
+_SETTLED = 3e-3  # one more step is taken, and leaves far less
 _FURTHEST_MEAN = 9.0  # the expansion that gives the posterior mean is not believed beyond this
-_RETUNINGS = 2  # a step; they are cheap, since the data are not touched
+_RETUNINGS = 12
 
 _NARROWER = 0.6
 _MOST_NARROWINGS = 10
@@ -78,57 +79,70 @@ def _covariance(hessian: np.ndarray, precision: np.ndarray) -> np.ndarray:
 
 
 @compiled
-def _evidence(widths: Widths, covariance: np.ndarray, term: int) -> float:
-    """On how many coefficients the width of a term's group rests, its firmness included."""
-    count = widths.firmness[term]
-    for j in range(len(covariance)):
-        if widths.group[j] == widths.group[term]:
-            count += max(0.0, 1.0 - covariance[j, j] * widths.precision[j])
-    return count
+def _group_end(widths: Widths, first: int) -> int:
+    paired = first + 1 < len(widths.group) and widths.group[first + 1] == widths.group[first]
+    return first + 1 + paired
 
 
 @compiled
 def _retune(widths: Widths, mode: np.ndarray, covariance: np.ndarray) -> None:
-    """Move the widths towards the greatest marginal likelihood, by MacKay's update."""
-    precision = widths.precision.copy()
-    for j in range(len(mode)):
-        if np.isfinite(widths.firmness[j]):
-            squares = widths.firmness[j] * widths.start[j] ** 2
-            for k in range(len(mode)):
-                if widths.group[k] == widths.group[j]:
-                    squares += mode[k] ** 2
-            precision[j] = _evidence(widths, covariance, j) / squares
-    for j in range(len(mode)):
-        widths.precision[j] = precision[j]
+    """Move the widths to the greatest marginal likelihood, by MacKay's update.
+
+    Each group is repeated on its own, against what the data alone say of it. That needs no
+    matrix, and since terms are nearly uncorrelated it leaves little for the next call.
+    """
+    first = 0
+    while first < len(mode):
+        end, firmness = _group_end(widths, first), widths.firmness[first]
+        old = precision = widths.precision[first]
+        for _ in range(_RETUNINGS if np.isfinite(firmness) else 0):
+            squares, count = firmness * widths.start[first] ** 2, firmness
+            for j in range(first, end):
+                information = max(0.0, 1.0 / covariance[j, j] - old)
+                variance = 1.0 / (information + precision)
+                squares += (mode[j] / covariance[j, j] * variance) ** 2
+                count += information * variance
+            precision = count / squares
+        widths.precision[first] = widths.precision[end - 1] = precision
+        first = end
 
 
 @compiled
 def _find_mode(
-    problem: Problem, coefficient: np.ndarray, terms: np.ndarray, widths: Widths
+    problem: Problem, coefficient: np.ndarray, terms: np.ndarray, widths: Widths, settled: float
 ) -> np.ndarray:
     """Move `coefficient` to the posterior's mode, retuning the widths on the way.
 
-    Returns the covariance of `terms` there, which is empty if no mode was found.
+    Returns the likelihood's Hessian in `terms` there, which is empty if no mode was found.
     """
     precision, mode = widths.precision, np.empty(len(terms))
     cost = cost_at(problem, coefficient)
     for _ in range(MAX_STEPS):
         gradient, hessian = differentiate(problem, terms)
-        for retuned in range(_RETUNINGS + 1):
-            step, decrease, definite = newton_step(gradient, hessian, coefficient, terms, precision)
+        step, decrease, definite = newton_step(gradient, hessian, coefficient, terms, precision)
+        if definite and decrease < _NEAR:
             for j, term in enumerate(terms):
                 mode[j] = coefficient[term] - step[j]
-            if retuned == _RETUNINGS or not (definite and decrease < _NEAR):
-                break
             _retune(widths, mode, _covariance(hessian, precision))
-        if definite and decrease < _SETTLED:
-            for j, term in enumerate(terms):
-                coefficient[term] = mode[j]
-            return _covariance(hessian, precision)
+            step, decrease, definite = newton_step(gradient, hessian, coefficient, terms, precision)
         cost, length = line_search(problem, coefficient, terms, precision, cost, step, decrease)
+        if definite and decrease < settled:
+            return hessian
         if length == 0.0:
             break
     return np.empty((0, 0))
+
+
+@compiled
+def _rough_fit(problem: Problem, start: np.ndarray, width: np.ndarray, prior: Prior) -> np.ndarray:
+    """The few terms of fixed width alone, since the first steps are many and these are cheap."""
+    fixed, coefficient = width.copy(), start.copy()
+    for term in range(len(width)):
+        if np.isfinite(prior.firmness[term]):
+            fixed[term] = 0.0
+    terms = indices(fixed)
+    widths = _widths(width, terms, prior, problem.structure.group)
+    return coefficient if len(_find_mode(problem, coefficient, terms, widths, _ROUGH)) else start
 
 
 @compiled
@@ -137,16 +151,18 @@ def _with_doubt_of_widths(
 ) -> np.ndarray:
     """Add what the widths' own uncertainty does to the coefficients."""
     total, moved = covariance.copy(), np.empty(len(terms))
-    for first in range(len(terms)):
-        starts_group = first == 0 or widths.group[first - 1] != widths.group[first]
-        if not (starts_group and np.isfinite(widths.firmness[first])):
+    end = 0
+    while end < len(terms):
+        first, end = end, _group_end(widths, end)
+        count = widths.firmness[first]
+        if not np.isfinite(count):
             continue
         moved[:] = 0.0  # for a unit change in the logarithm of the prior's variance
-        for j, term in enumerate(terms):
-            if widths.group[j] == widths.group[first]:
-                for k in range(len(terms)):
-                    moved[k] += covariance[j, k] * widths.precision[j] * coefficient[term]
-        half = _evidence(widths, covariance, first) / 2.0
+        for j in range(first, end):
+            count += 1.0 - covariance[j, j] * widths.precision[j]
+            for k in range(len(terms)):
+                moved[k] += covariance[j, k] * widths.precision[j] * coefficient[terms[j]]
+        half = count / 2.0
         variance = 1.0 / half**2 + 1.0 / (half + 0.5)  # of a log chi-squared: nearly trigamma
         for j in range(len(terms)):
             for k in range(len(terms)):
@@ -269,10 +285,12 @@ def shrink_all(
         problem = problem_at(location, rows, basis, structure)
         width, terms = prior.width[location].copy(), indices(prior.width[location])
 
+        begin = _rough_fit(problem, start[location], width, prior)
         for _ in range(_MOST_NARROWINGS):
-            coefficient, cost = start[location].copy(), np.inf
+            coefficient, cost = begin.copy(), np.inf
             widths = _widths(width, terms, prior, structure.group)
-            covariance = _find_mode(problem, coefficient, terms, widths)
+            hessian = _find_mode(problem, coefficient, terms, widths, _SETTLED)
+            covariance = _covariance(hessian, widths.precision)
             found, effective = len(covariance) > 0, float(len(terms))
             if found:
                 for j in range(len(terms)):

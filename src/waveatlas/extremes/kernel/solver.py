@@ -56,8 +56,10 @@ def sweep(matrix: np.ndarray, pivots: np.ndarray) -> None:
 
     The block becomes minus its inverse, and the opposite block its Schur complement.
     """
+    line = np.empty(len(matrix))
     for pivot in pivots:
-        line = matrix[pivot].copy()
+        for k in range(len(line)):
+            line[k] = matrix[pivot, k]
         reciprocal = 1.0 / line[pivot]
         for j in range(len(line)):
             factor = line[j] * reciprocal
