@@ -39,7 +39,7 @@ def test_defaults_are_the_papers(load):
         ("rows: 4", "did you mean `weather_types.rows`?"),
         ("outputs: {zebra: true}", "use figures, tables, page, studies"),
         ("downloads: {urls: {ncpe: 'http://a'}}", "did you mean `ncep`?"),
-        ("return_periods: [1]", "return_periods.0: must be greater than 1, not 1"),
+        ("return_periods: [0.5]", "return_periods.0: must be greater than or equal to 1, not 0.5"),
         ("return_periods: [.nan]", "return_periods.0: must be a finite number"),
         ("weather_types: {rows: yes}", "weather_types.rows: must be a number"),
         ("model: gpd", "model: must be 'gev' or 'pot', not 'gpd'"),

@@ -201,12 +201,12 @@ def test_a_missing_code_among_the_maxima_gets_a_notice(code):
         ({"criterion": "AICc"}, "criterion"),
         ({"terms": "shape"}, "give a list"),
         ({"maxima": simulate(1).assign_attrs(cell_methods="time: mean")}, "monthly means"),
-        ({"maxima": simulate(1).to_dataset(name="maximum")}, "Pick one of .'maximum'"),
-        ({"covariates": PCS.to_pandas()}, "covariates: needs an xarray DataArray"),
+        ({"maxima": simulate(1).to_dataset(name="a").assign(b=PCS)}, "holds 'a', 'b'. Pick one"),
+        ({"covariates": PCS.values}, "covariates: needs a pandas Series or an xarray"),
         ({"harmonics": 6}, "harmonics"),
         ({"maxima": simulate(1).assign_coords(time=np.arange(720))}, "must hold dates"),
         ({"maxima": simulate(1)[:, [0, 0, 1]]}, "2 values for 1961-01"),
-        ({"maxima": simulate(1)[:, [0, 11, 25, 37, 48]]}, "neither monthly nor annual"),
+        ({"maxima": simulate(1)[:, [0, 1, 2, 25, 37, 48, 60]]}, "neither monthly nor annual"),
     ],
 )
 def test_bad_input_is_named(change, message):

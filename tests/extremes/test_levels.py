@@ -111,5 +111,5 @@ def test_bad_input_is_named():
         return_levels(fit)
     with pytest.raises(WaveAtlasError, match="every calendar month"):
         return_levels(fit, index[:3])
-    with pytest.raises(WaveAtlasError, match="longer than 1 year"):
-        return_levels(fit, index, return_periods=[1])
+    with pytest.raises(WaveAtlasError, match="1 year or longer"):
+        return_levels(fit, index, return_periods=[0.5])

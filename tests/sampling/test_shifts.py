@@ -50,6 +50,10 @@ def test_even_a_trend_of_a_half_is_seldom_taken_for_a_step():
     assert find_steps(monthly_means(DAYS.values, heights)).found.mean() < 0.02
 
 
+def test_a_constant_has_no_step():
+    assert describe_change(xr.full_like(seas(1), 2.0)) is None
+
+
 def test_a_finer_time_step_is_no_change():
     time = pd.date_range("2001", "2012", freq="3h", name="time")
     heights = xr.DataArray(np.random.default_rng(0).gamma(4, size=time.size), {"time": time})

@@ -990,8 +990,8 @@ properties:
     - 50.0
     description: In years, each above 1.
     items:
-      exclusiveMinimum: 1
       maximum: 100000
+      minimum: 1
       type: number
     maxItems: 20
     minItems: 1

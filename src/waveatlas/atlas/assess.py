@@ -17,15 +17,16 @@ from waveatlas.extremes.covariates import month_label
 from waveatlas.extremes.layout import climate_of, flat_models
 from waveatlas.extremes.levels import check_confidence, check_periods
 from waveatlas.extremes.results import Results, by_location
+from waveatlas.sampling.inputs import Data, as_covariates, as_series
 from waveatlas.variables import BOOTSTRAP, QUALITY, SKILL, TEST_MODEL, provenance
 
 CHECKED_PERIOD = 10  # years: short enough that a record holds a few exceedances
 
 
 def assess_fits(
-    sample: xr.DataArray,
-    maxima: xr.DataArray,
-    covariates: xr.DataArray,
+    sample: Data,
+    maxima: Data,
+    covariates: Data,
     fits: xr.Dataset,
     fit: Callable[..., xr.Dataset] | None = None,
     *,
@@ -34,7 +35,7 @@ def assess_fits(
     return_periods: Sequence[float] = (50,),
     confidence: float = 0.95,
     seed: int = 0,
-    coverage: xr.DataArray | None = None,
+    coverage: Data | None = None,
 ) -> xr.Dataset:
     """Fit quality, skill and bootstrap intervals at each location, for `build_atlas`.
 
@@ -75,6 +76,8 @@ def assess_fits(
     """
     _check_options(folds, bootstrap, confidence, seed)
     fits, periods = fits.compute(), check_periods(return_periods)
+    sample, maxima = as_series(sample, "sample"), as_series(maxima, "maxima")
+    covariates = as_covariates(covariates)
     data = FittedData.of(fits, sample, maxima, covariates, fit, coverage)
     specification, instants = data.specification, data.sampler.instants
     full, seasonal = flat_models(fits)

@@ -13,6 +13,7 @@ from waveatlas.extremes.locations import Sampler
 from waveatlas.extremes.results import by_location
 from waveatlas.extremes.sample import Sample
 from waveatlas.extremes.specification import Specification, is_described
+from waveatlas.sampling.inputs import Data
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class FittedData:
         maxima: xr.DataArray,
         covariates: xr.DataArray,
         fit: Callable[..., xr.Dataset] | None = None,
-        coverage: xr.DataArray | None = None,
+        coverage: Data | None = None,
     ) -> "FittedData":
         specification = specification_of(fits)
         names = specification.terms.covariates

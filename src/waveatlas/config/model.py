@@ -13,7 +13,7 @@ from waveatlas.config.fields import Count, Label, Number, PathText, Section, as_
 
 # An index becomes a NetCDF variable of the same name.
 IndexName = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]*$", max_length=40)]
-ReturnPeriod = Annotated[float, Field(gt=1, le=100_000)]
+ReturnPeriod = Annotated[float, Field(ge=1, le=100_000)]
 
 
 class Patterns(Section):

@@ -11,7 +11,6 @@ from waveatlas.extremes.covariates import covariate_values, month_numbers
 from waveatlas.extremes.model import Estimate, Model
 from waveatlas.extremes.specification import Specification
 from waveatlas.extremes.terms import Terms
-from waveatlas.sampling.checks import check_series
 
 YEAR = tuple(range(12))
 _NODES_A_MONTH = 5  # of Gauss-Legendre quadrature, where time is continuous
@@ -41,7 +40,6 @@ class Climate:
         if names := specification.terms.covariates:
             if covariates is None:
                 raise WaveAtlasError(f"this model needs its covariates: {', '.join(names)}")
-            check_series(covariates, "covariates")
             months = month_numbers(covariates, "covariates")
             values = covariate_values(covariates, names)
         elif specification.is_annual:

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
-from waveatlas.sampling.checks import check_series
+from waveatlas.sampling.calendars import first_month_of_years
 
 
 def month_numbers(array: xr.DataArray, what: str) -> np.ndarray:
@@ -32,13 +32,13 @@ def are_annual(months: np.ndarray) -> bool:
             f"the maxima hold {counts.max()} values for {month_label(distinct[counts.argmax()])}; "
             "reduce the record with `monthly_maxima` first"
         )
-    years = len(np.unique(months // 12))
-    if years == len(months):
+    if first_month_of_years(months) is not None:
         return True
+    years = len(np.unique(months // 12))
     if len(months) < 1.5 * years:
         raise WaveAtlasError(
             f"{len(months)} maxima in {years} years are neither monthly nor annual; "
-            "stamp annual maxima with one date in each calendar year"
+            "give annual maxima one date in each year, whichever month the years start in"
         )
     return False
 
@@ -47,7 +47,6 @@ def covariate_names(covariates: xr.DataArray | None) -> tuple[str, ...]:
     """Names for the terms: `pc1` for mode 1, or the label itself where labels are text."""
     if covariates is None:
         return ()
-    check_series(covariates, "covariates")
     others = [dim for dim in covariates.dims if dim != "time"]
     if len(others) > 1:
         raise WaveAtlasError(f"covariates must be time × mode, not {covariates.dims}")
@@ -70,12 +69,18 @@ def covariate_values(covariates: xr.DataArray, names: tuple[str, ...]) -> np.nda
 def align_covariates(
     months: np.ndarray, covariates: xr.DataArray | None, *, yearly: bool = False
 ) -> tuple[np.ndarray, np.ndarray]:
-    """A mask of the `months` that have every covariate, and the covariates in those months."""
+    """A mask of the `months` that have every covariate, and the covariates in those months.
+
+    With `yearly`, a covariate goes to the maximum of the year that it is dated in.
+    """
     if covariates is None:
         return np.ones(len(months), bool), np.empty((len(months), 0))
     values = covariate_values(covariates, covariate_names(covariates))
     own = month_numbers(covariates, "covariates")
     step, block = (12, "year") if yearly else (1, "month")
+    if yearly:
+        first = first_month_of_years(months) or 0
+        months, own = months - first, own - first
     if len(np.unique(own // step)) < len(own):
         raise WaveAtlasError(f"covariates must have one value a {block}, as the maxima do")
     complete = np.flatnonzero(np.isfinite(values).all(axis=1))

@@ -64,5 +64,11 @@ class Gev(NamedTuple):
 
 
 def gumbel_variate(period: ArrayLike) -> np.ndarray:
-    """The standard Gumbel value exceeded once in `period` blocks."""
-    return -np.log(-np.log1p(-1 / np.asarray(period, float)))
+    """The standard Gumbel value exceeded in one block of `period`.
+
+    No finite value is exceeded in every block. So for a period of 1 it is the value that is
+    exceeded once a block on average, as design codes define the 1-year level.
+    """
+    period = np.asarray(period, float)
+    with np.errstate(divide="ignore"):
+        return np.where(period == 1, 0.0, -np.log(-np.log1p(-1 / period)))

@@ -8,12 +8,13 @@ from waveatlas.extremes.covariates import are_annual, covariate_names, month_num
 from waveatlas.extremes.locations import fit_locations
 from waveatlas.extremes.specification import MIN_PEAKS, Criterion, Method, Specification, Strategy
 from waveatlas.extremes.terms import ScaleLink, Trend
-from waveatlas.sampling.checks import check_series, refuse_means, warn_of_missing_codes
+from waveatlas.sampling.checks import refuse_means
+from waveatlas.sampling.inputs import Data, as_covariates, as_series
 
 
 def fit_gev(
-    maxima: xr.DataArray,
-    covariates: xr.DataArray | None = None,
+    maxima: Data,
+    covariates: Data | None = None,
     *,
     method: Method = "stepwise",
     harmonics: int = 2,
@@ -25,7 +26,7 @@ def fit_gev(
     terms: Sequence[str] | None = None,
     all_covariates: bool = False,
     min_maxima: int | None = None,
-    coverage: xr.DataArray | None = None,
+    coverage: Data | None = None,
 ) -> xr.Dataset:
     """Fit a seasonal-only and a full GEV at each location (Izaguirre et al. 2012).
 
@@ -33,7 +34,7 @@ def fit_gev(
     ----------
     maxima
         One value a month on `time`, NaN where missing, with any other dimensions as locations.
-        One value a year is taken as annual maxima, which have no harmonics.
+        One value a year, in years from any month, is taken as annual maxima, without harmonics.
     covariates
         `time` × `mode`, matched to the maxima by month and used as given. Months that lack a
         covariate are left out of both models.
@@ -79,9 +80,9 @@ def fit_gev(
     (0, 4.9)
     """
     options = dict(locals(), model="gev", min_events=min_maxima)
-    check_series(maxima, "maxima")
+    maxima = as_series(maxima, "maxima")
+    covariates = None if covariates is None else as_covariates(covariates)
     refuse_means(maxima, "maxima")
-    warn_of_missing_codes(maxima)
     if are_annual(month_numbers(maxima, "maxima")):
         options |= {"block": "year", "harmonics": 0}
     options["covariates"] = covariate_names(covariates)
@@ -89,8 +90,8 @@ def fit_gev(
 
 
 def fit_pot(
-    daily_maxima: xr.DataArray,
-    covariates: xr.DataArray | None = None,
+    daily_maxima: Data,
+    covariates: Data | None = None,
     *,
     threshold_quantile: float = 0.95,
     separation_days: int = 3,
@@ -134,6 +135,7 @@ def fit_pot(
     (0, 5.8)
     """
     options = dict(locals(), model="pot", min_events=min_peaks)
-    check_series(daily_maxima, "daily_maxima")
+    daily_maxima = as_series(daily_maxima, "daily_maxima")
+    covariates = None if covariates is None else as_covariates(covariates)
     options["covariates"] = covariate_names(covariates)
     return fit_locations(daily_maxima, covariates, Specification.from_options(options))

@@ -13,6 +13,7 @@ from waveatlas.extremes.model import Model, with_interval
 from waveatlas.extremes.results import Results
 from waveatlas.extremes.specification import Specification
 from waveatlas.extremes.terms import check_choice
+from waveatlas.sampling.inputs import Data, as_covariates
 from waveatlas.variables import LEVELS, provenance
 
 INTERVAL_NAMES = {
@@ -25,7 +26,7 @@ INTERVAL_NAMES = {
 
 def return_levels(
     fits: xr.Dataset,
-    covariates: xr.DataArray | None = None,
+    covariates: Data | None = None,
     *,
     return_periods: Sequence[float] = (50,),
     confidence: float = 0.95,
@@ -60,6 +61,7 @@ def return_levels(
     periods = check_periods(return_periods)
     check_confidence(confidence)
     fits = fits.compute()
+    covariates = None if covariates is None else as_covariates(covariates)
     specification, (full, seasonal) = specification_of(fits), flat_models(fits)
     shrunk, climate = shrunk_model(fits, full), climate_of(fits, covariates, year)
     kind = interval_kind(interval, specification, shrunk)
@@ -114,8 +116,8 @@ def level_names(kind: str) -> list[str]:
 
 def check_periods(return_periods: Sequence[float]) -> np.ndarray:
     periods = np.atleast_1d(np.asarray(return_periods, float))
-    if not (len(periods) and np.isfinite(periods).all() and (periods > 1).all()):
-        raise WaveAtlasError(f"return periods must be longer than 1 year, not {return_periods}")
+    if not (len(periods) and np.isfinite(periods).all() and (periods >= 1).all()):
+        raise WaveAtlasError(f"return periods must be 1 year or longer, not {return_periods}")
     return periods
 
 

@@ -8,13 +8,16 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from waveatlas.errors import WaveAtlasError
+from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.extremes.covariates import align_covariates, month_numbers
 from waveatlas.extremes.fitting import fit_both, fit_sample
 from waveatlas.extremes.layout import describe_fits, fit_variables
 from waveatlas.extremes.sample import Instants, Sample
 from waveatlas.extremes.specification import Specification
-from waveatlas.sampling.checks import check_series
+from waveatlas.sampling.calendars import MONTHS, first_month_of_years
+from waveatlas.sampling.checks import warn_of_missing_codes
+from waveatlas.sampling.inputs import Data, as_series
+from waveatlas.sampling.shifts import warn_of_change
 from waveatlas.variables import FITS, Status, provenance
 
 BLOCK = 128  # locations in a call of the kernel: long enough to hide dask's cost for a task
@@ -38,9 +41,11 @@ class Sampler:
     ) -> "Sampler":
         months = month_numbers(maxima, "maxima")
         usable, values = align_covariates(months, covariates, yearly=specification.is_annual)
+        if specification.is_annual:
+            starts = months - (first_month_of_years(months) or 0)
+            return cls(specification, usable, Instants.of_years(starts[usable], values))
         if specification.model == "gev":
-            build = Instants.of_years if specification.is_annual else Instants.of_months
-            return cls(specification, usable, build(months[usable], values))
+            return cls(specification, usable, Instants.of_months(months[usable], values))
 
         time = maxima.time[usable]
         day = time.dt.floor("D").to_index()
@@ -53,7 +58,7 @@ class Sampler:
         instants, lengths = Instants.of_months(months, values[first]), time.dt.days_in_month[first]
         return cls(specification, usable, instants, day.values, instant, lengths.values)
 
-    def arrays(self, maxima: xr.DataArray, coverage: xr.DataArray | None) -> list[xr.DataArray]:
+    def arrays(self, maxima: xr.DataArray, coverage: Data | None) -> list[xr.DataArray]:
         """What a call takes: the maxima and any coverage, at the usable times."""
         arrays = [maxima] if coverage is None else [maxima, _checked(coverage, maxima)]
         return [array.isel(time=self.usable) for array in arrays]
@@ -80,8 +85,8 @@ class Sampler:
         )
 
 
-def _checked(coverage: xr.DataArray, maxima: xr.DataArray) -> xr.DataArray:
-    check_series(coverage, "coverage")
+def _checked(coverage: Data, maxima: xr.DataArray) -> xr.DataArray:
+    coverage = as_series(coverage, "coverage", usual="coverage")
     if not set(coverage.dims) <= set(maxima.dims) or not all(
         np.array_equal(coverage[dim], maxima[dim]) for dim in coverage.dims
     ):
@@ -93,15 +98,38 @@ def fit_locations(
     maxima: xr.DataArray,
     covariates: xr.DataArray | None,
     specification: Specification,
-    coverage: xr.DataArray | None = None,
+    coverage: Data | None = None,
 ) -> xr.Dataset:
     """The fits of every location, laid out as `fits.nc`; lazy if `maxima` is."""
     sampler = Sampler.of(maxima, covariates, specification)
+    warn_of_missing_codes(maxima)
+    warn_of_change(maxima)
+    _warn_of_lost_months(maxima, sampler)
     fits = _map_locations(partial(_fit_block, sampler), sampler.arrays(maxima, coverage))
     units, origin = maxima.attrs.get("units", "m"), sampler.instants.trend_origin
     fits = describe_fits(fits, specification, units, trend_origin=origin)
     fits.attrs = provenance(maxima, covariates)
     return fits
+
+
+def _warn_of_lost_months(maxima: xr.DataArray, sampler: Sampler) -> None:
+    """Give notice of the data that the gaps of the covariates keep out of the fit."""
+    months, is_annual = month_numbers(maxima, "maxima"), sampler.specification.is_annual
+    is_record = maxima.size == months.size and maxima.chunks is None
+    held = np.isfinite(maxima.values.ravel()) if is_record else np.ones(months.size, bool)
+    given, kept = np.unique(months[held]), np.unique(months[held & sampler.usable])
+    if kept.size == given.size:
+        return
+    message = (
+        f"{given.size - kept.size} of {given.size} {'years' if is_annual else 'months'} were left "
+        "out for lack of a covariate."
+    )
+    if not is_annual and (unseen := np.setdiff1d(given % 12, kept % 12)).size:
+        message += (
+            f" None is left of {', '.join(MONTHS[month] for month in unseen)}: annual levels "
+            "cover only the other months, and are too low if storms come in these."
+        )
+    warn(message, stacklevel=4)
 
 
 def _map_locations(
@@ -166,6 +194,9 @@ def _one_a_year(sample: Sample) -> np.ndarray:
 
     These are annual maxima on a monthly axis. Fitted as monthly, each would count many times.
     """
+    most_years = np.ptp(sample.instants.months) // 12 + 2
+    if not (sample.events <= most_years).any():
+        return np.zeros(sample.count, bool)
     order = np.argsort(sample.instants.months)
     owner, instant = np.nonzero(sample.coverage[:, order])
     months, same_location = sample.instants.months[order][instant], np.diff(owner) == 0
@@ -173,4 +204,5 @@ def _one_a_year(sample: Sample) -> np.ndarray:
     def anywhere(pairs: np.ndarray) -> np.ndarray:
         return np.bincount(owner[1:][same_location & pairs], minlength=sample.count) > 0
 
-    return anywhere(np.diff(months) % 12 != 0) & ~anywhere(np.diff(months // 12) == 0)
+    twice = [anywhere(np.diff((months - first) // 12) == 0) for first in range(12)]
+    return anywhere(np.diff(months) % 12 != 0) & ~np.all(twice, axis=0)

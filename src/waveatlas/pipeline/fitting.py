@@ -1,6 +1,7 @@
 """Fitting the cells of a tile, or the sites, and projecting the fits on the lattice."""
 
 import math
+import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -91,7 +92,10 @@ def _fit_and_write(
     _check_overlap(series[1], pcs)
     blocks = _blocks(series, dim, compute, threads, 1 + checks["bootstrap"] // 4)
     work = partial(_fit_block, _fitter(model, options), pcs, checks)
-    fits, assessments = zip(*map_blocks(work, blocks, compute, threads), strict=True)
+    with warnings.catch_warnings():
+        # Said once for the whole grid when the tiles were planned, and not again for each block.
+        warnings.filterwarnings("ignore", ".*change of level")
+        fits, assessments = zip(*map_blocks(work, blocks, compute, threads), strict=True)
     write_netcdf(_join(fits, dim), out.fits)
     write_netcdf(_join(assessments, dim), out.assessment)
 

@@ -3,36 +3,12 @@
 import re
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasError, warn
 
 _LARGE_CODES = (99, 99.9, 99.99, 999, 999.9, 9999, 9999.9, 99999, 32767)
 _MISSING_CODES = (-9, *(-code for code in _LARGE_CODES), -32768, *_LARGE_CODES, 1e20, 9.96921e36)
-
-
-def check_series(series: xr.DataArray, what: str) -> None:
-    """Raise unless `series` is a DataArray with a date for each step of its `time` dimension."""
-    if isinstance(series, xr.Dataset):
-        raise WaveAtlasError(
-            f"{what}: needs a DataArray, not a Dataset. Pick one of {list(series.data_vars)}."
-        )
-    if not isinstance(series, xr.DataArray):
-        raise WaveAtlasError(
-            f"{what}: needs an xarray DataArray, not {type(series).__name__}. From pandas, use "
-            '`series.rename_axis("time").to_xarray()`.'
-        )
-    time = series.indexes.get("time") if "time" in series.dims else None
-    if not isinstance(time, pd.DatetimeIndex | xr.CFTimeIndex) or not time.size:
-        raise WaveAtlasError(
-            f"{what}: needs a `time` dimension of dates, but has {dict(series.sizes)}. "
-            "`time` must hold dates, not numbers or text."
-        )
-    if time.hasnans:
-        raise WaveAtlasError(f"{what}: has missing dates in `time`. Drop those values.")
-    if getattr(time, "tz", None):
-        raise WaveAtlasError(f"{what}: `time` has a time zone. Give dates in UTC, without one.")
 
 
 def holds_means(series: xr.DataArray) -> bool:

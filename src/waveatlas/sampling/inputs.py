@@ -32,9 +32,9 @@ def as_series(data: Data, what: str, *, usual: str = "maximum", across: str = ""
     return _with_numbers(_on_time(data, what), what)
 
 
-def as_covariates(data: Data, what: str = "covariates") -> xr.DataArray:
+def as_covariates(data: Data) -> xr.DataArray:
     """As `as_series`, for one covariate or several. The result of `find_patterns` gives its PCs."""
-    return as_series(data, what, usual="pc", across="mode")
+    return as_series(data, "covariates", usual="pc", across="mode")
 
 
 def as_pressure(data: Data) -> xr.DataArray:

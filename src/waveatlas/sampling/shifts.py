@@ -17,6 +17,7 @@ LEAST_MONTHS = 18  # with data, on each side of a step
 LEAST_SCORE = 6.0  # standard errors
 LEAST_SIZE = 0.9  # standard deviations of the monthly anomalies
 _MARGIN = 8  # by which twice the log-likelihood of a step must exceed that of a trend
+_ROUNDING = 1e-12  # the variance of a constant, whose last digits are no step
 _MEMORY = 12  # months over which anomalies may persist
 _LEAST_DAYS = 15  # for a month to have a mean
 _VALUES_AT_ONCE = 2_000_000
@@ -135,7 +136,7 @@ def find_steps(levels: np.ndarray) -> Steps:
     months = np.arange(len(levels))[:, None]
     residuals = anomalies - rise * _centred(months >= start, known)
     freedom = count - 13  # less the twelve means and the step
-    variance = (residuals**2).sum(axis=0) / freedom
+    variance = (residuals**2).sum(axis=0) / freedom + _ROUNDING
     # Bartlett's estimate of the variance of a long mean, which persistence can only raise.
     persistent = variance + 2 / freedom * sum(
         (1 - lag / (_MEMORY + 1)) * (residuals[lag:] * residuals[:-lag]).sum(axis=0)

@@ -12,6 +12,7 @@ from waveatlas.calibration.factor import Factor
 from waveatlas.calibration.tables import calibration_tables
 from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.distribution import gumbel_variate
+from waveatlas.sampling.inputs import Data, as_series
 from waveatlas.study.fitted import Fitted
 from waveatlas.study.intervals import Level
 from waveatlas.study.levels import period_of
@@ -19,7 +20,7 @@ from waveatlas.study.options import months_in
 
 
 def find_calibration(
-    record: xr.DataArray,
+    record: Data,
     calibrate_with: Any,
     confidence: float,
     duration_hours: float | None,
@@ -30,7 +31,8 @@ def find_calibration(
     options: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
     finished = Factor.of(calibrate_with) if isinstance(calibrate_with, xr.Dataset) else None
     if calibrate_with is not None and finished is None:
-        model = record.squeeze([dim for dim in record.dims if dim != "time"])
+        model = as_series(record, "record")
+        model = model.squeeze([dim for dim in model.dims if dim != "time"])
         return calibrate(model, calibrate_with, confidence=confidence, **options)
     if options:
         raise WaveAtlasError(

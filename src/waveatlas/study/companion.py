@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.sample import Instants, Sample
 from waveatlas.sampling.calendars import MONTHS
+from waveatlas.sampling.inputs import Data
 from waveatlas.study.fitted import Fitted, select_model
 from waveatlas.study.options import Options
 from waveatlas.study.record import Record, prepare_record
@@ -29,7 +29,7 @@ class Companion:
     regressions: dict[tuple[int, Form], Regression]  # by month from 0, where there were pairs
 
 
-def study_companion(waves: Record, wind: xr.DataArray, options: Options) -> Companion:
+def study_companion(waves: Record, wind: Data, options: Options) -> Companion:
     record = prepare_record(wind)
     if waves.spacing != "hour" or record.spacing != "hour":
         raise WaveAtlasError(

@@ -14,8 +14,8 @@ from waveatlas.extremes.covariates import (
     month_numbers,
 )
 from waveatlas.sampling import calendars
-from waveatlas.sampling.checks import check_series
-from waveatlas.study.record import Record
+from waveatlas.sampling.inputs import Data, as_covariates
+from waveatlas.study.record import Record, conversions_of
 from waveatlas.variables import VARIABLES, provenance
 
 _EPOCH = 12 * 1970  # NumPy counts months from 1970, `month_numbers` from year 0
@@ -30,21 +30,20 @@ def dates_of(months: np.ndarray) -> np.ndarray:
 
 
 def join_covariates(
-    given: xr.DataArray | Sequence[xr.DataArray] | None, record: Record, *, all_years: bool = False
+    given: Data | Sequence[Data] | None, record: Record, *, all_years: bool = False
 ) -> xr.DataArray | None:
     """`(time, mode)` for each month of the record's span, or of `all_years`, that has them all.
 
-    Annual maxima get each year's mean instead, stamped on 1 January.
+    Annual maxima get each year's mean instead, stamped on 1 January of the year that it starts in.
     """
-    arrays = [given] if isinstance(given, xr.DataArray) else list(given or ())
-    if not arrays:
+    several = [given] if isinstance(given, Data) else () if given is None else given
+    if not (arrays := list(map(as_covariates, several))):
         return None
     yearly = record.spacing == "year"
-    first, last = months_from_zero(record.time[[0, -1]])
+    first, last = months_from_zero(record.time[[0, -1]]) - record.first_month
     span = first - first % 12 if yearly else first, last
     if all_years:
-        check_series(arrays[0], "covariates")
-        own_months = month_numbers(arrays[0], "covariates")
+        own_months = month_numbers(arrays[0], "covariates") - record.first_month
         first, last = min(first, own_months.min()), max(last, own_months.max())
     months = np.arange(first - first % 12, last + 1, 12) if yearly else np.arange(first, last + 1)
 
@@ -54,7 +53,7 @@ def join_covariates(
         own = covariate_names(array)
         names += own
         usable, values = align_covariates(
-            months, _yearly_means(array) if yearly else array, yearly=yearly
+            months, _yearly_means(array, record.first_month) if yearly else array, yearly=yearly
         )
         columns.append(np.full((len(months), len(own)), np.nan))
         columns[-1][usable] = values
@@ -68,6 +67,9 @@ def join_covariates(
     for name, spread in zip(names, np.ptp(table[within], axis=0), strict=True):
         if spread == 0:
             raise WaveAtlasError(f"the covariate {name!r} is constant over the record; drop it")
+    attrs = VARIABLES["covariates"].attributes() | provenance(*arrays)
+    if made := [f"{a.name}: {line}" for a in arrays for line in conversions_of(a)]:
+        attrs["conversions"] = "\n".join(made)
     return xr.DataArray(
         table[complete],
         dims=("time", "mode"),
@@ -75,7 +77,7 @@ def join_covariates(
             "time": calendars.as_time_coordinate(dates_of(months[complete])),
             "mode": ("mode", names, {"long_name": "covariate"}),
         },
-        attrs=VARIABLES["covariates"].attributes() | provenance(*arrays),
+        attrs=attrs,
     )
 
 
@@ -89,14 +91,13 @@ def covariates_at(
     return pd.DataFrame(covariates.values, covariates.indexes["time"]).reindex(blocks).to_numpy()
 
 
-def _yearly_means(array: xr.DataArray) -> xr.DataArray:
+def _yearly_means(array: xr.DataArray, first_month: int) -> xr.DataArray:
     """Means of the years that have as many values as the fullest one."""
     names = covariate_names(array)
     values = covariate_values(array, names)
     complete = np.isfinite(values).all(axis=1)
-    years, row, counts = np.unique(
-        month_numbers(array, "covariates")[complete] // 12, return_inverse=True, return_counts=True
-    )
+    months = month_numbers(array, "covariates")[complete] - first_month
+    years, row, counts = np.unique(months // 12, return_inverse=True, return_counts=True)
     sums = np.zeros((len(years), len(names)))
     np.add.at(sums, row, values[complete])
     full = counts == counts.max(initial=0)

@@ -62,6 +62,7 @@ def as_dataset(findings: Findings, warnings: Sequence[str]) -> xr.Dataset:
         units=units,
         config=yaml.safe_dump(plain(options.given), sort_keys=False),
         warnings="\n".join(warnings) or "none",
+        conversions="\n".join(findings.conversions) or "none",
         model_warnings="\n".join(findings.doubts) or "none",
         **findings.notes,
     )

@@ -14,7 +14,7 @@ from waveatlas.study.companion import Companion
 from waveatlas.study.fitted import Fitted
 from waveatlas.study.intervals import Intervals
 from waveatlas.study.options import Options
-from waveatlas.study.record import Record
+from waveatlas.study.record import Record, conversions_of
 from waveatlas.study.sensitivity import Case
 
 
@@ -59,6 +59,13 @@ class Findings:
     def year(self) -> int:
         """The year at which a trend is held."""
         return self.options.year or self.sample.instants.trend_origin
+
+    @property
+    def conversions(self) -> list[str]:
+        """What the readers changed in the record, the wind and the covariates, and on what word."""
+        wind = self.companion.record.conversions if self.companion else []
+        covariates = [] if self.covariates is None else conversions_of(self.covariates)
+        return [*self.record.conversions, *(f"wind: {line}" for line in wind), *covariates]
 
     def at_design_period(self, table: str) -> pd.DataFrame:
         rows = self.tables[table]

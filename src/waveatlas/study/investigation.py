@@ -3,8 +3,9 @@
 import pandas as pd
 import xarray as xr
 
-from waveatlas.errors import WaveAtlasError
+from waveatlas.errors import WaveAtlasError, held_notices
 from waveatlas.extremes.fitting import fit_sample
+from waveatlas.sampling.inputs import Data
 from waveatlas.study import cautions, comparison, diagnostics, levels, selection, sensitivity
 from waveatlas.study import companion as winds
 from waveatlas.study.calibration import calibrated_tables
@@ -23,7 +24,7 @@ def investigate(
     name: str,
     record: Record,
     covariates: xr.DataArray | None,
-    wind: xr.DataArray | None,
+    wind: Data | None,
     options: Options,
     calibration: xr.Dataset | None = None,
 ) -> Findings:
@@ -57,7 +58,9 @@ def investigate(
         *cautions.of_intervals(intervals, tables["return_levels"]),
     ]
 
-    companion = None if wind is None else winds.study_companion(record, wind, options)
+    with held_notices() as of_wind:
+        companion = None if wind is None else winds.study_companion(record, wind, options)
+    notices += of_wind
     if companion:
         regressions = winds.regression_table(companion, fitted, options)
         tables["wind_pairs"] = winds.pair_table(companion)

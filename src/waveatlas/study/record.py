@@ -8,10 +8,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from waveatlas.errors import WaveAtlasError
+from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.extremes.covariates import are_annual, month_numbers
 from waveatlas.sampling import calendars
+from waveatlas.sampling.calendars import MONTH_NAMES
+from waveatlas.sampling.inputs import Data, as_series
 from waveatlas.sampling.maxima import daily_maxima, monthly_maxima
+from waveatlas.sampling.shifts import warn_of_change
 from waveatlas.variables import provenance
 
 Spacing = Literal["hour", "day", "month", "year"]  # "hour" is anything finer than a day
@@ -28,7 +31,9 @@ class Record:
     long_name: str
     units: str
     notes: dict[str, str]  # `credit` and `synthetic`
+    conversions: list[str]  # that its reader made
     spacing: Spacing
+    first_month: int  # from 0, of the years of annual maxima, which are named for their start
     time: np.ndarray  # datetime64[s]
     value: np.ndarray
     month_coverage: pd.Series
@@ -84,14 +89,11 @@ class Record:
         return self.month_coverage.reindex(calendars.months_of(times), fill_value=0).to_numpy()
 
 
-def prepare_record(source: xr.DataArray, coverage: xr.DataArray | None = None) -> Record:
+def prepare_record(source: Data, coverage: Data | None = None) -> Record:
     """Check a series. `coverage` goes with one of daily or monthly maxima."""
-    if not isinstance(source, xr.DataArray):
-        raise WaveAtlasError(
-            f"the record is a {type(source).__name__}; give a DataArray on `time`, such as "
-            "`read_record` returns"
-        )
-    series = _at_one_place(source)
+    if coverage is None and isinstance(source, xr.Dataset) and "coverage" in source:
+        coverage = source
+    series = _at_one_place(as_series(source, "record"))
     long_name = str(series.attrs.get("long_name", series.name or "value"))
     long_name = long_name.removeprefix("daily maximum ").removeprefix("monthly maximum ")
     valid = series[np.isfinite(series.values)]
@@ -111,13 +113,18 @@ def prepare_record(source: xr.DataArray, coverage: xr.DataArray | None = None) -
     if coverage is not None:
         if spacing == "hour":
             raise WaveAtlasError("coverage goes only with daily or monthly maxima; leave it out")
-        given = daily_maxima(_at_one_place(coverage))["maximum"].reindex_like(daily).fillna(0)
-        daily["coverage"] = np.minimum(daily["coverage"], given)
+        shares = _at_one_place(as_series(coverage, "coverage", usual="coverage"))
+        given = daily_maxima(shares.assign_attrs(units="1"))["maximum"]
+        daily["coverage"] = np.minimum(daily["coverage"], given.reindex_like(daily).fillna(0))
     with warnings.catch_warnings():
         if spacing == "year":  # its notice would call them monthly
             warnings.simplefilter("ignore")
         monthly = monthly_maxima(daily, min_coverage=0)
     times = valid["time"].values
+    first_month = calendars.first_month_of_years(calendars.months_of(times)) or 0
+    if first_month:
+        warn(f"The annual maxima are taken as those of years from {MONTH_NAMES[first_month]}.")
+    warn_of_change(valid)
     clock = (calendars.seconds_of(times) % 86400).astype("timedelta64[s]")
     time = calendars.days_of(times) + clock
     order = np.argsort(time, kind="stable")  # a model's 30 February has joined the 28th
@@ -126,7 +133,9 @@ def prepare_record(source: xr.DataArray, coverage: xr.DataArray | None = None) -
         long_name=long_name,
         units=str(series.attrs.get("units", "")),
         notes=provenance(series),
+        conversions=conversions_of(series),
         spacing=spacing,
+        first_month=first_month,
         time=time[order],
         value=valid.values[order].astype(float),
         month_coverage=monthly["coverage"].to_series().astype(float),
@@ -134,15 +143,16 @@ def prepare_record(source: xr.DataArray, coverage: xr.DataArray | None = None) -
     )
 
 
+def conversions_of(series: xr.DataArray) -> list[str]:
+    return str(series.attrs.get("conversions", "")).splitlines()
+
+
 def _at_one_place(series: xr.DataArray) -> xr.DataArray:
-    month_numbers(series, "record's values")
     others = [dim for dim in series.dims if dim != "time"]
     if any(series.sizes[dim] != 1 for dim in others):
         raise WaveAtlasError(
             f"a study is of one place, but the record also runs along {others}; select one"
         )
-    if series.dtype.kind not in "fiu":
-        raise WaveAtlasError(f"the record holds {series.dtype}, not numbers")
     series = series.squeeze(others, drop=True).compute()
     return series if series.indexes["time"].is_monotonic_increasing else series.sortby("time")
 

@@ -47,7 +47,7 @@ def sample_maxima(
             "leave timing at 'mid_month'"
         )
     if record.spacing == "year":
-        return annual_sample(record.time, record.value, covariates)
+        return annual_sample(record.time, record.value, covariates, record.first_month)
     largest = record.block_maxima("M")
     time, value = record.time[largest], record.value[largest]
     values, coverage = covariates_at(covariates, time), record.coverage_of_month(time)
@@ -59,10 +59,13 @@ def sample_maxima(
     return Sample.of_maxima(instants, value[keep], counted, time[keep])
 
 
-def annual_sample(time: np.ndarray, value: np.ndarray, covariates: xr.DataArray | None) -> Sample:
-    values = covariates_at(covariates, time, yearly=True)
+def annual_sample(
+    time: np.ndarray, value: np.ndarray, covariates: xr.DataArray | None, first_month: int = 0
+) -> Sample:
+    years = calendars.months_of(time) - first_month
+    values = covariates_at(covariates, years, yearly=True)
     keep = np.isfinite(values).all(axis=1)
-    instants = Instants.of_years(months_from_zero(time[keep]), values[keep])
+    instants = Instants.of_years(months_from_zero(years[keep]), values[keep])
     return Sample.of_maxima(instants, value[keep], time=time[keep])
 
 
@@ -130,6 +133,11 @@ def check_sample(sample: Sample, record: Record, options: Options) -> None:
             raise WaveAtlasError(
                 f"the record is too short: it has {len(sample.coverage)} observed days{limited}, "
                 f"and a study needs {MIN_MONTHLY_MAXIMA // 12} years. Add more years of data"
+            )
+        if count < needed and (share := np.mean(record.value > sample.threshold)) > 0.5:
+            raise WaveAtlasError(
+                f"{share:.0%} of the record lies above the threshold of {threshold}, so its storms "
+                f"run together into {count}, and a fit needs {needed}. Raise the threshold"
             )
         if count < needed:
             raise WaveAtlasError(

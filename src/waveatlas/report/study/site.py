@@ -3,8 +3,6 @@
 import warnings
 from collections.abc import Mapping, Sequence
 
-import xarray as xr
-
 from waveatlas.errors import WaveAtlasWarning
 from waveatlas.extremes.specification import Criterion, Method, ModelName, Strategy, Timing
 from waveatlas.extremes.terms import ScaleLink, Trend
@@ -20,8 +18,8 @@ _OF_CALIBRATION = ("calibrate_with", "duration_hours", "calibration_spread")
 
 
 def study_site(
-    record: xr.DataArray,
-    covariates: xr.DataArray | Sequence[xr.DataArray] | None = None,
+    record: Data,
+    covariates: Data | Sequence[Data] | None = None,
     *,
     model: ModelName = "gev",
     method: Method = "stepwise",
@@ -43,14 +41,14 @@ def study_site(
     search: Strategy = "exhaustive",
     shape_bound: float | None = 0.5,
     min_coverage: float | None = None,
-    coverage: xr.DataArray | None = None,
+    coverage: Data | None = None,
     threshold: float | None = None,
     threshold_quantile: float | None = None,
     separation_days: float | None = None,
     events: Mapping[str, str] | None = None,
     largest: int = 3,
     windows: Sequence[tuple[int, int]] = (),
-    wind: xr.DataArray | None = None,
+    wind: Data | None = None,
     calibrate_with: Data | Mapping[str, Data] | None = None,
     duration_hours: float | None = None,
     calibration_spread: float | None = None,

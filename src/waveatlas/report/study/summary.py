@@ -44,6 +44,7 @@ def summarise(findings: Findings, warnings: Sequence[str]) -> dict[str, Any]:
         **_levels(findings.tables["return_levels"]),
         "confidence": options.confidence,
         "interval": options.interval,
+        "conversions": findings.conversions,
         "warnings": warnings,
         "shape_rejected": bool(findings.fitted.fit.rejected_shape),
         "rejected_model": None,

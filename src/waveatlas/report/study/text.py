@@ -29,6 +29,8 @@ def describe(findings: Findings, warnings: Sequence[str]) -> str:
         _wind,
     )
     blocks = ["\n".join(section(findings)) for section in sections]
+    if made := findings.conversions:
+        blocks.append("\n".join(["In reading the files", *(_wrapped(text, "- ") for text in made)]))
     if warnings:
         blocks.append("\n".join(["Warnings", *(_wrapped(text, "- ") for text in warnings)]))
     if "credit" in findings.notes:
@@ -104,6 +106,8 @@ def _levels(findings: Findings) -> Iterator[str]:
     yield from _by_period(findings, levels, "stretch", "once in")
     if not findings.specification.is_annual:
         yield "  A month's or season's level is exceeded once in so many Januaries, or winters."
+    if 1 in options.return_periods:
+        yield "  The 1-year level is exceeded once a year on average, and so in 63% of years."
     if findings.sample.threshold is not None and levels["estimate"].isna().any():
         yield "  A dash is a level below the threshold, of which the model says nothing."
 
