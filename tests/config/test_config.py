@@ -165,11 +165,12 @@ LAUGHS = "".join(f"k{n + 1}: &k{n + 1} [{f'*k{n}, ' * 8}]\n" for n in range(12))
     ("text", "message"),
     [
         ("k0: &k0 x\n" + LAUGHS, "limit of 50,000 values"),
+        ("name: [" + "1," * 60_000 + "]\n", "limit of 50,000 values"),
         ("name: &own [*own]\n", "limit of 50,000 values"),
         ("name: " + "{a: " * 500, "line 1: nests deeper than the limit of 30"),
         ("name: !!int ten\n", "line 1: not valid YAML: 'ten' is no int"),
     ],
-    ids=["aliases", "circle", "depth", "tag"],
+    ids=["aliases", "length", "circle", "depth", "tag"],
 )
 def test_yaml_beyond_reason_is_refused_for_its_cause(load, text, message):
     with pytest.raises(WaveAtlasError, match=message):

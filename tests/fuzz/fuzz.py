@@ -2,7 +2,7 @@
 
     python tests/fuzz/fuzz.py {record,index,limit_state,config} [--minutes 10] [--seed 0]
 
-It is not part of the test suite. What it finds belongs in test_findings.py, once mended.
+It is not part of the test suite. What it finds belongs among that parser's tests, once mended.
 """
 
 import argparse

@@ -5,7 +5,7 @@ import zipfile
 
 import pytest
 
-from waveatlas import WaveAtlasError, read_record
+from waveatlas import WaveAtlasError, WaveAtlasWarning, read_record
 from waveatlas.sources import limits
 
 
@@ -68,13 +68,21 @@ def test_a_link_in_a_zip_becomes_a_plain_file(tmp_path):
         ),
         ("time,hs\n" + "1," * 5_000_000, "line 2: is longer than the limit"),
         ("time,hs\n" + "1," * 6000, "limit of 5,000 columns"),
+        ("a " * 40_000 + "\n" + "1 " * 40_000, "limit of 5,000 columns"),
     ],
-    ids=["cell", "comment", "row", "columns"],
+    ids=["cell", "comment", "row", "columns", "words"],
 )
 def test_overlong_lines_are_refused(tmp_path, text, message):
     (tmp_path / "a.csv").write_text(text)
     with pytest.raises(WaveAtlasError, match=message):
         read_record(tmp_path / "a.csv")
+
+
+def test_comments_beyond_the_limit_draw_a_notice(tmp_path):
+    comments = "".join(f"# {line}: {'missing 1 ' * 190}\n" for line in range(100))
+    (tmp_path / "a.csv").write_text(comments + "time,hs\n2001-01-01,2.5\n")
+    with pytest.warns(WaveAtlasWarning, match="too long to be read in full"):
+        assert read_record(tmp_path / "a.csv").item() == 2.5
 
 
 def test_a_gzip_of_too_many_lines_is_refused_before_it_is_held(tmp_path):

@@ -5,15 +5,17 @@ the line above the rows that fits them and has the most familiar names.
 """
 
 import re
-from dataclasses import dataclass
 
 from waveatlas.errors import WaveAtlasError
 from waveatlas.sources import limits
-from waveatlas.sources.records.columns import BRACKETS, quantity_of
-from waveatlas.sources.records.dates import month_number, time_role
 from waveatlas.sources.records.groups import tell_apart
+from waveatlas.sources.records.headers import (
+    familiarity,
+    find_header,
+    number_columns,
+    read_units,
+)
 from waveatlas.sources.records.table import (
-    JOINS,
     SPACES,
     Remark,
     Span,
@@ -25,29 +27,18 @@ from waveatlas.sources.records.table import (
     spans_of,
     split_row,
 )
-from waveatlas.sources.records.zones import ZONE
-from waveatlas.sources.units import parse_units
 
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
 _HEAD = 2000  # lines in which the table must begin
 _SAMPLE = 40  # rows from which its shape is learnt
 _HEADER_REACH = 6  # lines of units and remarks that may lie between the header and the rows
 _MOST_FOOTER_LINES = 20
-_SPACED_NAME = re.compile(r'"([^"]*)"|([^\s(\[]+(?: {0,3}[(\[][^)\]]{0,80}[)\]])*|\S+)')
-_SPACED_UNIT = re.compile(r"[(\[][^)\]]{0,80}[)\]]|\S+")
+_CELL_END = re.compile(r" *+[,;\t|] *| +")
 _SUMMARY = re.compile(
     r"\W{0,9}(m[aá]x|m[ií]n|mean|media|average|avg|total|sum|count|std|promedio|moyenne"
     r"|st(andard|\.)? ?dev)",
     re.IGNORECASE,
 )
-
-
-@dataclass(frozen=True)
-class _Header:
-    line: int
-    names: list[str]
-    familiarity: int
-    join: re.Pattern[str] | None = None
 
 
 def find_table(source: str, lines: list[str]) -> Table | None:
@@ -58,7 +49,7 @@ def find_table(source: str, lines: list[str]) -> Table | None:
         at: lines[at] for at in range(first, min(first + _HEAD, end)) if not is_blank(lines[at])
     }
     uncommented = {index: line for index, line in head.items() if not is_comment(line)}
-    if any(line.count(mark) > limits.MAX_COLUMNS for line in head.values() for mark in ",;\t|"):
+    if any(len(_CELL_END.findall(line.strip())) > limits.MAX_COLUMNS for line in head.values()):
         raise WaveAtlasError(
             f"{source}: has more than the limit of {limits.MAX_COLUMNS:,} columns. "
             "A record needs a row for each time."
@@ -69,15 +60,15 @@ def find_table(source: str, lines: list[str]) -> Table | None:
             key, rows = found
             sample = [lines[index] for index in rows[:: max(1, len(rows) // _SAMPLE)]]
             above = [(index, line) for index, line in head.items() if index < rows[0]]
-            header = _find_header(above[-_HEADER_REACH:], sample, separator)
+            header = find_header(above[-_HEADER_REACH:], sample, separator)
             below = [(index, line) for index, line in above if header and index > header.line]
-            header = header or _number_columns(rows[0], sample, separator)
+            header = header or number_columns(rows[0], sample, separator)
             readings.append((header, separator, key, sample, below))
     if not readings:
         return None
     header, separator, key, sample, below = max(readings, key=lambda read: read[0].familiarity)
     width, is_named = len(header.names), header.familiarity >= 0
-    start, units_line, units = _read_units(below, header, separator)
+    start, units_line, units = read_units(below, header, separator)
     heading = lines[header.line] if is_named else ""
     spans = _fixed_spans(heading, sample, width) if separator == SPACES else []
     while spans and not is_named and start and _is_short_row(lines[start - 1], spans):
@@ -184,7 +175,7 @@ def _find_rows(lines: dict[int, str], separator: str) -> tuple[int, list[int]] |
 
     # Metadata such as `Start,2001-01-01` can pass for rows, but not above an unmistakable header.
     early = [index for index in indices if index < late[0]]
-    floor = next((at for at in early[:100] if is_header(at) and _familiarity(cells(at)) > 1), -1)
+    floor = next((at for at in early[:100] if is_header(at) and familiarity(cells(at)) > 1), -1)
     rest = [index for index in lines if index > floor]
     # A run of three tells the rows from a stray number in the preamble.
     runs = (at for at in range(len(rest)) if all(map(is_row, rest[at : at + 3])))
@@ -194,120 +185,3 @@ def _find_rows(lines: dict[int, str], separator: str) -> tuple[int, list[int]] |
     spread = rest[start :: max(1, (len(rest) - start) // _SAMPLE)]
     rows = list(filter(is_row, spread))
     return (key, rows) if rows else None
-
-
-def _find_header(above: list[tuple[int, str]], rows: list[str], separator: str) -> _Header | None:
-    candidates = []
-    for join in JOINS if separator == SPACES else JOINS[:1]:
-        cells = [split_row(row, separator, join) for row in rows]
-        for index, line in above:
-            for names in _header_readings(line, separator):
-                if _has_row_names(len(names), rows, cells):
-                    names = ["", *names]
-                if _fits(names, cells, separator):
-                    candidates.append(_Header(index, names, _familiarity(names), join))
-    best = max(candidates, key=lambda header: (header.familiarity, header.line), default=None)
-    # A title may have as many words as there are columns, above a true header that does not fit.
-    for index, line in above:
-        if best and index > best.line and not is_comment(line):
-            names = _header_readings(line, separator)[0]
-            if _familiarity(names) > best.familiarity and not _are_units(names):
-                return None
-    return best
-
-
-def _has_row_names(width: int, rows: list[str], cells: list[list[str]]) -> bool:
-    """Whether each row starts with a label that has no header, as R writes them.
-
-    Decimal commas also make one field too many, so the labels must be quoted or count from 1.
-    """
-    labels = [row[0] for row in cells]
-    if any(len(row) != width + 1 for row in cells) or not all(map(str.isdecimal, labels)):
-        return False
-    is_marked = labels[0] == "1" or all(row.startswith('"') for row in rows)
-    return is_marked and len(set(labels)) == len(labels)
-
-
-def _number_columns(first_row: int, rows: list[str], separator: str) -> _Header:
-    width = max(len(split_row(row, separator)) for row in rows)
-    return _Header(first_row - 1, [f"column{number + 1}" for number in range(width)], -1)
-
-
-def _header_readings(line: str, separator: str) -> list[list[str]]:
-    line = line.lstrip("#%!/ ")
-    if separator == SPACES:
-        words = [quoted or bare for quoted, bare in _SPACED_NAME.findall(line)]
-        readings = [words, re.split(r"\s{2,}|\t", line.strip())]
-    else:
-        readings = [split_row(line, separator)]
-    return [[" ".join(name.split()).strip("'") for name in names] for names in readings]
-
-
-def _fits(names: list[str], rows: list[list[str]], separator: str) -> bool:
-    if not any(names) or any(map(is_value, names)) or _are_units(names):
-        return False
-    if _familiarity(names) > (11 if separator == SPACES else 1):
-        return True  # surely the header: rows of another width are then reported by line
-    widths = [len(row) for row in rows]
-    if separator == SPACES:  # NDBC's last column was empty for part of 2000
-        return len(names) in widths or ("WVHT" in names and len(names) - 1 in widths)
-    filled = max(at + 1 for row in rows for at, cell in enumerate(row) if cell.strip())
-    return filled <= len(names) <= max(widths) + 1 and sum(map(bool, names)) >= filled - 1
-
-
-def _are_units(cells: list[str]) -> bool:
-    return 2 * sum(bool(BRACKETS.fullmatch(cell) or parse_units(cell)) for cell in cells) > len(
-        cells
-    )
-
-
-def _familiarity(names: list[str]) -> int:
-    """How many of the names are those of a time or of a known quantity."""
-    names = [name for name in names[: limits.MAX_COLUMNS] if len(name) <= 200]
-    return sum(bool(time_role(name) or quantity_of(name) or month_number(name)) for name in names)
-
-
-def _read_units(
-    below: list[tuple[int, str]], header: _Header, separator: str
-) -> tuple[int, int, list[str]]:
-    """Where the rows start; and the number and the cells of a line of units above them."""
-    padding = [""] * len(header.names)
-    start, units_line, units = header.line + 1, 0, padding
-    for index, line in below:
-        text = line.lstrip("#%! ")
-        cells = _SPACED_UNIT.findall(text) if separator == SPACES else split_row(text, separator)
-        cells = [cell.strip('()[]" ') for cell in cells]
-        if any(map(is_value, cells)) and not is_comment(line) and not _are_units(cells):
-            break  # a faulty row, which must be reported and not passed over
-        start = index + 1
-        if not units_line and _is_line_of_units(cells, len(padding), separator):
-            # Between spaces, the time columns on the left may have no units.
-            units = (padding + cells)[-len(padding) :] if separator == SPACES else cells + padding
-            units_line = index + 1
-            if separator == SPACES and len(cells) < len(padding):
-                units = _units_by_kind(header.names, cells) or units
-    return start, units_line, units
-
-
-def _is_line_of_units(cells: list[str], width: int, separator: str) -> bool:
-    """Unlike a comment that mentions one, such as `depth in ft`."""
-    known = [cell for cell in cells if cell != "in" and parse_units(cell)]
-    zones = [cell for cell in cells if ZONE.fullmatch(cell)]
-    if separator != SPACES:
-        return len(cells) > 1 and bool(known or zones or "in" in cells)
-    is_prose = "in" in cells[:-1] or any(cell.endswith(":") or is_value(cell) for cell in cells)
-    return bool(known) and not is_prose and (len(cells) == width or _are_units(cells))
-
-
-def _units_by_kind(names: list[str], cells: list[str]) -> list[str] | None:
-    """Too few units for the columns: the one shift at which they suit the known quantities."""
-    quantities = list(map(quantity_of, names))
-    suiting = []
-    for shift in range(len(names) - len(cells) + 1):
-        units = [""] * shift + cells + [""] * (len(names) - len(cells) - shift)
-        suits = [
-            bool(q.factor(unit)) for q, unit in zip(quantities, units, strict=True) if q and unit
-        ]
-        if suits and all(suits):
-            suiting.append(units)
-    return suiting[0] if len(suiting) == 1 else None

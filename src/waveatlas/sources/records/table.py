@@ -2,10 +2,13 @@
 
 import csv
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from operator import itemgetter
+
+import numpy as np
+import pandas as pd
 
 from waveatlas.errors import WaveAtlasError
 from waveatlas.sources import limits
@@ -180,6 +183,18 @@ class Column:
     header: str
     cells: list[str]
     line_numbers: list[int]
+
+    def each(self, parse: Callable[[str], float]) -> np.ndarray:
+        """Parse each distinct cell once: a record has few distinct dates and fewer clock times."""
+        places, cells = pd.factorize(np.array(self.cells, dtype=object))
+        return np.array([parse(cell) for cell in cells], dtype=float)[places]
+
+    def refuse_times(self, wrong: np.ndarray, complaint: str) -> None:
+        """Raise for the first row at which this part of the time is `wrong`."""
+        if wrong.any():
+            row = int(wrong.argmax())
+            only = replace(self, cells=[self.cells[row]], line_numbers=[self.line_numbers[row]])
+            raise only.error(only.cells[0], f"{complaint}. Mend that line, or check --time-column.")
 
     def error(self, cell: str, complaint: str) -> WaveAtlasError:
         """An error that points at the first line on which `cell` stands."""

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,13 +11,12 @@ import pandas as pd
 from waveatlas.errors import WaveAtlasError
 from waveatlas.sampling import calendars
 from waveatlas.sources.records import dates
+from waveatlas.sources.records.clocks import time_of_day
 from waveatlas.sources.records.numbers import is_missing, parse_numbers
 from waveatlas.sources.records.parts import Options
 from waveatlas.sources.records.statements.subjects import Statement
 from waveatlas.sources.records.statements.zones import OTHER_TIMES, find_offsets
 from waveatlas.sources.records.table import Column, Remark, Table
-from waveatlas.sources.records.zones import parse_zone
-from waveatlas.sources.units import plain
 
 _SECONDS = {"day": 86400, "hour": 3600, "minute": 60, "second": 1, "millisecond": 0.001}
 _SINCE = re.compile(rf"\b({'|'.join(_SECONDS)})s? since ([^)\]]+)", re.IGNORECASE)
@@ -53,7 +52,7 @@ def parse_times(
         clocks = clocks or stamps
     if clocks and not any(clocks.cells):
         clocks = None
-    of_day, offsets = _time_of_day(table, columns, clocks, len(np.unique(seconds)))
+    of_day, offsets = time_of_day(table, columns, clocks, len(np.unique(seconds)))
     seconds = seconds + of_day
     if monthly or np.isnan(seconds).all():
         return _as_times(seconds)
@@ -145,36 +144,6 @@ def _order_hints(table: Table, labels: str) -> list[str]:
     return []
 
 
-def _time_of_day(
-    table: Table, columns: dict[str, Column], clocks: Column | None, days: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """Seconds since midnight, and seconds ahead of UTC where the clock times state them."""
-    rows = len(next(iter(columns.values())).cells)
-    seconds, offsets = np.zeros(rows), np.full(rows, np.nan)
-    if clocks:
-        seconds = _each(clocks, lambda cell: _clock(clocks, cell)[0])
-        offsets = _each(clocks, lambda cell: _clock(clocks, cell)[1])
-    else:
-        if "hour" in columns:
-            seconds = _hour_seconds(table, columns["hour"], days)
-        for role in ("minute", "second"):
-            if role in columns:
-                values = parse_numbers(columns[role])
-                _refuse(columns[role], (values < 0) | (values > 60), f"is no {role}")
-                seconds = seconds + _SECONDS[role] * values
-    if half := columns.get("half"):
-        noon = _each(half, lambda cell: {"am": 0, "pm": 43200}.get(plain(cell), np.nan))
-        _refuse(half, seconds >= 13 * 3600, "follows an hour beyond 12")
-        seconds = seconds % 43200 + noon
-    return seconds, offsets
-
-
-def _each(column: Column, parse: Callable[[str], float]) -> np.ndarray:
-    """Parse each distinct cell once: a record has few distinct dates and fewer clock times."""
-    places, cells = pd.factorize(np.array(column.cells, dtype=object))
-    return np.array([parse(cell) for cell in cells], dtype=float)[places]
-
-
 def _split_stamps(column: Column) -> tuple[Column, Column]:
     pairs = [
         (cell[:10], cell[11:])  # ISO 8601, much the commonest, needs no search
@@ -228,43 +197,18 @@ def _date_seconds(
                     f"month comes first with --date-order {' or '.join(valid)}.",
                 )
     seconds = {text: _epoch_seconds(day) for text, day in zip(texts, chosen, strict=True) if day}
-    return _each(column, lambda text: seconds.get(text, np.nan))
-
-
-def _clock(column: Column, cell: str) -> tuple[float, float]:
-    """Seconds since midnight, and the seconds ahead of UTC if the cell states them."""
-    if not cell.strip():
-        return 0.0, np.nan  # spreadsheets leave out midnight
-    clock = dates.parse_clock(cell)
-    if clock is None:
-        raise column.error(cell, "is not a time of day. Write it as 23:59 or 23:59:00.")
-    if not clock[1]:
-        return clock[0], np.nan
-    zone = parse_zone(clock[1])
-    offset = zone.utcoffset(None) if zone else None
-    if offset is None:
-        raise column.error(
-            cell, "has an unclear time zone. Write it as +01:00, or remove it and give --timezone."
-        )
-    return clock[0], offset.total_seconds()
+    return column.each(lambda text: seconds.get(text, np.nan))
 
 
 def _whole_numbers(column: Column, what: str, low: int, high: int) -> np.ndarray:
     values = parse_numbers(column)
-    _refuse(column, (values < low) | (values > high) | (values % 1 > 0), f"is not {what}")
+    column.refuse_times((values < low) | (values > high) | (values % 1 > 0), f"is not {what}")
     return values
-
-
-def _refuse(column: Column, wrong: np.ndarray, complaint: str) -> None:
-    if wrong.any():
-        row = int(wrong.argmax())
-        only = Column(column.source, column.header, [column.cells[row]], [column.line_numbers[row]])
-        raise only.error(only.cells[0], f"{complaint}. Mend that line, or check --time-column.")
 
 
 def _years(column: Column) -> np.ndarray:
     year = _whole_numbers(column, "a year", 0, _YEARS[1])
-    _refuse(column, (year > 99) & (year < _YEARS[0]), "is not a year")
+    column.refuse_times((year > 99) & (year < _YEARS[0]), "is not a year")
     years, places = np.unique(year, return_inverse=True)
     return np.array([np.nan if np.isnan(at) else dates.full_year(int(at)) for at in years])[places]
 
@@ -284,34 +228,8 @@ def _calendar_seconds(columns: dict[str, Column]) -> np.ndarray:
     if days := columns.get("day" if by_month else "day_of_year") or columns.get("day"):
         day = day + (_whole_numbers(days, "a day", 1, 366) - 1).astype("timedelta64[D]")
         length = np.timedelta64(1 if by_month else 12, "M")
-        _refuse(days, day >= first + length, "is not a day of that month or year")
+        days.refuse_times(day >= first + length, "is not a day of that month or year")
     return (day - np.datetime64("1970-01-01")) / np.timedelta64(1, "s")
-
-
-def _hour_seconds(table: Table, column: Column, days: int) -> np.ndarray:
-    """A time of day that is one number: 6, 6.5, 0630, 063000, 06.30 or a fraction of the day."""
-    values = parse_numbers(column)
-    known = values[~np.isnan(values)]
-    _refuse(column, (values < 0) | (values > 240000), "is not a time of day")
-    origin = Remark(table.header_line, column.header)
-    fractions = set(np.round(known % 1, 6)) - {0}
-    if fractions and known.max() <= 1 and (days > 1 or dates.time_role(column.header) != "hour"):
-        table.conversions.append(f"read the time of day as a fraction of the day ({origin})")
-        return np.round(86400 * values)
-    cells = [cell.strip() for cell in set(column.cells) if not is_missing(cell)]
-    if fractions - {0.25, 0.5} and all(re.fullmatch(r"\d\d?[.,][0-5]\d", cell) for cell in cells):
-        table.conversions.append(f"read the time of day as hours.minutes ({origin})")
-        digits = np.round(values * 100) * 100
-    elif (known > 2400).any() and any(len(cell) == 6 for cell in cells):
-        digits = values
-    elif (known >= 100).any() and not (known[known < 100] % 5).any():
-        digits = values * 100
-    else:
-        _refuse(column, values > 24, "is no hour")
-        return 3600 * values
-    hours, minutes, seconds = digits // 10000, digits // 100 % 100, digits % 100
-    _refuse(column, (digits > 240000) | (minutes > 59) | (seconds > 59), "is not a time of day")
-    return 3600 * hours + 60 * minutes + seconds
 
 
 def _elapsed_seconds(column: Column, since: re.Match[str], options: Options) -> np.ndarray:
@@ -324,5 +242,5 @@ def _elapsed_seconds(column: Column, since: re.Match[str], options: Options) -> 
         ) from error
     seconds = origin + _SECONDS[since[1].lower()] * parse_numbers(column, decimal=options.decimal)
     low, high = (_epoch_seconds(dt.date(year, 1, 1)) for year in _YEARS)
-    _refuse(column, (seconds < low) | (seconds > high), f"is no plausible count of {since[0]}")
+    column.refuse_times((seconds < low) | (seconds > high), f"is no plausible count of {since[0]}")
     return np.round(seconds)  # fractions of a day are seldom written exactly

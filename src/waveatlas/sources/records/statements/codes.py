@@ -27,6 +27,7 @@ _DECLARES_LAST = re.compile(
 )
 _ONE_CODE = re.compile(r"(?:value|code|flag|null|nulo|nodata)\b|\b(?:as|by|to|with|por)\b", re.I)
 _COUNTS = re.compile(r"\b(?:number|count|total|percent\w*|share|fraction|longest)\b|%", re.I)
+_REACH = 80  # characters by which the words that declare a code may precede it
 _CLAUSE = re.compile(r";(?= *[^\W\d])|,(?= +[^\W\d])")
 
 
@@ -70,12 +71,11 @@ def _subject(clause: str, topic: Topic) -> About:
 def _in_clause(clause: str, origin: str, about: About) -> Iterator[Statement]:
     if not _MENTION.search(clause):
         return
-    for number in _NUMBER.finditer(clause):
+    counting = _COUNTS.search(clause)
+    for number in _NUMBER.finditer(clause, 0, counting.start() if counting else len(clause)):
         code = number[0].replace(",", ".")
         before, after = clause[: number.start()], clause[number.end() :]
-        if _COUNTS.search(before):
-            continue
-        declared = _DECLARES_NEXT.search(before)
+        declared = _DECLARES_NEXT.search(before[-_REACH:])
         if declared and not re.match(r" *[^\W\d]", after):
             # "Missing values: 3" may well count them.
             is_code = not code.isdigit() or code == "0" or bool(_ONE_CODE.search(declared[0]))

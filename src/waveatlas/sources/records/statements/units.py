@@ -95,10 +95,9 @@ def _in_columns(table: Table, column: int, topic: Topic) -> Iterator[Statement]:
             about = About.UNKNOWN if owner is About.OTHER else about
         if about is About.OTHER:
             continue
-        cells = table.distinct(at)
         if about is About.UNKNOWN or about is About.PERHAPS:
-            cells = [cell for cell in cells if _measures(topic, cell)]
-        elif not all(_same(cell, cells[0]) for cell in cells):
+            cells = [cell for cell in sorted(set(table.sampled(at))) if _measures(topic, cell)]
+        elif (cells := table.distinct(at)) and not all(_same(cell, cells[0]) for cell in cells):
             raise WaveAtlasError(
                 f"{table.source}: mixes the units {listing(cells)}. "
                 "Keep the rows of one variable, in one unit."
