@@ -12,6 +12,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered, so that loops vectorise. Infinities and NaNs keep their meaning.
 _OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
+_OPTIONS["no_cfunc_wrapper"] = True
 _INTERNAL: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 
 
@@ -43,6 +44,14 @@ def entry_point(function: Function) -> Function:
 def compiled(function: Function) -> Function:
     """Compile a function that only other compiled functions call."""
     return cast(Function, numba.njit(function, **_INTERNAL))
+
+
+def merged(function: Function) -> Function:
+    """Compile a large function as part of its caller, which is one function or two.
+
+    Numba optimises a function again for every level of calls above it, so fewer levels save time.
+    """
+    return cast(Function, numba.njit(function, inline="always", **_INTERNAL))
 
 
 def inlined(function: Function) -> Function:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from waveatlas.extremes.kernel.compiler import compiled, entry_point
+from waveatlas.extremes.kernel.compiler import compiled, entry_point, merged
 from waveatlas.extremes.kernel.likelihood import cost_at, differentiate
 from waveatlas.extremes.kernel.problem import (
     LOCATION,
@@ -145,7 +145,7 @@ def _one_storm_rules(problem: Problem) -> bool:
     return largest > _RULING_SHARE * total
 
 
-@compiled
+@merged
 def _step(
     problem: Problem, current: Candidate, plan: Plan, location: int
 ) -> tuple[Candidate, list[Candidate]]:
@@ -205,7 +205,7 @@ def _record(path: np.ndarray, model: Candidate, accepted: bool) -> np.ndarray:
     return path[1:]
 
 
-@compiled
+@merged
 def _search(
     problem: Problem, plan: Plan, location: int, path: np.ndarray
 ) -> tuple[Candidate, float]:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from waveatlas.extremes.kernel.compiler import compiled, entry_point
+from waveatlas.extremes.kernel.compiler import compiled, entry_point, merged
 from waveatlas.extremes.kernel.likelihood import cost_at, differentiate, pair_index
 from waveatlas.extremes.kernel.problem import (
     SHAPE,
@@ -107,7 +107,7 @@ def _retune(widths: Widths, mode: np.ndarray, covariance: np.ndarray) -> None:
         first = end
 
 
-@compiled
+@merged
 def _find_mode(
     problem: Problem, coefficient: np.ndarray, terms: np.ndarray, widths: Widths, settled: float
 ) -> np.ndarray:
@@ -198,7 +198,7 @@ def _predictor_covariance(
     return total
 
 
-@compiled
+@merged
 def _move_to_mean(
     problem: Problem,
     coefficient: np.ndarray,

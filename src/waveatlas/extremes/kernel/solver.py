@@ -5,7 +5,7 @@ LAPACK's call overhead exceeds the work at these sizes, and it reports failure b
 
 import numpy as np
 
-from waveatlas.extremes.kernel.compiler import compiled
+from waveatlas.extremes.kernel.compiler import compiled, merged
 from waveatlas.extremes.kernel.likelihood import cost_at, differentiate
 from waveatlas.extremes.kernel.problem import Problem
 
@@ -113,7 +113,7 @@ def newton_step(
     return step, decrease, damping == 0.0
 
 
-@compiled
+@merged
 def line_search(
     problem: Problem,
     coefficient: np.ndarray,
