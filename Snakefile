@@ -31,6 +31,7 @@ if CONFIG.calibration.buoys:
 
 
 include: "workflow/rules/circulation.smk"
+include: "workflow/rules/compile.smk"
 include: "workflow/rules/fit.smk"
 include: "workflow/rules/publish.smk"
 include: "workflow/rules/report.smk"

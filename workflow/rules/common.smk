@@ -49,6 +49,13 @@ SITE_FITS = {
 }
 NETCDF_FILES = [f"{name}.nc" for name in ("atlas", "fits", *SITES_FILE, *COPIES)]
 RELIABILITY_FOLDERS = [f"reliability/{case}" for case in PLAN.cases]
+# Marks that a kernel is compiled. Every fit follows the patterns, so none outlives these.
+COMPILED = {
+    method: PLAN.patterns / f"{method}.compiled" for method in ("shrinkage", "stepwise")
+}
+# The intervals of a stepwise fit come from a shrinkage fit.
+FIT_KERNELS = sorted({COMPILED["shrinkage"], COMPILED[CONFIG.fit.method]})
+
 FIGURE_SHARE = PLAN.results / "figures-{share}"
 FIGURE_SHARES = 4  # jobs that draw side by side
 

@@ -26,6 +26,7 @@ rule fit_tile:
         tiles=TILES,
         patterns=PATTERNS,
         daily=DAILY_MAXIMA if CONFIG.model == "pot" else [],
+        kernels=FIT_KERNELS,
     output:
         fits=PLAN.fits / "{tile}.nc",
         assessment=PLAN.fits / "{tile}-assessment.nc",
@@ -50,6 +51,7 @@ rule fit_sites:
         maxima=MAXIMA,
         patterns=PATTERNS,
         daily=[PLAN.pressure / "sites.nc"] if PLAN.reduced else DAILY_MAXIMA,
+        kernels=FIT_KERNELS,
     output:
         records=SITE_FITS["records"],
         fits=SITE_FITS["site_fits"],

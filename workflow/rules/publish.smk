@@ -6,6 +6,7 @@
 rule finish_analysis:
     input:
         insist_on_analysis,
+        FIT_KERNELS,  # wanted before the tiles are known
         each_tile(PLAN.atlas / "{tile}.nc"),
         list(SITE_FITS.values()) if SITES_FILE else [],
         list(CALIBRATION.values()),

@@ -91,9 +91,10 @@ rule write_page:
 
 rule study_site:
     input:
-        "sites.nc",
-        "patterns.nc",
         **{name: f"{name}.nc" for name in CALIBRATION},
+        sites="sites.nc",
+        patterns="patterns.nc",
+        kernels=list(COMPILED.values()),
     output:
         directory("studies/{site}"),
     log:

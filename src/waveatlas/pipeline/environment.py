@@ -33,7 +33,10 @@ AFTER_ANALYSIS = (
 AFTER_READING = (
     *AFTER_ANALYSIS,
     *(f"src/waveatlas/{name}/" for name in ("atlas", "circulation", "extremes")),
-    *(f"src/waveatlas/pipeline/{name}.py" for name in ("circulation", "fitting", "samples")),
+    *(
+        f"src/waveatlas/pipeline/{name}.py"
+        for name in ("circulation", "compiling", "fitting", "samples")
+    ),
 )
 
 

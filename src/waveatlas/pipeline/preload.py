@@ -7,6 +7,7 @@ from importlib import import_module
 _STAGES = (
     "calibration",
     "circulation",
+    "compiling",
     "fitting",
     "jobs",
     "publishing",
