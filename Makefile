@@ -30,8 +30,9 @@ test-slurm: .venv/.dev ## the demo on a one-node Slurm; needs root and Debian's 
 	tests/workflow/slurm.sh
 
 benchmark: .venv/.dev .venv/peer/.installed .venv/release/.installed ## on a machine with nothing else to do
-	$(BIN)/python benchmarks/selection.py --peer-python .venv/peer/bin/python
-	$(BIN)/python benchmarks/scaling.py
+	$(BIN)/python benchmarks/fitting.py --peer-python .venv/peer/bin/python \
+		--release-python .venv/release/bin/python
+	$(BIN)/python benchmarks/scaling.py --release-python .venv/release/bin/python
 	$(BIN)/python benchmarks/reduction.py
 	$(BIN)/python benchmarks/site_study.py
 	$(BIN)/python benchmarks/reliability_sampling.py

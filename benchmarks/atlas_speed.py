@@ -21,11 +21,11 @@ def main():
     patterns, weather_types = circulation()
     weather_types = weather_types.isel(start=[0, 1, 0, 1, 0])  # as many as the default
     maxima, _ = Truth(link=LINK).draw(patterns.pc, 61, cells, np.random.default_rng(0))
-    fits = fit_gev(maxima, patterns.pc)
-    inputs = maxima, maxima, patterns.pc, fits, fit_gev
+    fits = fit_gev(maxima, patterns.pc, method="shrinkage")
+    inputs = maxima, maxima, patterns.pc, fits
     assessment = assess_fits(*inputs, folds=0)
     stages = {
-        "fit_gev": lambda: fit_gev(maxima, patterns.pc),
+        "fit_gev": lambda: fit_gev(maxima, patterns.pc, method="shrinkage"),
         "assess_fits, no folds": lambda: assess_fits(*inputs, folds=0),
         "assess_fits, 5 folds": lambda: assess_fits(*inputs, folds=5),
         "build_atlas": lambda: build_atlas(fits, assessment, patterns, weather_types),

@@ -69,13 +69,17 @@ def write_maxima(path: Path, pcs: np.ndarray, sea_cells: int) -> None:
     xr.Dataset({"swh": swh}, {"time": MONTHS, **grid}, SYNTHETIC).to_netcdf(path)
 
 
-def measure(folder: Path, sea_cells: int, cores: int, folds: int = 0) -> Cost:
+def measure(
+    folder: Path, sea_cells: int, cores: int, folds: int = 0, release: Path | None = None
+) -> Cost:
+    """By shrinkage; or by the stepwise search of the `release`, which is a Python that has it."""
     pcs = np.random.default_rng(0).normal(size=(MONTHS.size, MODES))
     write_pressure(folder / "pressure.nc", pcs)
     write_maxima(folder / "waves.nc", pcs, sea_cells)
     config = {
         "pressure": {"path": "pressure.nc"},
         "waves": {"path": "waves.nc"},
+        "fit": {} if release else {"method": "shrinkage"},
         "validation": {"folds": folds},
         "outputs": dict.fromkeys(("figures", "tables", "page", "studies"), False),
     }
@@ -86,7 +90,15 @@ def measure(folder: Path, sea_cells: int, cores: int, folds: int = 0) -> Cost:
     started, before, peak = time.perf_counter(), os.times(), 0
     with (folder / "output.txt").open("w") as output:
         run = psutil.Popen(
-            [sys.executable, "-m", "waveatlas", "run", "config.yaml", "--cores", str(cores)],
+            [
+                release or sys.executable,
+                "-m",
+                "waveatlas",
+                "run",
+                "config.yaml",
+                "--cores",
+                str(cores),
+            ],
             cwd=folder,
             stdout=output,
             stderr=subprocess.STDOUT,
@@ -107,26 +119,44 @@ def measure(folder: Path, sea_cells: int, cores: int, folds: int = 0) -> Cost:
     return Cost(seconds, sum(after[2:4]) - sum(before[2:4]), peak / 1e9)
 
 
+def shown(folder: Path, cells: int, cores: int, folds: int, release: Path | None = None) -> Cost:
+    cost = measure(folder, cells, cores, folds, release)
+    row = f"{cells:9,d}{cores:7d}{folds:7d}{cost.seconds:9.1f}{cost.cpu_seconds:13.1f}"
+    print(f"{row}{cost.peak_gb:9.2f}{'  (1.0.0)' if release else ''}", flush=True)
+    return cost
+
+
+def by_size(folder: Path, cells: int) -> None:
+    one_core, small, large = (
+        shown(folder, size, cores, 0) for size, cores in ((cells, 1), (cells, 2), (10 * cells, 2))
+    )
+    print(f"Two cores against one: {one_core.seconds / small.seconds:.2f} times as fast")
+    print(f"Ten times the cells:   {large.seconds / small.seconds:.2f} times as long")
+
+
+def against_release(folder: Path, cells: int, release: Path) -> None:
+    measure(folder, 20, 2, release=release)
+    today, then = (shown(folder, cells, 2, 5, python) for python in (None, release))
+    print(
+        f"With cross-validation, against 1.0.0: {today.seconds / then.seconds:.2f} of the time, "
+        f"{today.peak_gb / then.peak_gb:.2f} of the memory"
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--cells", type=int, default=10_000, help="sea cells of the smaller grid")
     parser.add_argument("--scratch", type=Path, help="where to work; by default $TMPDIR")
+    parser.add_argument("--release-python", type=Path, help="has 1.0.0, to run beside today's")
+    parser.add_argument("--only-release", action="store_true", help="make only that comparison")
     options = parser.parse_args()
-    cells = options.cells
-    runs = [(cells, 1, 0), (cells, 2, 0), (10 * cells, 2, 0), (cells, 2, 5)]
-
     with tempfile.TemporaryDirectory(dir=options.scratch) as scratch:
         measure(Path(scratch), 20, 2)  # so that no timed run compiles the kernel
         print("sea cells  cores  folds  seconds  CPU seconds  peak GB")
-        costs = []
-        for size, cores, folds in runs:
-            costs.append(cost := measure(Path(scratch), size, cores, folds))
-            row = f"{size:9,d}{cores:7d}{folds:7d}{cost.seconds:9.1f}{cost.cpu_seconds:13.1f}"
-            print(f"{row}{cost.peak_gb:9.2f}", flush=True)
-    one_core, small, large, validated = costs
-    print(f"\nTwo cores against one:      {one_core.seconds / small.seconds:.2f} times as fast")
-    print(f"Ten times the cells:        {large.seconds / small.seconds:.2f} times as long")
-    print(f"Five-fold cross-validation: {validated.seconds - small.seconds:.1f} s more")
+        if not options.only_release:
+            by_size(Path(scratch), options.cells)
+        if options.release_python:
+            against_release(Path(scratch), options.cells, options.release_python.absolute())
 
 
 if __name__ == "__main__":

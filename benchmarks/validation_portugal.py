@@ -3,11 +3,10 @@
     python benchmarks/validation_portugal.py RESULTS [--shuffles 8]
 
 RESULTS is the folder of a finished Portugal run: NCEP pressure from 1948 and ERA5 waves from 1989,
-both to 2020. Skill is in per cent, against the seasonal-only model chosen by AIC.
+both to 2020. Skill is in per cent, against a seasonal-only model.
 """
 
 import argparse
-import tempfile
 import warnings
 from functools import partial
 from itertools import product
@@ -22,14 +21,9 @@ from scipy import stats
 import waveatlas
 from waveatlas.extremes.layout import climate_of, flat_models
 from waveatlas.extremes.scores import crps, quantile_score
-from waveatlas.storage import write_netcdf
 
 LISBON = {"lat": 38, "lon": -10.5}
-SELECTIONS = {
-    "AIC": waveatlas.fit_gev,
-    "BIC": partial(waveatlas.fit_gev, criterion="bic"),
-    "all PCs": partial(waveatlas.fit_gev, all_covariates=True),
-}
+FITS = {method: partial(waveatlas.fit_gev, method=method) for method in ("stepwise", "shrinkage")}
 
 
 def analyse(maxima, patterns, weather_types, fit=waveatlas.fit_gev, *, folds=5, periods=(50,)):
@@ -75,26 +69,6 @@ def skill_map(atlas):
             "median se": float(error.median()),
             "Lisbon": float(skill.sel(LISBON)),
             "its se": float(error.sel(LISBON)),
-        }
-
-
-def compare_selections(runs):
-    """Skill of each way of choosing terms, all against one reference."""
-    reference = runs["AIC"][1]
-    best = xr.concat([atlas.crps for _, atlas in runs.values()], "selection").min("selection")
-    for name, (fits, atlas) in runs.items():
-        alike = (atlas.n_scored == reference.n_scored) & (fits.status == 0)
-        terms = fits.selected.sel(term=fits.term.str.contains("_pc")).sum("term")
-        columns = {
-            "PC terms": terms,
-            "quantile skill": 100 * (1 - atlas.quantile_score / reference.quantile_score_seasonal),
-            "CRPS skill": 100 * (1 - atlas.crps / reference.crps_seasonal),
-        }
-        yield {
-            "selection": name,
-            "cells": int(alike.sum()),
-            **{key: float(column.where(alike).mean()) for key, column in columns.items()},
-            "best CRPS at": int((alike & (atlas.crps == best)).sum()),
         }
 
 
@@ -152,21 +126,19 @@ def errors_under_portugal(maxima, pc, records=8):
             yield {"truth": truth, "method": method} | scores(levels, np.tile(level, records))
 
 
-def later_decade(pressure, maxima, selections=SELECTIONS):
+def later_decade(pressure, maxima, methods=FITS):
     """An atlas of the years to 2010, its patterns too, applied to the pressure of 2011 to 2020."""
     early, late = slice("2010"), slice("2011", "2020")
     patterns = waveatlas.find_patterns(pressure.sel(time=early))
     weather_types = waveatlas.find_weather_types(patterns, pressure.sel(time=early))
     observed, reference = maxima.sel(time=late), None
-    for name, fit in selections.items():
+    for name, fit in methods.items():
         fits, atlas = analyse(
             maxima.sel(time=early), patterns, weather_types, fit, folds=0, periods=(2, 10, 50)
         )
-        with tempfile.TemporaryDirectory() as folder:
-            files = {"patterns": patterns, "weather_types": weather_types}
-            for stem, dataset in (files | {"fits": fits, "atlas": atlas}).items():
-                write_netcdf(dataset, Path(folder) / f"{stem}.nc")
-            applied = waveatlas.apply_atlas(folder, pressure.sel(time=late))
+        applied = waveatlas.apply_atlas(
+            (patterns, weather_types, fits, atlas), pressure.sel(time=late)
+        )
         level = applied.conditional_return_level
         reference = level - applied.anomaly if reference is None else reference
         own, seasonal = (
@@ -182,7 +154,7 @@ def later_decade(pressure, maxima, selections=SELECTIONS):
         exceeded = (observed > level).where(level.notnull()).mean(("time", "lat", "lon"))
         for index, period in enumerate(level.return_period.values):
             yield {
-                "selection": name,
+                "method": name,
                 "quantile": 1 - 1 / period,
                 "skill": 100 * float(1 - ratio[index]),
                 "se": 100 * float(error[index]) / np.sqrt(own.sizes["year"]),
@@ -211,16 +183,14 @@ def main():
         for name in ("patterns", "weather_types", "maxima", "pressure")
     )
     maxima, pressure = maxima.maximum, pressure.pressure
-    runs = {name: analyse(maxima, patterns, weather_types, fit) for name, fit in SELECTIONS.items()}
-    shuffled = analyse(shuffle_years(maxima, arguments.shuffles), patterns, weather_types)
-    show(
-        "Years in order, and shuffled",
-        [
-            {"years": name, **summarise(*run)}
-            for name, run in (("in order", runs["AIC"]), ("shuffled", shuffled))
-        ],
-    )
-    atlas = runs["AIC"][1]
+    pc, fit = patterns.pc, FITS["shrinkage"]
+    show("Steadiness of the 50-year level", (steadiness(maxima, pc, name) for name in METHODS))
+    show("Cross-validated skill of each method", skill_by_method(maxima, pc))
+    show("Records drawn from the Portugal fits", errors_under_portugal(maxima, pc))
+    records = {"in order": maxima, "shuffled": shuffle_years(maxima, arguments.shuffles)}
+    runs = {name: analyse(one, patterns, weather_types, fit) for name, one in records.items()}
+    show("Years in order, and shuffled", ({"years": k, **summarise(*v)} for k, v in runs.items()))
+    atlas = runs["in order"][1]
     show("The skill map", skill_map(atlas))
     means = {
         name: float(atlas[name].mean()) for name in ("exceedances_observed", "exceedances_expected")
@@ -228,7 +198,6 @@ def main():
     means |= {name: float(weather_types[name]) for name in ("stability", "adjusted_rand_index")}
     means["seed spread at Lisbon"] = atlas.anomaly_seed_spread.sel(LISBON).item()
     show("Exceedances of the 10-year level, and the lattice across seeds", [means])
-    show("Ways of choosing terms, cross-validated", compare_selections(runs))
     show("Fitted to 2010, applied to 2011-2020", later_decade(pressure, maxima))
 
 

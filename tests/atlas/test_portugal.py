@@ -55,7 +55,7 @@ def test_shuffled_years_have_no_skill_and_nominal_marks(real_data):
 
 @pytest.mark.filterwarnings("ignore:.*outside the range")
 def test_an_atlas_to_2010_has_skill_in_the_next_decade(real_data):
-    rows = study.later_decade(ncep(real_data), portugal_maxima(real_data), {"AIC": fit_gev})
+    rows = study.later_decade(ncep(real_data), portugal_maxima(real_data), {"stepwise": fit_gev})
     upper = pd.DataFrame(rows).set_index("quantile").loc[0.9]
     assert upper["skill"] > 5 and 5 < upper["exceeded"] < 15
 
