@@ -81,7 +81,7 @@ class Cache:
             return entry.edition
         return str(today())
 
-    def lend(self, request: Request, entry: Entry, folder: Path) -> bool:
+    def link_into(self, request: Request, entry: Entry, folder: Path) -> bool:
         """Put an entry's files in `folder` if all are sound, and otherwise none."""
         for name, expected in entry.sha256.items():
             try:

@@ -82,7 +82,7 @@ def _obtain(request: Request, folder: Path, backlog: Backlog) -> Entry:
         # A year that was absent is asked for again, lest one stray 404 lose it for ever.
         if entry and entry.sha256 and entry.is_current(request):
             places = (cache, backlog.early(request))
-            return entry if any(place.lend(request, entry, folder) for place in places) else None
+            return entry if any(place.link_into(request, entry, folder) for place in places) else None
         return None
 
     if entry := from_cache():
@@ -96,7 +96,7 @@ def _obtain(request: Request, folder: Path, backlog: Backlog) -> Entry:
             return from_cache() or _fetch(backlog.order(request), folder, backlog)
         except Unavailable:
             older = cache.entry(request)
-            if older is None or not cache.lend(request, older, folder):
+            if older is None or not cache.link_into(request, older, folder):
                 raise
             if older.fetched < str(today()):
                 warn(f"{request} could not be refreshed, and stands as on {older.fetched}.")
