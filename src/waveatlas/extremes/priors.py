@@ -28,7 +28,7 @@ class Width(NamedTuple):
 _WIDTHS = {
     "mean": (Width(np.inf), Width(np.inf), Width(0.2)),
     # The first two only keep a season without storms, or without data, from running away.
-    "first harmonic": (Width(1.0), Width(0.7), Width(0.06, 0.4)),
+    "first harmonic": (Width(1.0), Width(0.7), Width(0.08, 0.7)),
     "harmonic": (Width(0.04, 1), Width(0.02, 1), Width(0.01, 1)),
     "trend": (Width(0.15, 1), Width(0.04, 1)),
 }
@@ -37,13 +37,14 @@ _OF_ANY_OTHER = (Width(0.08, 1), Width(0.03, 1))
 _SCALE_OF_SPREAD = 0.6  # a typical scale, in standard deviations of the events
 
 # Each term fitted to storm peaks explains a little of the largest, and so shortens the tail.
-_SHAPE_TILT_OF_PEAKS = 0.65
+_TILT_OF_SEASONS, _TILT_OF_OTHERS = 0.3, 0.9
 
 
 def prior_for(sample: Sample, specification: Specification, unshrunk: np.ndarray | None) -> Prior:
     """The prior of each location, with none for the terms of the mask `unshrunk`."""
     terms, fixed = specification.terms, specification.fixed
     kept = terms.mask(terms.names if fixed is None else fixed)
+    others = ~terms.of_kind("mean", "harmonic")
     if unshrunk is None:
         unshrunk = np.zeros_like(kept)
     with np.errstate(all="ignore"):  # at locations without data
@@ -51,13 +52,14 @@ def prior_for(sample: Sample, specification: Specification, unshrunk: np.ndarray
         units = [_unit(term, terms, mean, spread) for term in terms.table]
         widths = [_width(term) for term in terms.table]
         width = np.column_stack(units) * [one.start for one in widths]
-        if (others := ~terms.of_kind("mean", "harmonic")).any():
+        if others.any():
             columns = np.array([term.column for term in terms.table])[others]
             distinct, column = np.unique(columns, return_inverse=True)
             basis = sample.instants.basis(terms)[distinct]
             width[:, others] *= _per_deviation(basis.T, np.atleast_2d(sample.coverage))[:, column]
     width = np.where((kept | unshrunk) & (width > 0), np.where(unshrunk, np.inf, width), 0.0)
-    tilt = 0.0 if sample.threshold is None else _SHAPE_TILT_OF_PEAKS
+    tilts = np.where(others, _TILT_OF_OTHERS, _TILT_OF_SEASONS)
+    tilt = 0.0 if sample.threshold is None else float(tilts[kept].mean())
     return Prior(width, np.array([one.firmness for one in widths], float), tilt)
 
 

@@ -76,7 +76,7 @@ def apply_atlas(
     >>> winter = pressure.sel(time=slice("2019-12", "2020-02"))
     >>> applied = waveatlas.apply_atlas([patterns, types, fits, atlas], winter)
     >>> print(applied.conditional_return_level.sel(return_period=50).values.round(1))
-    [8.5 9.4 9.2]
+    [8.5 9.4 9.1]
     """
     if reference_window is not None and window is None:
         raise WaveAtlasError("a reference window needs a window to compare with it; give both")

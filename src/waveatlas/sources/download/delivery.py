@@ -82,7 +82,9 @@ def _obtain(request: Request, folder: Path, backlog: Backlog) -> Entry:
         # A year that was absent is asked for again, lest one stray 404 lose it for ever.
         if entry and entry.sha256 and entry.is_current(request):
             places = (cache, backlog.early(request))
-            return entry if any(place.link_into(request, entry, folder) for place in places) else None
+            return (
+                entry if any(place.link_into(request, entry, folder) for place in places) else None
+            )
         return None
 
     if entry := from_cache():
