@@ -12,9 +12,17 @@ import intervals
 import planted
 import validation
 import validation_calibration
+import validation_design
 import validation_portugal
 
-__all__ = ["intervals", "planted", "validation", "validation_calibration", "validation_portugal"]
+__all__ = [
+    "intervals",
+    "planted",
+    "validation",
+    "validation_calibration",
+    "validation_design",
+    "validation_portugal",
+]
 
 NORTH_ATLANTIC = {"south": 25, "north": 70, "west": -60, "east": 10}
 

@@ -14,11 +14,12 @@ from waveatlas.cli.record_options import with_record_options
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning, held_notices
 
 _LEVELS, _MODEL, _PEAKS = "Return levels", "The model", "Peaks over threshold"
-_CHECKS, _BUOY = "Sensitivity and wind", "Calibration"
+_CHECKS, _BUOY, _DESIGN = "Sensitivity and wind", "Calibration", "Direction and period"
 
 # Every other parameter of the command goes to `study_site` under its own name.
 _INPUTS = ("files", "record_options", "covariates", "wind", "wind_files", "wind_variable")
-_NOT_FOR_THE_STUDY = (*_INPUTS, "buoy_files", "out", "as_json", "no_figures")
+_SEA_STATES = ("direction_variable", "associated_period", "period_variable")
+_NOT_FOR_THE_STUDY = (*_INPUTS, *_SEA_STATES, "buoy_files", "out", "as_json", "no_figures")
 
 
 def _flag(name: str, metavar: str | None, panel: str | None, text: str) -> Any:
@@ -82,6 +83,14 @@ def command(
         "--threshold-quantile", "Q", _PEAKS, "Of the record. Default: 0.995.")] = None,
     separation_days: Annotated[float | None, _flag(
         "--separation-days", "DAYS", _PEAKS, "Least time between storms. Default: 3.")] = None,
+    sectors: Annotated[list[str] | None, _flag(
+        "--sectors", "N|280-340", _DESIGN, "Equal sectors, or one; may be repeated.")] = None,
+    direction_variable: Annotated[str | None, _flag(
+        "--direction-variable", "NAME", _DESIGN, "Its column, if it is not recognised.")] = None,
+    associated_period: Annotated[bool, _flag(
+        "--associated-period", None, _DESIGN, "The period that comes with each height.")] = False,
+    period_variable: Annotated[str | None, _flag(
+        "--period-variable", "NAME", _DESIGN, "In place of the peak period.")] = None,
     events: Annotated[list[str] | None, _flag(
         "--event", "NAME=DATE", _CHECKS, "Report this storm's weight. May be repeated.")] = None,
     largest: Annotated[int | None, _flag(
@@ -123,6 +132,13 @@ def command(
             quantity = find_quantity(str(record.name))
             buoy = read_record(buoy_files, variable=quantity.name if quantity else None)
             options["calibrate_with"] = {buoy_files[0].name: buoy}
+        if sectors or direction_variable:
+            kind = "wind_direction" if record.name == "wind_speed" else "wave_direction"
+            named = f"{kind}={direction_variable}" if direction_variable else kind
+            options["direction"] = _beside(files, record_options, named, "--direction-variable")
+        if associated_period or period_variable:
+            named = period_variable or "peak_period"
+            options["period"] = _beside(files, record_options, named, "--period-variable")
 
     given = {key: value for key, value in options.items() if value is not None}
     try:
@@ -138,6 +154,17 @@ def command(
     if as_json or not sys.stdout.isatty():  # on a terminal, the table ends with them
         _warn(study.warnings)
     typer.echo(json.dumps(study.to_dict(), indent=2, allow_nan=False) if as_json else study)
+
+
+def _beside(files: list[Path], record_options: dict[str, Any], variable: str, flag: str) -> Any:
+    """Another variable of the record's own files, which `flag` names."""
+    from waveatlas.sources.records import read_record
+
+    layout: dict[str, Any] = record_options | {"variable": variable, "units": None}
+    try:
+        return read_record(files, **layout)
+    except WaveAtlasError as error:
+        raise WaveAtlasError(str(error).replace("--variable", flag)) from error
 
 
 def _warn(notices: list[str]) -> None:

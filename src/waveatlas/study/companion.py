@@ -15,8 +15,7 @@ from waveatlas.study.options import Options
 from waveatlas.study.record import Record, prepare_record
 from waveatlas.study.regression import FORMS, Form, Regression
 from waveatlas.study.sample import sample_maxima
-
-_LEAST_TOLERANCE, _MOST_TOLERANCE = 3600, 3 * 3600  # seconds between a wave and "its" wind
+from waveatlas.study.sea_states import nearest_reports
 
 
 @dataclass(frozen=True)
@@ -40,7 +39,7 @@ def study_companion(waves: Record, wind: Data, options: Options) -> Companion:
     plain = {"model": "gev", "block": "month", "timing": options.given["timing"], "fixed": None}
     specification = replace(options.specification, terms=terms, **plain)
     maxima = sample_maxima(waves, None, options.whole_coverage, specification)
-    speed = _wind_at(record, maxima.event_time)
+    speed = nearest_reports(record.time, record.value, maxima.event_time)
     sample = _paired(maxima, speed)
     if len(sample.value) < specification.fewest_events:
         raise WaveAtlasError(
@@ -134,14 +133,6 @@ def design_table(
 def relative_error(benchmark: np.ndarray, estimate: np.ndarray) -> float:
     """Equation 13, in per cent."""
     return float(100 * np.abs((benchmark - estimate) / benchmark))
-
-
-def _wind_at(record: Record, times: np.ndarray) -> np.ndarray:
-    """The nearest report within an hour or half the record's step; NaN if there is none."""
-    step = np.median(np.diff(record.time.astype(int)))
-    tolerance = pd.Timedelta(seconds=np.clip(step / 2, _LEAST_TOLERANCE, _MOST_TOLERANCE))
-    series = pd.Series(record.value, record.time).groupby(level=0).max()
-    return series.reindex(times, method="nearest", tolerance=tolerance).to_numpy()
 
 
 def _paired(maxima: Sample, speed: np.ndarray) -> Sample:

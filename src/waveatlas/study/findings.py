@@ -11,6 +11,7 @@ from waveatlas.extremes.fitting import Fit
 from waveatlas.extremes.sample import Sample
 from waveatlas.extremes.specification import Specification
 from waveatlas.study.companion import Companion
+from waveatlas.study.design import Design
 from waveatlas.study.fitted import Fitted
 from waveatlas.study.intervals import Intervals
 from waveatlas.study.options import Options
@@ -29,6 +30,7 @@ class Findings:
     rejected: Fitted | None  # the better model that the bound on the shape kept out
     cases: Sequence[Case]
     companion: Companion | None
+    design: Design | None
     tables: dict[str, pd.DataFrame]
     cautions: Sequence[str]
     doubts: Sequence[str]  # the cautions about the model itself, which hold for any use of it

@@ -3,18 +3,22 @@
 import pandas as pd
 import xarray as xr
 
+from waveatlas.calibration.factor import Factor
 from waveatlas.errors import WaveAtlasError, held_notices
 from waveatlas.extremes.fitting import fit_sample
 from waveatlas.sampling.inputs import Data
 from waveatlas.study import cautions, comparison, diagnostics, levels, selection, sensitivity
 from waveatlas.study import companion as winds
 from waveatlas.study.calibration import calibrated_tables
+from waveatlas.study.design import Design
+from waveatlas.study.design_cautions import of_design
 from waveatlas.study.findings import Findings
 from waveatlas.study.fitted import Fitted, select_model, study_model
 from waveatlas.study.intervals import Intervals
 from waveatlas.study.options import Options
 from waveatlas.study.record import Record
 from waveatlas.study.sample import check_sample, draw_sample
+from waveatlas.study.sea_states import SeaStates
 from waveatlas.study.storms import find_storms
 from waveatlas.study.thresholds import threshold_table
 from waveatlas.variables import provenance
@@ -27,6 +31,7 @@ def investigate(
     wind: Data | None,
     options: Options,
     calibration: xr.Dataset | None = None,
+    states: SeaStates | None = None,
 ) -> Findings:
     sample = draw_sample(record, covariates, options)
     check_sample(sample, record, options)
@@ -58,8 +63,9 @@ def investigate(
         *cautions.of_intervals(intervals, tables["return_levels"]),
     ]
 
+    waves = states.record if states else record
     with held_notices() as of_wind:
-        companion = None if wind is None else winds.study_companion(record, wind, options)
+        companion = None if wind is None else winds.study_companion(waves, wind, options)
     notices += of_wind
     if companion:
         regressions = winds.regression_table(companion, fitted, options)
@@ -70,6 +76,12 @@ def investigate(
         if companion.fitted.ok:
             tables["wind_through_the_year"] = levels.seasonal_table(companion.fitted, options)
         notices += cautions.of_companion(companion, tables["wind_design"])
+
+    factor = None if calibration is None else Factor.of(calibration)
+    design = None if states is None else Design(states, intervals, factor)
+    if design:
+        tables |= design.tables()
+        notices += of_design(design, tables)
 
     seasonal = fitted.fit
     if covariates is not None:
@@ -82,7 +94,8 @@ def investigate(
         tables["shrinkage_levels"] = levels.annual_table(shrunk, options)
     if calibration is not None:
         tables = calibrated_tables(tables, calibration, fitted) | tables
-    notes = provenance(xr.Dataset(attrs=record.notes), covariates, wind, calibration)
+    sources = covariates, wind, calibration, states.notes if states else None
+    notes = provenance(xr.Dataset(attrs=record.notes), *sources)
     return Findings(
         name,
         record,
@@ -93,6 +106,7 @@ def investigate(
         rejected,
         cases,
         companion,
+        design,
         tables,
         notices,
         doubts,

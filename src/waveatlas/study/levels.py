@@ -21,7 +21,7 @@ from waveatlas.study.sample import season_of
 
 _COMMON_YEAR = np.arange("2001-01-01T12", "2002-01-01", 24, dtype="datetime64[h]")
 _SHORTEST, _LONGEST = -2.5, 20.0  # Gumbel variates: return periods of 1 and of 500 million
-_SEASONS = ("Dec-Feb", "Mar-May", "Jun-Aug", "Sep-Nov")
+SEASONS = ("Dec-Feb", "Mar-May", "Jun-Aug", "Sep-Nov")
 
 
 def level_columns(level: Estimate, confidence: float) -> dict[str, Any]:
@@ -34,7 +34,7 @@ def stretches(fitted: Fitted, options: Options) -> list[str]:
     """The year, the seasons and the months."""
     if fitted.is_annual:
         return ["year"]
-    return list(dict.fromkeys(["year", *(options.seasons or _SEASONS), *MONTHS]))
+    return list(dict.fromkeys(["year", *(options.seasons or SEASONS), *MONTHS]))
 
 
 def level_table(intervals: Intervals) -> pd.DataFrame:

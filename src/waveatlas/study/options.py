@@ -10,6 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from waveatlas.config.data import MIN_COVERAGE
+from waveatlas.config.sectors import Sector, parse_sectors
 from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.bootstrap import fewest_replicates
 from waveatlas.extremes.climate import YEAR
@@ -102,6 +103,10 @@ class Options:
             )
         if self.year is not None and self.specification.terms.trend is None:
             raise WaveAtlasError("year applies only to a model with a trend; give a trend too")
+
+    @property
+    def sectors(self) -> tuple[Sector, ...]:
+        return () if self.given["sectors"] is None else parse_sectors(self.given["sectors"])
 
     @property
     def quick_interval(self) -> str:

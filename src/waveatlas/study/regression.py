@@ -1,4 +1,4 @@
-"""Wind on wave height by least squares: Calderón-Vega (2020), paper A, equations 7 to 12."""
+"""Wind or period on wave height: Calderón-Vega (2020), paper A, equations 7 to 12."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -17,7 +17,7 @@ _SIGNIFICANCE = 0.05
 
 @dataclass(frozen=True)
 class Regression:
-    """`wind = b + alpha * height`, or `wind = b * height ** alpha` fitted in logarithms.
+    """`value = b + alpha * height`, or `value = b * height ** alpha` fitted in logarithms.
 
     `x`, `y`, `intercept` and `rmse` are in the space in which the line was fitted.
     """
@@ -32,19 +32,19 @@ class Regression:
     p_value: float  # of the two-sided t-test that the slope is zero
 
     @classmethod
-    def fit(cls, form: Form, height: np.ndarray, wind: np.ndarray) -> "Regression | None":
+    def fit(cls, form: Form, height: np.ndarray, value: np.ndarray) -> "Regression | None":
         """None if there are too few pairs. A power law leaves out calms: they have no logarithm."""
         if form == "power":
-            positive = (height > 0) & (wind > 0)
-            height, wind = np.log(height[positive]), np.log(wind[positive])
-        if len(height) < _FEWEST_PAIRS or np.ptp(height) == 0 or np.ptp(wind) == 0:
+            positive = (height > 0) & (value > 0)
+            height, value = np.log(height[positive]), np.log(value[positive])
+        if len(height) < _FEWEST_PAIRS or np.ptp(height) == 0 or np.ptp(value) == 0:
             return None
         from scipy.stats import linregress
 
-        line = linregress(height, wind)
-        squares = np.sum((wind - line.intercept - line.slope * height) ** 2)
-        rmse = np.sqrt(squares / (len(wind) - 2))
-        return cls(form, height, wind, line.intercept, line.slope, rmse, line.rvalue, line.pvalue)
+        line = linregress(height, value)
+        squares = np.sum((value - line.intercept - line.slope * height) ** 2)
+        rmse = np.sqrt(squares / (len(value) - 2))
+        return cls(form, height, value, line.intercept, line.slope, rmse, line.rvalue, line.pvalue)
 
     @property
     def b(self) -> float:

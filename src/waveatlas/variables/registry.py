@@ -94,6 +94,7 @@ COORDINATES = {
     "start": _count("random start"),
     "index": Variable("climate index", "", dtype=str),
     "season": Variable("season", "", dtype=str),
+    "sector": Variable("sector, by its bearings, or all directions", "", dtype=str),
     "site": Variable("site", "", dtype=str),
     "buoy": Variable("buoy", "", dtype=str),
     "comparison": Variable("what is compared with the buoy", "", dtype=str),
@@ -361,6 +362,45 @@ SITES = {
 STUDY = {
     "event_value": _double("{sample} of {quantity}", DATA, ("event",)),
     "covariates": _double("covariates of the fit", dims=("time", "mode")),
+    "report_count": _count("number of reports of the site"),
+}
+
+
+def _conditions(prefix: str, kind: str, dims: tuple[str, ...]) -> dict[str, Variable]:
+    quantities = {"height": DATA, "period": "s", "wind": "m s-1"}
+    variables = {f"{prefix}_note": Variable(f"remark on the {kind} conditions", "", dims, str)}
+    for name, units in quantities.items():
+        estimate = _double(f"{kind} {name}", units, dims)
+        bound = "confidence bound" if name == "height" else "end of a single storm's range"
+        variables[f"{prefix}_{name}"] = estimate
+        for side in ("lower", "upper"):
+            about = f"{side} {bound} of the {estimate.long_name}"
+            variables[f"{prefix}_{name}_{side}"] = estimate.companion(about)
+    return variables | {
+        f"calibrated_{name}": _calibrated(variable)
+        for name, variable in variables.items()
+        if "height" in name or "period" in name
+    }
+
+
+_of_sector = partial(_double, dims=("sector",))
+_of_sectors = partial(_double, units="year", dims=("return_period",))
+
+DESIGN = {
+    **_conditions("design", "design", ("return_period", "season", "sector")),
+    **_conditions("equal_risk", "equal-risk", ("return_period", "sector")),
+    "sector_direction": _of_sector("centre of the sector", "degree"),
+    "sector_width": _of_sector("width of the sector", "degree"),
+    "sector_share_of_time": _of_sector("share of the time spent in the sector"),
+    "sector_largest": _of_sector("largest value in the sector", DATA),
+    "sector_storms": _of_sector("number of storms over the sector's threshold"),
+    "sector_threshold": _of_sector("threshold of the sector's storms", DATA),
+    "sectors_combined": _of_sectors("number of sectors that have a level", units="1"),
+    "combined_return_period": _of_sectors("return period of exceeding any sector's own level"),
+    "combined_return_period_shared": _of_sectors(
+        "combined return period if sectors share storms as they do at their 2-year levels"
+    ),
+    "equal_risk_return_period": _of_sectors("return period of each sector's level of equal risk"),
 }
 
 VARIABLES = {
@@ -380,6 +420,7 @@ VARIABLES = {
     **WHOLE_MAP,
     **SITES,
     **STUDY,
+    **DESIGN,
 }
 
 

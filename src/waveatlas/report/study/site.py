@@ -2,8 +2,9 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
-from waveatlas.errors import WaveAtlasWarning
+from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
 from waveatlas.extremes.specification import Criterion, Method, ModelName, Strategy, Timing
 from waveatlas.extremes.terms import ScaleLink, Trend
 from waveatlas.report.study.result import Study
@@ -13,7 +14,9 @@ from waveatlas.study.covariates import join_covariates
 from waveatlas.study.investigation import investigate
 from waveatlas.study.options import Interval, Options
 from waveatlas.study.record import prepare_record
+from waveatlas.study.sea_states import SeaStates
 
+_OF_SEA_STATES = ("direction", "period", "original")
 _OF_CALIBRATION = ("calibrate_with", "duration_hours", "calibration_spread")
 
 
@@ -52,6 +55,10 @@ def study_site(
     calibrate_with: Data | Mapping[str, Data] | None = None,
     duration_hours: float | None = None,
     calibration_spread: float | None = None,
+    direction: Data | None = None,
+    sectors: int | str | Sequence[str] | None = None,
+    period: Data | None = None,
+    original: Data | None = None,
 ) -> Study:
     """Fit one record, check the fit, and work out its design values.
 
@@ -97,6 +104,14 @@ def study_site(
     calibrate_with, duration_hours, calibration_spread
         A buoy's record at the same place, with the `duration_hours` and `spread` of `calibrate`;
         or the result of `calibrate`. Calibrated levels are then given ahead of the raw ones.
+    direction, sectors
+        Directions, coming from and in degrees clockwise from north, for levels by sector: so many
+        equal ones, by default 12, or ranges such as `["280-340", "340-20"]`.
+    period
+        Wave periods, for the one that comes with each design height.
+    original
+        The series from which a `record` of maxima was taken, in which to find the storms whose
+        direction and period are wanted.
 
     Returns
     -------
@@ -111,18 +126,36 @@ def study_site(
     10.4 m (9.8 to 11.6)
     """
     arguments = dict(locals())
-    for data in ("record", "covariates", "name", "coverage", "wind", *_OF_CALIBRATION):
+    for data in (
+        "record",
+        "covariates",
+        "name",
+        "coverage",
+        "wind",
+        *_OF_CALIBRATION,
+        *_OF_SEA_STATES,
+    ):
         del arguments[data]
+    if direction is None and sectors is not None:
+        raise WaveAtlasError("sectors need the direction of the waves; give `direction` too")
+    if direction is None and period is None and original is not None:
+        raise WaveAtlasError("original goes with `direction` or `period`; give one of them")
+    if direction is not None and sectors is None:
+        arguments["sectors"] = 12
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", WaveAtlasWarning)
-        series = prepare_record(record, coverage)
+        series, states = prepare_record(record, coverage), None
+        if direction is not None or period is not None:
+            waves = series if original is None else prepare_record(original)
+            states = SeaStates.of(waves, direction, period, wind)
+            series = replace(series, conversions=series.conversions + states.conversions)
         calibration = find_calibration(
             record, calibrate_with, confidence, duration_hours, calibration_spread
         )
     notices = [str(notice.message) for notice in caught if notice.category is WaveAtlasWarning]
     joined = join_covariates(covariates, series, all_years=method == "shrinkage")
     options = Options.of(arguments, series, joined)
-    findings = investigate(name, series, joined, wind, options, calibration)
+    findings = investigate(name, series, joined, wind, options, calibration, states)
     study = Study(findings, [*notices, *findings.cautions])
     for notice in study.warnings:
         warnings.warn(f"{name}: {notice}" if name else notice, WaveAtlasWarning, stacklevel=2)

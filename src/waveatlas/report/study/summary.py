@@ -7,6 +7,7 @@ import pandas as pd
 
 from waveatlas import __version__
 from waveatlas.calibration.tables import regional_values
+from waveatlas.report.study.design import summarise_design
 from waveatlas.sampling.calendars import MONTHS
 from waveatlas.study.findings import Findings
 from waveatlas.study.fitted import Fitted
@@ -74,6 +75,7 @@ def summarise(findings: Findings, warnings: Sequence[str]) -> dict[str, Any]:
             "regressions": findings.tables["wind_regressions"],
             "design": findings.tables["wind_design"],
         }
+    summary |= summarise_design(findings)
     about = {"options": options.given, "waveatlas_version": __version__}
     return plain(summary | findings.notes | about)
 

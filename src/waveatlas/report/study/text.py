@@ -9,7 +9,9 @@ import pandas as pd
 
 from waveatlas.extremes.levels import INTERVAL_NAMES
 from waveatlas.report import calibration
+from waveatlas.report.study import design
 from waveatlas.report.text import columns, printable
+from waveatlas.study.design import ALL, YEAR
 from waveatlas.study.findings import Findings
 
 _WIDTH = 100
@@ -22,6 +24,7 @@ def describe(findings: Findings, warnings: Sequence[str]) -> str:
         _calibrated,
         _levels,
         _periods,
+        _design,
         _coefficients,
         _models,
         _comparison,
@@ -124,6 +127,34 @@ def _by_height(findings: Findings, table: pd.DataFrame) -> Iterator[str]:
     for stretch, part in table.groupby("stretch", sort=False):
         rows.append([stretch, *(_bounded(row, "period") for row in part.itertuples())])
     yield from _table(rows)
+
+
+def _design(findings: Findings) -> Iterator[str]:
+    """All directions in each season, and each sector in the year. The CSV has every pair."""
+    if not findings.design or not findings.fitted.ok:
+        return
+    table = findings.at_design_period("design_conditions")
+    table = table[(table["season"] == YEAR) | (table["sector"] == ALL)]
+    table = table.sort_values("sector", key=lambda sector: sector != ALL, kind="stable")
+    period_name = findings.design.states.period_kind.long_name
+    header = ["", "from", *design.headings(table, findings.record.units, period_name)]
+    labels = table["sector"].map(design.sector_label)
+    values = zip(table["season"], labels, design.cells(table), strict=True)
+    rows = [header, *([season, label, *cells] for season, label, cells in values)]
+    notes = [design.legend(table, findings.options.confidence)]
+    if "equal_risk" in findings.tables:
+        equal = findings.at_design_period("equal_risk")
+        heights = [_number(one, ".2f") for one in equal[design.leading(equal)["height"]]]
+        column = ["equal risk", *[""] * (len(table) - len(equal)), *heights]
+        rows = [[*row, cell] for row, cell in zip(rows, column, strict=True)]
+        notes += map(
+            design.combination, findings.at_design_period("sectors_combined").to_dict("records")
+        )
+    noted = zip(table["season"], labels, table["note"], strict=True)
+    yield f"{findings.options.design_period:g}-year design conditions"
+    yield from _table(rows, left=2)
+    yield from (_wrapped(note, "  ") for note in notes)
+    yield from (_wrapped(f"{one}, {label}: {note}", "  * ") for one, label, note in noted if note)
 
 
 def _coefficients(findings: Findings) -> Iterator[str]:

@@ -6,7 +6,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from waveatlas.report.figures.calibration import paired_maxima
-from waveatlas.report.study.figures import checks, levels, seasons, wind
+from waveatlas.report.study.figures import checks, design, levels, seasons, wind
 from waveatlas.report.style import literal, save_figure, styled
 from waveatlas.study.findings import Findings
 
@@ -29,6 +29,9 @@ def draw_study(findings: Findings, folder: Path) -> list[Path]:
         "wind_seasons": (wind.seasons, bool(findings.companion and findings.companion.fitted.ok)),
         "wind_regressions": (wind.regressions, bool(findings.companion)),
         "wind_residuals": (wind.residuals, bool(findings.companion)),
+        "wave_rose": (design.wave_rose, "wave_rose" in tables),
+        "sector_levels": (design.sector_levels, fitted.ok and "sectors" in tables),
+        "periods": (design.periods, "period_curves" in tables),
     }
     files = []
     with styled():
