@@ -100,7 +100,7 @@ def coverage(cases=CASES, count=1000, pool_size=150):
         heights = monthly.rvs((count, time.size), random_state=rng)
         heights *= rng.lognormal(0, STORM_ERROR, heights.shape) / planted[:, :1]
         maxima = xr.DataArray(heights.T, {"time": time}, ("time", "site"), attrs={"units": "m"})
-        fits = waveatlas.fit_gev(maxima)
+        fits = waveatlas.fit_gev(maxima, method="shrinkage")
         levels = waveatlas.return_levels(fits, return_periods=[PERIOD]).squeeze("return_period")
         raw = np.array([levels[f"annual_return_level{end}"] for end in ("", "_lower", "_upper")])
         calibrated = np.empty_like(raw)

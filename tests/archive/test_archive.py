@@ -105,6 +105,8 @@ def test_it_reruns_in_an_empty_folder_without_the_raw_data(archive, contents, tm
         ("fits.nc", "coefficient"),
         ("atlas.nc", "anomaly"),
         ("sites.nc", "annual_return_level"),
+        ("calibration.nc", "buoy_factor"),
+        ("atlas.nc", "calibrated_annual_return_level_upper"),
     } <= set(largest)
     assert max(largest.values()) < 1e-9
     assert [path.name for path in tmp_path.glob("*/*")] == ["portugal.zip"]

@@ -72,6 +72,12 @@ def test_a_planted_factor_is_recovered_at_every_sampling_rate():
     assert 0.6 < ((found.ratio - 1) / found.error).std() < 1.4
 
 
+def test_the_calibrated_interval_holds_the_true_level():
+    cases = [(2, 0.05, -0.1), (6, 0.1, -0.1)]
+    for row in simulation.coverage(cases, count=1000, pool_size=18):
+        assert 92 <= row["covers"] < 99.5 and row["raw covers"] < 75
+
+
 @silent
 def test_a_scaled_copy_gives_its_scale_whatever_the_two_steps(pair):
     model = pair[0]
@@ -198,6 +204,12 @@ def test_a_buoy_outside_the_grid_is_refused(pair):
         calibrate(grid, pair[1].assign_coords(lat=38, lon=-9))
     found = calibrate(grid, pair[1].assign_coords(lat=38, lon=351), max_distance_km=90)
     assert found.cell_distance == approx(87.6, abs=0.1)
+
+
+def test_a_buoy_far_from_a_lone_record_is_noticed(pair):
+    model = pair[0].assign_coords(lat=38, lon=-10)
+    with pytest.warns(WaveAtlasWarning, match="is 111 km from the model's place"):
+        calibrate(model, model.assign_coords(lat=39))
 
 
 def test_a_slow_buoy_cannot_tell_of_short_sea_states(pair):

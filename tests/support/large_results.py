@@ -32,7 +32,7 @@ def enlarge(results, folder, rows, columns, return_periods=(50,)):
         large = small.isel({dim: xr.Variable(*pick) for dim, pick in picks.items()})
         large = large.rename(y="lat", x="lon").assign_coords(grid)
         for variable in large.data_vars.values():
-            if variable.dtype.kind == "f":
+            if variable.dtype.kind == "f" and variable.ndim:
                 variable.values *= 0.9 + 0.2 * rng.random(variable.shape, np.float32)
         write_netcdf(large.assign_attrs(synthetic="Cells repeated at random."), folder / name)
     return folder

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 import yaml
 from filelock import FileLock
+from support.manual import blocks
 
 ROOT = Path(__file__).resolve().parents[2]
 WAVEATLAS = [sys.executable, "-m", "waveatlas"]
@@ -40,6 +41,12 @@ def portugal_config(data, **changes):
         "sites": {"lisbon": {"lat": 38, "lon": -10.5}},
         "return_periods": [50],
     } | changes
+
+
+def readme_config(**changes):
+    """The README's example: Portugal, calibrated against two buoys, from the folder `data`."""
+    (text,) = (text for _, text in blocks(ROOT / "README.md") if "# file: portugal.yaml" in text)
+    return yaml.safe_load(text) | changes
 
 
 def run_command(folder, config):
@@ -86,13 +93,13 @@ def demo_results(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def portugal_results(tmp_path_factory, real_data):
-    """The Portugal atlas with two indices, and every output. Do not write to it."""
+    """The README's atlas with two indices, and every output. Do not write to it."""
 
     def make(folder):
         folder.mkdir(exist_ok=True)
         if not (folder / "data").exists():
             (folder / "data").symlink_to(real_data)
         indices = dict.fromkeys(("nao", "ea"), "data/indices/tele_index.nh")
-        run_atlas(folder, portugal_config("data", indices=indices))
+        run_atlas(folder, readme_config(indices=indices))
 
     return shared_run(tmp_path_factory, "portugal", make)

@@ -10,7 +10,15 @@ import pytest
 import xarray as xr
 import yaml
 from support.comparing import assert_same_results
-from support.runs import QUICK, ROOT, copy_run, demo_config, portugal_config, run_atlas
+from support.runs import (
+    QUICK,
+    ROOT,
+    copy_run,
+    demo_config,
+    portugal_config,
+    readme_config,
+    run_atlas,
+)
 
 from waveatlas import __version__
 from waveatlas.pipeline.layout import RESULTS
@@ -46,8 +54,14 @@ def test_the_summary_counts_the_cells_and_credits_the_data(portugal_results):
     assert all(provider in summary for provider in ("Copernicus", "NCEP", "Climate Prediction"))
     assert "Synthetic" not in summary
     with xr.open_dataset(portugal_results / "atlas.nc") as atlas:
-        level = atlas.annual_return_level.sel(return_period=50, lat=38, lon=-10.5).item()
-    assert f"lisbon: {level:.2f} m" in summary
+        cell = atlas.sel(return_period=50, lat=38, lon=-10.5).load()
+    assert f"lisbon: {cell.calibrated_annual_return_level:.2f} m" in summary
+    assert f"; raw {cell.annual_return_level:.2f} m" in summary
+    assert "× 1.157" in summary and "3-hour sea states" in summary
+    study = json.loads((portugal_results / "studies/lisbon/study.json").read_text())
+    assert study["calibrated_annual_return_level"]["50"]["upper"] == pytest.approx(
+        cell.calibrated_annual_return_level_upper.item(), abs=0.01
+    )
 
 
 def test_a_site_has_the_results_of_its_cell(portugal_results):
@@ -62,9 +76,11 @@ def test_a_site_has_the_results_of_its_cell(portugal_results):
 
 def test_every_file_read_has_its_checksum(portugal_results, real_data):
     read = json.loads((portugal_results / "inputs.json").read_text())
-    assert [entry["role"] for entry in read] == ["pressure", "index"] + ["waves"] * 32
+    assert [entry["role"] for entry in read] == ["pressure", "index"] + ["waves"] * 32 + [
+        "buoy"
+    ] * 2
     content = (real_data / "era5-portugal/2020.nc").read_bytes()
-    assert (read[-1]["size"], read[-1]["sha256"]) == (
+    assert (read[-3]["size"], read[-3]["sha256"]) == (
         len(content),
         hashlib.sha256(content).hexdigest(),
     )
@@ -73,7 +89,7 @@ def test_every_file_read_has_its_checksum(portugal_results, real_data):
 def test_plain_snakemake_gives_the_same_atlas(portugal_results, real_data, tmp_path):
     (tmp_path / "project").mkdir()
     (tmp_path / "project/data").symlink_to(real_data)
-    config = portugal_config("data", outputs=QUICK["outputs"])
+    config = readme_config(outputs=QUICK["outputs"])
     (tmp_path / "project/atlas.yaml").write_text(yaml.safe_dump(config))
     snakemake = [sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile"]
     done = subprocess.run(

@@ -95,10 +95,16 @@ def test_a_node_and_a_cell_show_the_values_of_the_atlas(open_page, portugal_resu
     assert page.texts("#lattice span") == [shown(a, "+.2f") for a in cell.anomaly.values.ravel()]
     dotted = [int(number) for number in page.texts("#lattice .significant small")]
     assert dotted == np.flatnonzero(cell.significant.values).tolist()
-    level, lower, upper = (shown(cell[f"annual_return_level{b}"]) for b in ("", "_lower", "_upper"))
-    assert f"{level} m (95% interval {lower} to {upper} m, delta" in page.text("#place-level")
+    annual = "calibrated_annual_return_level"
+    level, lower, upper = (shown(cell[annual + end]) for end in ("", "_lower", "_upper"))
+    assert page.text("#place-level") == (
+        f"Calibrated annual 50-year level {level} m (95% interval {lower} to {upper} m); "
+        f"raw, {shown(cell.annual_return_level)} m"
+    )
     months = list(page.rows("#levels-table").values())[1:]
-    assert [row[0] for row in months] == [f"{shown(m)} m" for m in cell.monthly_return_level]
+    assert [row[0] for row in months] == [
+        f"{shown(m)} m" for m in cell.calibrated_monthly_return_level
+    ]
     selected = cell.coefficient[cell.selected == 1]
     assert [row[0] for row in page.rows("#model").values()][1:] == [
         shown(coefficient, ".4f") for coefficient in selected
@@ -133,7 +139,8 @@ def test_every_layer_gives_its_value_on_hover(open_page, portugal_results, atlas
     page = open_page(portugal_results, "#type=0&month=7")
     cell = atlas.sel(CELL).squeeze("return_period")
     for layer, reading in {
-        "Monthly return level": f"{shown(cell.monthly_return_level.sel(month=7))} m",
+        "Distance to the nearest buoy": f"{shown(cell.buoy_distance, '.0f')} km",
+        "Monthly return level (raw)": f"{shown(cell.monthly_return_level.sel(month=7))} m",
         "Circulation effect": f"{shown(cell.circulation_effect[0, 0], '+.2f')} m",
         "Skill by CRPS": f"{shown(100 * cell.crps_skill, '+.1f')}%",
         "Status of the fit": "fitted",
@@ -170,7 +177,7 @@ def test_a_link_in_the_summary_shows_its_type(open_page, portugal_results):
 
 def test_the_url_keeps_the_view(open_page, portugal_results):
     page = open_page(portugal_results, "#layer=none&type=99&month=x&zoom=a&cell=,&period=7")
-    assert page.text("#map-title") == "Annual 50-year level"
+    assert page.text("#map-title") == "Calibrated annual 50-year level"
     page.click_map(38, -9.5)
     page.click("#lattice [value='20']")
     page.choose("#month", "March")
@@ -188,7 +195,8 @@ def test_the_url_keeps_the_view(open_page, portugal_results):
 
     titles, panned = seen()
     assert titles[:3] == [
-        *("Monthly 50-year level in March", "Pressure pattern of each type", "Weather type 20")
+        "Calibrated monthly 50-year level in March",
+        *("Pressure pattern of each type", "Weather type 20"),
     ]
     assert "38°N 9.5°W" in titles[3] and panned[1, 0] > frame[1][0]
     page = open_page(portugal_results, "#" + page.driver.current_url.split("#")[1], afresh=True)

@@ -64,7 +64,8 @@ def test_summary_names_the_strongest_weather_types(portugal_results, tmp_path):
     high, low = np.nanargmax(anomaly), np.nanargmin(anomaly)
     assert f"raise the monthly level most Type {high} anomaly +{anomaly[high]:.2f} m" in words
     assert f"lower it most Type {low} anomaly −{-anomaly[low]:.2f} m" in words
-    assert f"The annual 50-year level is {site.annual_return_level.item():.2f} m" in words
+    level = site.calibrated_annual_return_level.item()
+    assert f"The calibrated annual 50-year level is {level:.2f} m" in words
     assert f"The effect of {site.significant.sum().item()} of" in words
     assert "75 of 75 cells fitted" in words
     assert "Copernicus" in words and "NOAA PSL" in words

@@ -84,7 +84,9 @@ def test_the_tutorial(noaa, cds, store, real_data, portugal_results, tmp_path, m
             xr.open_dataset(results / f"{name}.nc") as downloaded,
             xr.open_dataset(portugal_results / f"{name}.nc") as from_files,
         ):
-            xr.testing.assert_equal(downloaded, from_files)
+            # The tutorial has no buoys, which must change no raw variable.
+            added = [v for v in from_files.data_vars if v.startswith(("calibrat", "buoy_"))]
+            xr.testing.assert_equal(downloaded, from_files.drop_vars(added))
     with xr.open_dataset(results / "atlas.nc") as atlas:
         assert "Copernicus Climate Change Service" in atlas.attrs["credit"]
         assert "NOAA PSL" in atlas.attrs["credit"]
