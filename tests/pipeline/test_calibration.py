@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 from support.atlases import validation_calibration as simulation
 
-from waveatlas import WaveAtlasError, monthly_maxima
+from waveatlas import WaveAtlasError, WaveAtlasWarning, monthly_maxima
 from waveatlas.config import parse_config
 from waveatlas.pipeline.calibration import write_calibration, write_pairs
 from waveatlas.pipeline.plan import Plan
@@ -105,3 +105,11 @@ def test_downloaded_years_are_paired_from_folders_of_their_own(folder, tmp_path)
 def test_the_recorded_config_holds_no_absolute_path(folder, tmp_path):
     buoys = {"reef": BUOY | {"path": str(folder / "buoy.csv")}}
     assert str(folder) not in plan(folder, tmp_path, buoys=buoys).config.recorded()
+
+
+def test_a_notice_names_the_buoy_and_no_folder_of_this_machine(folder, tmp_path):
+    (tmp_path / "zeros.csv").write_text(
+        (folder / "buoy.csv").read_text() + "2021-01-01 00:00:00,0\n"
+    )
+    with pytest.warns(WaveAtlasWarning, match=r"^Buoy 'reef': zeros\.csv: dropped 1 zero"):
+        calibration(folder, tmp_path, buoys={"reef": BUOY | {"path": str(tmp_path / "zeros.csv")}})

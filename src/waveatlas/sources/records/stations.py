@@ -1,6 +1,7 @@
 """Several stations' records side by side on a `site` dimension."""
 
 import logging
+import os
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -8,11 +9,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from waveatlas.errors import WaveAtlasError, listing
+from waveatlas.errors import WaveAtlasError, held_notices, listing, warn
 from waveatlas.sampling.calendars import is_monthly
 from waveatlas.sampling.maxima import daily_maxima
 from waveatlas.sources.grids.files import Paths
-from waveatlas.sources.records.record import read_record
+from waveatlas.sources.records.record import find_record_files, read_record
 
 log = logging.getLogger(__name__)
 
@@ -47,11 +48,18 @@ def read_station(
 ) -> xr.DataArray:
     """The record that a config names, with its `lat` and `lon`. Errors name the config's keys."""
     try:
-        record = read_record(paths, **options)
+        with held_notices() as notices:
+            record = read_record(paths, **options)
     except WaveAtlasError as error:
         # In a config, what the command line calls --date-order is the key date_order.
         message = re.sub(r"(?<= )--([a-z-]+)", _as_key, str(error))
         raise WaveAtlasError(f"{kind} {name!r}: {message}") from error
+    folders = {f"{file.parent}{os.sep}" for file in find_record_files(paths) if file.is_absolute()}
+    for notice in notices:
+        # A run's summary is published, and must not tell where this machine keeps its files.
+        for folder in sorted(folders, key=len, reverse=True):
+            notice = notice.replace(folder, "")
+        warn(f"{kind} {name!r}: {notice}")
     for conversion in record.attrs.get("conversions", "").splitlines():
         log.info("%s: %s", name, conversion)
     if lat is None or lon is None:
