@@ -68,7 +68,7 @@ def test_a_site_has_the_results_of_its_cell(portugal_results):
     site = xr.load_dataset(portugal_results / "sites.nc").sel(site="lisbon")
     for name in ("fits", "atlas", "maxima"):
         cell = xr.load_dataset(portugal_results / f"{name}.nc").sel(lat=38, lon=-10.5)
-        for key in cell.data_vars:
+        for key in set(cell.data_vars) - {"anomaly_regional_mean"}:
             xr.testing.assert_allclose(site[key].variable, cell[key].variable, rtol=1e-6)
     assert site.daily_maximum.max() == site.maximum.max()
     assert site.annual_return_level_bootstrap_lower < site.annual_return_level

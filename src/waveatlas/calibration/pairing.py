@@ -42,6 +42,9 @@ def pair_buoys(
     joined = xr.concat(paired, "buoy", data_vars="all", join="outer")
     model = next(iter(models.values()))
     pairs = describe(joined.assign_coords(buoy=list(buoys)), model.attrs.get("units") or "1")
+    for whose in ("buoy", "cell"):
+        pairs[f"{whose}_lat"].attrs["standard_name"] = "latitude"
+        pairs[f"{whose}_lon"].attrs["standard_name"] = "longitude"
     pairs["buoy_peak"].attrs["duration_hours"] = float(hours)
     return pairs.assign_attrs(provenance(*models.values(), *buoys.values()))
 

@@ -11,7 +11,6 @@ from waveatlas.calibration.calibrate import calibrate
 from waveatlas.calibration.factor import Factor
 from waveatlas.calibration.tables import calibration_tables
 from waveatlas.errors import WaveAtlasError
-from waveatlas.extremes.distribution import gumbel_variate
 from waveatlas.sampling.inputs import Data, as_series
 from waveatlas.study.fitted import Fitted
 from waveatlas.study.intervals import Level
@@ -80,7 +79,8 @@ def _period(fitted: Fitted, height: float, months: tuple[int, ...], factor: Fact
         float(fitted.return_period(height / k, months)) for k in (factor.upper, factor.lower)
     ]
     with np.errstate(all="ignore"):  # a bound may be one year, or never
-        centre = gumbel_variate(raw.estimate)
-        reach = np.hypot(*(gumbel_variate([raw[1:], by_factor]) - centre))
+        variates = -np.log(-np.log1p(-1 / np.array([*raw, *by_factor])))
+        centre = variates[0]
+        reach = np.hypot(variates[1:3] - centre, variates[3:] - centre)
         lower, upper = -1 / np.expm1(-np.exp(-(centre + reach * [-1, 1])))
     return Level(raw.estimate, float(lower), float(upper))

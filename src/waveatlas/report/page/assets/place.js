@@ -45,7 +45,7 @@ function drawLevels(view) {
   const [annual, across] = [interval(ANNUAL, view), [-0.5, 11.5]];
   const confidence = `${words.percent(atlas.confidence)} interval`;
   setText("levels-title", titled(`${words.years(view)} level through the year`));
-  setText("levels-note", `Bands: ${confidence}s (${annual.method}). ${atlas.model.trendNote}`);
+  setText("levels-note", `Bands: ${confidence}s. ${atlas.model.trendNote}`);
   setTable(
     "levels-table",
     ["Month", "Level", confidence],

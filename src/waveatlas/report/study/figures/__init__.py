@@ -38,8 +38,9 @@ def draw_study(findings: Findings, folder: Path) -> list[Path]:
         for name, (draw, applies) in figures.items():
             if applies:
                 figure = draw(findings)
-                if findings.name:
-                    figure.suptitle(literal(findings.name), x=0.01, ha="left")
+                raw = "raw, not calibrated" if findings.factor and name != "return_levels" else ""
+                if title := ": ".join(filter(None, (findings.name, raw))):
+                    figure.suptitle(literal(title), x=0.01, ha="left")
                 save_figure(figure, folder / name, findings.notes)
                 files += [folder / f"{name}.{suffix}" for suffix in ("png", "pdf")]
         if findings.calibration is not None:
