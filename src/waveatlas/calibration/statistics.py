@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtri, stdtr, stdtrit
 
 MEASURES_SPREAD = 3  # the fewest buoys that do
-_WEIGHT_OF_DEFAULT = 2  # in buoys: three that happen to agree must not shrink the interval to nil
+_WEIGHT_OF_DEFAULT = 1  # in buoys: three that happen to agree must not shrink the interval to nil
 
 
 class Pooled(NamedTuple):
