@@ -29,7 +29,7 @@ def record():
 def test_the_study_is_the_grid_fit_of_one_location(record):
     monthly, daily = monthly_maxima(record, min_coverage=0.25), daily_maxima(record).maximum
     assert monthly.coverage.where(monthly.maximum.notnull()).min() < 0.3
-    fits = fit_gev(monthly.maximum, INDEX, method="shrinkage", coverage=monthly.coverage)
+    fits = fit_gev(monthly, INDEX, method="shrinkage")
     assert quiet_study(record, INDEX, **SHRINK).return_level(50) == approx(
         annual(fits, INDEX), 1e-5
     )

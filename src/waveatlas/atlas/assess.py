@@ -14,8 +14,9 @@ from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
 from waveatlas.extremes import quality
 from waveatlas.extremes.bootstrap import fewest_replicates
 from waveatlas.extremes.covariates import month_label
-from waveatlas.extremes.layout import climate_of, flat_models
+from waveatlas.extremes.layout import climate_of, flat_models, specification_of
 from waveatlas.extremes.levels import check_confidence, check_periods
+from waveatlas.extremes.locations import counted_coverage
 from waveatlas.extremes.results import Results, by_location
 from waveatlas.sampling.inputs import Data, as_covariates, as_series
 from waveatlas.variables import BOOTSTRAP, QUALITY, SKILL, TEST_MODEL, provenance
@@ -76,6 +77,8 @@ def assess_fits(
     """
     _check_options(folds, bootstrap, confidence, seed)
     fits, periods = fits.compute(), check_periods(return_periods)
+    if (fitted_as := specification_of(fits)).model == "gev":
+        coverage = counted_coverage(sample, coverage, fitted_as.method)
     sample, maxima = as_series(sample, "sample"), as_series(maxima, "maxima")
     covariates = as_covariates(covariates)
     data = FittedData.of(fits, sample, maxima, covariates, fit, coverage)

@@ -32,19 +32,20 @@ def fit_test_model(
     """
     terms = terms_of_test(specification.terms)
     specification = replace(specification, terms=terms)
-    if specification.method == "shrinkage":
+    if shrinks := specification.method == "shrinkage":
         fit = fit_sample(sample, specification, terms.of_kind("covariate"))
         model, size = fit.trusted, fit.effective_terms
     else:
         model, size = _largest_that_fits(sample, specification, seasonal_terms)
 
+    freedom = np.where(sample.events > size, sample.events - size, np.nan)
     # Thirty coefficients absorb some of the scatter of a few hundred maxima. As in least squares,
-    # n / (n - k) restores it; without that the test marks 12% at the 10% level.
-    freedom = sample.events - size
-    freedom = np.where(freedom > 0, freedom, np.nan)
+    # n / (n - k) restores it; without that the test marks 12% at the 10% level. The posterior mean
+    # of a shrinkage fit has restored it already.
+    restored = np.ones(sample.count) if shrinks else sample.events / freedom
     return {
         "test_coefficient": model.coefficient,
-        "test_covariance": model.covariance * (sample.events / freedom)[:, None, None],
+        "test_covariance": model.covariance * restored[:, None, None],
         "test_degrees_of_freedom": freedom,
     }
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import xarray as xr
 
 from waveatlas.extremes.covariates import are_annual, covariate_names, month_numbers
-from waveatlas.extremes.locations import fit_locations
+from waveatlas.extremes.locations import counted_coverage, fit_locations
 from waveatlas.extremes.specification import MIN_PEAKS, Criterion, Method, Specification, Strategy
 from waveatlas.extremes.terms import ScaleLink, Trend
 from waveatlas.sampling.checks import refuse_means
@@ -63,7 +63,8 @@ def fit_gev(
         Fewer maxima get the status `too_few_data`; by default 60 monthly or 15 annual ones.
     coverage
         The fraction of each month that was observed, as `monthly_maxima` gives it. A maximum then
-        counts for that much of a month, so `min_coverage` can be as low as 0.25.
+        counts for that much of a month, so `min_coverage` can be as low as 0.25. With shrinkage,
+        the whole result of `monthly_maxima` may be given as `maxima` instead.
 
     Returns
     -------
@@ -80,6 +81,7 @@ def fit_gev(
     (0, 4.9)
     """
     options = dict(locals(), model="gev", min_events=min_maxima)
+    coverage = counted_coverage(maxima, coverage, method)
     maxima = as_series(maxima, "maxima")
     covariates = None if covariates is None else as_covariates(covariates)
     refuse_means(maxima, "maxima")

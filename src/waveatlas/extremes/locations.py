@@ -85,6 +85,12 @@ class Sampler:
         )
 
 
+def counted_coverage(maxima: Data, coverage: Data | None, method: str) -> Data | None:
+    """That given, or with shrinkage that which came with the maxima from `monthly_maxima`."""
+    came_along = isinstance(maxima, xr.Dataset) and "coverage" in maxima
+    return maxima if coverage is None and came_along and method == "shrinkage" else coverage
+
+
 def _checked(coverage: Data, maxima: xr.DataArray) -> xr.DataArray:
     coverage = as_series(coverage, "coverage", usual="coverage")
     if not set(coverage.dims) <= set(maxima.dims) or not all(
