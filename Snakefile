@@ -30,6 +30,11 @@ if CONFIG.calibration.buoys:
     include: "workflow/rules/calibrate.smk"
 
 
+if CONFIG.study.quantities:
+
+    include: "workflow/rules/design.smk"
+
+
 include: "workflow/rules/circulation.smk"
 include: "workflow/rules/compile.smk"
 include: "workflow/rules/fit.smk"

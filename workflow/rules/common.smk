@@ -29,6 +29,9 @@ CALIBRATION = (
     if CONFIG.calibration.buoys
     else {}
 )
+SEA_STATES = (
+    {"sea_states": PLAN.sea_states / "sea_states.nc"} if CONFIG.study.quantities else {}
+)
 
 # Results that are published as they are, with the intermediate files that they copy.
 COPIES = {
@@ -40,6 +43,7 @@ COPIES = {
     **({"daily_maxima": DAILY_MAXIMA} if CONFIG.model == "pot" else {}),
     **({"pairs": PLAN.pairs / "pairs.nc"} if CALIBRATION else {}),
     **CALIBRATION,
+    **SEA_STATES,
 }
 SITES_FILE = {"sites": "sites.nc"} if PLAN.site_names else {}
 SITE_FITS = {
@@ -48,6 +52,7 @@ SITE_FITS = {
     "site_assessment": PLAN.sites / "assessment.nc",
 }
 NETCDF_FILES = [f"{name}.nc" for name in ("atlas", "fits", *SITES_FILE, *COPIES)]
+NETCDF_FILES += ["design.nc"] if SEA_STATES else []
 RELIABILITY_FOLDERS = [f"reliability/{case}" for case in PLAN.cases]
 # Marks that a kernel is compiled. Every fit follows the patterns, so none outlives these.
 COMPILED = {

@@ -10,6 +10,7 @@ rule finish_analysis:
         each_tile(PLAN.atlas / "{tile}.nc"),
         list(SITE_FITS.values()) if SITES_FILE else [],
         list(CALIBRATION.values()),
+        list(SEA_STATES.values()),
     output:
         touch(ANALYSED),
     localrule: True

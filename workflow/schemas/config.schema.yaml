@@ -772,6 +772,42 @@ $defs:
         title: Sheet
     title: Station
     type: object
+  Study:
+    additionalProperties: false
+    description: Design conditions at the sites. Changing these keys refits no model
+      of the atlas.
+    properties:
+      sectors:
+        anyOf:
+        - type: integer
+        - items:
+            type: string
+          type: array
+        - type: 'null'
+        default: null
+        description: 'Levels by the direction from which waves come: a number of equal
+          sectors, or ranges such as
+
+          `[280-340, 340-20]`.'
+        title: Sectors
+      associated_period:
+        anyOf:
+        - type: boolean
+        - enum:
+          - peak_period
+          - mean_period
+          type: string
+        default: false
+        description: The wave period that comes with each design height; `true` takes
+          the peak period.
+        title: Associated Period
+      wind:
+        default: false
+        description: Also the wind speed that comes with it.
+        title: Wind
+        type: boolean
+    title: Study
+    type: object
   Validation:
     additionalProperties: false
     description: How far the atlas can be believed.
@@ -1021,6 +1057,12 @@ properties:
       spread: 0.05
       max_distance_km: null
       warn_beyond_km: 250.0
+  study:
+    $ref: '#/$defs/Study'
+    default:
+      sectors: null
+      associated_period: false
+      wind: false
   patterns:
     $ref: '#/$defs/Patterns'
     default:

@@ -3,5 +3,6 @@ from waveatlas.pipeline.study import write_study
 
 with job(snakemake):
     files = snakemake.input
-    settings = snakemake.params.settings | {"calibration": files.get("calibration")}
+    optional = {name: files.get(name) for name in ("calibration", "sea_states")}
+    settings = snakemake.params.settings | optional
     write_study(files.sites, files.patterns, *snakemake.output, **settings)

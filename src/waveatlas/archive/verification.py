@@ -74,7 +74,8 @@ def rerun_archive(path: Path, *, tolerance: float, cores: int) -> Rerun:
             # Python imports from the current folder, which may hold the archive unpacked.
             with contextlib.chdir(scratch):
                 recompute(config, archived, again, cores)
-            optional = [name for name in ("sites.nc", "calibration.nc") if (again / name).exists()]
+            possible = ("sites.nc", "calibration.nc", "design.nc")
+            optional = [name for name in possible if (again / name).exists()]
             differences = [
                 found
                 for name in (*COMPUTED, *optional)

@@ -10,6 +10,7 @@ from waveatlas.config.calibration import Calibration
 from waveatlas.config.data import MIN_COVERAGE, Pressure, Site, Waves
 from waveatlas.config.downloads import DownloadSettings
 from waveatlas.config.fields import Count, Label, Number, PathText, Section, as_list
+from waveatlas.config.study import Study
 
 # An index becomes a NetCDF variable of the same name.
 IndexName = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]*$", max_length=40)]
@@ -160,6 +161,7 @@ class Config(Section):
     model: Literal["gev", "pot"] = "gev"
     """Monthly maxima, or storm peaks over a threshold."""
     calibration: Calibration = Calibration()
+    study: Study = Study()
     patterns: Patterns = Patterns()
     weather_types: WeatherTypes = WeatherTypes()
     fit: Fit = Fit()
@@ -190,6 +192,10 @@ class Config(Section):
             raise ValueError("every station is already a site; remove `sites`")
         if self.calibration.buoys and self.waves.source == "ndbc":
             raise ValueError("NDBC's waves are measured, and need no `calibration`; remove it")
+        if self.study.quantities and not (self.sites or self.waves.stations):
+            raise ValueError("`study` has no effect without `sites`; name one, or remove it")
+        if self.study.quantities and self.waves.source == "demo":
+            raise ValueError("the demo's waves have no direction or period; remove `study`")
         for key in ("threshold_quantile", "separation_days"):
             if self.model != "pot" and getattr(self.fit, key) is not None:
                 raise ValueError(f"fit.{key} has no effect without `model: pot`")

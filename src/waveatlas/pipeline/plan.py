@@ -25,6 +25,7 @@ from waveatlas.pipeline.folder import adopt, check_usable
 from waveatlas.pipeline.inputs import digest, find, fingerprint, survey_waves
 from waveatlas.pipeline.layout import RESULTS, WORK, folder_names
 from waveatlas.pipeline.plan_pairs import plan_pairs
+from waveatlas.pipeline.plan_sea_states import plan_sea_states, site_quantities
 from waveatlas.sources.download.cache import Cache
 from waveatlas.sources.download.plan import DownloadPlan, plan_downloads
 from waveatlas.storage import write_text
@@ -109,11 +110,12 @@ class Plan:
             "atlas", [self.fits, self.weather_types], **levels, level=checks.significance_level
         )
         self._plan_calibration()
+        self._plan_sea_states()
         self.site_names = folder_names([*config.sites, *config.waves.stations])
         self.results = _stage(
             source_checksum(),
             "results",
-            [self.atlas, self.indices, self.calibration],
+            [self.atlas, self.indices, self.calibration, self.sea_states],
             config=config.recorded(),
         )
         adopt(self.out)
@@ -137,6 +139,16 @@ class Plan:
         options["confidence"] = config.confidence
         self.calibration = _stage(code, "calibration", [self.pairs], **options)
 
+    def _plan_sea_states(self) -> None:
+        """Direction and period at the sites, on which only their studies depend."""
+        self.sea_states = self.pressure  # which is where a rerun finds them
+        if self.config.study.quantities and not self.reduced:
+            raw, settings = plan_sea_states(self.config, self.waves.values(), self.downloads)
+            reading = self._reading("sea_states", raw, **settings)
+            code = source_checksum(without=AFTER_ANALYSIS)
+            named = _stage(code, "sea_states", [reading, self.maxima])
+            self.sea_states = replace(reading, folder=named.folder)
+
     @property
     def readings(self) -> list[Stage]:
         """The stages that read raw data."""
@@ -149,6 +161,7 @@ class Plan:
         """In the order of the flow."""
         analysis = [self.patterns, self.weather_types, self.fits, self.sites, self.atlas]
         analysis += [self.calibration] if self.config.calibration.buoys else []
+        analysis += [self.sea_states] if self.config.study.quantities else []
         return [self.demo, *self.readings, self.maxima, *analysis, self.results]
 
     def _reading(self, name: str, raw: Iterable[str | Path], **settings: Any) -> Stage:
@@ -201,7 +214,8 @@ class Plan:
             settings = settings.model_copy(update={"cache": cache})
         with warnings.catch_warnings(record=True) as caught:
             config = self.config.model_copy(update={"downloads": settings})
-            self.downloads = plan_downloads(config, self.downloads.root)
+            at_sites = list(site_quantities(config).values())
+            self.downloads = plan_downloads(config, self.downloads.root, at_sites)
         self.notices += [str(warning.message) for warning in caught]
 
     def _plan_pressure(self) -> Stage:

@@ -24,6 +24,7 @@ from waveatlas.pipeline.layout import RESULTS
 from waveatlas.pipeline.merge import merge_tiles, open_raw
 from waveatlas.pipeline.samples import join_years, write_streamed
 from waveatlas.storage import atomic_path, load_result, open_result, write_netcdf, write_text
+from waveatlas.variables import DESIGN, VARIABLES, provenance
 
 
 @contextmanager
@@ -78,6 +79,27 @@ def publish_atlas(files: Any, out: Any, *, named: bool, **settings: Any) -> None
         with _publishing(out.sites, files.config) as scratch:
             write_netcdf(_sites(files, out.atlas, named, settings), scratch)
             _calibrate(scratch, files)
+
+
+def publish_design(files: Any, out: str, *, names: list[str]) -> None:
+    """Gather the design conditions of the studies. A site that has none gets missing values."""
+    parts, studies = [], []
+    for name, folder in zip(names, files.studies, strict=True):
+        if (path := Path(folder, "study.nc")).exists():
+            studies.append(study := load_result(path))
+            if held := [variable for variable in DESIGN if variable in study]:
+                parts.append(study[held].drop_attrs(deep=False).expand_dims(site=[name]))
+    design = xr.Dataset(coords={"site": names})
+    if parts:
+        # The fullest first, since it sets the order of the sectors.
+        parts.sort(key=lambda part: -len(part.data_vars))
+        labels = {dim: parts[0][dim].values for dim in ("season", "sector")} | {"site": names}
+        design = xr.concat(parts, "site", data_vars="all", join="outer").reindex(labels)
+        for note in {"design_note", "equal_risk_note"} & set(design.data_vars):
+            design[note] = design[note].fillna("").astype(str)
+    with _publishing(out, files.config) as scratch:
+        design["site"].attrs = VARIABLES["site"].attributes()
+        write_netcdf(design.drop_encoding().assign_attrs(provenance(*studies)), scratch)
 
 
 def _calibrate(scratch: Path, files: Any) -> None:

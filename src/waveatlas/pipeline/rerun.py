@@ -19,6 +19,7 @@ def reduced_inputs(config: Config) -> list[str]:
         "inputs.json": True,
         "indices.nc": config.indices,
         "pairs.nc": config.calibration.buoys,
+        "sea_states.nc": config.study.quantities,
         "daily_maxima.nc": config.model == "pot",
         "sites.nc": config.sites or config.waves.stations,
     }

@@ -1,20 +1,31 @@
 """The design study of one of an atlas's sites."""
 
 import warnings
+from typing import Any
 
 import numpy as np
+import xarray as xr
 import yaml
 
 from waveatlas.config import parse_config
 from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.pipeline.folder import atomic_folder
+from waveatlas.pipeline.sea_states import read_sea_states
+from waveatlas.report.study.result import Study
 from waveatlas.report.study.site import study_site
 from waveatlas.storage import load_result, write_text
 from waveatlas.variables import provenance
 
 
 def write_study(
-    sites: str, patterns: str, out: str, *, name: str, config: str, calibration: str | None = None
+    sites: str,
+    patterns: str,
+    out: str,
+    *,
+    name: str,
+    config: str,
+    calibration: str | None = None,
+    sea_states: str | None = None,
 ) -> None:
     """Study one site with the atlas's options. A site that cannot be fitted stops nothing."""
     atlas = parse_config(yaml.safe_load(config))
@@ -42,7 +53,8 @@ def write_study(
             options |= {"threshold": threshold, "threshold_quantile": None}
     with atomic_folder(out) as folder, warnings.catch_warnings(record=True) as caught:
         try:
-            study = study_site(record, name=name, **options)
+            series = read_sea_states(sea_states, name) if sea_states else {}
+            study = _study(record, series, atlas.study.sectors, name=name, **options)
         except WaveAtlasError as error:
             warn(f"there is none of {name}: {error}")
             write_text(f"There is no study of {name}: {error}\n", folder / "study.txt")
@@ -51,3 +63,16 @@ def write_study(
     label = "Study" if shrinks else "Seasonal study"  # which has other levels than the atlas
     for warning in caught:
         warnings.warn(f"{label}: {warning.message}", warning.category, stacklevel=2)
+
+
+def _study(record: xr.DataArray, series: dict[str, Any], sectors: Any, **options: Any) -> Study:
+    """With design conditions if the `series` allow them. A fault in those costs nothing else."""
+    if "direction" in series or "period" in series:
+        design: dict[str, Any] = series | {"sectors": sectors if "direction" in series else None}
+        try:
+            return study_site(record, **design, **options)
+        except WaveAtlasError as error:
+            study = study_site(record, **options)
+            warn(f"{options['name']}: there are no design conditions: {error}")
+            return study
+    return study_site(record, **options)

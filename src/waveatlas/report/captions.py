@@ -35,6 +35,12 @@ CAPTIONS = {
     "site_coefficients": "The terms of the full and seasonal-only models at each site.",
     "site_skill": "Cross-validated scores and skill at each site.",
     "site_fit_quality": "Goodness of fit, serial dependence and exceedances at each site.",
+    "design_conditions": "Height, period (s) and wind (m/s) for each site, return period, season "
+    "and sector. Directions are coming from, clockwise from north. The bounds of period and wind "
+    "are the range of a single storm.",
+    "equal_risk": "The same for sector levels that together meet the return period.",
+    "sectors_combined": "The return period of exceeding any sector's own level, and that of each "
+    "level of equal risk.",
     "calibration_factor": "The regional factor, with its interval and the test of heights.",
     "calibration_buoys": "The factor of each buoy, that of the others, and its cell.",
     "calibration_statistics": "Agreement of the model with each buoy: at all times, and for "

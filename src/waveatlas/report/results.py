@@ -45,6 +45,7 @@ class Results(Places):
     sites: xr.Dataset | None = None
     indices: xr.Dataset | None = None
     calibration: xr.Dataset | None = None
+    design: xr.Dataset | None = None
 
     @cached_property
     def config(self) -> dict[str, Any]:

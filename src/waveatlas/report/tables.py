@@ -18,6 +18,7 @@ from waveatlas.report.calibration import sentences
 from waveatlas.report.captions import caption
 from waveatlas.report.results import Results, open_results
 from waveatlas.storage import write_csv, write_text
+from waveatlas.study.design_dataset import design_tables
 from waveatlas.variables import LEVELS, QUALITY, SKILL, Status
 
 _SITE_COLUMNS = (
@@ -69,6 +70,9 @@ def _tables(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
     }
     if "crps_skill" in sites:
         tables["site_skill"] = _rows(sites, ["site"], list(SKILL)).assign(**units)
+    if results.design is not None:
+        for stem, table in design_tables(results.design).items():
+            tables[stem] = table.assign(**units) if "height" in table else table
     # In every table, so that an empty value always comes with its reason.
     status = sites.status.to_series().map(lambda code: Status(code).name.lower())
     for stem, table in tables.items():

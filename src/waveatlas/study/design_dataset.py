@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -31,7 +30,9 @@ def design_variables(tables: Mapping[str, pd.DataFrame]) -> xr.Dataset:
 
 def design_tables(design: xr.Dataset) -> dict[str, pd.DataFrame]:
     """The inverse of `design_variables`, for an atlas's sites: those that have each table."""
-    tables = {}
+    tables, centres = {}, {}
+    if "sector_direction" in design:
+        centres = design["sector_direction"].max("site").to_series().to_dict()
     for stem, prefix in (("design_conditions", "design_"), ("equal_risk", "equal_risk_")):
         if f"{prefix}height" in design:
             dims = design[f"{prefix}height"].dims
@@ -39,9 +40,7 @@ def design_tables(design: xr.Dataset) -> dict[str, pd.DataFrame]:
             table = design[names].to_dataframe(dims).reset_index()
             table = table.rename(columns=lambda name, prefix=prefix: name.replace(prefix, ""))
             table["note"] = table.pop("note")
-            centres = design.get("sector_direction", np.nan * xr.ones_like(design["sector"], float))
-            direction = table["sector"].map(centres.to_series())
-            table.insert(len(dims), "direction", direction)
+            table.insert(len(dims), "direction", table["sector"].map(centres).astype(float))
             tables[stem] = table[table["height"].notna() | (table["note"] != "")]
     if "sectors_combined" in design:
         dims = design["sectors_combined"].dims

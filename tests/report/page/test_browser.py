@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 from selenium.webdriver import ActionChains, Keys
+from support.atlases import validation_design
 from support.browser import DESKTOP, PHONE, Page, chromium
 from support.small_results import (
     AWKWARD_NAME,
@@ -17,6 +18,8 @@ from support.small_results import (
 )
 
 from waveatlas.report.page import write_page
+from waveatlas.storage import write_netcdf
+from waveatlas.study.design_dataset import design_variables
 from waveatlas.variables import VARIABLES, Variable, describe
 
 MARKUP = '<b>A & "B"</b>'
@@ -303,3 +306,23 @@ def test_declaring_a_variable_is_all_it_takes_to_show_it(open_page, tmp_path, mo
     assert page.text("#map-title") == "Raised 50-year level"
     assert page.text("#readout").endswith(f": {shown(raised.item())} m")
     assert page.rows("#diagnostics")["Gain"] == ["+2.5"]
+
+
+def test_a_site_shows_its_design_conditions_by_season(open_page, tmp_path):
+    pressure = random_pressure(160)
+    waves = random_waves(pressure, site=["plain", "reef"], lat=[46, 50], lon=[-131, 170])
+    results = write_results(tmp_path / "design", pressure, waves, starts=1, folds=0)
+    sea = validation_design.sea(np.random.default_rng(0), years=12)
+    tables = validation_design.design(sea, return_periods=[50], seasons=["Nov-Mar"]).tables()
+    write_netcdf(design_variables(tables).expand_dims(site=["reef"]), results / "design.nc")
+    page = open_page(results)
+    page.choose("#place", "plain")
+    assert not page.find("#design").is_displayed()
+    page.choose("#place", "reef")
+    west = tables["design_conditions"].query("direction == 270").set_index("season")
+    for season, row in west.iterrows():
+        page.choose("#design-season", season.replace("year", "Year"))
+        height, period, _ = page.rows("#design-table")["225-315°"]
+        assert height.startswith(f"{row.height:.2f} (")
+        assert period.endswith(f", {row.period_upper:.1f})")
+    assert "together meet 50 years" in page.text("#design-combined")

@@ -10,9 +10,12 @@ import xarray as xr
 from support.cds import coded, synthetic_file
 
 from waveatlas.config import parse_config
+from waveatlas.config.data import Site
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+from waveatlas.pipeline.sea_states import read_sea_states, write_sea_states
 from waveatlas.sources.download import cmems
 from waveatlas.sources.download.plan import plan_downloads
+from waveatlas.storage import write_netcdf
 
 # The last two share a cell. Longitudes run on past 180, as they do in an atlas.
 CELLS = {"west": (51, 178), "east": (50, 182), "near east": (50, 182)}
@@ -114,3 +117,24 @@ def test_a_quantity_that_the_source_lacks_is_refused_in_planning(plan):
     with pytest.raises(WaveAtlasError, match="has no 'wind_speed'"):
         plan("wind_speed", source="cmems")
     assert plan().at_sites is None
+
+
+def test_an_atlas_keeps_what_was_fetched_for_each_site(providers, plan, tmp_path):
+    grid = {"time": [np.datetime64("2019-01-01")], "lat": [50.0, 51.0], "lon": [178.0, 182.0]}
+    sea = xr.DataArray(np.ones((1, 2, 2)), grid)
+    write_netcdf(sea.to_dataset(name="maximum"), tmp_path / "maxima.nc")
+    quantities = {"original": "wave_height", "direction": "wave_direction"}
+    write_sea_states(
+        tmp_path / "maxima.nc",
+        tmp_path / "sea_states.nc",
+        source="era5",
+        options={},
+        quantities=quantities,
+        downloads=plan(*quantities.values()).at_sites,
+        sites={name: Site(lat=lat, lon=lon) for name, (lat, lon) in CELLS.items()},
+    )
+    found = read_sea_states(tmp_path / "sea_states.nc", "east")["direction"]
+    expected = coded("mwd", found.time.values, np.array([50]), np.array([182]))
+    np.testing.assert_array_equal(found, expected.ravel())
+    assert found.size == 731 * 4
+    assert "Copernicus" in found.attrs["credit"]

@@ -9,6 +9,7 @@ from waveatlas.extremes.layout import terms_of
 from waveatlas.report.coastlines import Box, land_rings
 from waveatlas.report.figures import geography, scales, wording
 from waveatlas.report.page.cautions import cautions
+from waveatlas.report.page.design import design_content
 from waveatlas.report.page.layers import describe_scale, map_layers
 from waveatlas.report.page.packing import pack
 from waveatlas.report.page.places import Places
@@ -67,6 +68,7 @@ def page_content(results: Results, places: Places) -> dict[str, Any]:
             name: _variable(variable, has_trend=bool(terms.trend))
             for name, variable in places.values.data_vars.items()
         },
+        "design": design_content(results, places.names),
         "layers": map_layers(places.values, len(results.return_periods)),
         "map": _backdrop(geography.well_proportioned(region), detail=1500),
         "grid": None if places.sea is None else _grid(places.sea),

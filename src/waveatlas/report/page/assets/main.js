@@ -1,6 +1,7 @@
 // Holds the view, and redraws the panels that a change to it touches.
 
 import { leading, places, siteName, sites } from "atlas/data.js";
+import { drawDesign } from "atlas/design.js";
 import { byId, hideTooltip } from "atlas/dom.js";
 import { download } from "atlas/download.js";
 import { connectLattice, drawLattice } from "atlas/lattice.js";
@@ -17,6 +18,7 @@ const PANELS = [
   [drawLattice, ["layer", "lattice", "place", "period", "type"]],
   [drawWeather, ["type"]],
   [drawPlace, ["place", "period", "month"]],
+  [drawDesign, ["place", "period"]],
 ];
 const cellOption = new Option();
 

@@ -1,0 +1,128 @@
+"""From a config's `study` to design conditions, for each kind of source, without Snakemake."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from support.atlases import validation_design as planted
+
+from waveatlas import WaveAtlasError, daily_maxima, monthly_maxima
+from waveatlas.config import parse_config
+from waveatlas.pipeline.plan import Plan
+from waveatlas.pipeline.publishing import publish_design
+from waveatlas.pipeline.rerun import reduced_inputs
+from waveatlas.pipeline.sea_states import read_sea_states, write_sea_states
+from waveatlas.pipeline.study import write_study
+from waveatlas.storage import load_result, write_netcdf
+from waveatlas.study.design_dataset import design_tables
+
+pytestmark = pytest.mark.filterwarnings("ignore::waveatlas.WaveAtlasWarning")
+
+STUDY = {"sectors": planted.SECTORS, "associated_period": True}
+SITES = {"reef": {"lat": 38.4, "lon": -10}}
+STATIONS = {
+    "stations": {
+        "plain": {"path": "plain.csv", "lat": 50, "lon": 0, "units": "cm"},
+        "reef": {"path": "reef.csv", "lat": 38, "lon": -10},
+    }
+}
+ERA5 = {
+    "source": "era5",
+    "period": [2015, 2016],
+    "region": {"south": 38, "north": 39, "west": -11, "east": -10},
+}
+
+
+@pytest.fixture(scope="module")
+def sea():
+    return planted.sea(np.random.default_rng(0), years=8).round(2)
+
+
+@pytest.fixture(scope="module")
+def folder(sea, tmp_path_factory):
+    """A grid whose northern cell has the planted sea, and stations with and without directions."""
+    folder = tmp_path_factory.mktemp("sea")
+    shares = xr.DataArray([[0.5], [1.0]], {"lat": [38.0, 38.5], "lon": [-10.0]})
+    grid = sea.map(lambda series: (series * shares).assign_attrs(series.attrs))
+    grid.sel(time=slice("1992")).to_netcdf(folder / "grid.nc")
+    write_netcdf(monthly_maxima(grid["wave_height"]), folder / "maxima.nc")
+    sea.to_dataframe().to_csv(folder / "reef.csv")
+    (100 * sea["wave_height"][1::2]).to_series().to_csv(folder / "plain.csv")
+    return folder
+
+
+def plan(folder, out, **keys):
+    config = {"pressure": {"source": "demo"}, "study": STUDY} | keys
+    return Plan(parse_config(config | {"downloads": {"cache": str(out / "cache")}}), folder, out)
+
+
+def gather(folder, out, **keys):
+    planned, path = plan(folder, out, **keys), out / "sea_states.nc"
+    downloads = planned.downloads.at_sites
+    write_sea_states(folder / "maxima.nc", path, downloads=downloads, **planned.sea_states.settings)
+    return planned, path
+
+
+def test_a_site_gets_the_series_of_its_own_cell(sea, folder, tmp_path):
+    planned, path = gather(folder, tmp_path, waves={"path": "grid.nc"}, sites=SITES)
+    series, true = read_sea_states(path, "reef"), sea.sel(time=slice("1992"))
+    np.testing.assert_allclose(series["original"], true["wave_height"], rtol=1e-6)
+    np.testing.assert_allclose(series["direction"], true["wave_direction"] % 360, rtol=1e-6)
+    assert series["period"].name == "peak_period"
+    assert "sea_states.nc" in reduced_inputs(planned.config)
+
+
+def test_files_that_lack_a_quantity_are_refused_with_the_remedy(folder, tmp_path):
+    study = STUDY | {"wind": True}
+    with pytest.raises(WaveAtlasError, match=r"study: .*grid.nc: has no variable.*remove the key"):
+        gather(folder, tmp_path, waves={"path": "grid.nc"}, sites=SITES, study=study)
+
+
+def test_downloads_are_for_the_sites_alone_and_change_no_fit(folder, tmp_path):
+    with_study = plan(folder, tmp_path, waves=ERA5, sites=SITES)
+    without = plan(folder, tmp_path, waves=ERA5, sites=SITES, study={})
+    quantities = ["wave_height", "wave_direction", "peak_period"]
+    assert with_study.downloads.at_sites.quantities == quantities
+    assert with_study.downloads.requests == without.downloads.requests
+    assert (with_study.fits, with_study.sites) == (without.fits, without.sites)
+    assert with_study.results != without.results
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"sites": {}}, "no effect without `sites`"),
+        ({"study": {"sectors": "north"}}, "not a sector"),
+        ({"study": {"wind": True}}, "goes with `sectors`"),
+        ({"waves": {"source": "demo"}}, "no direction or period"),
+    ],
+)
+def test_a_study_that_cannot_be_made_is_refused(folder, tmp_path, keys, message):
+    with pytest.raises(WaveAtlasError, match=message):
+        plan(folder, tmp_path, **{"waves": ERA5, "sites": SITES} | keys)
+
+
+def test_stations_reach_the_table_and_the_page_though_one_has_no_direction(sea, folder, tmp_path):
+    with pytest.warns(match="'plain'.*goes without the direction"):
+        planned, path = gather(folder, tmp_path, waves=STATIONS, return_periods=[10, 50])
+    plain = read_sea_states(path, "plain")
+    assert list(plain) == ["original"]
+    np.testing.assert_allclose(plain["original"], sea["wave_height"][1::2], rtol=1e-6)
+
+    names, config = ["plain", "reef"], planned.config.recorded()
+    sites = monthly_maxima(daily_maxima(sea["wave_height"])).expand_dims(site=names)
+    write_netcdf(sites, tmp_path / "sites.nc")
+    for name in names:
+        keys = {"name": name, "config": config.replace("figures: true", "figures: false")}
+        write_study(tmp_path / "sites.nc", None, tmp_path / name, sea_states=path, **keys)
+    (tmp_path / "config.yaml").write_text(config)
+    files = SimpleNamespace(studies=[tmp_path / n for n in names], config=tmp_path / "config.yaml")
+    publish_design(files, tmp_path / "design.nc", names=names)
+
+    design = load_result(tmp_path / "design.nc")
+    table = design_tables(design)["design_conditions"].reset_index(drop=True)
+    own = pd.read_csv(tmp_path / "reef/tables/design_conditions.csv").fillna({"note": ""})
+    assert set(table.pop("site")) == {"reef"}
+    pd.testing.assert_frame_equal(table, own, check_dtype=False, rtol=1e-4)
