@@ -54,7 +54,7 @@ def test_the_flags_reach_the_study(files, tmp_path):
     result = fit(*files, *flags.split(), "--covariate", f"mine={tmp_path}/i.csv", "--out", tmp_path)
     for shown in (
         "at Cape",
-        "90% delta",
+        "90% shrinkage",
         "Nov-Mar",
         "6.00 m",
         "without Anna",

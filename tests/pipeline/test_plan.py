@@ -39,7 +39,7 @@ def names(folders):
         ({"sites": {"a": {"lat": 50, "lon": -12}}}, {"sites", "results"}),
         ({"return_periods": [10, 100]}, {"sites", "atlas", "results"}),
         ({"validation": {"significance_level": 0.05}}, {"atlas", "results"}),
-        ({"fit": {"criterion": "bic"}}, FITTED),
+        ({"fit": {"method": "shrinkage", "harmonics": 1}}, FITTED),
         ({"model": "pot"}, FITTED),
         ({"patterns": {"modes": 4}}, {"patterns", "weather_types", *FITTED}),
         ({"waves": {"source": "demo", "min_coverage": 0.9}}, {"maxima", *FITTED}),

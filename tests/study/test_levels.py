@@ -82,7 +82,9 @@ def test_l_moments():
     assert kurtosis == approx(pareto_l_kurtosis(skewness), abs=0.005)
 
 
-def test_the_comparisons_match_scipys_fits(study):
+def test_the_comparisons_match_scipys_fits():
+    study = quiet_study(RECORD, interval="delta", **IDENTITY)  # as the comparisons have
+
     def fitted(values):
         return stats.genextreme(*stats.genextreme.fit(values, 0.1, loc=values.mean()))
 
