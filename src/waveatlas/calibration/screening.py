@@ -38,9 +38,8 @@ def find_spikes(buoy: Series, model: Series) -> np.ndarray:
     modelled = np.interp(buoy.seconds, model.seconds, model.values)
     modelled *= np.median(buoy.values) / np.median(modelled)  # whatever the units
     # In a calm, ordinary noise is a large share of the value, and no maximum is at stake.
-    return buoy.values > SPIKE * np.maximum(
-        np.maximum(neighbours, modelled), np.median(buoy.values)
-    )
+    expected = np.maximum(neighbours, modelled).clip(min=np.median(buoy.values))
+    return buoy.values > SPIKE * expected
 
 
 def check_agreement(name: str, buoy: Series, model: Series) -> None:
@@ -72,17 +71,11 @@ def _check_timing(name: str, buoy: Series, model: Series) -> None:
     correlations = np.array(
         [_correlation(buoy.mean_around(model.seconds + HOUR * h, width), model) for h in shifts]
     )
-    shift, best, stated = (
-        shifts[correlations.argmax()],
-        correlations.max(),
-        correlations[shifts == 0][0],
-    )
+    shift, best = shifts[correlations.argmax()], correlations.max()
+    stated = correlations[shifts == 0].item()
     # A flat peak says nothing of the clock: the shift must explain a part of the disagreement.
-    if (
-        abs(shift) >= _DOUBTED_SHIFT
-        and best >= REFUSED_CORRELATION
-        and 1 - best < 0.95 * (1 - stated)
-    ):
+    explains = best >= REFUSED_CORRELATION and 1 - best < 0.95 * (1 - stated)
+    if explains and abs(shift) >= _DOUBTED_SHIFT:
         message = (
             f"Buoy {name!r}: its clock is likely wrong: its times run about {abs(shift)} hours "
             f"{'ahead of' if shift > 0 else 'behind'} the model's (correlation {stated:.2f}, or "
