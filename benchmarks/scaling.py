@@ -69,6 +69,12 @@ def write_maxima(path: Path, pcs: np.ndarray, sea_cells: int) -> None:
     xr.Dataset({"swh": swh}, {"time": MONTHS, **grid}, SYNTHETIC).to_netcdf(path)
 
 
+def memory_of(process: psutil.Process) -> int:
+    """With its share of the pages that forked jobs have in common, where the system tells."""
+    memory = process.memory_full_info() if sys.platform == "linux" else process.memory_info()
+    return getattr(memory, "pss", memory.rss)
+
+
 def measure(
     folder: Path, sea_cells: int, cores: int, folds: int = 0, release: Path | None = None
 ) -> Cost:
@@ -106,7 +112,7 @@ def measure(
         )
         while run.poll() is None:
             with suppress(psutil.NoSuchProcess):
-                peak = max(peak, sum(p.memory_info().rss for p in [run, *run.children(True)]))
+                peak = max(peak, sum(map(memory_of, [run, *run.children(True)])))
             time.sleep(0.1)
     seconds, after = time.perf_counter() - started, os.times()
     if run.returncode:

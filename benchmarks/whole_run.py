@@ -19,7 +19,8 @@ from pathlib import Path
 
 import yaml
 
-DATA = Path(os.environ.get("WAVEATLAS_TEST_DATA", Path(__file__).parents[2] / "shared/data"))
+ROOT = Path(__file__).resolve().parents[1]
+DATA = Path(os.environ.get("WAVEATLAS_TEST_DATA", ROOT.parent / "shared/data"))
 TARGETS = {"demo": 0.7, "portugal": 0.6}  # of the release's wall time
 
 
