@@ -49,7 +49,8 @@ def folder(sea, tmp_path_factory):
     grid.sel(time=slice("1992")).to_netcdf(folder / "grid.nc")
     write_netcdf(monthly_maxima(grid["wave_height"]), folder / "maxima.nc")
     sea.to_dataframe().to_csv(folder / "reef.csv")
-    (100 * sea["wave_height"][1::2]).to_series().to_csv(folder / "plain.csv")
+    plain = sea[["wave_height", "peak_period"]].isel(time=slice(1, None, 2)).to_dataframe()
+    (plain * [100, 1]).to_csv(folder / "plain.csv")
     return folder
 
 
@@ -108,7 +109,7 @@ def test_stations_reach_the_table_and_the_page_though_one_has_no_direction(sea, 
     with pytest.warns(match="'plain'.*goes without the direction"):
         planned, path = gather(folder, tmp_path, waves=STATIONS, return_periods=[10, 50])
     plain = read_sea_states(path, "plain")
-    assert list(plain) == ["original"]
+    assert list(plain) == ["original", "period"]
     np.testing.assert_allclose(plain["original"], sea["wave_height"][1::2], rtol=1e-6)
 
     names, config = ["plain", "reef"], planned.config.recorded()
@@ -122,7 +123,11 @@ def test_stations_reach_the_table_and_the_page_though_one_has_no_direction(sea, 
     publish_design(files, tmp_path / "design.nc", names=names)
 
     design = load_result(tmp_path / "design.nc")
-    table = design_tables(design)["design_conditions"].reset_index(drop=True)
+    tables = design_tables(design)
+    assert set(tables["equal_risk"]["site"]) == {"reef"}
+    (_, plain), (_, table) = tables["design_conditions"].groupby("site")
+    assert set(plain["sector"]) == {"all"}
+    assert plain["period"].notna().any()
     own = pd.read_csv(tmp_path / "reef/tables/design_conditions.csv").fillna({"note": ""})
-    assert set(table.pop("site")) == {"reef"}
+    table = table.drop(columns="site").reset_index(drop=True)
     pd.testing.assert_frame_equal(table, own, check_dtype=False, rtol=1e-4)

@@ -95,7 +95,7 @@ def publish_design(files: Any, out: str, *, names: list[str]) -> None:
         parts.sort(key=lambda part: -len(part.data_vars))
         labels = {dim: parts[0][dim].values for dim in ("season", "sector")} | {"site": names}
         design = xr.concat(parts, "site", data_vars="all", join="outer").reindex(labels)
-        for note in {"design_note", "equal_risk_note"} & set(design.data_vars):
+        for note in {"design_note", "equal_risk_note", "design_warnings"} & set(design.data_vars):
             design[note] = design[note].fillna("").astype(str)
     with _publishing(out, files.config) as scratch:
         design["site"].attrs = VARIABLES["site"].attributes()

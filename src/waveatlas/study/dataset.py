@@ -12,6 +12,7 @@ from waveatlas.calibration.factor import calibrated_levels
 from waveatlas.extremes.layout import describe_fits, fit_variables
 from waveatlas.extremes.levels import level_names
 from waveatlas.sampling.calendars import MONTHS
+from waveatlas.study.design_cautions import of_design
 from waveatlas.study.design_dataset import design_variables
 from waveatlas.study.findings import Findings
 from waveatlas.study.intervals import Level
@@ -51,6 +52,7 @@ def as_dataset(findings: Findings, warnings: Sequence[str]) -> xr.Dataset:
         rest["covariates"] = findings.covariates
     if findings.design:
         rest = rest.assign(design_variables(findings.tables).data_vars)
+        rest["design_warnings"] = "\n".join(of_design(findings.design, findings.tables))
     words = {"sample": fitted.specification.kind, "quantity": record.long_name}
     rest = describe(
         rest, units, VARIABLES, interval=f"{options.confidence:.0%} {options.interval}", **words

@@ -90,9 +90,13 @@ class Design:
             ceilings[HELD_TO_YEAR] = year
         for name, ceiling in ceilings.items():
             if level.estimate > ceiling.estimate:
-                note = f"{name}; its own fit gives {self.states.record.amount(own)}"
+                note = f"{name}; {self._own_fit(own)}"
             level = directions.held_to(level, ceiling)
         return level, note
+
+    def _own_fit(self, level: float) -> str:
+        raw = " before calibration" if self.factor else ""
+        return f"its own fit gives {self.states.record.amount(level)}{raw}"
 
     def tables(self) -> dict[str, pd.DataFrame]:
         rows = [
@@ -169,9 +173,8 @@ class Design:
         overall, own = self.height(period, YEAR, None)[0], heights[highest][0].estimate
         # Otherwise the all-direction level would pass every one of them, and as often as `period`.
         if self.holds_the_storms and own < overall.estimate:
-            amount = self.states.record.amount(own)
             raised = Level(*np.fmax(heights[highest][0], overall))
-            note = f"raised to the all-direction level; its own fit gives {amount}"
+            note = f"raised to the all-direction level; {self._own_fit(own)}"
             heights[highest] = raised, note
         for sector, (height, note) in heights.items():
             yield self._row(period, YEAR, sector, height, note)

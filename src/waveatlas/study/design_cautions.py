@@ -29,20 +29,22 @@ def of_design(design: Design, tables: dict[str, pd.DataFrame]) -> Iterator[str]:
             f"{len(steep)} of the design conditions are {TOO_STEEP}, at more than "
             f"1/{1 / steepest(design.states):g}, such as the {first['return_period']:g}-year one "
             f"of {sector} ({first['season']}). Each one's note gives the shortest period that its "
-            "height allows. Check which period was read"
+            "height allows. Check which period was read."
         )
 
 
 def _of_missing_values(design: Design) -> Iterator[str]:
     states, largest = design.states, design.largest_storms
-    for name, values in (("direction", states.direction), ("period", states.period)):
+    cases = [("period", states.period, "the periods rest on the others")]
+    if design.fitted_sectors:
+        cases.append(("direction", states.direction, "the sectors' levels may be too low"))
+    for name, values, effect in cases:
         if values is not None and len(lacking := largest[np.isnan(values[largest])]):
             height, day = states.record.value[lacking[0]], states.record.time[lacking[0]]
-            effect = "the sectors' levels may be too low" if name == "direction" else ""
             yield (
                 f"{len(lacking)} of the {len(largest)} largest storms have no {name} at their "
                 f"peak, such as that of {states.record.amount(height)} on {day.astype('M8[D]')}, "
-                f"so {effect or 'the periods rest on the others'}"
+                f"so {effect}."
             )
 
 
@@ -52,16 +54,16 @@ def _of_sectors_without_a_level(design: Design, sectors: pd.DataFrame) -> Iterat
     large = sectors["largest"] >= record.value[largest].min(initial=np.inf)
     for row in sectors[large & (sectors["note"] != "")].itertuples():
         yield (
-            f"the sector {row.sector}° has no level ({row.note}), yet has seen "
-            f"{record.amount(row.largest)}. Give it the all-direction level, or widen it"
+            f"The sector {row.sector}° has no level ({row.note}), yet has seen "
+            f"{record.amount(row.largest)}. Give it the all-direction level, or widen it."
         )
 
 
 def _of_held_levels(year: pd.DataFrame) -> Iterator[str]:
     if names := list(year.loc[year["note"].str.contains(HELD), "sector"].unique()):
         yield (
-            f"the levels of {', '.join(f'{name}°' for name in names)} are {HELD} where their own "
-            "fits exceed it; the notes of the design conditions give both"
+            f"The levels of {', '.join(f'{name}°' for name in names)} are {HELD} where their own "
+            "fits exceed it; the notes of the design conditions give both."
         )
 
 
@@ -75,7 +77,7 @@ def _of_shortfall(design: Design) -> Iterator[str]:
     periods = [fitted.return_period(lower) for fitted in design.fitted_sectors.values()]
     if np.prod(1 - 1 / np.array(periods)) > np.exp(-np.exp(-gumbel_variate(period))):
         yield (
-            f"the sectors together fall more than {_SHORTFALL:.0%} short of the all-direction "
+            f"The sectors together fall more than {_SHORTFALL:.0%} short of the all-direction "
             f"{period:g}-year level of {design.states.record.amount(overall)}, because the two "
-            "analyses differ. Keep that level for the sectors from which the largest storms come"
+            "analyses differ. Keep that level for the sectors from which the largest storms come."
         )

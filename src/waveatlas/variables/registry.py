@@ -389,6 +389,7 @@ _of_sectors = partial(_double, units="year", dims=("return_period",))
 DESIGN = {
     **_conditions("design", "design", ("return_period", "season", "sector")),
     **_conditions("equal_risk", "equal-risk", ("return_period", "sector")),
+    "design_warnings": Variable("warnings about the design conditions", "", dtype=str),
     "sector_direction": _of_sector("centre of the sector", "degree"),
     "sector_width": _of_sector("width of the sector", "degree"),
     "sector_share_of_time": _of_sector("share of the time spent in the sector"),

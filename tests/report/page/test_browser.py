@@ -314,7 +314,8 @@ def test_a_site_shows_its_design_conditions_by_season(open_page, tmp_path):
     results = write_results(tmp_path / "design", pressure, waves, starts=1, folds=0)
     sea = validation_design.sea(np.random.default_rng(0), years=12)
     tables = validation_design.design(sea, return_periods=[50], seasons=["Nov-Mar"]).tables()
-    write_netcdf(design_variables(tables).expand_dims(site=["reef"]), results / "design.nc")
+    design = design_variables(tables).assign(design_warnings="Some storms have no direction.")
+    write_netcdf(design.expand_dims(site=["reef"]), results / "design.nc")
     page = open_page(results)
     page.choose("#place", "plain")
     assert not page.find("#design").is_displayed()
@@ -326,3 +327,4 @@ def test_a_site_shows_its_design_conditions_by_season(open_page, tmp_path):
         assert height.startswith(f"{row.height:.2f} (")
         assert period.endswith(f", {row.period_upper:.1f})")
     assert "together meet 50 years" in page.text("#design-combined")
+    assert page.text("#design-caution") == "Some storms have no direction."

@@ -34,6 +34,7 @@ def design_content(results: Results, names: list[str]) -> dict[str, Any] | None:
             seasons = {name: _rows(part) for name, part in rows.groupby("season", sort=False)}
             entry = {"seasons": seasons, "combined": combined.get((site, period), "")}
             sites.setdefault(site, []).append(entry)
+    warnings = results.design["design_warnings"].to_series()
     asked = results.config.get("study", {}).get("associated_period")
     period_name = "mean period" if asked == "mean_period" else "peak period"
     headings = words.headings(table, results.units, period_name)
@@ -43,6 +44,7 @@ def design_content(results: Results, names: list[str]) -> dict[str, Any] | None:
         "headings": ["From", *map(sentence_case, headings), "Note"],
         "legend": words.legend(table, results.confidence) + source,
         "sites": [sites.get(name) for name in names],
+        "warnings": [warnings.get(name, "") for name in names],
     }
 
 

@@ -6,13 +6,15 @@ import { years } from "atlas/words.js";
 
 export function drawDesign(view) {
   if (!atlas.design) return;
-  const { sites, headings } = atlas.design;
-  const conditions = sites[view.place - atlas.places.cellCount]?.[view.period];
+  const { sites, headings, warnings } = atlas.design;
+  const site = view.place - atlas.places.cellCount;
+  const conditions = sites[site]?.[view.period];
   byId("design").hidden = !conditions;
   if (!conditions) return;
   const season = byId("design-season");
   season.onchange = () => drawDesign(view);
   setText("design-title", `${years(view)} design conditions`);
   setText("design-combined", conditions.combined);
+  setText("design-caution", warnings[site]);
   setTable("design-table", headings, conditions.seasons[season.value] ?? []);
 }

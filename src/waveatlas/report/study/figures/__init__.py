@@ -10,6 +10,8 @@ from waveatlas.report.study.figures import checks, design, levels, seasons, wind
 from waveatlas.report.style import literal, save_figure, styled
 from waveatlas.study.findings import Findings
 
+_CALIBRATED = ("return_levels", "sector_levels", "periods")  # which label what is raw in them
+
 
 def draw_study(findings: Findings, folder: Path) -> list[Path]:
     """Save each figure that applies as PNG and PDF, and return the files."""
@@ -38,7 +40,7 @@ def draw_study(findings: Findings, folder: Path) -> list[Path]:
         for name, (draw, applies) in figures.items():
             if applies:
                 figure = draw(findings)
-                raw = "raw, not calibrated" if findings.factor and name != "return_levels" else ""
+                raw = "raw, not calibrated" if findings.factor and name not in _CALIBRATED else ""
                 if title := ": ".join(filter(None, (findings.name, raw))):
                     figure.suptitle(literal(title), x=0.01, ha="left")
                 save_figure(figure, folder / name, findings.notes)

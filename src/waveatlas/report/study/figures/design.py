@@ -97,12 +97,13 @@ def _period_panel(ax: Axes, findings: Findings, sector: str, curve: pd.DataFrame
     storms = storms[storms["sector"] == sector]
     design = conditions[(conditions["sector"] == sector) & (conditions["season"] == YEAR)]
     shown, height = leading(design), curve["height"]
-    ax.plot(storms["height"], storms["period"], color=GREY, label="storms", **DOTS)
+    labels = ("raw storms", "calibrated") if findings.factor else ("storms", "design")
+    ax.plot(storms["height"], storms["period"], color=GREY, label=labels[0], **DOTS)
     ax.plot(height, curve["period"], color=BLUE, label="median")
     bounds, label = (curve["period_lower"], curve["period_upper"]), f"{percent(findings)} of storms"
     ax.fill_between(height, *bounds, color=BLUE, alpha=0.15, linewidth=0, label=label)
     ax.plot(height, curve["shortest_period"], ":", color=INK, label="steepest possible")
-    ax.plot(design[shown["height"]], design[shown["period"]], "D", color=VERMILION, label="design")
+    ax.plot(design[shown["height"]], design[shown["period"]], "D", color=VERMILION, label=labels[1])
     ax.set_title("All directions" if sector == ALL else f"From {sector_label(sector)}")
 
 
