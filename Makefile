@@ -7,7 +7,7 @@ unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode
 PIN := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
 
-.PHONY: atlas test lint test-dask test-slurm benchmark pins
+.PHONY: atlas test lint docs images test-dask test-slurm benchmark pins
 
 atlas: .venv/.runtime ## the demo, or CONFIG=your.yaml
 	$(BIN)/waveatlas run $(if $(CONFIG),"$(CONFIG)")
@@ -22,6 +22,14 @@ lint: .venv/.dev
 	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint --configfile config/demo.yaml
+
+docs: .venv/.dev ## the manual as a site, in build/docs; a broken link or any other warning fails
+	rm -rf build/docs
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env --conf-dir docs/site \
+		--doctree-dir build/doctrees . build/docs
+
+images: .venv/.dev ## the manual's pictures; look at each before you commit it
+	$(BIN)/python docs/site/images.py
 
 test-dask: .venv/.dev ## the demo on dask.distributed, with a worker killed part-way
 	$(BIN)/pytest tests/workflow -k dask

@@ -34,7 +34,7 @@ def chromium():
     browser = shutil.which("chromium") or shutil.which("chromium-browser")
     driver = shutil.which("chromedriver")
     if not (browser and driver):
-        absent = pytest.fail if os.environ.get("WAVEATLAS_REQUIRE_DATA") else pytest.skip
+        absent = pytest.fail if os.environ.get("WAVEATLAS_REQUIRE_BROWSER") else pytest.skip
         absent("no chromium and chromedriver on the PATH")
     options = webdriver.ChromeOptions()
     options.binary_location = browser

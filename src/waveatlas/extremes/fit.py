@@ -111,7 +111,8 @@ def fit_pot(
     """Fit the point process of Méndez et al. (2006) at each location.
 
     Parameters are constant within a month, as monthly covariates are, and describe the GEV of
-    that month's maximum. So the result serves wherever that of `fit_gev` does.
+    that month's maximum. So the result serves wherever that of `fit_gev` does, and the
+    parameters that are not listed here are that function's.
 
     Parameters
     ----------
@@ -124,8 +125,6 @@ def fit_pot(
         Exceedances fewer days apart than this belong to one storm.
     min_peaks
         Fewer storms get the status `too_few_data`.
-
-    The other parameters and the result are those of `fit_gev`.
 
     Examples
     --------
