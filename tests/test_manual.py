@@ -10,8 +10,32 @@ import pytest
 from support.manual import blocks
 from support.runs import ROOT
 
-PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+from waveatlas.sources.samples import write_samples
+
+PAGES = [
+    *(ROOT / name for name in ("README.md", "CONTRIBUTING.md", "config/README.md")),
+    *sorted(ROOT.glob("docs/**/*.md")),
+]
 NEED_ACCOUNTS = {"first-atlas.md", "downloads.md"}  # the download tests run these on stand-ins
+REAL_DATA = re.compile(r"(?<![\w-])data/|results/portugal")
+
+# What an example may take as given, and the fixture that makes it.
+GIVEN = {
+    "samples": "samples",
+    "results/demo": "demo_results",
+    "data": "real_data",
+    "results/portugal": "portugal_results",
+}
+
+
+def page_name(page):
+    return str(page.relative_to(ROOT))
+
+
+def examples(page):
+    return [text for kind, text in blocks(page) if kind in ("sh", "python", "yaml")]
+
+
 RUNNABLE = [
     page
     for page in PAGES
@@ -19,30 +43,46 @@ RUNNABLE = [
 ]
 
 
-def page_name(page):
-    return str(page.relative_to(ROOT))
+@pytest.fixture(scope="module")
+def samples(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("samples")
+    write_samples(folder)
+    return folder
+
+
+def provide(text, request):
+    """Link the folders that an example reads. Without real data, the page is skipped from here."""
+    for name, fixture in GIVEN.items():
+        reads = re.search(rf"(?<![\w/-]){name}" + (r"\b" if "/" in name else "/"), text)
+        if reads and f"init {name}" not in text and not Path(name).exists():
+            Path(name).parent.mkdir(exist_ok=True)
+            Path(name).symlink_to(request.getfixturevalue(fixture))
 
 
 @pytest.mark.filterwarnings("ignore::waveatlas.WaveAtlasWarning")
 @pytest.mark.parametrize("page", RUNNABLE, ids=page_name)
-def test_examples_run(page, real_data, tmp_path, monkeypatch, request):
+def test_examples_run(page, tmp_path, monkeypatch, request):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
-    Path("data").symlink_to(real_data)
     Path("examples").symlink_to(ROOT / "examples")
-    if any("results/portugal" in text for _, text in blocks(page)):
-        Path("results").mkdir()
-        Path("results/portugal").symlink_to(request.getfixturevalue("portugal_results"))
 
-    names = {"__name__": "__main__"}
+    names, configs = {"__name__": "__main__"}, {}
     for kind, text in blocks(page):
         if kind == "yaml" and (named := re.match(r"# file: (\S+)", text)):
             Path(named[1]).write_text(text, encoding="utf-8")
+            configs[named[1]] = text
         elif kind == "python":
+            provide(text, request)
             exec(compile(text, page_name(page), "exec"), names)
         elif kind == "sh":
+            provide(text + "".join(configs[name] for name in configs if name in text), request)
             done = subprocess.run(["bash", "-euc", text], capture_output=True, text=True)
             assert done.returncode == 0, f"{text}\n{done.stderr}"
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=page_name)
+def test_the_first_example_needs_no_real_data(page):
+    assert not REAL_DATA.search(examples(page)[0])
 
 
 @pytest.mark.parametrize("page", PAGES, ids=page_name)

@@ -1,4 +1,4 @@
-"""The wind that blows with each month's highest waves: Calderón-Vega (2020), paper A."""
+"""The wind that blows with each month's highest waves: Calderón-Vega et al. (2020)."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -65,7 +65,7 @@ def pair_table(companion: Companion) -> pd.DataFrame:
 
 
 def regression_table(companion: Companion, waves: Fitted, options: Options) -> pd.DataFrame:
-    """Paper A's table 1. Of the forms that show a relation, the smaller error is `chosen`."""
+    """The paper's table 1. Of the forms that show a relation, the smaller error is `chosen`."""
     rows = []
     for (month, form), regression in companion.regressions.items():
         height = waves.level(options.design_period, [month]).value

@@ -1,4 +1,4 @@
-"""Wind or period on wave height: Calderón-Vega (2020), paper A, equations 7 to 12."""
+"""Wind or period on wave height: Calderón-Vega et al. (2020), equations 7 to 12."""
 
 from dataclasses import dataclass
 from typing import Literal

@@ -1,6 +1,6 @@
 """How the annual level depends on single storms, on the years used and on the shape's bound.
 
-The first two follow Calderón-Vega (2020), book chapter 1 and paper A.
+The first two follow Calderón-Vega's thesis (2020).
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Figures of the companion wind: Calderón-Vega (2020), paper A, figures 2 to 7."""
+"""Figures of the companion wind: Calderón-Vega et al. (2020), figures 2 to 7."""
 
 from statistics import NormalDist
 
