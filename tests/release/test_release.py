@@ -22,7 +22,8 @@ CORRECTED = {
     r".*bootstrap.*": "a search's bootstrap now draws from the shrinkage fit",
     r"(.*build_atlas|demo/.*\.nc): \w+_return_level_(lower|upper)"
     r"|demo/(?!.*month_by_month).*\.csv: (lower|upper)": "a search takes the shrinkage interval",
-    r"reliability deck.*(_interval\[\]|_lower|_upper|integration_error|\.fragility\..*)": (
+    r"reliability deck.*(_interval\[\]|_lower|_upper|integration_error|\.fragility\..*)"
+    r"|reliability deck.wave_climate.design_life.beta": (
         "the wave model's error is the shrinkage fit's, which also sets the grid of heights"
     ),
 }

@@ -38,7 +38,7 @@ class Factor:
         """A calibrated level and its bounds, from raw ones of the factor's confidence.
 
         On each side the two independent errors add in quadrature, so a skewed interval stays
-        skewed: the method of variance estimates recovery (Zou and Donner 2008).
+        skewed: the method of variance estimates recovery.
         """
         level = self.estimate * estimate
         below = np.hypot(

@@ -8,7 +8,7 @@ from waveatlas.study.sea_states import SeaStates, Storms
 
 GRAVITY = 9.81
 FEWEST_STORMS = 15
-# The limits for short seas in DNV-RP-C205, section 3.5.4. Longer seas are never as steep.
+# The customary limits for short seas. Longer seas are never as steep.
 _STEEPEST_BY_PEAK_PERIOD, _STEEPEST_BY_MEAN_PERIOD = 1 / 15, 1 / 10
 
 
