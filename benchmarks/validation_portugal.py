@@ -119,7 +119,7 @@ def errors_under_portugal(maxima, pc, records=8):
         model, level = flat_models(fits)[0], annual_levels(sea, pc, truth).values
         gev = model.distribution(climate_of(fits, pc.sel(time=sea.time)).basis(model.terms))
         size, rng = (records, *gev.location.shape), np.random.default_rng(seed)
-        values = stats.genextreme.rvs(-gev.shape, gev.location, gev.scale, size, rng)
+        values = stats.genextreme.rvs(-gev.shape, gev.location, gev.scale, size, random_state=rng)
         drawn = xr.DataArray(np.concatenate(values), {"time": sea.time}, ("site", "time"))
         for method in METHODS:
             levels = levels_of(waveatlas.fit_gev(drawn, pc, method=method), pc)
