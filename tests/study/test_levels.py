@@ -43,7 +43,14 @@ def test_the_return_period_inverts_the_level(study, period, stretch):
     assert found.lower < found.estimate == approx(period, rel=1e-6) and found.estimate < found.upper
 
 
-def test_the_interval_of_a_return_period_is_that_of_simulated_coefficients(study):
+def test_the_default_interval_of_a_return_period_inverts_that_of_the_level(study):
+    period = study.return_period(7)
+    assert study.return_level(period.lower).upper == approx(7, rel=0.005)
+    assert study.return_level(period.upper).lower == approx(7, rel=0.005)
+
+
+def test_the_delta_interval_of_a_return_period_is_that_of_simulated_coefficients():
+    study = quiet_study(RECORD, interval="delta", **IDENTITY)
     fits, rng = study.to_dataset(), np.random.default_rng(0)
     draws = rng.multivariate_normal(fits["coefficient"], fits["covariance"], 1000)
     named = (dict(zip(fits["term"].values, draw, strict=True)) for draw in draws)

@@ -14,6 +14,7 @@ from support.manual import blocks
 ROOT = Path(__file__).resolve().parents[2]
 WAVEATLAS = [sys.executable, "-m", "waveatlas"]
 
+INDICES = dict.fromkeys(("nao", "ea"), "data/indices/tele_index.nh")
 # Keys that save time and change no fit.
 QUICK = {
     "outputs": {"figures": False, "tables": False, "page": False, "studies": False},
@@ -99,7 +100,6 @@ def portugal_results(tmp_path_factory, real_data):
         folder.mkdir(exist_ok=True)
         if not (folder / "data").exists():
             (folder / "data").symlink_to(real_data)
-        indices = dict.fromkeys(("nao", "ea"), "data/indices/tele_index.nh")
-        run_atlas(folder, readme_config(indices=indices))
+        run_atlas(folder, readme_config(indices=INDICES))
 
     return shared_run(tmp_path_factory, "portugal", make)

@@ -11,6 +11,7 @@ import xarray as xr
 import yaml
 from support.comparing import assert_same_results
 from support.runs import (
+    INDICES,
     QUICK,
     ROOT,
     copy_run,
@@ -38,6 +39,7 @@ def published(results):
 
 def test_the_demo_makes_everything_and_calls_it_synthetic(demo_results):
     absent = {"indices.nc", "daily_maxima.nc", "reliability"}
+    absent |= {"calibration.nc", "pairs.nc", "design.nc", "sea_states.nc"}  # no buoys or sectors
     assert published(demo_results) == set(RESULTS) - absent
     for name in NETCDF:
         with xr.open_dataset(demo_results / f"{name}.nc") as result:
@@ -89,7 +91,7 @@ def test_every_file_read_has_its_checksum(portugal_results, real_data):
 def test_plain_snakemake_gives_the_same_atlas(portugal_results, real_data, tmp_path):
     (tmp_path / "project").mkdir()
     (tmp_path / "project/data").symlink_to(real_data)
-    config = readme_config(outputs=QUICK["outputs"])
+    config = readme_config(indices=INDICES, outputs=QUICK["outputs"])
     (tmp_path / "project/atlas.yaml").write_text(yaml.safe_dump(config))
     snakemake = [sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile"]
     done = subprocess.run(

@@ -268,7 +268,7 @@ def test_stations_with_markup_for_names(open_page, tmp_path):
     assert page.visit("#" + page.driver.current_url.split("#")[1]).text("#place-name") == MARKUP
 
     site = xr.load_dataset(results / "sites.nc").sel(site=MARKUP)
-    lower = site.annual_return_level_bootstrap_lower.item()
+    lower = site.annual_return_level_lower.item()
     assert f"interval {shown(lower)} to" in page.text("#place-level")
     _, table = page.download(tmp_path / "station")
     assert set(table.site) == {MARKUP}

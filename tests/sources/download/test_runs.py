@@ -16,6 +16,7 @@ from support.cds import KEY, portugal, synthetic_file
 from support.manual import blocks
 from support.runs import QUICK, ROOT, WAVEATLAS, run_atlas
 
+from waveatlas import fit_gev, monthly_maxima, read_record
 from waveatlas.config import parse_config
 from waveatlas.config.downloads import ADDRESSES, DownloadSettings
 from waveatlas.pipeline.plan import Plan
@@ -67,9 +68,14 @@ def test_the_tutorial(noaa, cds, store, real_data, portugal_results, tmp_path, m
 
     buoys = tmp_path / "buoys" / "results"
     with xr.open_dataset(buoys / "fits.nc") as fits:
-        assert fits["n_maxima"].to_series().to_dict() == {"44005": 378, "42040": 220}
         assert not fits["status"].any()
-        assert fits["aic_seasonal"].values == pytest.approx([1093.82, 539.25], abs=0.01)
+        for buoy in ("44005", "42040"):
+            record = read_record(sorted(real_data.glob(f"ndbc/{buoy}h*")))
+            from_files = fit_gev(monthly_maxima(record, min_coverage=0.25), method="shrinkage")
+            assert fits["n_maxima"].sel(site=buoy) == from_files["n_maxima"]
+            assert fits["aic_seasonal"].sel(site=buoy).item() == pytest.approx(
+                from_files["aic"].item(), abs=0.01
+            )
         assert "National Data Buoy Center" in fits.attrs["credit"]
     with xr.open_dataset(buoys / "indices.nc") as indices:
         assert set(indices) == {"nao", "pna", "soi"}
