@@ -115,6 +115,7 @@ def command(
     options = {key: value for key, value in locals().items() if key not in _NOT_FOR_THE_STUDY}
     options |= {"events": _events(events or []), "windows": list(map(_window, windows or ()))}
 
+    from waveatlas.pipeline.compiling import announced
     from waveatlas.report.study.site import study_site
     from waveatlas.sources.indices import read_index
     from waveatlas.sources.quantities import find_quantity
@@ -142,7 +143,7 @@ def command(
 
     given = {key: value for key, value in options.items() if value is not None}
     try:
-        with warnings.catch_warnings(action="ignore", category=WaveAtlasWarning):
+        with warnings.catch_warnings(action="ignore", category=WaveAtlasWarning), announced(_note):
             study = study_site(record, indices, **given)
     except WaveAtlasError as error:
         _warn(notices)  # they may be the cause
@@ -165,6 +166,11 @@ def _beside(files: list[Path], record_options: dict[str, Any], variable: str, fl
         return read_record(files, **layout)
     except WaveAtlasError as error:
         raise WaveAtlasError(str(error).replace("--variable", flag)) from error
+
+
+def _note(text: str) -> None:
+    if sys.stderr.isatty():  # a script should see the same on its first run as on its next
+        typer.echo(f"Note: {text}.", err=True)
 
 
 def _warn(notices: list[str]) -> None:
