@@ -4,8 +4,8 @@
     python benchmarks/scaling.py --cells 500     # a quick check, at 500 and 5,000
 
 Each run is the whole `waveatlas run` command, start-up included, on synthetic maxima of 732 months
-with 10 PCs. It is pinned to its cores. Memory is the largest sum of the resident sizes of all its
-processes, which counts shared libraries once in each. Figures, tables and the page are off.
+with 10 PCs. It is pinned to its cores. Memory is the largest sum over all its processes, read
+each second, with shared pages counted once. Figures, tables and the page are off.
 """
 
 import argparse
@@ -113,7 +113,8 @@ def measure(
         while run.poll() is None:
             with suppress(psutil.NoSuchProcess):
                 peak = max(peak, sum(map(memory_of, [run, *run.children(True)])))
-            time.sleep(0.1)
+            with suppress(psutil.TimeoutExpired):
+                run.wait(1)  # a reading takes 0.1 s of the cores that are being timed
     seconds, after = time.perf_counter() - started, os.times()
     if run.returncode:
         sys.exit((folder / "output.txt").read_text())

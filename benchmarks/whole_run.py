@@ -2,8 +2,8 @@
 
 python benchmarks/whole_run.py --release-python .venv/release/bin/python
 
-The demo starts with an empty kernel cache, and the Portugal atlas uses the one that this leaves.
-Portugal needs the real test data, and is left out without them.
+The demo starts with an empty kernel cache. Portugal has the one that an untimed run of it left. It
+needs the real test data, and is left out without them.
 """
 
 import argparse
@@ -15,6 +15,7 @@ import sys
 import tempfile
 import time
 from collections import defaultdict
+from itertools import product
 from pathlib import Path
 
 import yaml
@@ -43,15 +44,20 @@ def processor_seconds() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def timed_run(python: Path, arguments: list[str], folder: Path) -> tuple[float, float]:
-    """Wall and processor time of a run in `folder`, which also holds its kernel cache."""
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "kernel")}
-    command = [python, "-m", "waveatlas", "run", *arguments]
-    wall, processor = time.perf_counter(), processor_seconds()
-    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
-    if done.returncode:
-        sys.exit(f"{python}: the run failed\n{done.stderr}")
-    return time.perf_counter() - wall, processor_seconds() - processor
+def timed_run(python: Path, config: dict | None, cores: str) -> tuple[float, float]:
+    """Wall and processor time of a run; without a config, of the demo with an empty cache."""
+    command, environment = [python, "-m", "waveatlas", "run", "--cores", cores], dict(os.environ)
+    with tempfile.TemporaryDirectory() as folder:
+        if config is None:
+            environment["NUMBA_CACHE_DIR"] = str(Path(folder, "kernel"))
+        else:
+            Path(folder, "config.yaml").write_text(yaml.safe_dump(config))
+            command.append("config.yaml")
+        wall, processor = time.perf_counter(), processor_seconds()
+        done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+        if done.returncode:
+            sys.exit(f"{python}: the run failed\n{done.stderr}")
+        return time.perf_counter() - wall, processor_seconds() - processor
 
 
 def main() -> None:
@@ -63,20 +69,18 @@ def main() -> None:
     options = parser.parse_args()
 
     pythons = {"1.0.0": options.release_python.absolute(), "today": Path(sys.executable)}
-    runs = {"demo": [], "portugal": ["portugal.yaml"]}
-    if not (options.data / "era5-portugal").is_dir():
+    runs: dict[str, dict | None] = {"demo": None}
+    if (options.data / "era5-portugal").is_dir():
+        runs["portugal"] = portugal_config(options.data.absolute())
+        for python in pythons.values():
+            timed_run(python, runs["portugal"], options.cores)
+    else:
         print(f"Portugal is left out, since {options.data} does not hold its data.")
-        del runs["portugal"]
 
     times = defaultdict(list)
     for _ in range(options.repeats):  # in turn, so that a slow spell of the machine hits both
-        for code, python in pythons.items():
-            with tempfile.TemporaryDirectory() as scratch:
-                config = yaml.safe_dump(portugal_config(options.data.absolute()))
-                Path(scratch, "portugal.yaml").write_text(config)
-                for run, arguments in runs.items():
-                    arguments = [*arguments, "--cores", options.cores]
-                    times[run, code].append(timed_run(python, arguments, Path(scratch)))
+        for (run, config), (code, python) in product(runs.items(), pythons.items()):
+            times[run, code].append(timed_run(python, config, options.cores))
 
     print(f"{'run':<10}{'time':<11}{'1.0.0, s':>9}{'today, s':>10}{'ratio':>7}{'target':>8}")
     for run in runs:
