@@ -121,16 +121,18 @@ def fixed_against_mgcv(table: Path, sample: Sample) -> None:
 
 def shrinkage_against_mgcv(table: Path, pcs: xr.DataArray, monthly: xr.DataArray) -> None:
     fit = partial(fit_gev, monthly, pcs, method="shrinkage")
-    seconds, peer = seconds_per_cell(fit), run_peer("Rscript", PEERS / "mgcv_reml.R", table)
-    theirs = [annual_level(*np.reshape(one, (3, -1))) for one in peer["parameters"]]
-    fits = fit().head(cell=len(theirs))
+    seconds, fits = seconds_per_cell(fit), fit()
     ours = climate_of(fits, pcs).level(flat_models(fits)[0], 50)
-    apart = np.abs(ours.value - theirs) / ours.standard_error
-    print(
-        f"fit_gev, shrinkage: {1e3 * seconds:.2f} ms against {peer['seconds']:.1f} s of mgcv's "
-        f"REML, {peer['seconds'] / seconds:,.0f} times; the 50-year levels of {len(theirs)} cells "
-        f"differ by at most {apart.max():.2f} standard errors"
-    )
+    for name, optimiser in (("Newton", "outer"), ("Fellner-Schall", "efs")):
+        peer = run_peer("Rscript", PEERS / "mgcv_reml.R", table, optimiser)
+        theirs = [annual_level(*np.reshape(one, (3, -1))) for one in peer["parameters"]]
+        cells = len(theirs)
+        apart = np.abs(ours.value[:cells] - theirs) / ours.standard_error[:cells]
+        print(
+            f"fit_gev, shrinkage: {1e3 * seconds:.2f} ms against {peer['seconds']:.2f} s of mgcv's "
+            f"REML ({name}), {peer['seconds'] / seconds:,.0f} times; the 50-year levels of {cells} "
+            f"cells differ by at most {apart.max():.2f} standard errors"
+        )
 
 
 def annual_level(location: np.ndarray, log_scale: np.ndarray, shape: np.ndarray) -> float:
@@ -142,7 +144,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer-python", help="a Python that has bluemath-tk")
     parser.add_argument("--release-python", help="a Python that has waveatlas 1.0.0")
-    parser.add_argument("--peer-cells", type=int, default=8)
+    parser.add_argument("--peer-cells", type=int, default=4)
     arguments = parser.parse_args()
     pcs, monthly, daily = synthetic_climate()
     sample = Sample.of_maxima(Instants.of_months(np.arange(732), pcs.values), monthly)
