@@ -92,7 +92,7 @@ def test_plain_snakemake_gives_the_same_atlas(portugal_results, real_data, tmp_p
     (tmp_path / "project").mkdir()
     (tmp_path / "project/data").symlink_to(real_data)
     config = readme_config(indices=INDICES, outputs=QUICK["outputs"])
-    (tmp_path / "project/atlas.yaml").write_text(yaml.safe_dump(config))
+    (tmp_path / "project/atlas.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
     snakemake = [sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile"]
     done = subprocess.run(
         [*snakemake, "--cores", "2", "--configfile", "project/atlas.yaml"],
