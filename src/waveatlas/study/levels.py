@@ -25,7 +25,7 @@ SEASONS = ("Dec-Feb", "Mar-May", "Jun-Aug", "Sep-Nov")
 
 
 def level_columns(level: Estimate, confidence: float) -> dict[str, Any]:
-    """An estimate with its delta-method bounds, as columns of a table."""
+    """An estimate with its bounds, as columns of a table."""
     bounds = level.bounded(confidence)
     return {name: np.asarray(bound)[()] for name, bound in zip(Level._fields, bounds, strict=True)}
 
