@@ -1,7 +1,7 @@
 # An atlas of extreme waves: snakemake --cores 2 --configfile config/NAME.yaml
 # Results go to results/NAME, or to --directory. Without a config, the synthetic demo is run.
 
-from waveatlas.pipeline.launch import plain_errors, plan_workflow
+from waveatlas.pipeline.running.launch import plain_errors, plan_workflow
 from waveatlas.pipeline.snakemake_internals import Invocation
 
 SNAKEMAKE = Invocation(workflow)

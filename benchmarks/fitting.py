@@ -25,8 +25,8 @@ from scipy import optimize, signal, stats
 from threadpoolctl import threadpool_limits
 
 from waveatlas import fit_gev, fit_pot
-from waveatlas.extremes.fitting import fit_sample
-from waveatlas.extremes.layout import climate_of, flat_models
+from waveatlas.extremes.estimators import fit_sample
+from waveatlas.extremes.gridded.fits_dataset import climate_of, flat_models
 from waveatlas.extremes.sample import Instants, Sample
 from waveatlas.extremes.specification import Specification
 from waveatlas.extremes.terms import MID_MONTHS, Terms

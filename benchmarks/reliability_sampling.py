@@ -15,8 +15,8 @@ from pathlib import Path
 import numpy as np
 
 from waveatlas.reliability.case import read_case
-from waveatlas.reliability.problem import Problem
-from waveatlas.reliability.simulation import simulate
+from waveatlas.reliability.limit_state import LimitStateProblem
+from waveatlas.reliability.methods.simulation import simulate
 
 CASE = Path(__file__).parent.parent / "examples" / "breakwater.yaml"
 TARGET = 20
@@ -27,7 +27,7 @@ def seconds(work: Callable[[], object]) -> float:
 
 
 def main(samples: int = 1_000_000) -> int:
-    problem = Problem(read_case(CASE))
+    problem = LimitStateProblem(read_case(CASE))
     normal = seconds(lambda: np.random.default_rng(0).standard_normal((4, samples)))
     breakwater = seconds(lambda: simulate(problem, samples, seed=0))
     print(f"{samples:,} draws of four normal variables: {normal:.3f} s")

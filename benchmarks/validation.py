@@ -21,8 +21,8 @@ from scipy import stats
 from waveatlas import assess_fits, build_atlas, fit_gev
 from waveatlas.atlas.significance import control_false_discoveries
 from waveatlas.extremes import quality
-from waveatlas.extremes.layout import flat_models, specification_of
-from waveatlas.extremes.locations import Sampler
+from waveatlas.extremes.gridded.fits_dataset import flat_models, specification_of
+from waveatlas.extremes.gridded.location_fits import Sampler
 
 PERIOD = 50
 HALF_MAP = 20  # sites

@@ -19,13 +19,13 @@ from scipy.optimize import brentq
 from scipy.stats import genpareto
 
 from waveatlas import open_waves, read_record, study_site
-from waveatlas.study.design import Design
-from waveatlas.study.fitted import study_model
-from waveatlas.study.intervals import Intervals
-from waveatlas.study.options import Options
-from waveatlas.study.record import prepare_record
-from waveatlas.study.sample import draw_sample
-from waveatlas.study.sea_states import SeaStates
+from waveatlas.study.data.sea_states import SeaStates
+from waveatlas.study.data.site_record import prepare_record
+from waveatlas.study.data.site_sample import draw_sample
+from waveatlas.study.design.conditions import Design
+from waveatlas.study.options import StudyOptions
+from waveatlas.study.site_fit import study_model
+from waveatlas.study.site_intervals import Intervals
 
 QUANTITIES = {"wave_height": "m", "wave_direction": "degree", "peak_period": "s"}
 
@@ -90,7 +90,7 @@ def design(data, factor=None, **keys):
     defaults = {key: one.default for key, one in inspect.signature(study_site).parameters.items()}
     keys = defaults | {"method": "shrinkage", "seasons": ["year"], "sectors": SECTORS} | keys
     record = prepare_record(data["wave_height"])
-    options = Options.of(keys, record, None)
+    options = StudyOptions.of(keys, record, None)
     fitted = study_model(draw_sample(record, None, options), None, options)
     states = SeaStates.of(record, data["wave_direction"], data["peak_period"], None)
     return Design(states, Intervals(fitted, options), factor)

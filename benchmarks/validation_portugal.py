@@ -19,7 +19,7 @@ from intervals import METHODS, levels_of, scores
 from scipy import stats
 
 import waveatlas
-from waveatlas.extremes.layout import climate_of, flat_models
+from waveatlas.extremes.gridded.fits_dataset import climate_of, flat_models
 from waveatlas.extremes.scores import crps, quantile_score
 
 LISBON = {"lat": 38, "lon": -10.5}

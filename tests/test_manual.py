@@ -10,7 +10,7 @@ import pytest
 from support.manual import blocks
 from support.runs import ROOT
 
-from waveatlas.sources.samples import write_samples
+from waveatlas.sources.sample_data import write_samples
 
 PAGES = [
     *(ROOT / name for name in ("README.md", "CONTRIBUTING.md", "config/README.md")),

@@ -8,18 +8,18 @@ from .circulation.patterns import find_patterns as find_patterns
 from .circulation.weather_types import find_weather_types as find_weather_types
 from .errors import WaveAtlasError as WaveAtlasError
 from .errors import WaveAtlasWarning as WaveAtlasWarning
-from .extremes.fit import fit_gev as fit_gev
-from .extremes.fit import fit_pot as fit_pot
-from .extremes.levels import return_levels as return_levels
-from .report.reliability.result import assess_reliability as assess_reliability
-from .report.study.result import Study as Study
-from .report.study.site import study_site as study_site
+from .extremes.gridded.gev_and_pot import fit_gev as fit_gev
+from .extremes.gridded.gev_and_pot import fit_pot as fit_pot
+from .extremes.gridded.return_levels import return_levels as return_levels
+from .reliability.assess_reliability import assess_reliability as assess_reliability
 from .sampling.maxima import daily_maxima as daily_maxima
 from .sampling.maxima import monthly_maxima as monthly_maxima
 from .sources.indices import read_index as read_index
 from .sources.pressure import read_pressure as read_pressure
 from .sources.records import read_record as read_record
-from .sources.samples import sample_data as sample_data
+from .sources.sample_data import sample_data as sample_data
 from .sources.waves import open_waves as open_waves
+from .study.finished_study import Study as Study
+from .study.study_site import study_site as study_site
 
 __version__: str

@@ -24,8 +24,8 @@ from waveatlas.archive import checksums, crate
 from waveatlas.archive.packing import write_archive
 from waveatlas.archive.verification import check_archive
 from waveatlas.cli import app
-from waveatlas.pipeline.environment import describe_environment
-from waveatlas.pipeline.layout import RESULTS
+from waveatlas.pipeline.result_paths import RESULTS
+from waveatlas.pipeline.software import describe_environment
 
 KEY = "0000-not-a-real-key"
 
@@ -235,7 +235,7 @@ def test_its_wheel_is_the_whole_package_that_ran(results, tmp_path):
     shutil.unpack_archive(tmp_path / "package.zip", tmp_path)
     script = (
         "from importlib.metadata import distribution\n"
-        "from waveatlas.pipeline.environment import source_checksum, workflow_root\n"
+        "from waveatlas.pipeline.software import source_checksum, workflow_root\n"
         "print(workflow_root(), distribution('waveatlas').version, source_checksum())"
     )
     done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from waveatlas.archive import comparison
+from waveatlas.archive import differences
 from waveatlas.storage import write_netcdf
 
 
 @pytest.mark.parametrize("block", [1, 4, 1000])
 def test_every_kind_of_difference_is_counted(tmp_path, monkeypatch, block):
-    monkeypatch.setattr(comparison, "_BLOCK", block)
+    monkeypatch.setattr(differences, "_BLOCK", block)
     level = np.array([[10, np.nan, 3], [np.inf, 5, 6]])
     old = xr.Dataset(
         {
@@ -32,7 +32,7 @@ def test_every_kind_of_difference_is_counted(tmp_path, monkeypatch, block):
     write_netcdf(old, tmp_path / "old.nc")
     write_netcdf(new.assign_coords(site=["a", "c"]), tmp_path / "new.nc")
 
-    found = comparison.compare(tmp_path / "old.nc", tmp_path / "new.nc", tolerance=1e-4)
+    found = differences.compare(tmp_path / "old.nc", tmp_path / "new.nc", tolerance=1e-4)
 
     assert {one.variable: (one.largest, one.n_beyond) for one in found} == {
         "same": (0, 0),

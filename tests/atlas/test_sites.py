@@ -3,7 +3,7 @@ import pytest
 import xarray as xr
 
 from waveatlas import WaveAtlasError
-from waveatlas.atlas.sites import select_sites, snap_sites
+from waveatlas.atlas.site_cells import select_sites, snap_sites
 from waveatlas.sampling.distances import great_circle_km
 
 

@@ -6,7 +6,7 @@ import xarray as xr
 from support.atlases import planted
 
 from waveatlas import WaveAtlasError, assess_fits, fit_gev
-from waveatlas.extremes.layout import climate_of, flat_models
+from waveatlas.extremes.gridded.fits_dataset import climate_of, flat_models
 from waveatlas.extremes.scores import crps, quantile_score
 
 

@@ -4,7 +4,7 @@ from scipy import stats
 from support.samples import of_maxima, of_peaks
 
 from waveatlas.extremes.bootstrap import fewest_replicates, generator_for, interval, simulate
-from waveatlas.extremes.model import Estimate, Model
+from waveatlas.extremes.model import DeltaEstimate, Model
 from waveatlas.extremes.terms import Terms
 
 TERMS = Terms(harmonics=0)
@@ -33,21 +33,23 @@ def test_simulated_peaks_are_poisson_in_number_and_pareto_in_height():
 
 def test_the_interval_of_a_normal_mean_is_students():
     draws = np.random.default_rng(0).normal(10, 2, (100_000, 5))
-    means = Estimate(draws.mean(1), stats.sem(draws, 1), None)
-    bounds = interval(Estimate(np.array(10.0), np.array(0.7), None), means, 0.9)
+    means = DeltaEstimate(draws.mean(1), stats.sem(draws, 1), None)
+    bounds = interval(DeltaEstimate(np.array(10.0), np.array(0.7), None), means, 0.9)
     np.testing.assert_allclose(bounds, stats.t.interval(0.9, 4, 10, 0.7), atol=0.02)
 
 
 def test_a_bias_of_the_replicates_moves_the_interval_the_other_way():
-    biased = Estimate(np.linspace(10, 12, 99), np.ones(99), None)
-    lower, upper = interval(Estimate(np.array(10.0), np.array(1.0), None), biased)
+    biased = DeltaEstimate(np.linspace(10, 12, 99), np.ones(99), None)
+    lower, upper = interval(DeltaEstimate(np.array(10.0), np.array(1.0), None), biased)
     assert 8 < lower < upper < 10
 
 
 def test_no_interval_where_most_replicates_failed():
     values = np.random.default_rng(0).normal(size=(100, 2))
     values[:10, 0] = values[:60, 1] = np.nan
-    lower, _ = interval(Estimate(np.zeros(2), np.ones(2), None), Estimate(values, 1.0, None))
+    lower, _ = interval(
+        DeltaEstimate(np.zeros(2), np.ones(2), None), DeltaEstimate(values, 1.0, None)
+    )
     assert np.isfinite(lower[0]) and np.isnan(lower[1])
 
 

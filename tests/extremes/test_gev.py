@@ -14,7 +14,7 @@ from waveatlas import (
     read_record,
     return_levels,
 )
-from waveatlas.extremes.fitting import fit_sample, trace_search
+from waveatlas.extremes.estimators import fit_sample, trace_search
 from waveatlas.extremes.specification import Specification
 from waveatlas.extremes.terms import MID_MONTHS, Terms
 from waveatlas.variables import Status

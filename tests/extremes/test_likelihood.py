@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import stats
 from support.samples import of_maxima, of_peaks
 
-from waveatlas.extremes.fitting import log_likelihood
+from waveatlas.extremes.estimators import log_likelihood
 from waveatlas.extremes.kernel import vectormath
 from waveatlas.extremes.model import Model
 from waveatlas.extremes.terms import Terms

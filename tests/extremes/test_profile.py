@@ -3,7 +3,7 @@ import pytest
 from scipy import optimize, stats
 from support.samples import of_maxima
 
-from waveatlas.extremes.fitting import fit_sample
+from waveatlas.extremes.estimators import fit_sample
 from waveatlas.extremes.profile import profile_interval
 from waveatlas.extremes.specification import Specification
 from waveatlas.extremes.terms import Terms

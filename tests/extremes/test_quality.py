@@ -7,7 +7,7 @@ from support.samples import of_maxima, of_peaks
 
 from waveatlas.extremes import quality
 from waveatlas.extremes.distribution import Gev
-from waveatlas.extremes.fitting import fit_sample
+from waveatlas.extremes.estimators import fit_sample
 from waveatlas.extremes.sample import Instants
 from waveatlas.extremes.specification import Specification
 from waveatlas.extremes.terms import Terms

@@ -12,7 +12,7 @@ from support.samples import of_maxima
 from support.studies import monthly_record
 
 from waveatlas import WaveAtlasError, WaveAtlasWarning, assess_fits, fit_gev, return_levels
-from waveatlas.extremes.fitting import fit_sample
+from waveatlas.extremes.estimators import fit_sample
 from waveatlas.extremes.specification import Specification
 from waveatlas.extremes.terms import Terms
 from waveatlas.variables import Status

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from support.studies import monthly_record, quiet_study
 
 from waveatlas import fit_gev
-from waveatlas.extremes.layout import specification_of
+from waveatlas.extremes.gridded.fits_dataset import specification_of
 from waveatlas.extremes.specification import Specification
 from waveatlas.extremes.terms import Terms
 from waveatlas.storage import write_netcdf

@@ -21,7 +21,7 @@ import numpy as np
 from waveatlas import WaveAtlasError, read_index, read_record
 from waveatlas.config import load_config
 from waveatlas.reliability.case import read_case
-from waveatlas.reliability.problem import Problem
+from waveatlas.reliability.limit_state import LimitStateProblem
 
 TESTS = Path(__file__).parents[1]
 HANG_SECONDS = 5  # of processor time
@@ -74,7 +74,7 @@ def examples(module, name):
 
 
 def evaluate(case):
-    problem = Problem(case)
+    problem = LimitStateProblem(case)
     problem.margin(np.zeros((len(problem.names), 2)))
 
 

@@ -9,8 +9,8 @@ from support.atlases import validation_calibration as simulation
 
 from waveatlas import WaveAtlasError, WaveAtlasWarning, monthly_maxima
 from waveatlas.config import parse_config
-from waveatlas.pipeline.calibration import write_calibration, write_pairs
-from waveatlas.pipeline.plan import Plan
+from waveatlas.pipeline.analysis.buoy_calibration import write_calibration, write_pairs
+from waveatlas.pipeline.planning.run_plan import RunPlan
 from waveatlas.storage import load_result, write_netcdf
 
 pytestmark = pytest.mark.filterwarnings("ignore::waveatlas.WaveAtlasWarning")
@@ -50,7 +50,7 @@ def folder(tmp_path_factory):
 def plan(folder, out, waves=GRID, buoys=None, **keys):
     calibration = {"buoys": {"reef": BUOY} if buoys is None else buoys, **keys}
     config = {"pressure": {"source": "demo"}, "waves": waves, "calibration": calibration}
-    return Plan(parse_config(config | {"downloads": {"cache": str(out / "cache")}}), folder, out)
+    return RunPlan(parse_config(config | {"downloads": {"cache": str(out / "cache")}}), folder, out)
 
 
 def calibration(folder, out, waves=GRID, **keys):

@@ -4,29 +4,29 @@ import fcntl
 import pytest
 
 from waveatlas import WaveAtlasError
-from waveatlas.pipeline import folder
-from waveatlas.pipeline.launch import job_environment
+from waveatlas.pipeline import results_folder
+from waveatlas.pipeline.running.launch import job_environment
 
 
 @pytest.fixture
 def out(tmp_path):
-    folder.adopt(tmp_path)
+    results_folder.adopt(tmp_path)
     return tmp_path
 
 
 def finish(out, identity, *names):
-    folder.retire_results(out, identity)
+    results_folder.retire_results(out, identity)
     for name in names:
         (out / name).write_text(identity)
 
 
 def test_someone_elses_files_are_not_overwritten(tmp_path):
     (tmp_path / "notes.txt").touch()
-    folder.check_usable(tmp_path)
+    results_folder.check_usable(tmp_path)
     (tmp_path / "figures").mkdir()
     (tmp_path / "config.yaml").touch()
     with pytest.raises(WaveAtlasError, match=r"holds figures, config\.yaml, which a run would"):
-        folder.check_usable(tmp_path)
+        results_folder.check_usable(tmp_path)
 
 
 def test_the_last_whole_results_outlast_any_number_of_failed_runs(out):
@@ -45,9 +45,9 @@ def test_resuming_keeps_what_is_already_published(out):
 
 def test_a_job_queued_by_an_earlier_run_is_stopped(out):
     finish(out, "second")
-    folder.check_current(out, "second")
+    results_folder.check_current(out, "second")
     with pytest.raises(WaveAtlasError, match="changed since this job was submitted"):
-        folder.check_current(out, "first")
+        results_folder.check_current(out, "first")
 
 
 def test_without_file_locks_snakemakes_own_are_left(out, monkeypatch):
@@ -58,12 +58,15 @@ def test_without_file_locks_snakemakes_own_are_left(out, monkeypatch):
     theirs = out / ".snakemake/locks/0.output.lock"
     theirs.parent.mkdir(parents=True)
     theirs.touch()
-    folder.claim(out)
+    results_folder.claim(out)
     assert theirs.exists()
 
 
 def test_a_folder_appears_whole_or_not_at_all(tmp_path):
-    with pytest.raises(ZeroDivisionError), folder.atomic_folder(tmp_path / "figures") as scratch:
+    with (
+        pytest.raises(ZeroDivisionError),
+        results_folder.atomic_folder(tmp_path / "figures") as scratch,
+    ):
         (scratch / "map.png").touch()
         _ = 1 / 0
     assert not list(tmp_path.iterdir())

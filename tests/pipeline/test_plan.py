@@ -9,9 +9,9 @@ from support.runs import ROOT, demo_config
 
 from waveatlas import WaveAtlasError
 from waveatlas.config import parse_config
-from waveatlas.pipeline import environment
-from waveatlas.pipeline.layout import folder_names
-from waveatlas.pipeline.plan import Plan
+from waveatlas.pipeline import software
+from waveatlas.pipeline.planning.run_plan import RunPlan
+from waveatlas.pipeline.result_paths import folder_names
 from waveatlas.sources.demo import write_demo
 
 FITTED = {"fits", "sites", "atlas", "results"}
@@ -19,7 +19,7 @@ ANALYSED = {"maxima", "patterns", "weather_types", *FITTED}
 
 
 def stages(tmp_path, base=None, **changes):
-    plan = Plan(parse_config(demo_config(**changes)), base or tmp_path, tmp_path / "out")
+    plan = RunPlan(parse_config(demo_config(**changes)), base or tmp_path, tmp_path / "out")
     return {stage.folder.removeprefix("work/") for stage in plan.stages}
 
 
@@ -81,7 +81,7 @@ def test_a_replaced_file_redoes_its_year_even_if_it_is_older(tmp_path):
     [
         ("src/waveatlas/report/figures/maps.py", {"results"}),
         ("src/waveatlas/report/page/assets/map.js", {"results"}),
-        ("src/waveatlas/extremes/levels.py", ANALYSED),
+        ("src/waveatlas/extremes/gridded/return_levels.py", ANALYSED),
         ("src/waveatlas/sources/waves.py", {"demo", "pressure", "indices", "waves", *ANALYSED}),
         ("src/waveatlas/new_module.py", {"demo", "pressure", "indices", "waves", *ANALYSED}),
     ],
@@ -89,8 +89,8 @@ def test_a_replaced_file_redoes_its_year_even_if_it_is_older(tmp_path):
 def test_a_change_of_code_redoes_what_it_can_alter(tmp_path, monkeypatch, edited, redone):
     (other := tmp_path / "other.txt").write_text("# edited")
     before = stages(tmp_path, indices={"nao": other.name})
-    files = environment.source_files() | {edited: other}
-    monkeypatch.setattr(environment, "source_files", lambda: files)
+    files = software.source_files() | {edited: other}
+    monkeypatch.setattr(software, "source_files", lambda: files)
     after = stages(tmp_path, indices={"nao": other.name})
     assert {name.partition("-")[0] for name in after - before} == redone
 
@@ -107,10 +107,10 @@ def imported_by(file):
 @pytest.mark.parametrize(
     ("rules", "ignored"),
     [
-        ("reduce", environment.AFTER_READING),
-        ("circulation", environment.AFTER_ANALYSIS),
-        ("fit", environment.AFTER_ANALYSIS),
-        ("calibrate", environment.AFTER_CALIBRATION),
+        ("reduce", software.AFTER_READING),
+        ("circulation", software.AFTER_ANALYSIS),
+        ("fit", software.AFTER_ANALYSIS),
+        ("calibrate", software.AFTER_CALIBRATION),
     ],
     ids=["reduce", "circulation", "fit", "calibrate"],
 )

@@ -7,8 +7,8 @@ from support.runs import demo_config
 
 from waveatlas import WaveAtlasWarning
 from waveatlas.config import parse_config
-from waveatlas.pipeline.plan import Plan
-from waveatlas.pipeline.reduction import reduce_waves
+from waveatlas.pipeline.planning.run_plan import RunPlan
+from waveatlas.pipeline.reading.reduction import reduce_waves
 
 
 @pytest.mark.parametrize("years_per_job", [1, 2, None])
@@ -20,7 +20,7 @@ def test_monthly_input_keeps_a_month_that_is_alone_in_its_year(tmp_path, years_p
     keys = demo_config(waves={"path": "swh.nc"}, compute={"years_per_job": years_per_job})
 
     parts = []
-    for name, stage in Plan(parse_config(keys), tmp_path, tmp_path / "out").waves.items():
+    for name, stage in RunPlan(parse_config(keys), tmp_path, tmp_path / "out").waves.items():
         out = SimpleNamespace(**{k: tmp_path / name / k for k in ("daily", "monthly", "inputs")})
         with pytest.warns(WaveAtlasWarning, match="taken as monthly maxima"):
             reduce_waves(stage.raw, out, **stage.settings)

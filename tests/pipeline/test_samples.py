@@ -6,9 +6,9 @@ import pytest
 import xarray as xr
 
 from waveatlas import WaveAtlasError, WaveAtlasWarning, daily_maxima
-from waveatlas.pipeline import samples
-from waveatlas.pipeline.fitting import _check_overlap
-from waveatlas.pipeline.reduction import _write_maxima
+from waveatlas.pipeline.analysis import joined_maxima
+from waveatlas.pipeline.analysis.tile_fits import _check_overlap
+from waveatlas.pipeline.reading.reduction import _write_maxima
 from waveatlas.pipeline.tiles import Tile
 from waveatlas.storage import write_netcdf
 
@@ -28,13 +28,13 @@ def year(folder, number, coverage=1.0, lon=(0.0, 1.0), months=12):
 
 def plan(folder, *years):
     out = str(folder / "maxima.nc"), str(folder / "tiles.json")
-    samples.plan_tiles(years, *out, min_coverage=0.6, tile_size=10)
+    joined_maxima.plan_tiles(years, *out, min_coverage=0.6, tile_size=10)
     return xr.load_dataset(out[0]), json.loads((folder / "tiles.json").read_text())
 
 
 @pytest.mark.parametrize("in_memory", [10, 10**6], ids=["streamed", "whole"])
 def test_absent_and_thin_years_are_missing_but_not_skipped(tmp_path, monkeypatch, in_memory):
-    monkeypatch.setattr(samples, "VALUES_IN_MEMORY", in_memory)
+    monkeypatch.setattr(joined_maxima, "VALUES_IN_MEMORY", in_memory)
     years = year(tmp_path, 2000, 0.6), year(tmp_path, 2002, 0.59), year(tmp_path, 2003)
     maxima, tiles = plan(tmp_path, *years)
     np.testing.assert_equal(maxima.maximum.values[::12, 0, 0], [2000, np.nan, np.nan, 2003])
@@ -54,7 +54,7 @@ def test_nothing_observed_is_refused(tmp_path):
 
 def test_peaks_are_not_sought_in_monthly_input(tmp_path):
     with pytest.raises(WaveAtlasError, match="`pot` needs daily or finer waves"):
-        samples.read_tile([year(tmp_path, 2000, months=0)], Tile(0, 2, 1))
+        joined_maxima.read_tile([year(tmp_path, 2000, months=0)], Tile(0, 2, 1))
 
 
 def test_files_that_share_no_year_are_refused(tmp_path):
@@ -65,7 +65,7 @@ def test_files_that_share_no_year_are_refused(tmp_path):
 
 @pytest.mark.parametrize("in_memory", [100, 10**6], ids=["streamed", "whole"])
 def test_a_change_of_level_in_one_cell_is_noticed(tmp_path, monkeypatch, in_memory):
-    monkeypatch.setattr(samples, "VALUES_IN_MEMORY", in_memory)
+    monkeypatch.setattr(joined_maxima, "VALUES_IN_MEMORY", in_memory)
     days = xr.date_range("2001", "2012-12-31")
     heights = np.random.default_rng(0).gamma(4, 0.5, (days.size, 1, 2))
     heights[days.year >= 2009, 0, 1] *= 1.4

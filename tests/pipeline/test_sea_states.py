@@ -10,13 +10,13 @@ from support.atlases import validation_design as planted
 
 from waveatlas import WaveAtlasError, daily_maxima, monthly_maxima
 from waveatlas.config import parse_config
-from waveatlas.pipeline.plan import Plan
-from waveatlas.pipeline.publishing import publish_design
-from waveatlas.pipeline.rerun import reduced_inputs
-from waveatlas.pipeline.sea_states import read_sea_states, write_sea_states
-from waveatlas.pipeline.study import write_study
+from waveatlas.pipeline.analysis.site_sea_states import read_sea_states, write_sea_states
+from waveatlas.pipeline.planning.run_plan import RunPlan
+from waveatlas.pipeline.publishing.netcdf_files import publish_design
+from waveatlas.pipeline.publishing.site_studies import write_study
+from waveatlas.pipeline.running.rerun import reduced_inputs
+from waveatlas.report.design_dataset import design_tables
 from waveatlas.storage import load_result, write_netcdf
-from waveatlas.study.design_dataset import design_tables
 
 pytestmark = pytest.mark.filterwarnings("ignore::waveatlas.WaveAtlasWarning")
 
@@ -56,7 +56,7 @@ def folder(sea, tmp_path_factory):
 
 def plan(folder, out, **keys):
     config = {"pressure": {"source": "demo"}, "study": STUDY} | keys
-    return Plan(parse_config(config | {"downloads": {"cache": str(out / "cache")}}), folder, out)
+    return RunPlan(parse_config(config | {"downloads": {"cache": str(out / "cache")}}), folder, out)
 
 
 def gather(folder, out, **keys):

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
-from waveatlas.pipeline.merge import merge_tiles
-from waveatlas.pipeline.samples import read_cells
+from waveatlas.pipeline.analysis.joined_maxima import read_cells
+from waveatlas.pipeline.publishing.tile_merging import merge_tiles
 from waveatlas.pipeline.tiles import LAND_ALLOWANCE, rectangles, split_into_tiles
 from waveatlas.storage import write_netcdf
 

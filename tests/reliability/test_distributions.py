@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy import integrate, stats
 
-from waveatlas.reliability import longuet_higgins
 from waveatlas.reliability.distributions import FAMILIES
+from waveatlas.reliability.waves import longuet_higgins
 
 SCORES = np.array([[-7.0, -2, 0, 0.5, 3, 9]])
 

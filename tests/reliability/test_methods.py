@@ -10,14 +10,14 @@ from scipy import optimize, stats
 from support.reliability import STANDARD, assess, normal
 
 from waveatlas import WaveAtlasWarning
-from waveatlas.reliability import simulation
 from waveatlas.reliability.case import read_case
-from waveatlas.reliability.form import form
-from waveatlas.reliability.problem import Problem
+from waveatlas.reliability.limit_state import LimitStateProblem
+from waveatlas.reliability.methods import simulation
+from waveatlas.reliability.methods.form import form
 
 
 def problem_of(limit_state, **variables):
-    return Problem(read_case({"variables": variables, "limit_state": limit_state}))
+    return LimitStateProblem(read_case({"variables": variables, "limit_state": limit_state}))
 
 
 @given(

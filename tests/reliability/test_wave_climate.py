@@ -20,7 +20,7 @@ from waveatlas import (
     return_levels,
     study_site,
 )
-from waveatlas.report.reliability.summary import summarise
+from waveatlas.reliability.report.reliability_text import summarise
 from waveatlas.storage import write_netcdf
 
 TIME = pd.date_range("1981-01", periods=480, freq="MS")

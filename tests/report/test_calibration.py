@@ -9,10 +9,10 @@ from pytest import approx
 from support.small_results import AWKWARD_NAME, random_pressure, random_waves, write_results
 
 from waveatlas import apply_atlas
-from waveatlas.pipeline.summary import write_summary
-from waveatlas.report.calibration import is_lacking
-from waveatlas.report.figures import calibration
-from waveatlas.report.figures.window import window_sheets, window_summary
+from waveatlas.pipeline.publishing.run_summary import write_summary
+from waveatlas.report.calibration_text import is_lacking
+from waveatlas.report.figures import buoy_evidence
+from waveatlas.report.figures.window_changes import window_sheets, window_summary
 from waveatlas.report.page import write_page
 from waveatlas.report.results import open_results
 from waveatlas.report.style import save_figure, styled
@@ -57,7 +57,7 @@ def test_the_tables_lead_with_the_calibrated_level(results, tmp_path):
 
 def test_the_evidence_is_drawn_and_far_cells_are_counted(results, tmp_path):
     with open_results(results) as opened, styled():
-        figures = {stem: sheet.finish() for stem, sheet in calibration.calibration(opened)}
+        figures = {stem: sheet.finish() for stem, sheet in buoy_evidence.calibration(opened)}
         for stem, figure in figures.items():
             save_figure(figure, tmp_path / stem, {})
     assert list(figures) == ["calibration", "calibration_pairs"]

@@ -2,9 +2,13 @@ import numpy as np
 import pytest
 import shapely
 
-from waveatlas.report.coastlines import Box, land_rings
+from waveatlas.report.coastlines import MapExtent, land_rings
 
-IBERIA, BERING, WORLD = Box(-12, -6, 35, 43), Box(160, 210, 50, 72), Box(-180, 180, -90, 90)
+IBERIA, BERING, WORLD = (
+    MapExtent(-12, -6, 35, 43),
+    MapExtent(160, 210, 50, 72),
+    MapExtent(-180, 180, -90, 90),
+)
 
 
 @pytest.mark.parametrize(
@@ -16,7 +20,7 @@ IBERIA, BERING, WORLD = Box(-12, -6, 35, 43), Box(160, 210, 50, 72), Box(-180, 1
         pytest.param(BERING, 180.1, 67, True, id="Chukotka, east of it"),
         pytest.param(BERING, 205, 64, True, id="Alaska"),
         pytest.param(BERING, 182, 57, False, id="Bering Sea"),
-        pytest.param(Box(-95, -75, 40, 50), -87.5, 47.7, False, id="Lake Superior"),
+        pytest.param(MapExtent(-95, -75, 40, 50), -87.5, 47.7, False, id="Lake Superior"),
         pytest.param(WORLD, 60, -80, True, id="Antarctica"),
         pytest.param(WORLD, -140, 0, False, id="Pacific"),
     ],
@@ -35,4 +39,4 @@ def test_no_coast_is_drawn_along_the_date_line():
 
 
 def test_open_ocean_has_no_land():
-    assert land_rings(Box(-45, -40, 25, 30)) == ()
+    assert land_rings(MapExtent(-45, -40, 25, 30)) == ()

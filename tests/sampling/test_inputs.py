@@ -7,7 +7,7 @@ import xarray as xr
 
 from waveatlas import WaveAtlasError, WaveAtlasWarning, daily_maxima, monthly_maxima
 from waveatlas.sampling.calendars import first_month_of_years
-from waveatlas.sampling.inputs import as_covariates, as_series
+from waveatlas.sampling.user_arrays import as_covariates, as_series
 
 TIME = pd.date_range("2001", periods=400, freq="6h", name="time")
 SERIES = pd.Series(np.random.default_rng(0).gamma(4, size=400), TIME, name="hs").mask(TIME.day == 9)

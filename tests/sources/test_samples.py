@@ -5,7 +5,7 @@ from typer.testing import CliRunner
 
 import waveatlas
 from waveatlas.cli import app
-from waveatlas.sources.samples import sample_files
+from waveatlas.sources.sample_data import sample_files
 
 
 def init(folder):

@@ -5,7 +5,7 @@ from scipy import stats
 from support.studies import quiet_study, series, storm_record
 
 from waveatlas import WaveAtlasError, daily_maxima
-from waveatlas.study.regression import Regression
+from waveatlas.study.design.regression import Regression
 
 WAVES = storm_record(years=30)
 

@@ -13,8 +13,8 @@ from waveatlas import WaveAtlasError, daily_maxima, study_site
 from waveatlas.calibration.factor import Factor
 from waveatlas.cli import app
 from waveatlas.config.sectors import parse_sectors
-from waveatlas.report.study.figures import design as figures
-from waveatlas.study.design_cautions import of_design
+from waveatlas.study.design.design_cautions import of_design
+from waveatlas.study.report.figures import design_plots as figures
 
 pytestmark = pytest.mark.filterwarnings("ignore::waveatlas.WaveAtlasWarning")
 

@@ -10,7 +10,7 @@ from scipy import integrate, optimize, stats
 from support.studies import monthly_record, quiet_study, scipy_gev, series, storm_record
 
 from waveatlas import return_levels
-from waveatlas.study.thresholds import pareto_l_kurtosis
+from waveatlas.study.tables.thresholds import pareto_l_kurtosis
 
 MID_MONTHS = (np.arange(12) + 0.5) / 12
 RECORD = monthly_record()

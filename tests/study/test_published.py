@@ -10,12 +10,12 @@ from support.studies import GIJON, buoy, quiet_study, series
 
 from waveatlas import read_index, read_record
 from waveatlas.extremes.climate import Climate
-from waveatlas.extremes.fitting import fit_sample
+from waveatlas.extremes.estimators import fit_sample
 from waveatlas.extremes.model import Model
 from waveatlas.extremes.specification import Specification
 from waveatlas.extremes.terms import Terms
 from waveatlas.study.options import months_in
-from waveatlas.study.thresholds import fit_pareto
+from waveatlas.study.tables.thresholds import fit_pareto
 
 
 @pytest.mark.parametrize(("stretch", "period"), [("year", 30.9), ("Jan", 78.9), ("Dec", 105.7)])

@@ -20,11 +20,11 @@ from support.studies import (
 )
 
 from waveatlas.extremes.climate import YEAR
-from waveatlas.study.covariates import join_covariates
-from waveatlas.study.fitted import select_model
-from waveatlas.study.intervals import Intervals
-from waveatlas.study.record import prepare_record
-from waveatlas.study.sample import draw_sample
+from waveatlas.study.data.site_covariates import join_covariates
+from waveatlas.study.data.site_record import prepare_record
+from waveatlas.study.data.site_sample import draw_sample
+from waveatlas.study.site_fit import select_model
+from waveatlas.study.site_intervals import Intervals
 
 
 def refits(study, values):

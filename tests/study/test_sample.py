@@ -11,9 +11,9 @@ from waveatlas import daily_maxima, fit_gev, monthly_maxima
 from waveatlas.extremes.specification import Specification
 from waveatlas.extremes.terms import Terms
 from waveatlas.study.chromosomes import chromosome, named_terms
+from waveatlas.study.data.site_record import prepare_record
+from waveatlas.study.data.site_sample import sample_maxima, sample_peaks, season_of
 from waveatlas.study.options import months_in
-from waveatlas.study.record import prepare_record
-from waveatlas.study.sample import sample_maxima, sample_peaks, season_of
 
 RECORD = storm_record()
 MENDEZ = Specification(model="pot", block="year", timing="instant", separation_days=3)

@@ -8,10 +8,10 @@ import xarray as xr
 import yaml
 
 import waveatlas
-from waveatlas.atlas.sites import select_sites, snap_sites
+from waveatlas.atlas.site_cells import select_sites, snap_sites
 from waveatlas.atlas.summaries import regional_anomaly, site_series
 from waveatlas.circulation.patterns import correlate_indices
-from waveatlas.pipeline.calibrated_levels import add_calibration
+from waveatlas.pipeline.publishing.calibrated_levels import add_calibration
 from waveatlas.storage import write_netcdf
 
 NOTES = {"synthetic": "Drawn at random for a test.", "credit": "Nobody's $data$."}

@@ -14,7 +14,7 @@ from packaging.utils import canonicalize_name
 from support.runs import ROOT
 
 import waveatlas
-from waveatlas.pipeline.layout import conda_environment
+from waveatlas.pipeline.result_paths import conda_environment
 
 VARIABLE = "WAVEATLAS_IMPORT_PATH"
 

@@ -3,7 +3,7 @@
 import pytest
 from support.runs import portugal_config, run_atlas
 
-from waveatlas.pipeline.layout import RESULTS
+from waveatlas.pipeline.result_paths import RESULTS
 
 YEAR = "era5-portugal/2000.nc"
 PACIFIC = {"south": -10, "north": 10, "west": 150, "east": 170}

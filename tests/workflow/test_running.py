@@ -22,7 +22,7 @@ from support.runs import (
 )
 
 from waveatlas import __version__
-from waveatlas.pipeline.layout import RESULTS
+from waveatlas.pipeline.result_paths import RESULTS
 
 NETCDF = {"atlas", "fits", "maxima", "patterns", "pressure", "sites", "weather_types"}
 

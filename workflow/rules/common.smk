@@ -4,10 +4,10 @@ import sys
 from pathlib import Path
 from types import SimpleNamespace
 
-from waveatlas.pipeline import folder
-from waveatlas.pipeline.jobs import PROGRESS_MARK, first_error
-from waveatlas.pipeline.layout import PUBLISHED, SUMMARY, conda_environment
-from waveatlas.pipeline.resources import fit_memory, fit_minutes, memory, minutes
+from waveatlas.pipeline import results_folder
+from waveatlas.pipeline.running.jobs import PROGRESS_MARK, first_error
+from waveatlas.pipeline.result_paths import PUBLISHED, SUMMARY, conda_environment
+from waveatlas.pipeline.planning.resources import fit_memory, fit_minutes, memory, minutes
 from waveatlas.pipeline.tiles import read_tiles
 from waveatlas.report.captions import caption
 
@@ -128,12 +128,12 @@ def start_run():
         DOWNLOADS.begin(outputs)
         for line in DOWNLOADS.forecast(outputs):
             print(PROGRESS_MARK + line, file=sys.stderr)
-        folder.retire_results(PLAN.out, PLAN.results.folder)
+        results_folder.retire_results(PLAN.out, PLAN.results.folder)
 
 
 def finish_run():
     if Path(SUMMARY).exists():
-        folder.tidy(PLAN.out, [stage.folder for stage in PLAN.stages])
+        results_folder.tidy(PLAN.out, [stage.folder for stage in PLAN.stages])
         print(f"\n{Path(SUMMARY).read_text(encoding='utf-8')}", file=sys.stderr)
         print(f"The results are in {PLAN.out}.", file=sys.stderr)
 

@@ -1,4 +1,4 @@
-from waveatlas.pipeline.jobs import job
+from waveatlas.pipeline.running.jobs import job
 
 with job(snakemake):
     snakemake.params.plan.deliver(snakemake.output[0])

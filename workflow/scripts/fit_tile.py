@@ -1,5 +1,5 @@
-from waveatlas.pipeline.fitting import fit_tile
-from waveatlas.pipeline.jobs import job
+from waveatlas.pipeline.analysis.tile_fits import fit_tile
+from waveatlas.pipeline.running.jobs import job
 
 with job(snakemake):
     fit_tile(

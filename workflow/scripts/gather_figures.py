@@ -1,7 +1,7 @@
 import shutil
 
-from waveatlas.pipeline.folder import atomic_folder
-from waveatlas.pipeline.jobs import job
+from waveatlas.pipeline.results_folder import atomic_folder
+from waveatlas.pipeline.running.jobs import job
 
 with job(snakemake), atomic_folder(snakemake.output[0]) as folder:
     for share in snakemake.input:

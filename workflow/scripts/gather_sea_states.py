@@ -1,5 +1,5 @@
-from waveatlas.pipeline.jobs import job
-from waveatlas.pipeline.sea_states import write_sea_states
+from waveatlas.pipeline.analysis.site_sea_states import write_sea_states
+from waveatlas.pipeline.running.jobs import job
 
 with job(snakemake):
     write_sea_states(snakemake.input.maxima, *snakemake.output, **snakemake.params)

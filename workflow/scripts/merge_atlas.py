@@ -1,5 +1,5 @@
-from waveatlas.pipeline.jobs import job
-from waveatlas.pipeline.publishing import publish_atlas
+from waveatlas.pipeline.publishing.netcdf_files import publish_atlas
+from waveatlas.pipeline.running.jobs import job
 
 with job(snakemake):
     publish_atlas(snakemake.input, snakemake.output, **snakemake.params)

@@ -1,5 +1,5 @@
-from waveatlas.pipeline.jobs import job
-from waveatlas.pipeline.publishing import publish_fits
+from waveatlas.pipeline.publishing.netcdf_files import publish_fits
+from waveatlas.pipeline.running.jobs import job
 
 with job(snakemake):
     publish_fits(snakemake.input, *snakemake.output)

@@ -1,5 +1,5 @@
-from waveatlas.pipeline.jobs import job
-from waveatlas.pipeline.samples import plan_tiles
+from waveatlas.pipeline.analysis.joined_maxima import plan_tiles
+from waveatlas.pipeline.running.jobs import job
 
 with job(snakemake):
     plan_tiles(snakemake.input, **snakemake.output, **snakemake.params)

@@ -1,5 +1,5 @@
-from waveatlas.pipeline.jobs import job
-from waveatlas.pipeline.reduction import reduce_stations
+from waveatlas.pipeline.reading.reduction import reduce_stations
+from waveatlas.pipeline.running.jobs import job
 
 with job(snakemake):
     reduce_stations(snakemake.output, **snakemake.params)

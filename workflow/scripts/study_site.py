@@ -1,5 +1,5 @@
-from waveatlas.pipeline.jobs import job
-from waveatlas.pipeline.study import write_study
+from waveatlas.pipeline.publishing.site_studies import write_study
+from waveatlas.pipeline.running.jobs import job
 
 with job(snakemake):
     files = snakemake.input

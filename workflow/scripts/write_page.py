@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from waveatlas.pipeline.jobs import job
+from waveatlas.pipeline.running.jobs import job
 from waveatlas.report.page import write_page
 
 with job(snakemake):

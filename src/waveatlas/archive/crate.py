@@ -15,8 +15,8 @@ from urllib.parse import quote
 from waveatlas import __version__
 from waveatlas.archive import wheel
 from waveatlas.archive.checksums import MANIFEST
-from waveatlas.archive.run import Run
-from waveatlas.pipeline.layout import RESULTS
+from waveatlas.archive.finished_run import FinishedRun
+from waveatlas.pipeline.result_paths import RESULTS
 
 METADATA = "ro-crate-metadata.json"
 README = "README.txt"
@@ -43,7 +43,7 @@ class Member:
 class Deposit:
     """A run, and what the depositor adds to it."""
 
-    run: Run
+    run: FinishedRun
     authors: Sequence[str]
     licence: str | None  # an SPDX identifier
     same_software: bool  # the installed waveatlas is the one that ran

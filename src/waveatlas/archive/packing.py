@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from waveatlas.archive import checksums, crate, wheel
-from waveatlas.archive.run import read_run
+from waveatlas.archive.finished_run import read_run
 from waveatlas.errors import WaveAtlasError, warn
-from waveatlas.pipeline.environment import source_checksum, source_files
-from waveatlas.pipeline.layout import RESULTS, SUMMARY
+from waveatlas.pipeline.result_paths import RESULTS, SUMMARY
+from waveatlas.pipeline.software import source_checksum, source_files
 from waveatlas.storage import atomic_path
 
 _BLOCK = 2**22

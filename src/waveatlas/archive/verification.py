@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING, Any
 
 from waveatlas.archive import checksums
 from waveatlas.archive.crate import METADATA, RESULTS_FOLDER
-from waveatlas.archive.run import COMPUTED, read_json
+from waveatlas.archive.finished_run import COMPUTED, read_json
 from waveatlas.config import load_config
 from waveatlas.errors import WaveAtlasError, warn
-from waveatlas.pipeline.environment import describe_environment
-from waveatlas.pipeline.layout import RESULTS
-from waveatlas.pipeline.rerun import recompute
+from waveatlas.pipeline.result_paths import RESULTS
+from waveatlas.pipeline.running.rerun import recompute
+from waveatlas.pipeline.software import describe_environment
 from waveatlas.sources.limits import open_zip, unpack_zip
 from waveatlas.storage import checksum
 
 if TYPE_CHECKING:
-    from waveatlas.archive.comparison import Difference
+    from waveatlas.archive.differences import Difference
 
 _FAULTS_SHOWN = 5
 
@@ -58,7 +58,7 @@ def rerun_archive(path: Path, *, tolerance: float, cores: int) -> Rerun:
     Only data files of known names are unpacked, so no code of the archive's reaches the disk.
     `recompute` disregards every key of the config that names a path, a host or a scheduler.
     """
-    from waveatlas.archive.comparison import compare
+    from waveatlas.archive.differences import compare
 
     data = {f"{RESULTS_FOLDER}/{n}" for n in RESULTS if n.endswith((".nc", ".json", ".yaml"))}
     with tempfile.TemporaryDirectory(prefix="waveatlas-verify-") as folder:

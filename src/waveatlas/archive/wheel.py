@@ -7,8 +7,8 @@ import zipfile
 from importlib import metadata
 
 from waveatlas import __version__
-from waveatlas.pipeline.environment import source_files
-from waveatlas.pipeline.layout import preset, workflow_root
+from waveatlas.pipeline.result_paths import preset, workflow_root
+from waveatlas.pipeline.software import source_files
 
 NAME = f"waveatlas-{__version__}-py3-none-any.whl"
 _INFO = f"waveatlas-{__version__}.dist-info"

@@ -6,19 +6,19 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import xarray as xr
 
+from waveatlas.atlas.bootstrap_bounds import Bootstrap
 from waveatlas.atlas.fitted_data import FittedData
-from waveatlas.atlas.intervals import Bootstrap
 from waveatlas.atlas.significance import fit_test_model
 from waveatlas.atlas.skill import cross_validate
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
 from waveatlas.extremes import quality
 from waveatlas.extremes.bootstrap import fewest_replicates
 from waveatlas.extremes.covariates import month_label
-from waveatlas.extremes.layout import climate_of, flat_models, specification_of
-from waveatlas.extremes.levels import check_confidence, check_periods
-from waveatlas.extremes.locations import counted_coverage
-from waveatlas.extremes.results import Results, by_location
-from waveatlas.sampling.inputs import Data, as_covariates, as_series
+from waveatlas.extremes.gridded.fits_dataset import climate_of, flat_models, specification_of
+from waveatlas.extremes.gridded.location_arrays import LocationArrays, by_location
+from waveatlas.extremes.gridded.location_fits import counted_coverage
+from waveatlas.extremes.gridded.return_levels import check_confidence, check_periods
+from waveatlas.sampling.user_arrays import Data, as_covariates, as_series
 from waveatlas.variables import BOOTSTRAP, QUALITY, SKILL, TEST_MODEL, provenance
 
 CHECKED_PERIOD = 10  # years: short enough that a record holds a few exceedances
@@ -92,7 +92,7 @@ def assess_fits(
 
     wanted = TEST_MODEL | QUALITY | (SKILL if folds else {}) | (BOOTSTRAP if bootstrap else {})
     coords = {dim: fits[dim] for dim in ("term", "other_term", "month")}
-    results = Results(fits, wanted, return_period=periods, **coords)
+    results = LocationArrays(fits, wanted, return_period=periods, **coords)
     for block in results.blocks():
         events, model = data.sample(block), full.at(block)
         results.fill(block, fit_test_model(events, specification, seasonal_terms[block]))

@@ -9,10 +9,10 @@ from waveatlas.atlas import significance
 from waveatlas.atlas.anomaly import Departures, Nodes
 from waveatlas.atlas.fitted_data import check_locations
 from waveatlas.errors import WaveAtlasError
-from waveatlas.extremes.layout import climate_of, flat_models
-from waveatlas.extremes.levels import return_levels
+from waveatlas.extremes.gridded.fits_dataset import climate_of, flat_models
+from waveatlas.extremes.gridded.location_arrays import LocationArrays, by_location
+from waveatlas.extremes.gridded.return_levels import return_levels
 from waveatlas.extremes.model import Model
-from waveatlas.extremes.results import Results, by_location
 from waveatlas.variables import LATTICE, TEST_MODEL, provenance
 
 
@@ -83,7 +83,7 @@ def build_atlas(
         )
     )
 
-    results = Results(
+    results = LocationArrays(
         fits, LATTICE, return_period=periods, row=weather_types.row, col=weather_types.col
     )
     for block in results.blocks():

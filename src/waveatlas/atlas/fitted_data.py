@@ -8,12 +8,12 @@ import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.covariates import covariate_names, month_numbers
-from waveatlas.extremes.layout import specification_of
-from waveatlas.extremes.locations import Sampler
-from waveatlas.extremes.results import by_location
+from waveatlas.extremes.gridded.fits_dataset import specification_of
+from waveatlas.extremes.gridded.location_arrays import by_location
+from waveatlas.extremes.gridded.location_fits import Sampler
 from waveatlas.extremes.sample import Sample
 from waveatlas.extremes.specification import Specification, is_described
-from waveatlas.sampling.inputs import Data
+from waveatlas.sampling.user_arrays import Data
 
 
 @dataclass(frozen=True)

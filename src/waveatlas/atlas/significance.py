@@ -7,7 +7,7 @@ import xarray as xr
 
 from waveatlas.atlas.anomaly import Nodes, calendar_basis
 from waveatlas.errors import WaveAtlasError
-from waveatlas.extremes.fitting import fit_sample, with_all_covariates
+from waveatlas.extremes.estimators import fit_sample, with_all_covariates
 from waveatlas.extremes.model import Model
 from waveatlas.extremes.sample import Sample
 from waveatlas.extremes.specification import Specification

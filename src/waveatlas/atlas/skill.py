@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from waveatlas.extremes.distribution import Gev
-from waveatlas.extremes.fitting import fit_both
+from waveatlas.extremes.estimators import fit_both
 from waveatlas.extremes.sample import Sample
 from waveatlas.extremes.scores import crps, quantile_score
 from waveatlas.extremes.specification import Specification

@@ -5,7 +5,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from waveatlas.atlas.anomaly import Departures
-from waveatlas.extremes.layout import climate_of, flat_models
+from waveatlas.extremes.gridded.fits_dataset import climate_of, flat_models
 from waveatlas.variables import describe
 
 

@@ -11,7 +11,7 @@ from waveatlas.calibration.estimation import DEFAULT_SPREAD, estimate_factor
 from waveatlas.calibration.factor import calibrated_levels
 from waveatlas.calibration.pairing import pair_buoys
 from waveatlas.errors import WaveAtlasError, warn
-from waveatlas.sampling.inputs import Data, as_series
+from waveatlas.sampling.user_arrays import Data, as_series
 
 _SEA_SAMPLES = 25  # times at which a grid is searched for sea
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
+from waveatlas.calibration.interpolation import HOUR, Series
 from waveatlas.calibration.screening import check_agreement, find_spikes
-from waveatlas.calibration.series import HOUR, Series
 from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.sampling.calendars import as_time_coordinate
 from waveatlas.sampling.distances import great_circle_km

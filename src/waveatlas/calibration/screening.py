@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from waveatlas.calibration.series import HOUR, Series
+from waveatlas.calibration.interpolation import HOUR, Series
 from waveatlas.errors import WaveAtlasError, warn
 
 SPIKE = 1.5  # times both its neighbours and the model

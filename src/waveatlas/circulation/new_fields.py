@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from waveatlas.circulation.patterns import project
-from waveatlas.circulation.reference import ReferenceClimate
+from waveatlas.circulation.reference_climate import ReferenceClimate
 from waveatlas.circulation.weather_types import classify
 from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.covariates import month_numbers

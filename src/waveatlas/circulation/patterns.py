@@ -5,7 +5,7 @@ import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.covariates import month_label, month_numbers
-from waveatlas.sampling.inputs import Data, as_pressure
+from waveatlas.sampling.user_arrays import Data, as_pressure
 from waveatlas.variables import as_dataset, provenance
 
 MIN_MONTHS = 24  # with fewer, some calendar month is its own mean

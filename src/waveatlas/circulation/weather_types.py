@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist, pdist
 from waveatlas.circulation import som
 from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.extremes.covariates import month_numbers
-from waveatlas.sampling.inputs import Data, as_pressure
+from waveatlas.sampling.user_arrays import Data, as_pressure
 from waveatlas.variables import as_dataset, provenance
 
 SEASONS = ("DJF", "MAM", "JJA", "SON")

@@ -55,7 +55,7 @@ def command(
     """Find the weather types and return levels under new pressure, such as a forecast's."""
     from waveatlas.atlas.apply import apply_atlas
     from waveatlas.atlas.apply.monthly import MONTHLY_MAPS
-    from waveatlas.report.calibration import factor_sentence
+    from waveatlas.report.calibration_text import factor_sentence
     from waveatlas.sources.grids.files import find_files
     from waveatlas.storage import write_netcdf
 
@@ -85,7 +85,7 @@ def command(
     if "calibration_factor" in applied:
         print(f"{factor_sentence(applied)} Design on the calibrated_ variables.")
     if window:
-        from waveatlas.report.figures.window import draw_window, window_summary
+        from waveatlas.report.figures.window_changes import draw_window, window_summary
 
         print(*window_summary(applied), sep="\n")
         if figures:

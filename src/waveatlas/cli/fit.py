@@ -115,11 +115,11 @@ def command(
     options = {key: value for key, value in locals().items() if key not in _NOT_FOR_THE_STUDY}
     options |= {"events": _events(events or []), "windows": list(map(_window, windows or ()))}
 
-    from waveatlas.pipeline.compiling import announced
-    from waveatlas.report.study.site import study_site
+    from waveatlas.pipeline.analysis.compiling import announced
     from waveatlas.sources.indices import read_index
     from waveatlas.sources.quantities import find_quantity
     from waveatlas.sources.records import read_record
+    from waveatlas.study.study_site import study_site
 
     with held_notices() as notices:
         record = read_record(files, **record_options)

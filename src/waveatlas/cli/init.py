@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from waveatlas.errors import WaveAtlasError
-from waveatlas.pipeline import layout
+from waveatlas.pipeline import result_paths
 from waveatlas.storage import write_text
 
 
@@ -21,7 +21,7 @@ def command(
     ] = False,
 ) -> None:
     """Write a config to edit and run."""
-    text = layout.preset(preset).read_text(encoding="utf-8")
+    text = result_paths.preset(preset).read_text(encoding="utf-8")
     config = folder / "config.yaml"
     _refuse_existing(config)
     if folder.is_file():
@@ -33,7 +33,7 @@ def command(
 
 
 def _write_samples(folder: Path) -> None:
-    from waveatlas.sources.samples import sample_files, write_samples
+    from waveatlas.sources.sample_data import sample_files, write_samples
 
     paths = sample_files(folder).values()
     _refuse_existing(*paths)

@@ -24,7 +24,7 @@ def command(
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Show the variable, units, period, step, coverage, gaps and maximum of some files."""
-    from waveatlas.sources.records.summary import summarise
+    from waveatlas.sources.records.description import summarise
 
     with held_notices() as notices:
         summary = summarise(files, record_options, index=index)

@@ -19,8 +19,8 @@ def command(
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Estimate a structure's probability of failure."""
-    from waveatlas.report.reliability.result import assess_reliability
-    from waveatlas.report.reliability.summary import summarise
+    from waveatlas.reliability.assess_reliability import assess_reliability
+    from waveatlas.reliability.report.reliability_text import summarise
 
     result = assess_reliability(case, **({"results": results} if results else {}))
     if out:

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from waveatlas.pipeline import layout
+from waveatlas.pipeline import result_paths
 
 
 def command(
@@ -35,19 +35,19 @@ def command(
 ) -> None:
     """Make an atlas. Run again, it does only what is missing or out of date."""
     from waveatlas.config import load_config
-    from waveatlas.pipeline.launch import default_folder, run_workflow
+    from waveatlas.pipeline.running.launch import default_folder, run_workflow
 
     arguments = snakemake_args or []
     if config is not None and str(config).startswith("-"):  # `waveatlas run -- --dry-run`
         config, arguments = None, [str(config), *arguments]
     quiet = not arguments
-    config = config or layout.preset("demo")
+    config = config or result_paths.preset("demo")
     settings = load_config(config)
     out = out or default_folder(settings)
     if profile is None:
         cores = cores or _usable_cores()
     else:
-        folder = Path(profile) if Path(profile).is_dir() else layout.profile(profile)
+        folder = Path(profile) if Path(profile).is_dir() else result_paths.profile(profile)
         arguments = [*arguments, "--profile", str(folder.absolute())]
 
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))  # stops Snakemake too
@@ -60,7 +60,7 @@ def command(
         progress=(lambda line: print(line, file=sys.stderr)) if quiet else None,
     )
     if quiet:
-        print("\n" * (not current) + (out / layout.SUMMARY).read_text(encoding="utf-8"))
+        print("\n" * (not current) + (out / result_paths.SUMMARY).read_text(encoding="utf-8"))
         print(f"Nothing to do: {out} is up to date." if current else f"The results are in {out}.")
 
 

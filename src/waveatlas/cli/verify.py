@@ -13,7 +13,7 @@ import typer
 from waveatlas.errors import WaveAtlasError
 
 if TYPE_CHECKING:
-    from waveatlas.archive.comparison import Difference
+    from waveatlas.archive.differences import Difference
     from waveatlas.archive.verification import Rerun
 
 _SHOWN = 10

@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from waveatlas.config.fields import (
+from waveatlas.config.field_types import (
     Label,
     Latitude,
     Longitude,

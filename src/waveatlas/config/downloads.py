@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 from pydantic import Field, field_validator
 
-from waveatlas.config.fields import Section
+from waveatlas.config.field_types import Section
 from waveatlas.errors import WaveAtlasError
 
 # Provider: the environment variable that names a mirror, and the provider's own address.

@@ -11,7 +11,7 @@ import yaml
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from waveatlas.config.model import Config
+from waveatlas.config.keys import Config
 from waveatlas.errors import WaveAtlasError
 
 MAX_BYTES = 5_000_000  # anything larger is data given by mistake

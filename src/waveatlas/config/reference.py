@@ -10,9 +10,9 @@ from pathlib import Path
 import yaml
 from pydantic.fields import FieldInfo
 
-from waveatlas.config.fields import choices_of
+from waveatlas.config.field_types import choices_of
+from waveatlas.config.keys import Config
 from waveatlas.config.loading import documented_keys, section_of
-from waveatlas.config.model import Config
 from waveatlas.storage import write_text
 
 MARK = "<!-- The rest is generated: python -m waveatlas.config.reference -->\n"

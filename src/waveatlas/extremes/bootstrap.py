@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from waveatlas.extremes.distribution import Gev
-from waveatlas.extremes.fitting import fit_sample
-from waveatlas.extremes.model import Estimate, Model
+from waveatlas.extremes.estimators import fit_sample
+from waveatlas.extremes.model import DeltaEstimate, Model
 from waveatlas.extremes.sample import UNDATED, Sample
 from waveatlas.extremes.specification import Specification
 
@@ -60,7 +60,7 @@ def simulate(model: Model, sample: Sample, count: int, rng: np.random.Generator)
 
 
 def bounds_of(
-    quantity: Callable[[Model], Estimate],
+    quantity: Callable[[Model], DeltaEstimate],
     model: Model,
     source: Model,
     replicates: Model,
@@ -75,7 +75,7 @@ def bounds_of(
 
 
 def interval(
-    estimate: Estimate, replicates: Estimate, confidence: float = 0.95
+    estimate: DeltaEstimate, replicates: DeltaEstimate, confidence: float = 0.95
 ) -> tuple[np.ndarray, np.ndarray]:
     """Bounds for `estimate`, `(...)`, from its `replicates`, `(replicate, ...)`, NaN if failed.
 

@@ -8,7 +8,7 @@ import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.covariates import covariate_values, month_numbers
-from waveatlas.extremes.model import Estimate, Model
+from waveatlas.extremes.model import DeltaEstimate, Model
 from waveatlas.extremes.specification import Specification
 from waveatlas.extremes.terms import Terms
 
@@ -85,14 +85,14 @@ class Climate:
         weights = (self.observed[..., part.month] / count[part.month])[..., None] * self.lengths
         return part.basis(terms), weights.reshape(*weights.shape[:-2], -1)
 
-    def level(self, model: Model, period: float, months: Sequence[int] = YEAR) -> Estimate:
+    def level(self, model: Model, period: float, months: Sequence[int] = YEAR) -> DeltaEstimate:
         """The value exceeded once in `period` repeats of the `months`; NaN if none was observed."""
         return model.level(*self.stretch(model.terms, months), period)
 
-    def monthly_levels(self, model: Model, period: float) -> Estimate:
+    def monthly_levels(self, model: Model, period: float) -> DeltaEstimate:
         """The level of each calendar month, `(..., month)`."""
         levels = [self.level(model, period, [month]) for month in YEAR]
         axis = model.coefficient.ndim - 1
         *parts, _ = zip(*levels, strict=True)
         value, error, gradient, reach = (np.stack(part, axis) for part in parts)
-        return Estimate(value, error, gradient, reach)
+        return DeltaEstimate(value, error, gradient, reach)

@@ -17,14 +17,16 @@ _MAX_STEPS = 100
 _REACH = 3.7
 
 
-class Estimate(NamedTuple):
+class DeltaEstimate(NamedTuple):
     """A function of the coefficients, with its delta-method error."""
 
     value: np.ndarray
     standard_error: np.ndarray
     gradient: np.ndarray  # (..., term)
     reach: np.ndarray | float = np.inf  # of a return level: see `skewed_interval`
-    shrunk: "Estimate | None" = None  # the same by the shrinkage fit, if that sets the interval
+    shrunk: "DeltaEstimate | None" = (
+        None  # the same by the shrinkage fit, if that sets the interval
+    )
 
     def interval(self, confidence: float = 0.95) -> tuple[np.ndarray, np.ndarray]:
         """The shrinkage fit's, stretched to hold the value; or else the delta method's."""
@@ -73,7 +75,7 @@ class Model:
             return Gev(location, np.exp(scale), shape)
         return Gev(location, np.where(scale > 0, scale, np.nan), shape)
 
-    def instant_level(self, basis: np.ndarray, period: float) -> Estimate:
+    def instant_level(self, basis: np.ndarray, period: float) -> DeltaEstimate:
         """The GEV quantile at `1 / period` at each instant, `(..., instant)`."""
         gev, variate = self.distribution(basis), gumbel_variate(period)
         factors = self._chain(basis, gev, gev.slopes(variate))
@@ -86,9 +88,9 @@ class Model:
         )
         variance = ((gradient @ self.covariance) * gradient).sum(-1)
         reach = _reach(gev.scale * np.exp(gev.shape * variate), gev.shape)
-        return Estimate(gev.from_gumbel(variate), np.sqrt(variance), gradient, reach)
+        return DeltaEstimate(gev.from_gumbel(variate), np.sqrt(variance), gradient, reach)
 
-    def level(self, basis: np.ndarray, weights: ArrayLike, period: float) -> Estimate:
+    def level(self, basis: np.ndarray, weights: ArrayLike, period: float) -> DeltaEstimate:
         """The value exceeded once in `period` repeats of a stretch of time, `(...)`.
 
         Solves equation 10 of Menéndez et al. (2009). `weights`, `([...,] instant)`, is the number
@@ -105,7 +107,7 @@ class Model:
         gradient = self._summed_gradient(basis, gev, variate, share)
         return self._estimate(value, gradient)._replace(reach=reach)
 
-    def mean_level(self, basis: np.ndarray, weights: ArrayLike, period: float) -> Estimate:
+    def mean_level(self, basis: np.ndarray, weights: ArrayLike, period: float) -> DeltaEstimate:
         """The weighted sum over instants of `instant_level`, `(...)`. Weights may be negative."""
         gev, weights = self._weighted(basis, weights)
         variate = gumbel_variate(period)
@@ -119,9 +121,9 @@ class Model:
         with np.errstate(divide="ignore"):
             return 1 / np.abs(np.expm1(-(weights * rates).sum(-1)))
 
-    def _estimate(self, value: np.ndarray, gradient: np.ndarray) -> Estimate:
+    def _estimate(self, value: np.ndarray, gradient: np.ndarray) -> DeltaEstimate:
         variance = (gradient[..., None, :] @ self.covariance @ gradient[..., None])[..., 0, 0]
-        return Estimate(value, np.sqrt(variance), gradient)
+        return DeltaEstimate(value, np.sqrt(variance), gradient)
 
     def _weighted(self, basis: np.ndarray, weights: ArrayLike) -> tuple[Gev, np.ndarray]:
         """The distribution, made harmless where it has no weight and may be undefined."""
@@ -172,8 +174,8 @@ class Model:
 
 
 def with_interval(
-    quantity: Callable[[Model], Estimate], model: Model, shrunk: Model | None
-) -> Estimate:
+    quantity: Callable[[Model], DeltaEstimate], model: Model, shrunk: Model | None
+) -> DeltaEstimate:
     """A return level of `model`, with its interval from `shrunk` if there is one."""
     estimate = quantity(model)
     if shrunk is None:

@@ -21,7 +21,7 @@ class Width(NamedTuple):
     """
 
     start: float
-    firmness: float = np.inf
+    degrees_of_freedom: float = np.inf
 
 
 # For the location, the scale and the shape.
@@ -60,7 +60,7 @@ def prior_for(sample: Sample, specification: Specification, unshrunk: np.ndarray
     width = np.where((kept | unshrunk) & (width > 0), np.where(unshrunk, np.inf, width), 0.0)
     tilts = np.where(others, _TILT_OF_OTHERS, _TILT_OF_SEASONS)
     tilt = 0.0 if sample.threshold is None else float(tilts[kept].mean())
-    return Prior(width, np.array([one.firmness for one in widths], float), tilt)
+    return Prior(width, np.array([one.degrees_of_freedom for one in widths], float), tilt)
 
 
 def _width(term: Term) -> Width:

@@ -12,9 +12,9 @@ from statistics import NormalDist
 import numpy as np
 from scipy.optimize import brentq, minimize
 
-from waveatlas.extremes.fitting import Fit, log_likelihood
+from waveatlas.extremes.estimators import Fit, log_likelihood
 from waveatlas.extremes.kernel.problem import Rows
-from waveatlas.extremes.model import Estimate, Model
+from waveatlas.extremes.model import DeltaEstimate, Model
 from waveatlas.extremes.sample import Sample
 
 _FARTHEST = 200.0  # standard errors; a region that reaches further is taken to be open
@@ -22,7 +22,7 @@ _SETTLED = 1e-2  # slope, in standard errors a radian, at which a bound is good 
 
 
 def profile_interval(
-    sample: Sample, fit: Fit, quantity: Callable[[Model], Estimate], confidence: float = 0.95
+    sample: Sample, fit: Fit, quantity: Callable[[Model], DeltaEstimate], confidence: float = 0.95
 ) -> tuple[float, float]:
     """The bounds of `quantity` for one location's `fit`; NaN where the data set no bound."""
     estimate = quantity(fit.model)
@@ -55,7 +55,9 @@ class _Region:
         slope = log_likelihood(rows, basis, fit.model.terms, fit.model.coefficient)[1]
         return cls(rows, basis, fit, axes, NormalDist().inv_cdf(0.5 + confidence / 2), slope)
 
-    def extreme(self, quantity: Callable[[Model], Estimate], start: Estimate, sign: int) -> float:
+    def extreme(
+        self, quantity: Callable[[Model], DeltaEstimate], start: DeltaEstimate, sign: int
+    ) -> float:
         per_error = -sign / start.standard_error
 
         def objective(direction: np.ndarray) -> tuple[float, np.ndarray]:

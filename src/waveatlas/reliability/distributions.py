@@ -8,8 +8,8 @@ import numpy as np
 from scipy.special import gammaln, log_ndtr
 
 from waveatlas.extremes.distribution import Gev
-from waveatlas.reliability import longuet_higgins
 from waveatlas.reliability.expression import Values
+from waveatlas.reliability.waves import longuet_higgins
 
 
 class Distribution(Protocol):

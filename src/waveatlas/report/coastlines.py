@@ -14,7 +14,7 @@ _KM_PER_DEGREE = 111.2
 _LAND, _LAKE, _ANTARCTICA = 1, 2, 5
 
 
-class Box(NamedTuple):
+class MapExtent(NamedTuple):
     """Degrees. `east` exceeds `west`, so it runs past 180 in a box across the date line."""
 
     west: float
@@ -24,7 +24,7 @@ class Box(NamedTuple):
 
 
 @cache
-def land_rings(box: Box, detail: int = 600) -> tuple[np.ndarray, ...]:
+def land_rings(box: MapExtent, detail: int = 600) -> tuple[np.ndarray, ...]:
     """The land inside `box`, as closed rings `(point, [lon, lat])` in the box's own longitudes.
 
     Coasts run anticlockwise and lake shores clockwise, so one path of all the rings fills
@@ -43,7 +43,7 @@ def land_rings(box: Box, detail: int = 600) -> tuple[np.ndarray, ...]:
 
 
 def _union(
-    box: Box, resolution: str, levels: tuple[int, ...], smallest_km2: float
+    box: MapExtent, resolution: str, levels: tuple[int, ...], smallest_km2: float
 ) -> shapely.Geometry:
     """The polygons of these GSHHG levels within the box, joined across the date line."""
     index, points = _database(resolution)

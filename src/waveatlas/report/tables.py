@@ -11,14 +11,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from waveatlas.calibration.tables import calibration_tables
-from waveatlas.extremes.layout import terms_of
+from waveatlas.calibration.evidence_tables import calibration_tables
+from waveatlas.extremes.gridded.fits_dataset import terms_of
 from waveatlas.extremes.terms import Terms
-from waveatlas.report.calibration import sentences
+from waveatlas.report.calibration_text import sentences
 from waveatlas.report.captions import caption
+from waveatlas.report.design_dataset import design_tables
 from waveatlas.report.results import Results, open_results
 from waveatlas.storage import write_csv, write_text
-from waveatlas.study.design_dataset import design_tables
 from waveatlas.variables import LEVELS, QUALITY, SKILL, Status
 
 _SITE_COLUMNS = (

@@ -11,8 +11,8 @@ from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.sampling import calendars
 from waveatlas.sampling.checks import holds_means, refuse_means, warn_of_missing_codes
 from waveatlas.sampling.coverage import day_coverage, slot_bits
-from waveatlas.sampling.inputs import Data, as_series
 from waveatlas.sampling.shifts import warn_of_change
+from waveatlas.sampling.user_arrays import Data, as_series
 
 Array = Any  # NumPy or dask
 

@@ -24,7 +24,7 @@ from waveatlas.variables import APPLIED, provenance
 Reader = Callable[[list[Field], Period | None], xr.DataArray]
 
 
-class Run(NamedTuple):
+class ModelRun(NamedTuple):
     """What the fields of one series in time share."""
 
     issued: np.datetime64 | None
@@ -46,7 +46,7 @@ def read_by_start(
     if len(runs) == 1:
         return [_with_start(read(fields, period), next(iter(runs)).start)]
     check_period(np.concatenate([years_of(field.times) for field in fields]), period, label)
-    starts: dict[np.datetime64 | None, dict[Run, xr.DataArray]] = defaultdict(dict)
+    starts: dict[np.datetime64 | None, dict[ModelRun, xr.DataArray]] = defaultdict(dict)
     for run, own in runs.items():
         years = np.concatenate([years_of(f.times[steps_within(f, period)]) for f in own])
         if not years.size:
@@ -64,7 +64,7 @@ def read_by_start(
     return sorted(gathered, key=lambda means: start_of(means) or 0)
 
 
-def _runs(fields: list[Field], label: str) -> dict[Run, list[Field]]:
+def _runs(fields: list[Field], label: str) -> dict[ModelRun, list[Field]]:
     long_range = any(
         days_of(field.times).max() - field.stored[ISSUED].values.astype("M8[D]") >= LONG_RANGE
         for field in fields
@@ -74,9 +74,9 @@ def _runs(fields: list[Field], label: str) -> dict[Run, list[Field]]:
     for field in fields:
         stored, name = field.stored, member_name(field.stored)
         issued = stored[ISSUED].values.flat[0] if long_range and ISSUED in stored.coords else None
-        runs[Run(issued, tuple(stored[name].values.ravel()) if name else ())].append(field)
+        runs[ModelRun(issued, tuple(stored[name].values.ravel()) if name else ())].append(field)
     if len(runs) > 1 and _form_one_series(runs):
-        return {Run(None, ()): fields}
+        return {ModelRun(None, ()): fields}
     if len({run.issued is None for run in runs}) > 1:
         raise WaveAtlasError(
             f"{label}: some of these files are forecasts and some are not. Read them separately."
@@ -84,7 +84,7 @@ def _runs(fields: list[Field], label: str) -> dict[Run, list[Field]]:
     return runs
 
 
-def _form_one_series(runs: dict[Run, list[Field]]) -> bool:
+def _form_one_series(runs: dict[ModelRun, list[Field]]) -> bool:
     """Whether single runs follow on end to end, as the restarts of a climate model do."""
     spans = sorted(map(_span, runs.values()))
     gaps = [int((later[0] - earlier[1]).astype(int)) for earlier, later in pairwise(spans)]
@@ -100,7 +100,7 @@ def _span(fields: list[Field]) -> tuple[np.datetime64, np.datetime64]:
     return months[0], months[-1]
 
 
-def _as_members(runs: dict[Run, xr.DataArray], dim: str) -> xr.DataArray:
+def _as_members(runs: dict[ModelRun, xr.DataArray], dim: str) -> xr.DataArray:
     """The runs of one start. Where a lagged ensemble repeats its numbers, they are given anew."""
     ordered = sorted(runs, key=lambda run: (run.issued or 0, [str(one) for one in run.members]))
     parts = [

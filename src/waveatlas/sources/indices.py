@@ -11,14 +11,14 @@ from waveatlas.sampling.calendars import as_time_coordinate
 from waveatlas.sources.records import netcdf
 from waveatlas.sources.records.columns import choose_variable, split_header
 from waveatlas.sources.records.dates import month_number, time_role
-from waveatlas.sources.records.layout import find_table
 from waveatlas.sources.records.numbers import is_all_nines, parse_numbers, undeclared_codes
-from waveatlas.sources.records.parts import Options
+from waveatlas.sources.records.parts import ReadingOptions
 from waveatlas.sources.records.sheets import is_workbook, read_sheets
 from waveatlas.sources.records.statements.codes import without_declaration, without_declared_codes
 from waveatlas.sources.records.statements.subjects import Topic
 from waveatlas.sources.records.table import SPACES, Table, place_cells, split_row
-from waveatlas.sources.records.text import read_texts
+from waveatlas.sources.records.table_layout import find_table
+from waveatlas.sources.records.text_lines import read_texts
 from waveatlas.sources.records.time_columns import find_time_columns
 from waveatlas.sources.records.times import parse_times
 from waveatlas.sources.units import plain
@@ -55,7 +55,9 @@ def read_index(path: str | Path, *, name: str | None = None) -> xr.DataArray:
     if not path.is_file():
         raise WaveAtlasError(f"{path}: no such file. Check the path.")
     if netcdf.is_binary(path):
-        part, *_ = netcdf.read_netcdf(path, Options(variable=name or path.stem), any_name=True)
+        part, *_ = netcdf.read_netcdf(
+            path, ReadingOptions(variable=name or path.stem), any_name=True
+        )
         label = name or part.column
         return _monthly_series(path, label, part.time, part.values, part.credit, [])
 
@@ -144,7 +146,7 @@ def _read_rows(table: Table, name: str | None) -> tuple[np.ndarray, np.ndarray, 
     others = [at for at in table.numeric_columns() if at not in time_columns.values()]
     headers = [table.headers[at] for at in others]
     column, *cells = table.read([others[_choose(table, headers, name)], *time_columns.values()])
-    time = parse_times(table, time_columns, cells, Options(), monthly=True)
+    time = parse_times(table, time_columns, cells, ReadingOptions(), monthly=True)
     header = split_header(without_declaration(column.header))[0]
     topic = Topic(header, None, tuple(headers))
     values = without_declared_codes(parse_numbers(column), table, topic, column.header)
@@ -163,7 +165,7 @@ def _read_years(table: Table, months: list[int], name: str | None) -> tuple[np.n
     year, *columns = table.read([place, *months], ragged=True)
     if table.separator == SPACES:
         _refuse_unplaced_months(table, year.line_numbers, max(place, *months) + 1, place == 0)
-    january = parse_times(table, {"year": place}, [year], Options(), monthly=True)
+    january = parse_times(table, {"year": place}, [year], ReadingOptions(), monthly=True)
     values = np.column_stack([parse_numbers(column) for column in columns]).ravel()
     time = january.astype("datetime64[M]")[:, None] + np.arange(12)
     return time.ravel(), without_declared_codes(values, table, Topic(name or "index", None, ()))

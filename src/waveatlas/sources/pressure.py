@@ -22,7 +22,7 @@ from waveatlas.sources.grids.locations import Locations, Region, grid_coords
 from waveatlas.sources.grids.regions import Box, crop
 from waveatlas.sources.grids.regrid import interpolate, regular_grid, stencils
 from waveatlas.sources.grids.series import Period, join, scan, steps_within
-from waveatlas.sources.grids.times import calendar_name
+from waveatlas.sources.grids.time_axis import calendar_name
 from waveatlas.sources.quantities import PRESSURE
 
 MIN_MONTH_COVERAGE = 0.9

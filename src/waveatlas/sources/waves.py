@@ -15,8 +15,8 @@ from waveatlas.sources.grids.files import Paths, describe_files, find_files
 from waveatlas.sources.grids.locations import Locations, Region
 from waveatlas.sources.grids.regions import crop
 from waveatlas.sources.grids.series import (
+    FieldPart,
     MissingVariableError,
-    Part,
     Period,
     check_period,
     join,
@@ -123,14 +123,14 @@ def _survey(
     """Check fields one by one, so that ZIPs are not all unpacked at once, and sort them by year."""
     held: list[np.ndarray] = []
     years: dict[int, list[Path]] = {}
-    first: Part | None = None
+    first: FieldPart | None = None
     has_sea = False
     for field in fields:
         held.append(np.unique(years_of(field.times)))
         steps = steps_within(field, period)
         if not steps.size:
             continue
-        part = Part(field, steps, _place(field, region))
+        part = FieldPart(field, steps, _place(field, region))
         first = first or part
         part.check_joins(first)
         has_sea = has_sea or _has_data(part)
@@ -155,7 +155,7 @@ def _survey(
     return years
 
 
-def _has_data(part: Part) -> bool:
+def _has_data(part: FieldPart) -> bool:
     """Search until a value turns up. Ice may cover a whole region for a season."""
     if part.locations.sites is None:  # a grid that is all land would be long to read in full
         # The middle of each month, since a model run starts from a flat sea.

@@ -8,12 +8,12 @@ import pandas as pd
 
 from waveatlas.extremes.sample import Sample
 from waveatlas.sampling.calendars import MONTHS
-from waveatlas.study.companion import Companion
-from waveatlas.study.fitted import Fitted
-from waveatlas.study.intervals import Intervals
-from waveatlas.study.options import Options
-from waveatlas.study.record import Record
-from waveatlas.study.sensitivity import Case
+from waveatlas.study.data.site_record import Record
+from waveatlas.study.design.companion import Companion
+from waveatlas.study.options import StudyOptions
+from waveatlas.study.site_fit import Fitted
+from waveatlas.study.site_intervals import Intervals
+from waveatlas.study.tables.sensitivity import SensitivityCase
 from waveatlas.variables import Status
 
 FAR_BEYOND = 4  # times the years observed
@@ -24,7 +24,7 @@ _SURPRISE = 0.05  # chance of the record's largest value
 _MANY_FAILURES = 0.05  # of the bootstrap's replicates
 
 
-def of_failure(fitted: Fitted, options: Options) -> Iterator[str]:
+def of_failure(fitted: Fitted, options: StudyOptions) -> Iterator[str]:
     if fitted.status == Status.SHAPE_AT_BOUND:
         shape = fitted.largest_shape
         wanted = f"a shape of {shape:.2f}, " if np.isfinite(shape) else "a shape "
@@ -46,7 +46,7 @@ def of_failure(fitted: Fitted, options: Options) -> Iterator[str]:
 
 
 def of_rejected_model(
-    record: Record, fitted: Fitted, rejected: Fitted | None, options: Options
+    record: Record, fitted: Fitted, rejected: Fitted | None, options: StudyOptions
 ) -> Iterator[str]:
     if rejected is None:
         return
@@ -71,7 +71,7 @@ def of_seasonal_shape(fitted: Fitted) -> Iterator[str]:
 
 
 def of_storms(
-    record: Record, fitted: Fitted, cases: Sequence[Case], options: Options
+    record: Record, fitted: Fitted, cases: Sequence[SensitivityCase], options: StudyOptions
 ) -> Iterator[str]:
     """A storm's own weight is measured with the terms kept. Selecting anew tests the search."""
     period = options.design_period
@@ -83,11 +83,11 @@ def of_storms(
     def change(other: Fitted) -> float:
         return float(np.nan_to_num(other.level(period).value - level))
 
-    def storm(case: Case) -> str:
+    def storm(case: SensitivityCase) -> str:
         (own,) = case.storms
         return f"{'' if own.is_named else 'of '}{own.name} ({record.amount(own.value)})"
 
-    def effect(case: Case) -> str:
+    def effect(case: SensitivityCase) -> str:
         same, anew = (_outcome(record, fit, period) for fit in (case.same_terms, case.reselected))
         text = f"the {period:g}-year level is {same} instead of {record.amount(level)}"
         return text if anew == same else f"{text} (or {anew} with terms selected anew)"
@@ -137,7 +137,7 @@ def _outcome(record: Record, fitted: Fitted, period: float) -> str:
     return record.amount(level) if np.isfinite(level) else f"unknown ({fitted.status.name.lower()})"
 
 
-def of_extrapolation(fitted: Fitted, options: Options) -> Iterator[str]:
+def of_extrapolation(fitted: Fitted, options: StudyOptions) -> Iterator[str]:
     far = [f"{period:g}" for period in options.return_periods if period > FAR_BEYOND * fitted.years]
     if far:
         yield (

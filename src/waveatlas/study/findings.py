@@ -7,16 +7,16 @@ import pandas as pd
 import xarray as xr
 
 from waveatlas.calibration.factor import Factor
-from waveatlas.extremes.fitting import Fit
+from waveatlas.extremes.estimators import Fit
 from waveatlas.extremes.sample import Sample
 from waveatlas.extremes.specification import Specification
-from waveatlas.study.companion import Companion
-from waveatlas.study.design import Design
-from waveatlas.study.fitted import Fitted
-from waveatlas.study.intervals import Intervals
-from waveatlas.study.options import Options
-from waveatlas.study.record import Record, conversions_of
-from waveatlas.study.sensitivity import Case
+from waveatlas.study.data.site_record import Record, conversions_of
+from waveatlas.study.design.companion import Companion
+from waveatlas.study.design.conditions import Design
+from waveatlas.study.options import StudyOptions
+from waveatlas.study.site_fit import Fitted
+from waveatlas.study.site_intervals import Intervals
+from waveatlas.study.tables.sensitivity import SensitivityCase
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Findings:
     seasonal: Fit  # the model without covariates
     shrunk: Fitted | None  # beside a search
     rejected: Fitted | None  # the better model that the bound on the shape kept out
-    cases: Sequence[Case]
+    cases: Sequence[SensitivityCase]
     companion: Companion | None
     design: Design | None
     tables: dict[str, pd.DataFrame]
@@ -46,7 +46,7 @@ class Findings:
         return self.intervals.fitted
 
     @property
-    def options(self) -> Options:
+    def options(self) -> StudyOptions:
         return self.intervals.options
 
     @property

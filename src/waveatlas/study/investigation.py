@@ -5,22 +5,23 @@ import xarray as xr
 
 from waveatlas.calibration.factor import Factor
 from waveatlas.errors import WaveAtlasError, held_notices
-from waveatlas.extremes.fitting import fit_sample
-from waveatlas.sampling.inputs import Data
-from waveatlas.study import cautions, comparison, diagnostics, levels, selection, sensitivity
-from waveatlas.study import companion as winds
-from waveatlas.study.calibration import calibrated_tables
-from waveatlas.study.design import Design
-from waveatlas.study.design_cautions import of_design
+from waveatlas.extremes.estimators import fit_sample
+from waveatlas.sampling.user_arrays import Data
+from waveatlas.study import cautions
+from waveatlas.study.data.sea_states import SeaStates
+from waveatlas.study.data.site_record import Record
+from waveatlas.study.data.site_sample import check_sample, draw_sample
+from waveatlas.study.data.storms import find_storms
+from waveatlas.study.design import companion as winds
+from waveatlas.study.design.conditions import Design
+from waveatlas.study.design.design_cautions import of_design
 from waveatlas.study.findings import Findings
-from waveatlas.study.fitted import Fitted, select_model, study_model
-from waveatlas.study.intervals import Intervals
-from waveatlas.study.options import Options
-from waveatlas.study.record import Record
-from waveatlas.study.sample import check_sample, draw_sample
-from waveatlas.study.sea_states import SeaStates
-from waveatlas.study.storms import find_storms
-from waveatlas.study.thresholds import threshold_table
+from waveatlas.study.options import StudyOptions
+from waveatlas.study.site_fit import Fitted, select_model, study_model
+from waveatlas.study.site_intervals import Intervals
+from waveatlas.study.tables import comparison, diagnostics, level_tables, selection, sensitivity
+from waveatlas.study.tables.calibrated_tables import calibrated_tables
+from waveatlas.study.tables.thresholds import threshold_table
 from waveatlas.variables import provenance
 
 
@@ -29,7 +30,7 @@ def investigate(
     record: Record,
     covariates: xr.DataArray | None,
     wind: Data | None,
-    options: Options,
+    options: StudyOptions,
     calibration: xr.Dataset | None = None,
     states: SeaStates | None = None,
 ) -> Findings:
@@ -74,7 +75,7 @@ def investigate(
         tables["wind_regressions"] = regressions
         tables["wind_design"] = winds.design_table(companion, fitted, regressions, options)
         if companion.fitted.ok:
-            tables["wind_through_the_year"] = levels.seasonal_table(companion.fitted, options)
+            tables["wind_through_the_year"] = level_tables.seasonal_table(companion.fitted, options)
         notices += cautions.of_companion(companion, tables["wind_design"])
 
     factor = None if calibration is None else Factor.of(calibration)
@@ -91,7 +92,7 @@ def investigate(
         shrunk = select_model(
             sample, covariates, options.specification.shrunk, options.year, "shrinkage"
         )
-        tables["shrinkage_levels"] = levels.annual_table(shrunk, options)
+        tables["shrinkage_levels"] = level_tables.annual_table(shrunk, options)
     if calibration is not None:
         tables = calibrated_tables(tables, calibration, fitted) | tables
     sources = covariates, wind, calibration, states.notes if states else None
@@ -119,7 +120,7 @@ def _tabulate(record: Record, intervals: Intervals) -> dict[str, pd.DataFrame]:
     fitted, options = intervals.fitted, intervals.options
     sample = fitted.sample
     tables = {
-        "return_levels": levels.level_table(intervals),
+        "return_levels": level_tables.level_table(intervals),
         "coefficients": selection.coefficient_table(fitted),
         "sample": diagnostics.sample_table(fitted),
     }
@@ -127,7 +128,7 @@ def _tabulate(record: Record, intervals: Intervals) -> dict[str, pd.DataFrame]:
         tables["selection"] = selection.path_table(fitted)
     each_month: dict[int, Fitted] = {}
     if options.heights:
-        tables["return_periods"] = levels.period_table(fitted, options.heights, options)
+        tables["return_periods"] = level_tables.period_table(fitted, options.heights, options)
     if sample.threshold is not None:
         tables["nested_models"] = selection.nested_table(fitted)
         tables["event_rate"] = diagnostics.event_rate_table(fitted)
@@ -139,10 +140,10 @@ def _tabulate(record: Record, intervals: Intervals) -> dict[str, pd.DataFrame]:
     if fitted.ok:
         tables["residuals"] = diagnostics.residual_table(tables["sample"])
         tables["fit_tests"] = diagnostics.fit_test_table(fitted, tables["sample"])
-        tables["return_level_curves"] = levels.curve_table(fitted, options)
-        tables["through_time"] = levels.history_table(fitted, options)
+        tables["return_level_curves"] = level_tables.curve_table(fitted, options)
+        tables["through_time"] = level_tables.history_table(fitted, options)
         if not fitted.is_annual:
-            tables["through_the_year"] = levels.seasonal_table(fitted, options)
+            tables["through_the_year"] = level_tables.seasonal_table(fitted, options)
         if fitted.has("trend"):
-            tables["annual_by_year"] = levels.trend_table(fitted, options)
+            tables["annual_by_year"] = level_tables.trend_table(fitted, options)
     return tables

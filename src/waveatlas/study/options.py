@@ -15,12 +15,12 @@ from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.bootstrap import fewest_replicates
 from waveatlas.extremes.climate import YEAR
 from waveatlas.extremes.covariates import covariate_names
-from waveatlas.extremes.levels import check_periods
+from waveatlas.extremes.gridded.return_levels import check_periods
 from waveatlas.extremes.specification import Specification, Timing
 from waveatlas.extremes.terms import check_choice
 from waveatlas.sampling.calendars import MONTH_NAMES, MONTHS
 from waveatlas.study.chromosomes import named_terms
-from waveatlas.study.record import Record
+from waveatlas.study.data.site_record import Record
 
 Interval = Literal["shrinkage", "delta", "profile", "bootstrap"]
 
@@ -29,7 +29,7 @@ SEPARATION_DAYS = 3.0
 
 
 @dataclass(frozen=True)
-class Options:
+class StudyOptions:
     """As `study_site` describes them."""
 
     given: dict[str, Any]  # every option, as results record it
@@ -51,7 +51,7 @@ class Options:
     @classmethod
     def of(
         cls, arguments: dict[str, Any], record: Record, covariates: xr.DataArray | None
-    ) -> "Options":
+    ) -> "StudyOptions":
         seasons, events = arguments["seasons"], arguments["events"] or {}
         given: dict[str, Any] = arguments | {
             "return_periods": _distinct(arguments["return_periods"], "return_periods"),

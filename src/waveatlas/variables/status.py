@@ -12,20 +12,20 @@ class Status(IntEnum):
     SHAPE_AT_BOUND = 4
 
 
-class Outcome(NamedTuple):
+class StatusWords(NamedTuple):
     label: str
     colour: str
     cause: str = ""  # of there being no result
 
 
-OUTCOMES: dict[int, Outcome] = {
-    Status.OK: Outcome("fitted", "#bfe0f2"),
-    Status.LAND: Outcome("no data", "#e6e3db", "nothing was observed"),
-    Status.TOO_FEW_DATA: Outcome("too few data", "#f0e442", "the record is too short to fit"),
-    Status.NOT_CONVERGED: Outcome(
+OUTCOMES: dict[int, StatusWords] = {
+    Status.OK: StatusWords("fitted", "#bfe0f2"),
+    Status.LAND: StatusWords("no data", "#e6e3db", "nothing was observed"),
+    Status.TOO_FEW_DATA: StatusWords("too few data", "#f0e442", "the record is too short to fit"),
+    Status.NOT_CONVERGED: StatusWords(
         "not converged", "#000000", "the search for the best fit did not settle"
     ),
-    Status.SHAPE_AT_BOUND: Outcome(
+    Status.SHAPE_AT_BOUND: StatusWords(
         "shape at its bound",
         "#d55e00",
         "the data ask for a tail heavier or lighter than the model allows",

@@ -17,8 +17,8 @@ from support.small_results import (
 from waveatlas import apply_atlas
 from waveatlas.errors import held_notices
 from waveatlas.report.captions import caption
-from waveatlas.report.figures import anomalies, atlas_sheets, overview, sites, wording
-from waveatlas.report.figures.window import window_sheets
+from waveatlas.report.figures import anomalies, atlas_sheets, overview, site_plots, wording
+from waveatlas.report.figures.window_changes import window_sheets
 from waveatlas.report.results import open_results
 from waveatlas.report.style import literal, styled
 
@@ -118,7 +118,7 @@ def test_dots_are_those_of_the_calibrated_test(awkward):
 
 
 def test_the_anomaly_series_averages_to_the_lattice(awkward):
-    ((_, sheet),) = sites.site_seasons(awkward)
+    ((_, sheet),) = site_plots.site_seasons(awkward)
     types = awkward.weather_types.weather_type.values
     middles = 1996 + (np.arange(len(types)) + 0.5) / 12
     series = np.zeros(len(types))

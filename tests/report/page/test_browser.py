@@ -17,9 +17,9 @@ from support.small_results import (
     write_results,
 )
 
+from waveatlas.report.design_dataset import design_variables
 from waveatlas.report.page import write_page
 from waveatlas.storage import write_netcdf
-from waveatlas.study.design_dataset import design_variables
 from waveatlas.variables import VARIABLES, Variable, describe
 
 MARKUP = '<b>A & "B"</b>'

@@ -18,7 +18,7 @@ from support.small_results import random_pressure, random_waves, write_results
 from waveatlas.errors import WaveAtlasError
 from waveatlas.report import page
 from waveatlas.report.page import places, write_page
-from waveatlas.report.page.packing import pack
+from waveatlas.report.page.array_packing import pack
 
 
 def unpack(packed):

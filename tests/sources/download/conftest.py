@@ -11,7 +11,7 @@ from waveatlas.config import parse_config
 from waveatlas.config.downloads import DownloadSettings
 from waveatlas.sources.download import request, retry
 from waveatlas.sources.download.delivery import deliver, delivered_files
-from waveatlas.sources.download.plan import plan_downloads
+from waveatlas.sources.download.download_plan import plan_downloads
 
 
 @pytest.fixture(autouse=True)

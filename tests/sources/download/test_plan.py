@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from waveatlas.config import load_config, parse_config, read_yaml
 from waveatlas.config.data import WAVE_SOURCES
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
-from waveatlas.sources.download.plan import plan_downloads
+from waveatlas.sources.download.download_plan import plan_downloads
 from waveatlas.sources.download.request import RUN_DATE, Area, Fetched, Request, today
 
 PRESETS = Path(__file__).parents[3] / "config"

@@ -19,8 +19,8 @@ from support.runs import QUICK, ROOT, WAVEATLAS, run_atlas
 from waveatlas import fit_gev, monthly_maxima, read_record
 from waveatlas.config import parse_config
 from waveatlas.config.downloads import ADDRESSES, DownloadSettings
-from waveatlas.pipeline.plan import Plan
-from waveatlas.sources.download.plan import plan_downloads
+from waveatlas.pipeline.planning.run_plan import RunPlan
+from waveatlas.sources.download.download_plan import plan_downloads
 from waveatlas.sources.download.request import RUN_DATE
 
 HOME = os.environ.get("HOME", "")
@@ -164,7 +164,7 @@ def test_a_change_of_code_repeats_no_download(cds, tmp_path):
     run_atlas(tmp_path, config, "--", "--until", "plan_tiles")
     assert not cds.jobs
     assert list(work.glob("maxima-*/maxima.nc"))
-    (notice,) = Plan(parse_config(config), tmp_path, work.parent).notices
+    (notice,) = RunPlan(parse_config(config), tmp_path, work.parent).notices
     assert "stand as earlier code read them" in notice
 
 

@@ -12,9 +12,9 @@ from support.cds import coded, synthetic_file
 from waveatlas.config import parse_config
 from waveatlas.config.data import Site
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
-from waveatlas.pipeline.sea_states import read_sea_states, write_sea_states
+from waveatlas.pipeline.analysis.site_sea_states import read_sea_states, write_sea_states
 from waveatlas.sources.download import cmems
-from waveatlas.sources.download.plan import plan_downloads
+from waveatlas.sources.download.download_plan import plan_downloads
 from waveatlas.storage import write_netcdf
 
 # The last two share a cell. Longitudes run on past 180, as they do in an atlas.

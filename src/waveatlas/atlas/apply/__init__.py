@@ -8,10 +8,10 @@ from waveatlas.atlas.apply.monthly import monthly_maps
 from waveatlas.atlas.apply.stored import Parts, StoredAtlas, open_atlas
 from waveatlas.atlas.apply.window import Window
 from waveatlas.circulation.new_fields import nearest_types, on_grid_of, project_fields
-from waveatlas.circulation.reference import ReferenceClimate, span, within_years
+from waveatlas.circulation.reference_climate import ReferenceClimate, span, within_years
 from waveatlas.errors import WaveAtlasError, warn
-from waveatlas.extremes.levels import INTERVAL_NAMES
-from waveatlas.sampling.inputs import Data, as_pressure
+from waveatlas.extremes.gridded.return_levels import INTERVAL_NAMES
+from waveatlas.sampling.user_arrays import Data, as_pressure
 from waveatlas.sources.ensembles import by_start, lead_of, on_shared_months, start_of
 from waveatlas.sources.grids.files import Paths
 from waveatlas.sources.pressure import read_starts

@@ -12,9 +12,9 @@ from waveatlas.atlas.apply.stored import StoredAtlas
 from waveatlas.atlas.apply.window import Comparison, Window
 from waveatlas.circulation.weather_types import classify
 from waveatlas.extremes.climate import Climate
-from waveatlas.extremes.layout import flat_models, shrunk_model
-from waveatlas.extremes.model import Estimate, Model
-from waveatlas.extremes.results import by_location
+from waveatlas.extremes.gridded.fits_dataset import flat_models, shrunk_model
+from waveatlas.extremes.gridded.location_arrays import by_location
+from waveatlas.extremes.model import DeltaEstimate, Model
 from waveatlas.variables import Status
 
 CAVEAT = (
@@ -114,11 +114,11 @@ def _levels_of(
     observed = by_location(fits.years_observed, fits) > 0
     observed &= np.isin(range(12), comparison.months)
 
-    def level(climate: Climate, period: float, block: np.ndarray, model: Model) -> Estimate:
+    def level(climate: Climate, period: float, block: np.ndarray, model: Model) -> DeltaEstimate:
         here = replace(climate, observed=observed[block])
         return here.level(model.at(block), period, comparison.months)
 
-    def compare(period: float, block: np.ndarray, model: Model) -> tuple[Estimate, ...]:
+    def compare(period: float, block: np.ndarray, model: Model) -> tuple[DeltaEstimate, ...]:
         now = level(comparison.window, period, block, model)
         before = level(comparison.reference, period, block, model)
         return now, before, _difference(now, before, model.covariance[block])
@@ -159,8 +159,8 @@ def _blocks(locations: np.ndarray, *climates: Climate) -> list[np.ndarray]:
     return [locations[first : first + step] for first in range(0, len(locations), step)]
 
 
-def _difference(now: Estimate, before: Estimate, covariance: np.ndarray) -> Estimate:
+def _difference(now: DeltaEstimate, before: DeltaEstimate, covariance: np.ndarray) -> DeltaEstimate:
     """Both levels come from one fit, so most of their error cancels."""
     gradient = now.gradient - before.gradient
     variance = np.einsum("li,lij,lj->l", gradient, covariance, gradient)
-    return Estimate(now.value - before.value, np.sqrt(variance.clip(0)), gradient)
+    return DeltaEstimate(now.value - before.value, np.sqrt(variance.clip(0)), gradient)

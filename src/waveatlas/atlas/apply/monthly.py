@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from waveatlas.atlas.anomaly import Departures
-from waveatlas.extremes.layout import terms_of
+from waveatlas.extremes.gridded.fits_dataset import terms_of
 from waveatlas.extremes.model import Model
 from waveatlas.extremes.terms import MID_MONTHS, Terms
 from waveatlas.variables import Status

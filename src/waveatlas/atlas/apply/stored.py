@@ -11,8 +11,8 @@ import xarray as xr
 import yaml
 
 from waveatlas.errors import WaveAtlasError
-from waveatlas.extremes.layout import flat_models, shrunk_model, specification_of
-from waveatlas.extremes.levels import interval_kind
+from waveatlas.extremes.gridded.fits_dataset import flat_models, shrunk_model, specification_of
+from waveatlas.extremes.gridded.return_levels import interval_kind
 from waveatlas.storage import open_result
 
 Parts = str | Path | Iterable[xr.Dataset] | Mapping[str, xr.Dataset]

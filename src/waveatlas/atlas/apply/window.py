@@ -8,7 +8,7 @@ import xarray as xr
 
 from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.extremes.climate import Climate
-from waveatlas.extremes.layout import specification_of
+from waveatlas.extremes.gridded.fits_dataset import specification_of
 from waveatlas.sampling.calendars import MONTH_NAMES
 
 

@@ -38,7 +38,7 @@ _HEAVY_TAIL = 0.25
 _RULING_SHARE = 0.15
 
 
-class Plan(NamedTuple):
+class SearchPlan(NamedTuple):
     """What to search at each location."""
 
     start: np.ndarray  # (location, term) a stationary Gumbel that every row allows
@@ -147,7 +147,7 @@ def _one_storm_rules(problem: Problem) -> bool:
 
 @merged
 def _step(
-    problem: Problem, current: Candidate, plan: Plan, location: int
+    problem: Problem, current: Candidate, plan: SearchPlan, location: int
 ) -> tuple[Candidate, list[Candidate]]:
     """The best neighbour of a model, or itself; and the better ones refused for their shape."""
     groups, start, penalty = problem.structure.group, plan.start[location], plan.penalty[location]
@@ -207,7 +207,7 @@ def _record(path: np.ndarray, model: Candidate, accepted: bool) -> np.ndarray:
 
 @merged
 def _search(
-    problem: Problem, plan: Plan, location: int, path: np.ndarray
+    problem: Problem, plan: SearchPlan, location: int, path: np.ndarray
 ) -> tuple[Candidate, float]:
     """The final model, and the largest shape of the last model refused on the way."""
     start, penalty = plan.start[location], plan.penalty[location]
@@ -245,7 +245,7 @@ def search_all(
     rows: Rows,
     basis: np.ndarray,
     structure: Structure,
-    plan: Plan,
+    plan: SearchPlan,
     outcome: Outcome,
     path: np.ndarray,
 ) -> None:

@@ -42,7 +42,7 @@ class Prior(NamedTuple):
     """Standard deviations about zero. The data stretch that of each group of terms."""
 
     width: np.ndarray  # (location, term) infinite for no prior, zero to leave the term out
-    firmness: np.ndarray  # (term) the width counts as so many coefficients; infinite to fix it
+    degrees_of_freedom: np.ndarray  # (term) of the prior on the width; infinite to fix it
     shape_tilt: float  # of the log-density along the mean shape, for each effective term
 
 
@@ -51,7 +51,7 @@ class Widths(NamedTuple):
 
     start: np.ndarray
     group: np.ndarray
-    firmness: np.ndarray
+    degrees_of_freedom: np.ndarray
     precision: np.ndarray  # as the data have retuned it
 
 
@@ -61,7 +61,8 @@ def _widths(width: np.ndarray, terms: np.ndarray, prior: Prior, groups: np.ndarr
     widths = Widths(np.empty(size), np.empty(size, np.int64), np.empty(size), np.empty(size))
     for j, term in enumerate(terms):
         widths.start[j], widths.group[j] = width[term], groups[term]
-        widths.firmness[j] = prior.firmness[term] if np.isfinite(width[term]) else np.inf
+        freedom = prior.degrees_of_freedom[term]
+        widths.degrees_of_freedom[j] = freedom if np.isfinite(width[term]) else np.inf
         widths.precision[j] = 1.0 / width[term] ** 2
     return widths
 
@@ -93,10 +94,10 @@ def _retune(widths: Widths, mode: np.ndarray, covariance: np.ndarray) -> None:
     """
     first = 0
     while first < len(mode):
-        end, firmness = _group_end(widths, first), widths.firmness[first]
+        end, freedom = _group_end(widths, first), widths.degrees_of_freedom[first]
         old = precision = widths.precision[first]
-        for _ in range(_RETUNINGS if np.isfinite(firmness) else 0):
-            squares, count = firmness * widths.start[first] ** 2, firmness
+        for _ in range(_RETUNINGS if np.isfinite(freedom) else 0):
+            squares, count = freedom * widths.start[first] ** 2, freedom
             for j in range(first, end):
                 information = max(0.0, 1.0 / covariance[j, j] - old)
                 variance = 1.0 / (information + precision)
@@ -138,7 +139,7 @@ def _rough_fit(problem: Problem, start: np.ndarray, width: np.ndarray, prior: Pr
     """The few terms of fixed width alone, since the first steps are many and these are cheap."""
     fixed, coefficient = width.copy(), start.copy()
     for term in range(len(width)):
-        if np.isfinite(prior.firmness[term]):
+        if np.isfinite(prior.degrees_of_freedom[term]):
             fixed[term] = 0.0
     terms = indices(fixed)
     widths = _widths(width, terms, prior, problem.structure.group)
@@ -146,7 +147,7 @@ def _rough_fit(problem: Problem, start: np.ndarray, width: np.ndarray, prior: Pr
 
 
 @compiled
-def _with_doubt_of_widths(
+def _add_hyperparameter_variance(
     covariance: np.ndarray, coefficient: np.ndarray, terms: np.ndarray, widths: Widths
 ) -> np.ndarray:
     """Add what the widths' own uncertainty does to the coefficients."""
@@ -154,7 +155,7 @@ def _with_doubt_of_widths(
     end = 0
     while end < len(terms):
         first, end = end, _group_end(widths, end)
-        count = widths.firmness[first]
+        count = widths.degrees_of_freedom[first]
         if not np.isfinite(count):
             continue
         moved[:] = 0.0  # for a unit change in the logarithm of the prior's variance
@@ -302,7 +303,7 @@ def shrink_all(
                 break
             # Many terms on a short record can fake a very short tail, so hold them in harder.
             for term in range(len(width)):
-                if np.isfinite(prior.firmness[term]):
+                if np.isfinite(prior.degrees_of_freedom[term]):
                     width[term] *= _NARROWER
 
         if abs(shape) > shape_bound:
@@ -311,7 +312,7 @@ def shrink_all(
             outcome.status[location] = _NOT_CONVERGED
         if not np.isfinite(cost):
             continue
-        covariance = _with_doubt_of_widths(covariance, coefficient, terms, widths)
+        covariance = _add_hyperparameter_variance(covariance, coefficient, terms, widths)
         outcome.cost[location], outcome.effective_terms[location] = cost, effective
         outcome.covariance[location] = 0.0
         for term in range(len(coefficient)):

@@ -5,12 +5,12 @@ from pathlib import Path
 from waveatlas.report.coastlines import COASTLINE_CREDIT
 from waveatlas.report.figures import (
     anomalies,
-    calibration,
-    checks,
-    circulation,
-    levels,
+    buoy_evidence,
+    level_maps,
     overview,
-    sites,
+    quality_maps,
+    site_plots,
+    weather_maps,
 )
 from waveatlas.report.figures.sheet import Sheets
 from waveatlas.report.results import Results, open_results
@@ -19,21 +19,21 @@ from waveatlas.report.style import save_figure, styled
 _FIGURES = (
     overview.overview,
     overview.domain,
-    circulation.eofs,
-    circulation.indices,
-    circulation.weather_types,
-    circulation.weather_type_probability,
-    circulation.lattice_stability,
-    levels.annual_return_level,
-    levels.monthly_return_level,
-    calibration.calibration,
+    weather_maps.eofs,
+    weather_maps.indices,
+    weather_maps.weather_types,
+    weather_maps.weather_type_probability,
+    weather_maps.lattice_stability,
+    level_maps.annual_return_level,
+    level_maps.monthly_return_level,
+    buoy_evidence.calibration,
     anomalies.anomaly_maps,
     anomalies.site_lattices,
-    sites.site_series,
-    sites.site_seasons,
-    checks.status,
-    checks.skill,
-    checks.fit_quality,
+    site_plots.site_series,
+    site_plots.site_seasons,
+    quality_maps.status,
+    quality_maps.skill,
+    quality_maps.fit_quality,
 )
 
 

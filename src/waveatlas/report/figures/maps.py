@@ -19,7 +19,7 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import make_interp_spline
 from scipy.ndimage import distance_transform_edt
 
-from waveatlas.report.coastlines import Box, land_rings
+from waveatlas.report.coastlines import MapExtent, land_rings
 from waveatlas.report.figures import geography
 from waveatlas.report.figures.lettering import place_labels
 from waveatlas.report.figures.scales import Scale, ink_on
@@ -49,7 +49,7 @@ class Maps:
         self,
         sheet: Sheet,
         room: Rect,
-        box: Box,
+        box: MapExtent,
         shape: tuple[int, int] = (1, 1),
         *,
         count: int | None = None,
@@ -267,7 +267,7 @@ class Maps:
             for (left, bottom), one in zip(self.corners[drawn], values, strict=True)
         ]
 
-    def region(self, box: Box, **style: Any) -> None:
+    def region(self, box: MapExtent, **style: Any) -> None:
         """Outline a region on every map, as far as it lies inside."""
         outline = self._outline(geography.beside(box, self.box))
         self._repeat(outline, facecolor="none", zorder=4, **style)
@@ -286,7 +286,7 @@ class Maps:
                 x, y, literal(text), size=7, ha="center", va="center", path_effects=_HALO, zorder=7
             )
 
-    def _outline(self, box: Box) -> Path:
+    def _outline(self, box: MapExtent) -> Path:
         west, east, south, north = box
         corners = self.project([west, east, east, west, west], [south, south, north, north, south])
         return Path(corners.clip(0, [self.width, self.height]), closed=True)

@@ -12,11 +12,11 @@ from matplotlib.patches import Patch
 
 from waveatlas.report.figures import geography, scales, wording
 from waveatlas.report.figures.anomalies import draw_anomaly_lattice
-from waveatlas.report.figures.circulation import ISOBAR_HPA, draw_pressure, pressure_box
-from waveatlas.report.figures.levels import partial_years_note
+from waveatlas.report.figures.level_maps import partial_years_note
 from waveatlas.report.figures.maps import Maps
 from waveatlas.report.figures.panels import mark_sites, wave_box
 from waveatlas.report.figures.sheet import Rect, Sheet, Sheets
+from waveatlas.report.figures.weather_maps import ISOBAR_HPA, draw_pressure, pressure_box
 from waveatlas.report.results import Results
 from waveatlas.report.style import BLUE, INK, VERMILION
 from waveatlas.report.text import signed, with_units

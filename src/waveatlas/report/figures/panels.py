@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from waveatlas.report.coastlines import Box
+from waveatlas.report.coastlines import MapExtent
 from waveatlas.report.figures import geography
 from waveatlas.report.figures.maps import Maps
 from waveatlas.report.figures.scales import Scale
@@ -26,7 +26,7 @@ class Panel(NamedTuple):
     dotted: xr.DataArray | None = None
 
 
-def wave_box(results: Places) -> Box:
+def wave_box(results: Places) -> MapExtent:
     return geography.well_proportioned(geography.extent(results.fits))
 
 
@@ -34,7 +34,7 @@ def full_width(sheet: Sheet, height: float, *, headroom: float = 0.0) -> Rect:
     return Rect(LEFT, sheet.top + headroom, sheet.width - LEFT - RIGHT, height)
 
 
-def grid_of_maps(sheet: Sheet, height: float, box: Box, count: int) -> Maps:
+def grid_of_maps(sheet: Sheet, height: float, box: MapExtent, count: int) -> Maps:
     """`count` maps with room for headings. They should be large, and fill their rows."""
     room, gap = full_width(sheet, height, headroom=0.18), 0.24
 

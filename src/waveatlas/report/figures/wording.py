@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import xarray as xr
 
-from waveatlas.report import calibration
-from waveatlas.report.coastlines import Box
+from waveatlas.report import calibration_text
+from waveatlas.report.coastlines import MapExtent
 from waveatlas.report.figures.geography import degrees_label
 from waveatlas.report.results import Places, Results
 from waveatlas.report.text import percent, sentence_case, with_units
@@ -49,7 +49,7 @@ def position(site: xr.Dataset) -> str:
     return f"{degrees_label(float(site.lat), 'SN')} {degrees_label(float(site.lon), 'WE')}"
 
 
-def span_note(box: Box) -> str:
+def span_note(box: MapExtent) -> str:
     lat = "–".join(degrees_label(round(edge, 2), "SN") for edge in (box.south, box.north))
     lon = "–".join(degrees_label(round(edge, 2), "WE") for edge in (box.west, box.east))
     return f"Each map spans {lat}, {lon}."
@@ -76,8 +76,8 @@ def trend_note(results: Results) -> str:
 
 def calibration_note(results: Results) -> str:
     if results.calibration is not None:
-        return calibration.factor_sentence(results.calibration)
-    if calibration.is_lacking(results):
+        return calibration_text.factor_sentence(results.calibration)
+    if calibration_text.is_lacking(results):
         return "Not calibrated against buoys: a reanalysis's levels are likely to be low."
     return ""
 

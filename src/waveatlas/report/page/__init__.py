@@ -14,8 +14,8 @@ import jinja2
 from waveatlas import __version__
 from waveatlas.report.coastlines import COASTLINE_CREDIT
 from waveatlas.report.page.content import page_content
-from waveatlas.report.page.places import Places, gather_places, least_stride
-from waveatlas.report.page.summary import summarise
+from waveatlas.report.page.places import PagePlaces, gather_places, least_stride
+from waveatlas.report.page.plain_summary import summarise
 from waveatlas.report.results import Results, open_results
 from waveatlas.storage import write_text
 
@@ -34,7 +34,7 @@ def write_page(results: Path, out_file: Path) -> None:
     write_text(page, out_file)
 
 
-def _render(results: Results, places: Places) -> str:
+def _render(results: Results, places: PagePlaces) -> str:
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )

@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from waveatlas.extremes.layout import terms_of
-from waveatlas.report.coastlines import Box, land_rings
+from waveatlas.extremes.gridded.fits_dataset import terms_of
+from waveatlas.report.coastlines import MapExtent, land_rings
 from waveatlas.report.figures import geography, scales, wording
-from waveatlas.report.page.cautions import cautions
-from waveatlas.report.page.design import design_content
+from waveatlas.report.page.array_packing import pack
+from waveatlas.report.page.design_rows import design_content
 from waveatlas.report.page.layers import describe_scale, map_layers
-from waveatlas.report.page.packing import pack
-from waveatlas.report.page.places import Places
-from waveatlas.report.page.summary import describe_weather
+from waveatlas.report.page.place_cautions import cautions
+from waveatlas.report.page.places import PagePlaces
+from waveatlas.report.page.plain_summary import describe_weather
 from waveatlas.report.results import Results
 from waveatlas.report.tables import term_units
 from waveatlas.report.text import sentence_case
@@ -24,7 +24,7 @@ _PRESSURE_POINTS = 48  # along a side: more would not show in so small a map
 _TREND_DECIMALS = 7  # a trend is per year, or per year squared
 
 
-def page_content(results: Results, places: Places) -> dict[str, Any]:
+def page_content(results: Results, places: PagePlaces) -> dict[str, Any]:
     terms, model = terms_of(results.fits), results.fits.coefficient.attrs
     region = geography.extent(places.values if places.sea is None else places.sea)
     return {
@@ -91,7 +91,7 @@ def _variable(variable: xr.DataArray, *, has_trend: bool) -> dict[str, Any]:
     }
 
 
-def _backdrop(box: Box, detail: int) -> dict[str, Any]:
+def _backdrop(box: MapExtent, detail: int) -> dict[str, Any]:
     decimals = max(2, int(np.log10(detail / (box.east - box.west))) + 2)
     return {
         "box": {side: float(degrees) for side, degrees in box._asdict().items()},
@@ -105,7 +105,7 @@ def _grid(sea: xr.DataArray) -> dict[str, Any]:
     return {"lonEdges": lon.tolist(), "latEdges": lat.tolist(), "sea": pack(sea, 0)}
 
 
-def _weather(results: Results, region: Box) -> dict[str, Any]:
+def _weather(results: Results, region: MapExtent) -> dict[str, Any]:
     types = results.weather_types
     stride = -(-max(types.sizes["lat"], types.sizes["lon"]) // _PRESSURE_POINTS)
     thinned = {"lat": slice(None, None, stride), "lon": slice(None, None, stride)}

@@ -19,7 +19,7 @@ VISIBLE = 0.005  # a smaller difference of levels is shown as 0.00
 
 
 @dataclass(frozen=True)
-class Places:
+class PagePlaces:
     """The sea cells of the grid, thinned by `stride`, and then the named sites or stations."""
 
     stride: int
@@ -51,14 +51,14 @@ def least_stride(results: Results) -> int:
     return next(n for n in count(1) if sea[::n, ::n].sum() <= most and sea.size <= _MAX_GRID * n**2)
 
 
-def gather_places(results: Results, stride: int) -> Places:
+def gather_places(results: Results, stride: int) -> PagePlaces:
     """Read every `stride`-th row and column of a grid and all its sites, or every such station."""
     whole = whole_atlas(results)
     if results.is_stations:
         stations = whole if results.sites is None else results.sites
         kept = np.arange(stations.sizes["site"]) % stride == 0
         names = [str(name) for name in stations.site.values[kept]]
-        return Places(stride, None, names, _read(stations, kept))
+        return PagePlaces(stride, None, names, _read(stations, kept))
 
     sea = results.fits.status.transpose("lat", "lon") != Status.LAND
     if not sea.any():
@@ -72,7 +72,7 @@ def gather_places(results: Results, stride: int) -> Places:
         parts.append(_read(results.sites, np.ones(len(results.site_names), bool)))
     # A variable of the sites alone, such as a bootstrap bound, becomes NaN at the cells.
     values = xr.concat(parts, "place", data_vars="all", coords="minimal", compat="override")
-    return Places(stride, sea[thinned], results.site_names, values)
+    return PagePlaces(stride, sea[thinned], results.site_names, values)
 
 
 def _read(source: xr.Dataset, kept: np.ndarray) -> xr.Dataset:

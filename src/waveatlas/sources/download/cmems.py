@@ -13,7 +13,7 @@ from waveatlas.config.downloads import DownloadSettings
 from waveatlas.errors import WaveAtlasError
 from waveatlas.sources.download.backlog import Arrival, Order
 from waveatlas.sources.download.contents import Stamps, netcdf_stamps
-from waveatlas.sources.download.request import Area, Estimate, Fetched, Request, describe, today
+from waveatlas.sources.download.request import Area, DownloadSize, Fetched, Request, describe, today
 from waveatlas.sources.download.retry import PassingFailure, with_retries
 
 FIRST_YEAR = 1980
@@ -89,7 +89,7 @@ def check_account(settings: DownloadSettings) -> None:
         raise WaveAtlasError(f"Copernicus Marine needs a login. {LOGIN_ADVICE}")
 
 
-def estimate(years: list[Request], settings: DownloadSettings) -> Estimate:
+def estimate(years: list[Request], settings: DownloadSettings) -> DownloadSize:
     request = years[0]
     assert request.area is not None
     north, west, south, east = request.area
@@ -97,7 +97,7 @@ def estimate(years: list[Request], settings: DownloadSettings) -> Estimate:
     ends = [min(year.until, today() - lag) for year in years]
     steps = sum(end.timetuple().tm_yday for end in ends) * 24 / hours
     cells = len(request.cells) or ((north - south) / degrees + 1) * ((east - west) / degrees + 1)
-    return Estimate(len(request.cells) or len(years), 4 * steps * cells)
+    return DownloadSize(len(request.cells) or len(years), 4 * steps * cells)
 
 
 def fetch_years(order: Order) -> Iterator[Arrival]:

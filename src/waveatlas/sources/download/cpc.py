@@ -7,7 +7,7 @@ from pathlib import Path
 from waveatlas.config.downloads import DownloadSettings
 from waveatlas.errors import WaveAtlasError
 from waveatlas.sources.download.contents import end_of_month, whole_text
-from waveatlas.sources.download.request import Estimate, Fetched, Request
+from waveatlas.sources.download.request import DownloadSize, Fetched, Request
 from waveatlas.sources.download.retry import PassingFailure
 from waveatlas.sources.download.web import fetch_file
 
@@ -26,8 +26,8 @@ def index_request(name: str, last_year: int) -> Request:
     return Request("cpc", file, Path(file).stem, until=until, settles=until + timedelta(45))
 
 
-def estimate(requests: list[Request], settings: DownloadSettings) -> Estimate:
-    return Estimate(1, 70e3)
+def estimate(requests: list[Request], settings: DownloadSettings) -> DownloadSize:
+    return DownloadSize(1, 70e3)
 
 
 def fetch(request: Request, folder: Path, settings: DownloadSettings) -> Fetched:

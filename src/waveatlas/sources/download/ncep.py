@@ -6,7 +6,7 @@ from pathlib import Path
 from waveatlas.config.downloads import DownloadSettings
 from waveatlas.errors import warn
 from waveatlas.sources.download.contents import end_of_month, netcdf_stamps
-from waveatlas.sources.download.request import Estimate, Fetched, Request
+from waveatlas.sources.download.request import DownloadSize, Fetched, Request
 from waveatlas.sources.download.web import fetch_file
 
 FIRST_YEAR = 1948
@@ -30,9 +30,9 @@ def pressure_request(year: int, region: object = None) -> Request:
     return Request("ncep", FILE, "slp", until=until, settles=until)
 
 
-def estimate(requests: list[Request], settings: DownloadSettings) -> Estimate:
+def estimate(requests: list[Request], settings: DownloadSettings) -> DownloadSize:
     months = 12 * (LAST_DAY.year - FIRST_YEAR) + LAST_DAY.month
-    return Estimate(1, 4 * 73 * 144 * months)
+    return DownloadSize(1, 4 * 73 * 144 * months)
 
 
 def fetch(request: Request, folder: Path, settings: DownloadSettings) -> Fetched:

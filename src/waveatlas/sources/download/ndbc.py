@@ -7,7 +7,7 @@ from pathlib import Path
 from waveatlas.config.downloads import DownloadSettings
 from waveatlas.errors import WaveAtlasError
 from waveatlas.sources.download.contents import whole_text
-from waveatlas.sources.download.request import Estimate, Fetched, Request, today
+from waveatlas.sources.download.request import DownloadSize, Fetched, Request, today
 from waveatlas.sources.download.retry import PassingFailure
 from waveatlas.sources.download.web import NotFound, fetch_file
 
@@ -32,9 +32,11 @@ def station_request(station: str, year: int) -> Request:
     return Request("ndbc", "stdmet", station.lower(), until, until + timedelta(180), year=year)
 
 
-def estimate(years: list[Request], settings: DownloadSettings) -> Estimate:
+def estimate(years: list[Request], settings: DownloadSettings) -> DownloadSize:
     """A year of hourly rows is 0.2 MB gzipped. Some stations report six times as often."""
-    return Estimate(sum(1 if today() > year.settles else 12 for year in years), 0.2e6 * len(years))
+    return DownloadSize(
+        sum(1 if today() > year.settles else 12 for year in years), 0.2e6 * len(years)
+    )
 
 
 def fetch(request: Request, folder: Path, settings: DownloadSettings) -> Fetched:

@@ -118,7 +118,7 @@ class Fetched(NamedTuple):
     credit: str
 
 
-class Estimate(NamedTuple):
+class DownloadSize(NamedTuple):
     """What fetching will take, reckoned offline, and for a grid before compression."""
 
     requests: int

@@ -17,7 +17,7 @@ from waveatlas.sources.grids.files import Unpacked, damaged
 from waveatlas.sources.grids.locations import Locations, find_locations
 from waveatlas.sources.grids.platforms import as_one_site, flagged
 from waveatlas.sources.grids.ragged import on_shared_times
-from waveatlas.sources.grids.times import decode_times, find_time
+from waveatlas.sources.grids.time_axis import decode_times, find_time
 from waveatlas.sources.quantities import Quantity
 
 BLOCK_VALUES = 7_000_000  # 28 MB decoded: small enough for the allocator to reuse its pages

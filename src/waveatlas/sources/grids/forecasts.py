@@ -9,7 +9,7 @@ import xarray as xr
 from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.sampling.calendars import days_of, months_of, seconds_of
 from waveatlas.sources.grids.locations import find_locations
-from waveatlas.sources.grids.times import decode_times
+from waveatlas.sources.grids.time_axis import decode_times
 
 # Shorter forecasts fill no month. They are how a reanalysis steps from one analysis to the next.
 LONG_RANGE = np.timedelta64(27, "D")

@@ -27,7 +27,7 @@ _DIMS = ("time", "number", "level")
 _MINUTES = {"units": "minutes since 1970-01-01"}
 
 
-class _Header(NamedTuple):
+class _MessageHeader(NamedTuple):
     """What places a message among the others. Times are minutes since 1970."""
 
     issued: int
@@ -50,7 +50,7 @@ def open_grib(path: Path) -> list[xr.Dataset]:
 
 @lru_cache(maxsize=8)  # the search for a wind opens each file for its speed, then each component
 def _index(path: Path, *version: int) -> list[xr.Dataset]:
-    groups: dict[tuple, list[_Header]] = defaultdict(list)
+    groups: dict[tuple, list[_MessageHeader]] = defaultdict(list)
     with _LOCK, path.open("rb") as file:
         while (message := eccodes.codes_grib_new_from_file(file)) is not None:
             with _released(message):
@@ -60,7 +60,7 @@ def _index(path: Path, *version: int) -> list[xr.Dataset]:
     return [_dataset(path, run) for headers in groups.values() for run in _runs(headers, path)]
 
 
-def _header(message: int) -> _Header:
+def _header(message: int) -> _MessageHeader:
     def get(key: str) -> int:
         return eccodes.codes_get_long(message, key)
 
@@ -69,7 +69,7 @@ def _header(message: int) -> _Header:
 
     issued = _minutes(get("dataDate"), get("dataTime"))
     valid = _minutes(get("validityDate"), get("validityTime"))
-    header = _Header(issued, valid, optional("number"), get("level"), get("offset"))
+    header = _MessageHeader(issued, valid, optional("number"), get("level"), get("offset"))
     if valid == issued:
         return header
     header = header._replace(system=(get("centre"), optional("systemNumber")))
@@ -80,7 +80,7 @@ def _header(message: int) -> _Header:
     return header._replace(valid=_minutes(100 * following + 1, 0), is_mean=True, start=start)
 
 
-def _runs(headers: list[_Header], path: Path) -> list[list[_Header]]:
+def _runs(headers: list[_MessageHeader], path: Path) -> list[list[_MessageHeader]]:
     """The messages of each start of a long-range forecast. Any others are one series."""
     if np.timedelta64(max(one.valid - one.issued for one in headers), "m") < LONG_RANGE:
         return [headers]
@@ -109,7 +109,7 @@ def _minutes(date: int, time: int) -> int:
     return int(day.astype(int)) + time // 100 * 60 + time % 100
 
 
-def _dataset(path: Path, headers: list[_Header]) -> xr.Dataset:
+def _dataset(path: Path, headers: list[_MessageHeader]) -> xr.Dataset:
     offsets: dict[tuple, int] = {}
     for header in headers:
         offsets.setdefault((header.valid, header.number, header.level), header.offset)

@@ -13,7 +13,7 @@ from waveatlas.sampling.calendars import as_time_coordinate, months_of, years_of
 from waveatlas.sources.grids.fields import Field
 from waveatlas.sources.grids.files import describe_files, open_datasets
 from waveatlas.sources.grids.locations import Locations
-from waveatlas.sources.grids.times import calendar_name, decode_times, find_time
+from waveatlas.sources.grids.time_axis import calendar_name, decode_times, find_time
 from waveatlas.sources.quantities import DIRECTIONS, SEA_STATE, Quantity
 from waveatlas.sources.units import parse_units
 
@@ -147,7 +147,7 @@ def steps_within(field: Field, period: Period | None) -> np.ndarray:
 
 
 @dataclass(frozen=True)
-class Part:
+class FieldPart:
     """What one field gives to a series."""
 
     field: Field
@@ -161,9 +161,9 @@ class Part:
     def read(self) -> da.Array:
         return self.field.read(self.steps, self.locations)
 
-    def check_joins(self, first: "Part") -> None:
+    def check_joins(self, first: "FieldPart") -> None:
         """Raise unless this part can continue the series that `first` starts."""
-        aspects: dict[str, Callable[[Part], object]] = {
+        aspects: dict[str, Callable[[FieldPart], object]] = {
             "locations": lambda part: part.locations,
             "calendars": lambda part: calendar_name(part.field.times),
             "units": lambda part: part.field.quantity.units,
@@ -188,7 +188,7 @@ def join(
     label = describe_files(list(dict.fromkeys(field.path for field in fields)))
     check_period(np.concatenate([years_of(field.times) for field in fields]), period, label)
     parts = [
-        Part(field, steps, place(field))
+        FieldPart(field, steps, place(field))
         for field in fields
         if (steps := steps_within(field, period)).size
     ]
@@ -218,9 +218,9 @@ def join(
     )
 
 
-def _without_overlaps(parts: list[Part]) -> list[Part]:
-    kept: list[Part] = []
-    running: list[Part] = []  # so that decades of daily files are not compared pair by pair
+def _without_overlaps(parts: list[FieldPart]) -> list[FieldPart]:
+    kept: list[FieldPart] = []
+    running: list[FieldPart] = []  # so that decades of daily files are not compared pair by pair
     for part in parts:
         start = part.field.times.min()
         running = [earlier for earlier in running if earlier.times[-1] >= start]
@@ -240,7 +240,7 @@ def _without_overlaps(parts: list[Part]) -> list[Part]:
     return kept
 
 
-def _warn_of_conflict(used: Part, dropped: Part) -> None:
+def _warn_of_conflict(used: FieldPart, dropped: FieldPart) -> None:
     """Compare one shared step: two members or two products in one pattern would show here."""
     first, second = da.compute(used.read(), dropped.read(), scheduler="synchronous")
     if not np.allclose(first, second, rtol=0, atol=0.05, equal_nan=True):

@@ -8,7 +8,7 @@ from waveatlas.errors import WaveAtlasError
 from waveatlas.sources.directions import Convention
 from waveatlas.sources.quantities import WAVE_HEIGHT
 from waveatlas.sources.records.numbers import is_all_nines, undeclared_codes
-from waveatlas.sources.records.parts import Part
+from waveatlas.sources.records.parts import FilePart
 from waveatlas.sources.units import parse_units
 
 _MOST_IMPOSSIBLE = 0.02  # a larger share of impossible values means wrong units
@@ -17,7 +17,7 @@ _SAME_SEA = 0.1  # by this share two reports of one sea may differ, as when a bu
 _STORMIEST_MEDIAN = 7.0  # m; the Southern Ocean's median significant wave height is about 5 m
 
 
-def valid_values(part: Part, dropped: Counter[str]) -> tuple[np.ndarray, np.ndarray, str]:
+def valid_values(part: FilePart, dropped: Counter[str]) -> tuple[np.ndarray, np.ndarray, str]:
     """The times, values and units of a part, converted and with the drops added to `dropped`."""
     units, factor = _conversion(part)
     if factor != 1:
@@ -52,7 +52,7 @@ def valid_values(part: Part, dropped: Counter[str]) -> tuple[np.ndarray, np.ndar
     return time[keep], values[keep], units
 
 
-def _conversion(part: Part) -> tuple[str, float]:
+def _conversion(part: FilePart) -> tuple[str, float]:
     """The units that a record is given in, and the factor from the file's units to them."""
     units, quantity = part.units, part.quantity
     if not units:
@@ -72,7 +72,7 @@ def _conversion(part: Part) -> tuple[str, float]:
     )
 
 
-def _notice_unchecked_waves(part: Part, values: np.ndarray) -> None:
+def _notice_unchecked_waves(part: FilePart, values: np.ndarray) -> None:
     """An unknown column has no limits, but one that is like a sea with spikes in it may be one."""
     high = WAVE_HEIGHT.limits[1] if WAVE_HEIGHT.limits else np.inf
     if values.size and 0 < np.median(values) < _STORMIEST_MEDIAN and values.max() > high:
@@ -82,7 +82,7 @@ def _notice_unchecked_waves(part: Part, values: np.ndarray) -> None:
         )
 
 
-def _check_units(part: Part, values: np.ndarray, high: float, units: str) -> None:
+def _check_units(part: FilePart, values: np.ndarray, high: float, units: str) -> None:
     if not values.size or part.quantity is None:
         return
     beyond = values[values > high]

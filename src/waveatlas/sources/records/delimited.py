@@ -10,18 +10,21 @@ import numpy as np
 
 from waveatlas.errors import WaveAtlasError, listing
 from waveatlas.sources.quantities import DIRECTIONS, Quantity
-from waveatlas.sources.records import ndbc
+from waveatlas.sources.records import ndbc_columns
 from waveatlas.sources.records.columns import choose_variable, split_header
-from waveatlas.sources.records.layout import find_table
 from waveatlas.sources.records.numbers import parse_numbers
-from waveatlas.sources.records.parts import Options, Part
+from waveatlas.sources.records.parts import FilePart, ReadingOptions
 from waveatlas.sources.records.sheets import is_workbook, read_sheets
 from waveatlas.sources.records.statements.codes import without_declared_codes
-from waveatlas.sources.records.statements.directions import find_convention, without_convention
+from waveatlas.sources.records.statements.stated_directions import (
+    find_convention,
+    without_convention,
+)
+from waveatlas.sources.records.statements.stated_units import find_units
 from waveatlas.sources.records.statements.subjects import Statement, Topic
-from waveatlas.sources.records.statements.units import find_units
 from waveatlas.sources.records.table import Remark, Table
-from waveatlas.sources.records.text import read_texts
+from waveatlas.sources.records.table_layout import find_table
+from waveatlas.sources.records.text_lines import read_texts
 from waveatlas.sources.records.time_columns import find_time_columns
 from waveatlas.sources.records.times import parse_times
 from waveatlas.sources.units import plain, vocabulary
@@ -35,13 +38,13 @@ _FLAG_HEADER = re.compile(r"(?<![a-z])(qc|qf|flag|quality|calidad)(?![a-z])", re
 _Columns = tuple[dict[str, int], int, Quantity | None]  # of the time; of the values; what they are
 
 
-def read_delimited(path: Path, options: Options) -> Iterator[Part]:
+def read_delimited(path: Path, options: ReadingOptions) -> Iterator[FilePart]:
     """The tables of a file. An empty file has none, and nor has a bare NDBC header."""
     if is_workbook(path):
         yield from _read_workbook(path, options)
         return
     for source, lines in read_texts(path, options.encoding):
-        for section in ndbc.sections(lines):
+        for section in ndbc_columns.sections(lines):
             if table := find_table(source, section):
                 yield _read_table(table, options)
             elif sum(bool(line.strip()) for line in section) > 2:
@@ -51,7 +54,7 @@ def read_delimited(path: Path, options: Options) -> Iterator[Part]:
                 )
 
 
-def _read_workbook(path: Path, options: Options) -> list[Part]:
+def _read_workbook(path: Path, options: ReadingOptions) -> list[FilePart]:
     """The sheets that hold the variable. The others are searched for statements about it."""
     tables, notes, failures = {}, [], []
     for name, lines in read_sheets(path, options.sheet).items():
@@ -81,7 +84,7 @@ def _read_workbook(path: Path, options: Options) -> list[Part]:
     return parts
 
 
-def _find_columns(table: Table, options: Options) -> _Columns:
+def _find_columns(table: Table, options: ReadingOptions) -> _Columns:
     time_columns = find_time_columns(table, options.time_columns, options.variable)
     others = [
         at for at, name in enumerate(table.headers) if name and at not in time_columns.values()
@@ -91,15 +94,15 @@ def _find_columns(table: Table, options: Options) -> _Columns:
     return time_columns, others[chosen], quantity
 
 
-def _read_table(table: Table, options: Options, columns: _Columns | None = None) -> Part:
+def _read_table(table: Table, options: ReadingOptions, columns: _Columns | None = None) -> FilePart:
     time_columns, chosen, quantity = columns or _find_columns(table, options)
     header = table.headers[chosen]
     taken = (chosen, *time_columns.values())
     others = [name for at, name in enumerate(table.headers) if at not in taken]
     topic = Topic(split_header(header)[0], quantity, tuple(split_header(n)[0] for n in others))
 
-    is_ndbc = ndbc.is_ndbc(table.headers)
-    ndbc_units, code = ndbc.COLUMNS.get(header.upper(), ("", "")) if is_ndbc else ("", "")
+    is_ndbc = ndbc_columns.is_ndbc(table.headers)
+    ndbc_units, code = ndbc_columns.COLUMNS.get(header.upper(), ("", "")) if is_ndbc else ("", "")
     column, *cells = table.read([chosen, *time_columns.values()], ragged=is_ndbc)
     if not column.cells:
         raise WaveAtlasError(f"{table.source}: holds no rows under its header. Check the file.")
@@ -126,7 +129,7 @@ def _read_table(table: Table, options: Options, columns: _Columns | None = None)
     if units and convention:
         units = replace(units, value=without_convention(units.value))
     dated = ~np.isnat(time)
-    return Part(
+    return FilePart(
         table.source,
         header,
         quantity,
@@ -135,7 +138,7 @@ def _read_table(table: Table, options: Options, columns: _Columns | None = None)
         values[dated],
         units_origin=units.origin if units else "",
         convention=convention,
-        credit=ndbc.CREDIT if is_ndbc else "",
+        credit=ndbc_columns.CREDIT if is_ndbc else "",
         synthetic=next((line.strip("#% ") for line in table.preamble if _is_synthetic(line)), ""),
         notices=table.notices,
         conversions=table.conversions,

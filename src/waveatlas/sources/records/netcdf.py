@@ -17,10 +17,10 @@ from waveatlas.sources import limits
 from waveatlas.sources.directions import Convention
 from waveatlas.sources.grids import platforms, provenance
 from waveatlas.sources.grids.files import damaged, file_format, open_datasets
-from waveatlas.sources.grids.times import decode_times, find_time
+from waveatlas.sources.grids.time_axis import decode_times, find_time
 from waveatlas.sources.quantities import DIRECTIONS, Quantity
 from waveatlas.sources.records.columns import choose_variable
-from waveatlas.sources.records.parts import NotARecordError, Options, Part
+from waveatlas.sources.records.parts import FilePart, NotARecordError, ReadingOptions
 
 _BOOKKEEPING = re.compile(r".*_(qc|dm|bnds|bounds)|deph|depth|time|lat(itude)?|lon(gitude)?", re.I)
 
@@ -38,7 +38,9 @@ def is_binary(path: Path) -> bool:
     return False
 
 
-def read_netcdf(path: Path, options: Options, *, any_name: bool = False) -> Iterator[Part]:
+def read_netcdf(
+    path: Path, options: ReadingOptions, *, any_name: bool = False
+) -> Iterator[FilePart]:
     """The series in a file. With `any_name`, a file's only variable is taken whatever its name."""
     datasets, _unpacked = open_datasets(path)
     with ExitStack() as stack:
@@ -71,8 +73,8 @@ def _is_grid(variable: xr.DataArray) -> bool:
 
 
 def _read_series(
-    source: str, dataset: xr.Dataset, name: str, quantity: Quantity | None, options: Options
-) -> Part:
+    source: str, dataset: xr.Dataset, name: str, quantity: Quantity | None, options: ReadingOptions
+) -> FilePart:
     time = find_time(dataset, name, source)
     variable = dataset[name].transpose(*time.dims, ...)
     places = [
@@ -98,7 +100,7 @@ def _read_series(
     values[bad] = np.nan
     times = decode_times(dataset, time, source)
     time_of_day = (calendars.seconds_of(times) % 86400).astype("timedelta64[s]")
-    return Part(
+    return FilePart(
         source,
         name,
         quantity,
@@ -115,7 +117,7 @@ def _read_series(
     )
 
 
-def _values(variable: xr.DataArray, options: Options) -> np.ndarray:
+def _values(variable: xr.DataArray, options: ReadingOptions) -> np.ndarray:
     decoded = platforms.decoded(variable)
     # Single precision and packing leave noise in the last digits: 7.28 would be 7.2800003.
     distinct, places = np.unique(decoded, return_inverse=True)

@@ -10,7 +10,7 @@ from waveatlas.sources.quantities import Quantity
 
 
 @dataclass(frozen=True)
-class Options:
+class ReadingOptions:
     """The user's answers to what a file leaves open; `read_record` describes them."""
 
     variable: str | None = None
@@ -32,7 +32,7 @@ class Options:
 
 
 @dataclass
-class Part:
+class FilePart:
     """One file's share of a record, in the file's own order and units."""
 
     source: str

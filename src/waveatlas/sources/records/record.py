@@ -13,11 +13,11 @@ from waveatlas.errors import WaveAtlasError, listing, warn
 from waveatlas.sampling.calendars import as_time_coordinate
 from waveatlas.sources.grids.files import Paths, describe_files, file_format, find_files
 from waveatlas.sources.quantities import WIND_SPEED
-from waveatlas.sources.records import ndbc, netcdf
+from waveatlas.sources.records import ndbc_columns, netcdf
 from waveatlas.sources.records.cleaning import valid_values, without_repeats
 from waveatlas.sources.records.columns import NoSuchVariableError, split_header
 from waveatlas.sources.records.delimited import read_delimited
-from waveatlas.sources.records.parts import Options, Part
+from waveatlas.sources.records.parts import FilePart, ReadingOptions
 
 DROPS = {
     "zeros": "zeros",
@@ -74,7 +74,7 @@ def read_record(
         array([2.5, 3.1])
     """
     codes = [missing] if isinstance(missing, str | int | float) else missing or ()
-    options = Options(
+    options = ReadingOptions(
         variable=variable,
         units=units,
         time_columns=(time_columns,)
@@ -90,7 +90,7 @@ def read_record(
     )
     files = find_record_files(paths)
     source = describe_files(files)
-    parts: list[Part] = []
+    parts: list[FilePart] = []
     notices = []
     for file in files:
         found = _read_file(file, options)
@@ -120,7 +120,7 @@ def find_record_files(paths: Paths) -> list[Path]:
     return find_files(files)
 
 
-def _read_file(path: Path, options: Options) -> list[Part]:
+def _read_file(path: Path, options: ReadingOptions) -> list[FilePart]:
     read = netcdf.read_netcdf if netcdf.is_binary(path) else read_delimited
     try:
         return list(read(path, options))
@@ -137,7 +137,7 @@ def _read_file(path: Path, options: Options) -> list[Part]:
     return [_wind_speed(*pair) for pair in zip(east, north, strict=True)]
 
 
-def _wind_speed(east: Part, north: Part) -> Part:
+def _wind_speed(east: FilePart, north: FilePart) -> FilePart:
     if east.units != north.units or not np.array_equal(east.time, north.time, equal_nan=True):
         raise WaveAtlasError(
             f"{east.source}: {east.column!r} and {north.column!r} differ in times or units. "
@@ -148,7 +148,7 @@ def _wind_speed(east: Part, north: Part) -> Part:
     return replace(east, column=column, quantity=WIND_SPEED, values=speed)
 
 
-def _join(source: str, parts: list[Part]) -> tuple[xr.DataArray, Counter[str]]:
+def _join(source: str, parts: list[FilePart]) -> tuple[xr.DataArray, Counter[str]]:
     dropped: Counter[str] = Counter()
     times, values, units = zip(*(valid_values(part, dropped) for part in parts), strict=True)
     first = parts[0]
@@ -203,7 +203,7 @@ def _join(source: str, parts: list[Part]) -> tuple[xr.DataArray, Counter[str]]:
     return record, dropped
 
 
-def _conversions(parts: list[Part]) -> str:
+def _conversions(parts: list[FilePart]) -> str:
     """A line for each conversion, which names its files if there are several."""
     files: dict[str, list[Path]] = {}
     for part in parts:
@@ -220,8 +220,8 @@ def _doubts(
     if counts := [f"{dropped[key]:,} {label}" for key, label in DROPS.items() if dropped[key]]:
         kept = f" Where repeats differed ({dropped['conflicts']:,}), the larger value was kept."
         yield f"{source}: dropped {', '.join(counts)}.{kept if dropped['conflicts'] else ''}"
-    stations = sorted({ndbc.station_of(file.name) or "" for file in files} - {""})
-    if len(stations) > 1 and record.attrs.get("credit") == ndbc.CREDIT:
+    stations = sorted({ndbc_columns.station_of(file.name) or "" for file in files} - {""})
+    if len(stations) > 1 and record.attrs.get("credit") == ndbc_columns.CREDIT:
         yield f"The files of stations {listing(stations)} were joined into one record."
     # A code within the possible range, such as 9.99 m, shows as a pile-up at the top.
     distinct, times = np.unique(record.values, return_counts=True)

@@ -13,9 +13,9 @@ from waveatlas.sampling import calendars
 from waveatlas.sources.records import dates
 from waveatlas.sources.records.clocks import time_of_day
 from waveatlas.sources.records.numbers import is_missing, parse_numbers
-from waveatlas.sources.records.parts import Options
+from waveatlas.sources.records.parts import ReadingOptions
+from waveatlas.sources.records.statements.stated_zones import OTHER_TIMES, find_offsets
 from waveatlas.sources.records.statements.subjects import Statement
-from waveatlas.sources.records.statements.zones import OTHER_TIMES, find_offsets
 from waveatlas.sources.records.table import Column, Remark, Table
 
 _SECONDS = {"day": 86400, "hour": 3600, "minute": 60, "second": 1, "millisecond": 0.001}
@@ -29,7 +29,7 @@ def parse_times(
     table: Table,
     places: dict[str, int],
     cells: Sequence[Column],
-    options: Options,
+    options: ReadingOptions,
     *,
     monthly: bool = False,
 ) -> np.ndarray:
@@ -91,7 +91,7 @@ def _as_times(seconds: np.ndarray) -> np.ndarray:
 
 
 def _count_of_time(
-    table: Table, columns: dict[str, Column], labels: str, options: Options
+    table: Table, columns: dict[str, Column], labels: str, options: ReadingOptions
 ) -> re.Match[str] | None:
     """The `days since 1950-01-01` of times that are numbers."""
     if since := _SINCE.search(options.time_units or labels):
@@ -232,7 +232,7 @@ def _calendar_seconds(columns: dict[str, Column]) -> np.ndarray:
     return (day - np.datetime64("1970-01-01")) / np.timedelta64(1, "s")
 
 
-def _elapsed_seconds(column: Column, since: re.Match[str], options: Options) -> np.ndarray:
+def _elapsed_seconds(column: Column, since: re.Match[str], options: ReadingOptions) -> np.ndarray:
     try:
         origin = pd.Timestamp(since[2]).timestamp()
     except (ValueError, OverflowError) as error:

@@ -18,7 +18,7 @@ from waveatlas.sources.download.era5.catalogue import (
     PUBLISHED_AFTER,
     VARIABLES,
 )
-from waveatlas.sources.download.request import Area, Estimate, Request, today
+from waveatlas.sources.download.request import Area, DownloadSize, Request, today
 
 FIRST_YEAR = 1940
 
@@ -73,7 +73,7 @@ def store_address(settings: DownloadSettings) -> str | None:
     return settings.mirror("era5_store") if mirrored else settings.url("era5_store")
 
 
-def estimate(years: list[Request], settings: DownloadSettings) -> Estimate:
+def estimate(years: list[Request], settings: DownloadSettings) -> DownloadSize:
     if store_address(settings) and years[0].variable in store.EXPECTED:
         return store.estimate(years)
     return queue.estimate(years)

@@ -23,7 +23,7 @@ from waveatlas.sources.download.era5.catalogue import (
     published_days,
     times,
 )
-from waveatlas.sources.download.request import Estimate, Fetched, Request, describe, today
+from waveatlas.sources.download.request import DownloadSize, Fetched, Request, describe, today
 from waveatlas.sources.download.retry import PassingFailure
 from waveatlas.sources.limits import ZIP_MAGIC, unpack_zip
 
@@ -34,11 +34,11 @@ log = logging.getLogger(__name__)
 Pack = list[Request]  # years that are asked for together
 
 
-def estimate(years: list[Request]) -> Estimate:
+def estimate(years: list[Request]) -> DownloadSize:
     jobs = sum(len(_spans(pack)) for pack in _pack(years, _usual_room(years[0])))
     fields = sum(len(published_days(year)) * len(hours(year)) for year in years)
     lat, lon = grid_lines(years[0])
-    return Estimate(jobs, 4 * fields * lat.size * lon.size, "through the CDS's queue")
+    return DownloadSize(jobs, 4 * fields * lat.size * lon.size, "through the CDS's queue")
 
 
 def fetch_years(order: Order) -> Iterator[Arrival]:

@@ -26,7 +26,7 @@ from waveatlas.sources.download.era5.catalogue import (
     grid_lines,
     published_days,
 )
-from waveatlas.sources.download.request import Estimate, Fetched, Request, describe, today
+from waveatlas.sources.download.request import DownloadSize, Fetched, Request, describe, today
 
 if TYPE_CHECKING:
     from waveatlas.sources.download.era5.cube import Cube
@@ -51,7 +51,7 @@ class Unsuitable(Exception):
         self.years = years
 
 
-def estimate(years: list[Request]) -> Estimate:
+def estimate(years: list[Request]) -> DownloadSize:
     request = years[0]
     hours, rows, columns = EXPECTED[request.variable]
     in_time = {
@@ -67,7 +67,7 @@ def estimate(years: list[Request]) -> Estimate:
         len(set(zip(row, column, strict=True))) if request.cells else len({*row}) * len({*column})
     )
     count = len(in_time) * places
-    return Estimate(count, count * 4 * hours * rows * columns, "from ECMWF's store")
+    return DownloadSize(count, count * 4 * hours * rows * columns, "from ECMWF's store")
 
 
 def fetch_years(order: Order, address: str) -> list[Arrival]:

@@ -1,0 +1,1 @@
+"""Fits and return levels as xarray objects, at any number of locations."""

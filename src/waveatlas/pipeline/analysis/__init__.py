@@ -1,0 +1,1 @@
+"""The stages from the reduced inputs to the tiles of the atlas."""

@@ -1,0 +1,151 @@
+"""Fitting the cells of a tile, or the sites, and projecting the fits on the lattice."""
+
+import math
+import warnings
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import xarray as xr
+
+from waveatlas.atlas.assess import assess_fits
+from waveatlas.atlas.build import build_atlas
+from waveatlas.config.data import Site
+from waveatlas.config.keys import Compute, FitSection
+from waveatlas.errors import WaveAtlasError
+from waveatlas.extremes.gridded.gev_and_pot import fit_gev, fit_pot
+from waveatlas.pipeline.analysis.dask_engine import map_blocks
+from waveatlas.pipeline.analysis.joined_maxima import NO_DAYS, read_tile, site_records
+from waveatlas.pipeline.tiles import read_tiles
+from waveatlas.storage import load_result, write_netcdf
+from waveatlas.variables import provenance
+
+CELLS_PER_BLOCK = 256  # enough to hide the cost of a task, and few enough to stay in the cache
+
+
+def fit_tile(
+    files: Any, name: str, out: Any, compute: Compute, threads: int, **settings: Any
+) -> None:
+    """Write the fits of one tile to `out.fits`, and their checks to `out.assessment`."""
+    tile = read_tiles(files.tiles)[name]
+    maxima = read_tile([files.maxima], tile)
+    sample = read_tile(files.daily, tile) if settings["model"] == "pot" else maxima
+    coverage = [read_tile([files.maxima], tile, "coverage")] if _counts_coverage(settings) else []
+    series = [sample, maxima, *coverage]
+    _fit_and_write(series, "cell", files.patterns, out, compute, threads, **settings)
+
+
+def fit_sites(
+    files: Any,
+    out: Any,
+    compute: Compute,
+    threads: int,
+    *,
+    sites: dict[str, Site],
+    max_distance_km: float,
+    **settings: Any,
+) -> None:
+    """Write the records of the sites to `out.records`, and fit them as a tile is fitted.
+
+    Without named `sites`, they are all the stations of the atlas.
+    """
+    records = site_records(files.maxima, files.daily, sites, max_distance_km)
+    sample = maxima = records["maximum"]
+    if settings["model"] == "pot":
+        if "daily_maximum" not in records:
+            raise WaveAtlasError(NO_DAYS)
+        sample = records["daily_maximum"].rename(day="time")
+    coverage = [records["coverage"]] if _counts_coverage(settings) else []
+    series = [sample, maxima, *coverage]
+    _fit_and_write(series, "site", files.patterns, out, compute, threads, **settings)
+    write_netcdf(records, out.records)
+
+
+def project_tile(files: Any, out: str, compute: Compute, threads: int, **settings: Any) -> None:
+    """Write a tile's part of the atlas. `settings` are the options of `build_atlas`."""
+    fits, assessment = load_result(files.fits), load_result(files.assessment)
+    lattice = load_result(files.patterns), load_result(files.weather_types)
+    work = partial(_project_block, *lattice, **settings)
+    blocks = _blocks([fits, assessment], "cell", compute, threads)
+    write_netcdf(_join(map_blocks(work, blocks, compute, threads), "cell"), out)
+
+
+def _counts_coverage(settings: dict[str, Any]) -> bool:
+    return settings["model"] == "gev" and settings["options"].method == "shrinkage"
+
+
+def _fit_and_write(
+    series: list[xr.DataArray],
+    dim: str,
+    patterns: str,
+    out: Any,
+    compute: Compute,
+    threads: int,
+    *,
+    model: str,
+    options: FitSection,
+    **checks: Any,
+) -> None:
+    """`series` are what is fitted, the monthly maxima, and their coverage if that counts."""
+    modes = load_result(patterns)
+    pcs = modes["pc"].assign_attrs(provenance(modes))
+    _check_overlap(series[1], pcs)
+    blocks = _blocks(series, dim, compute, threads, 1 + checks["bootstrap"] // 4)
+    work = partial(_fit_block, _fitter(model, options), pcs, checks)
+    with warnings.catch_warnings():
+        # Said once for the whole grid when the tiles were planned, and not again for each block.
+        warnings.filterwarnings("ignore", ".*change of level")
+        fits, assessments = zip(*map_blocks(work, blocks, compute, threads), strict=True)
+    write_netcdf(_join(fits, dim), out.fits)
+    write_netcdf(_join(assessments, dim), out.assessment)
+
+
+def _fitter(model: str, options: FitSection) -> Callable[..., xr.Dataset]:
+    given = options.model_dump(exclude_none=True)
+    if model == "gev":
+        return partial(fit_gev, **given)
+    if "min_maxima" in given:
+        given["min_peaks"] = given.pop("min_maxima")
+    return partial(fit_pot, **given)
+
+
+def _fit_block(
+    fit: Callable[..., xr.Dataset],
+    pcs: xr.DataArray,
+    checks: dict[str, Any],
+    block: tuple[xr.DataArray, ...],
+) -> tuple[xr.Dataset, xr.Dataset]:
+    sample, maxima, *coverage = block
+    counted: dict[str, Any] = {"coverage": coverage[0]} if coverage else {}
+    fits = fit(sample, pcs, **counted)
+    return fits, assess_fits(sample, maxima, pcs, fits, **counted, **checks)
+
+
+def _project_block(
+    patterns: xr.Dataset, types: xr.Dataset, block: tuple[xr.Dataset, xr.Dataset], **settings: Any
+) -> xr.Dataset:
+    return build_atlas(*block, patterns, types, **settings)
+
+
+def _blocks(data: list[Any], dim: str, compute: Compute, threads: int, cost: int = 1) -> list[Any]:
+    """Equal blocks, in a number that keeps every thread busy. A cell takes `cost` times a fit."""
+    cells, workers = data[0].sizes[dim], threads if compute.engine == "threads" else 8
+    count = min(workers * math.ceil(cells * cost / CELLS_PER_BLOCK / workers), cells)
+    shares = (slice(i * cells // count, (i + 1) * cells // count) for i in range(count))
+    return [tuple(whole.isel({dim: share}) for whole in data) for share in shares]
+
+
+def _join(parts: Sequence[xr.Dataset], dim: str) -> xr.Dataset:
+    joined = xr.concat(
+        parts, dim, data_vars="minimal", coords="minimal", compat="override", join="exact"
+    )
+    return joined.transpose(..., dim).drop_encoding()
+
+
+def _check_overlap(maxima: xr.DataArray, pcs: xr.DataArray) -> None:
+    if not maxima["time"].isin(pcs["time"]).any():
+        waves, pressure = (series["time"].dt.year.values for series in (maxima, pcs))
+        raise WaveAtlasError(
+            f"the pressure ({pressure[0]}-{pressure[-1]}) and the waves ({waves[0]}-{waves[-1]}) "
+            "do not overlap; give pressure.path and waves.path files that share some years"
+        )

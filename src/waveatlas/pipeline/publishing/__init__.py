@@ -1,0 +1,1 @@
+"""The stages that put finished results in the folder."""

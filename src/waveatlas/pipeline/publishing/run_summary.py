@@ -1,0 +1,102 @@
+"""The closing summary of a run: what was made, what was flagged, and what to be aware of."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from netCDF4 import chartostring
+
+from waveatlas.pipeline.publishing.tile_merging import open_raw
+from waveatlas.pipeline.result_paths import PUBLISHED, RESULTS
+from waveatlas.report import calibration_text
+from waveatlas.report.results import open_results
+from waveatlas.storage import write_text
+
+
+def write_summary(out: str, *, name: str, folders: Sequence[str], notices: Sequence[str]) -> None:
+    """Summarise the results in the working directory, with the notices kept in `folders`."""
+    with open_raw("fits.nc") as fits:
+        lines = [f"Atlas: {name}", *_noted("synthetic"), *_counts(fits)]
+    if said := _calibration_lines():
+        lines += ["", *said]
+    if Path("sites.nc").exists():
+        with open_raw("sites.nc") as sites:
+            lines += ["", *_site_lines(sites)]
+    lines.append("")
+    for result, text in RESULTS.items():
+        if text and Path(result).exists():
+            shown = f"{result}/" if Path(result).is_dir() else result
+            lines.append(f"  {shown:<18}{text}")
+    if gathered := dict.fromkeys([*notices, *_notices([*folders, str(PUBLISHED)])]):
+        lines += ["", *(f"Warning: {notice}" for notice in gathered)]
+    if credits := _noted("credit"):
+        lines += ["", *credits]
+    write_text("\n".join(lines) + "\n", out)
+
+
+def _noted(key: str) -> list[str]:
+    """The lines of an attribute, in all the data that went into the atlas."""
+    lines: list[str] = []
+    sources = map(Path, ("maxima.nc", "pressure.nc", "indices.nc", "pairs.nc"))
+    for path in filter(Path.exists, sources):
+        with open_raw(path) as dataset:
+            lines += getattr(dataset, key, "").splitlines()
+    return list(dict.fromkeys(lines))
+
+
+def _calibration_lines() -> list[str]:
+    with open_results(".") as results:
+        if results.calibration is None:
+            return [calibration_text.UNCALIBRATED] if calibration_text.is_lacking(results) else []
+        far = calibration_text.far_note(results)
+        return [*calibration_text.lines(results.calibration), *([f"Warning: {far}"] if far else [])]
+
+
+def _statuses(dataset: Any) -> list[str]:
+    meanings = [word.replace("_", " ") for word in dataset["status"].flag_meanings.split()]
+    return [meanings[code] for code in dataset["status"][...].ravel()]
+
+
+def _counts(fits: Any) -> list[str]:
+    counts = Counter(_statuses(fits))
+    fitted, land = counts.pop("ok", 0), counts.pop("land", 0)
+    places, empty = (
+        ("locations", "without data") if "site" in fits.dimensions else ("sea cells", "on land")
+    )
+    reasons = ", ".join(f"{count} {reason}" for reason, count in counts.items())
+    flagged = f"{counts.total()} flagged" + (f" ({reasons})" if reasons else "")
+    lines = [f"{fitted} of {fitted + counts.total()} {places} fitted, {flagged}; {land} {empty}."]
+    if bounded := int((fits["shape_rejected"][...] == 1).sum()):
+        lines.append(f"At {bounded} of them, a better model was refused for its extreme shape.")
+    return lines
+
+
+def _site_lines(sites: Any, most: int = 20) -> list[str]:
+    """The annual level of the longest return period at each site."""
+    raw = sites["annual_return_level"]
+    level = sites.variables.get(f"calibrated_{raw.name}", raw)
+    calibrated = level.name != raw.name
+    estimate, lower, upper = (sites[level.name + end][-1] for end in ("", "_lower", "_upper"))
+    beside = sites.variables.get("shrinkage_annual_return_level")
+    names = chartostring(sites["site"][...], encoding="utf-8")
+    annual = "Calibrated annual" if calibrated else "Annual"
+    lines = [f"{annual} {sites['return_period'][-1]:g}-year level, with its interval:"]
+    for i, status in enumerate(_statuses(sites)[:most]):
+        value = f"{estimate[i]:.2f} {level.units} ({lower[i]:.2f} to {upper[i]:.2f})"
+        if calibrated:
+            value += f"; raw {raw[-1, i]:.2f} {raw.units}"
+        elif beside is not None:
+            value += f"; by shrinkage {beside[-1, i]:.2f} {level.units}"
+        moved = f", from a cell {km:.0f} km away" if (km := sites["distance"][i]) >= 0.5 else ""
+        lines.append(f"  {names[i]}: {value if status == 'ok' else status}{moved}")
+    if len(names) > most:
+        lines.append(f"  and {len(names) - most} more in sites.nc")
+    return lines
+
+
+def _notices(folders: Sequence[str]) -> list[str]:
+    files: list[Path] = []
+    for folder in map(Path, folders):
+        files += [*folder.parent.glob(f"{folder.name}.notices"), *sorted(folder.rglob("*.notices"))]
+    return [line for file in files for line in file.read_text(encoding="utf-8").splitlines()]

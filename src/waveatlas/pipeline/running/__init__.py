@@ -1,0 +1,1 @@
+"""Starting Snakemake, and what surrounds each of its jobs."""

@@ -1,0 +1,1 @@
+"""Failure under a fitted wave climate."""

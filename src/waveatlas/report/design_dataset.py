@@ -1,0 +1,66 @@
+"""The tables of design conditions as variables of `study.nc` and `design.nc`, and back."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+import xarray as xr
+
+from waveatlas.sources.directions import CONVENTION
+from waveatlas.variables import DESIGN
+
+ALL, YEAR = "all", "year"  # the sector of every direction, and the season of every month
+
+
+def design_variables(tables: Mapping[str, pd.DataFrame]) -> xr.Dataset:
+    """Each column is a variable, on `sector` with "all" and on `season` with "year"."""
+    table = tables["design_conditions"]
+    dataset = _gridded(table, "design_", ["return_period", "season", "sector"])
+    if "sectors" not in tables:
+        return dataset
+    sectors = tables["sectors"].set_index("sector").add_prefix("sector_")
+    dataset = dataset.assign(_declared(sectors).to_xarray())
+    dataset["sector_direction"].attrs["comment"] = CONVENTION
+    if "equal_risk" in tables:
+        dataset = dataset.assign(
+            _gridded(tables["equal_risk"], "equal_risk_", ["return_period", "sector"])
+        )
+        combined = tables["sectors_combined"].set_index("return_period")
+        dataset = dataset.assign(_declared(combined).to_xarray())
+        dataset["equal_risk_note"] = dataset["equal_risk_note"].fillna("")
+    return dataset
+
+
+def design_tables(design: xr.Dataset) -> dict[str, pd.DataFrame]:
+    """The inverse of `design_variables`, for an atlas's sites: those that have each table."""
+    tables, centres = {}, {}
+    if "sector_direction" in design:
+        centres = design["sector_direction"].max("site").to_series().to_dict()
+    for stem, prefix in (("design_conditions", "design_"), ("equal_risk", "equal_risk_")):
+        if f"{prefix}height" in design:
+            dims = design[f"{prefix}height"].dims
+            names = [name for name in DESIGN if name in design and design[name].dims == dims]
+            table = design[names].to_dataframe(dims).reset_index()
+            table = table.rename(columns=lambda name, prefix=prefix: name.replace(prefix, ""))
+            table["note"] = table.pop("note")
+            table.insert(len(dims), "direction", table["sector"].map(centres).astype(float))
+            tables[stem] = table[table["height"].notna() | (table["note"] != "")]
+    if "sectors_combined" in design:
+        dims = design["sectors_combined"].dims
+        names = [name for name in DESIGN if name in design and design[name].dims == dims]
+        tables["sectors_combined"] = design[names].to_dataframe(dims).dropna().reset_index()
+    return tables
+
+
+def _gridded(table: pd.DataFrame, prefix: str, dims: list[str]) -> xr.Dataset:
+    names = {
+        name: f"calibrated_{prefix}{name.removeprefix('calibrated_')}"
+        if name.startswith("calibrated_")
+        else prefix + name
+        for name in table.columns.difference(dims)
+    }
+    gridded = _declared(table.set_index(dims).rename(columns=names)).to_xarray()
+    return gridded.reindex({dim: table[dim].unique().tolist() for dim in dims})
+
+
+def _declared(table: pd.DataFrame) -> pd.DataFrame:
+    return table[[name for name in table if name in DESIGN]]

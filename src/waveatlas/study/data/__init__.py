@@ -1,0 +1,1 @@
+"""What a study is made from: its record, covariates, sample and storms."""

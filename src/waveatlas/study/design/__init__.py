@@ -1,0 +1,1 @@
+"""Design conditions: the direction, period and wind that come with a height."""

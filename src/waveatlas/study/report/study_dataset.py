@@ -1,0 +1,73 @@
+"""A study as `study.nc`: the fit in the layout of `fits.nc`, with its levels and sample."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+import yaml
+
+from waveatlas import __version__
+from waveatlas.calibration.factor import calibrated_levels
+from waveatlas.extremes.gridded.fits_dataset import describe_fits, fit_variables
+from waveatlas.extremes.gridded.return_levels import level_names
+from waveatlas.report.design_dataset import design_variables
+from waveatlas.sampling.calendars import MONTHS
+from waveatlas.study.design.design_cautions import of_design
+from waveatlas.study.findings import Findings
+from waveatlas.study.report.plain_types import plain
+from waveatlas.study.site_intervals import Level
+from waveatlas.variables import VARIABLES, describe
+
+
+def as_dataset(findings: Findings, warnings: Sequence[str]) -> xr.Dataset:
+    record, fitted, options = findings.record, findings.fitted, findings.options
+    sample, units = fitted.sample, record.units or "1"
+    seasonal = replace(findings.seasonal, model=findings.seasonal.trusted)
+    shrunk = findings.shrunk.fit.model if findings.shrunk else None
+    variables = fit_variables(sample, np.array(fitted.status), fitted.fit, seasonal, shrunk)
+    fit = describe_fits(
+        xr.Dataset({name: (VARIABLES[name].dims, values) for name, values in variables.items()}),
+        fitted.specification,
+        units,
+        trend_origin=fitted.trend_origin,
+        year_of_levels=findings.year,
+    )
+
+    table = findings.tables["return_levels"].set_index(["return_period", "stretch"]).to_xarray()
+    stretches = {"annual": "year"} | ({} if fitted.is_annual else {"monthly": list(MONTHS)})
+    rest = xr.Dataset(
+        {
+            name: (VARIABLES[name].dims, table[bound].sel(stretch=stretch).values)
+            for kind, stretch in stretches.items()
+            for name, bound in zip(level_names(kind), Level._fields, strict=True)
+        },
+        {"return_period": options.return_periods, "event_time": ("event", sample.event_time)},
+    )
+    if findings.shrunk:
+        levels = findings.tables["shrinkage_levels"]["estimate"].to_numpy()
+        rest["shrinkage_annual_return_level"] = "return_period", levels
+    rest["event_value"] = "event", sample.value
+    if findings.covariates is not None:
+        rest["covariates"] = findings.covariates
+    if findings.design:
+        rest = rest.assign(design_variables(findings.tables).data_vars)
+        rest["design_warnings"] = "\n".join(of_design(findings.design, findings.tables))
+    words = {"sample": fitted.specification.kind, "quantity": record.long_name}
+    rest = describe(
+        rest, units, VARIABLES, interval=f"{options.confidence:.0%} {options.interval}", **words
+    )
+    if findings.calibration is not None:
+        rest = rest.assign(calibrated_levels(rest, findings.calibration).data_vars)
+    place = f" at {findings.name}" if findings.name else ""
+    return fit.assign(rest.data_vars).assign_attrs(
+        title=f"Site study of {record.long_name}{place}",
+        history=f"waveatlas {__version__} fit",
+        variable=record.variable,
+        units=units,
+        config=yaml.safe_dump(plain(options.given), sort_keys=False),
+        warnings="\n".join(warnings) or "none",
+        conversions="\n".join(findings.conversions) or "none",
+        model_warnings="\n".join(findings.doubts) or "none",
+        **findings.notes,
+    )

@@ -1,0 +1,162 @@
+"""`study_site`: the design study of one record, as an object that can report itself."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
+from waveatlas.extremes.specification import Criterion, Method, ModelName, Strategy, Timing
+from waveatlas.extremes.terms import ScaleLink, Trend
+from waveatlas.sampling.user_arrays import Data
+from waveatlas.study.data.sea_states import SeaStates
+from waveatlas.study.data.site_covariates import join_covariates
+from waveatlas.study.data.site_record import prepare_record
+from waveatlas.study.finished_study import Study
+from waveatlas.study.investigation import investigate
+from waveatlas.study.options import Interval, StudyOptions
+from waveatlas.study.tables.calibrated_tables import find_calibration
+
+_OF_SEA_STATES = ("direction", "period", "original")
+_OF_CALIBRATION = ("calibrate_with", "duration_hours", "calibration_spread")
+
+
+def study_site(
+    record: Data,
+    covariates: Data | Sequence[Data] | None = None,
+    *,
+    model: ModelName = "gev",
+    method: Method = "stepwise",
+    name: str = "",
+    return_periods: Sequence[float] = (10, 25, 50, 100),
+    heights: Sequence[float] = (),
+    seasons: Sequence[str] = (),
+    confidence: float = 0.95,
+    interval: Interval | None = None,
+    replicates: int = 500,
+    seed: int = 0,
+    harmonics: int = 2,
+    scale_link: ScaleLink = "log",
+    timing: Timing = "mid_month",
+    trend: Trend | None = None,
+    year: int | None = None,
+    terms: Sequence[str] | str | None = None,
+    criterion: Criterion = "aic",
+    search: Strategy = "exhaustive",
+    shape_bound: float | None = 0.5,
+    min_coverage: float | None = None,
+    coverage: Data | None = None,
+    threshold: float | None = None,
+    threshold_quantile: float | None = None,
+    separation_days: float | None = None,
+    events: Mapping[str, str] | None = None,
+    largest: int = 3,
+    windows: Sequence[tuple[int, int]] = (),
+    wind: Data | None = None,
+    calibrate_with: Data | Mapping[str, Data] | None = None,
+    duration_hours: float | None = None,
+    calibration_spread: float | None = None,
+    direction: Data | None = None,
+    sectors: int | str | Sequence[str] | None = None,
+    period: Data | None = None,
+    original: Data | None = None,
+) -> Study:
+    """Fit one record, check the fit, and work out its design values.
+
+    Parameters
+    ----------
+    record
+        Any variable on `time`: raw values, or daily, monthly or annual maxima. Gaps may be NaN.
+    covariates
+        Monthly series, or one array on `time` × `mode`: candidates in location and scale. Levels
+        are taken over their values in the record's years, or with shrinkage in all that they have.
+    model
+        "gev" for monthly maxima (Menéndez et al. 2009), "pot" for storm peaks (Méndez et al. 2006).
+    method
+        "shrinkage", for design, or the papers' "stepwise" search, as in `fit_gev`.
+    name
+        The site's name, for titles.
+    return_periods, heights, seasons
+        The levels to tabulate, in years; values whose return periods are wanted; and stretches
+        such as "Nov-Mar", in place of the four seasons.
+    confidence, interval, replicates, seed
+        The intervals on annual, seasonal and monthly levels. The default is "shrinkage", or
+        "delta" where `terms` fix a model without shrinkage. "profile" and "bootstrap" are slower.
+    timing
+        Whether a monthly maximum is placed in the middle of its month or at its own instant.
+    trend, year
+        A candidate trend, and the year whose levels are given; by default the record's last.
+    terms
+        Fit these terms, or a chromosome such as "10.10.1.00", and no others.
+    harmonics, scale_link, criterion, search, shape_bound
+        As in `fit_gev`.
+    min_coverage, coverage
+        The fraction of a month that must be observed: 0.6, or 0.25 with shrinkage, which counts a
+        month by that fraction. For a record of daily or monthly maxima, `coverage` is the
+        fraction of each that was observed, which is otherwise taken as all of it.
+    threshold, threshold_quantile, separation_days
+        For "pot": the threshold, by default the record's 0.995 quantile, and the least time
+        between storms, by default 3 days.
+    events, largest, windows
+        Repeat the study without each named storm (`{"Ivan": "2004-09-16"}`) and each of the
+        `largest`, and over each `(first_year, last_year)`.
+    wind
+        Wind speeds, to study those at the times of the monthly maxima.
+    calibrate_with, duration_hours, calibration_spread
+        A buoy's record at the same place, with the `duration_hours` and `spread` of `calibrate`;
+        or the result of `calibrate`. Calibrated levels are then given ahead of the raw ones.
+    direction, sectors
+        Directions, coming from and in degrees clockwise from north, for levels by sector: so many
+        equal ones, by default 12, or ranges such as `["280-340", "340-20"]`.
+    period
+        Wave periods, for the one that comes with each design height.
+    original
+        The series from which a `record` of maxima was taken, in which to find the storms whose
+        direction and period are wanted.
+
+    Returns
+    -------
+    A `Study`. Each of its `warnings` is also issued as a `WaveAtlasWarning`.
+
+    Examples
+    --------
+    >>> import waveatlas
+    >>> heights = waveatlas.sample_data("hindcast").wave_height
+    >>> study = waveatlas.study_site(heights, method="shrinkage", return_periods=[50])
+    >>> print("{:.1f} m ({:.1f} to {:.1f})".format(*study.return_level(50)))
+    10.4 m (9.8 to 11.6)
+    """
+    arguments = dict(locals())
+    for data in (
+        "record",
+        "covariates",
+        "name",
+        "coverage",
+        "wind",
+        *_OF_CALIBRATION,
+        *_OF_SEA_STATES,
+    ):
+        del arguments[data]
+    if direction is None and sectors is not None:
+        raise WaveAtlasError("sectors need the direction of the waves; give `direction` too")
+    if direction is None and period is None and original is not None:
+        raise WaveAtlasError("original goes with `direction` or `period`; give one of them")
+    if direction is not None and sectors is None:
+        arguments["sectors"] = 12
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", WaveAtlasWarning)
+        series, states = prepare_record(record, coverage), None
+        if direction is not None or period is not None:
+            waves = series if original is None else prepare_record(original)
+            states = SeaStates.of(waves, direction, period, wind)
+            series = replace(series, conversions=series.conversions + states.conversions)
+        calibration = find_calibration(
+            record, calibrate_with, confidence, duration_hours, calibration_spread
+        )
+    notices = [str(notice.message) for notice in caught if notice.category is WaveAtlasWarning]
+    joined = join_covariates(covariates, series, all_years=method == "shrinkage")
+    options = StudyOptions.of(arguments, series, joined)
+    findings = investigate(name, series, joined, wind, options, calibration, states)
+    study = Study(findings, [*notices, *findings.cautions])
+    for notice in study.warnings:
+        warnings.warn(f"{name}: {notice}" if name else notice, WaveAtlasWarning, stacklevel=2)
+    return study

@@ -1,0 +1,1 @@
+"""A study's tables, each worked out from its fit."""

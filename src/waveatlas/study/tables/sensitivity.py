@@ -1,0 +1,169 @@
+"""How the annual level depends on single storms, on the years used and on the shape's bound.
+
+The first two follow Calderón-Vega's thesis (2020).
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from waveatlas.errors import WaveAtlasError
+from waveatlas.extremes.sample import Sample
+from waveatlas.study.data.site_record import Record
+from waveatlas.study.data.site_sample import draw_sample
+from waveatlas.study.data.storms import Storm, is_fitted
+from waveatlas.study.options import StudyOptions
+from waveatlas.study.site_fit import Fitted, study_model
+from waveatlas.study.tables.level_tables import level_columns, seasonal_table
+from waveatlas.variables import Status
+
+
+@dataclass(frozen=True)
+class SensitivityCase:
+    """The study repeated on other data.
+
+    Keeping the terms shows the weight of the data alone. Selecting anew shows what the study
+    would have said, which near the bound on the shape can move the other way.
+    """
+
+    name: str
+    same_terms: Fitted
+    reselected: Fitted
+    storms: Sequence[Storm] = ()
+    adds: bool = False  # whether the storm was put in, not taken out
+
+
+def _refits(
+    fitted: Fitted, sample: Sample, covariates: xr.DataArray | None, options: StudyOptions
+) -> tuple[Fitted, Fitted]:
+    reselected = study_model(sample, covariates, options)
+    if not fitted.selected or reselected.selected == fitted.selected:
+        return reselected, reselected
+    return replace(reselected.refit(fixed=fitted.selected), shrunk=reselected.shrunk), reselected
+
+
+def storm_cases(
+    record: Record,
+    covariates: xr.DataArray | None,
+    fitted: Fitted,
+    storms: Sequence[Storm],
+    options: StudyOptions,
+) -> list[SensitivityCase]:
+    """Without each storm and without all those named; or with one that a gap had kept out."""
+
+    def without(some: Sequence[Storm]) -> SensitivityCase:
+        name = f"without {' and '.join(storm.name for storm in some)}"
+        sample = _without(record, covariates, fitted.sample, some, options)
+        return SensitivityCase(name, *_refits(fitted, sample, covariates, options), some)
+
+    def weigh(storm: Storm) -> SensitivityCase:
+        if options.specification.model == "gev" and not is_fitted(storm, fitted.sample):
+            sample = draw_sample(
+                record.counting(storm.time, options.min_coverage), covariates, options
+            )
+            if is_fitted(storm, sample):
+                refits = _refits(fitted, sample, covariates, options)
+                return SensitivityCase(f"with {storm.name}", *refits, [storm], adds=True)
+        return without([storm])
+
+    cases = [weigh(storm) for storm in storms]
+    named = [storm for storm in storms if storm.is_named and is_fitted(storm, fitted.sample)]
+    return [*cases, without(named)] if len(named) > 1 else cases
+
+
+def window_cases(
+    record: Record, covariates: xr.DataArray | None, fitted: Fitted, options: StudyOptions
+) -> list[SensitivityCase]:
+    """Each window alone, at the study's threshold, with any trend held at its own last year."""
+    options = replace(options, year=None)
+    if fitted.sample.threshold is not None:
+        options = replace(options, threshold=fitted.sample.threshold)
+    cases = []
+    for first, last in options.windows:
+        part = record.between(first, last)
+        sample = draw_sample(part, covariates, options) if len(part.value) else None
+        if sample is None or not len(sample.value):
+            raise WaveAtlasError(
+                f"the window {first}-{last} holds no {fitted.specification.kind}; choose years "
+                "within {}-{}".format(*record.years)
+            )
+        own = None if covariates is None else covariates.sel(time=slice(f"{first}", f"{last}"))
+        cases.append(
+            SensitivityCase(f"{first}-{last} only", *_refits(fitted, sample, own, options))
+        )
+    return cases
+
+
+def rejected_model(fitted: Fitted) -> Fitted | None:
+    """The best model that the bound on the shape kept out, if it beats the one selected.
+
+    It is where the search ends without the bound, or else one that was refused on the way.
+    """
+    if not (fitted.ok and fitted.fit.rejected_shape):
+        return None
+    specification, unbounded = fitted.specification, fitted.refit(shape_bound=None)
+    fits = [*(step.fit for step in fitted.path if not step.accepted), unbounded.fit]
+    penalty = 2 if specification.criterion == "aic" else np.log(len(fitted.sample.value))
+
+    def score(model: Fitted) -> float:
+        return float(penalty * len(model.selected) - 2 * model.fit.loglik)
+
+    models = [
+        replace(fitted, fit=replace(fit, status=np.array(Status.OK)))
+        for fit in fits
+        if np.isfinite(fit.model.covariance).all()
+    ]
+    beyond = [m for m in models if abs(m.largest_shape) > (specification.shape_bound or np.inf)]
+    best = min([fitted, *beyond], key=score)
+    return None if best is fitted else best
+
+
+def sensitivity_table(
+    fitted: Fitted, cases: Sequence[SensitivityCase], options: StudyOptions
+) -> pd.DataFrame:
+    """Annual levels. `estimate` keeps the study's terms; `reselected` does not."""
+    rows = []
+    for case in (SensitivityCase("as fitted", fitted, fitted), *cases):
+        same, other = case.same_terms, case.reselected
+        about = {
+            "case": case.name,
+            "storm_peak": case.storms[0].value if len(case.storms) == 1 else np.nan,
+            "size": len(other.sample.value),
+            "status": same.status.name.lower(),
+        }
+        for period in options.return_periods:
+            level = same.level(period)
+            rows.append(
+                about
+                | {"return_period": period, **level_columns(level, options.confidence)}
+                | {"change": float(level.value - fitted.level(period).value)}
+                | {"reselected": float(other.level(period).value), "chromosome": other.chromosome}
+            )
+    return pd.DataFrame(rows)
+
+
+def seasons_table(cases: Sequence[SensitivityCase], options: StudyOptions) -> pd.DataFrame:
+    """The design period's quantile through the year, in each case that could be fitted."""
+    options = replace(options, return_periods=[options.design_period])
+    tables = {c.name: seasonal_table(c.same_terms, options) for c in cases if c.same_terms.ok}
+    return pd.concat(tables, names=["case"]).reset_index("case").reset_index(drop=True)
+
+
+def _without(
+    record: Record,
+    covariates: xr.DataArray | None,
+    sample: Sample,
+    storms: Sequence[Storm],
+    options: StudyOptions,
+) -> Sample:
+    """The sample had the storms not come: a month's next largest value takes the place."""
+
+    def calm(time: np.ndarray) -> np.ndarray:
+        return ~np.any([storm.during(time) for storm in storms], axis=0)
+
+    if sample.threshold is not None:
+        return sample.with_events(calm(sample.event_time))
+    return draw_sample(record.where(calm(record.time)), covariates, options)
