@@ -1,6 +1,6 @@
-"""Use waveatlas as programs written against 1.0.0 do, and note what they see.
+"""Use waveatlas as programs written against its releases do, and note what they see.
 
-Run as a script by the Python of release 1.0.0, in `tests/`, this writes the pinned facts:
+Run in `tests/` by the Python of a release, this pins that release's facts:
 
     python -m release.survey
 """
@@ -27,7 +27,6 @@ from waveatlas.reliability.case import Case
 from waveatlas.sources.demo import write_demo
 
 HERE = Path(__file__).parent
-PINNED = HERE / "facts-1.0.0.json"
 # The default interval of 1.0.0 was wrong after a search, but must still be given on request.
 TEXTBOOK = {} if wa.__version__ == "1.0.0" else {"interval": "delta"}
 ARCHIVE = HERE.parent / "formats" / "synthetic-format-1.zip"
@@ -100,17 +99,103 @@ def calls(facts, folder):
 
 def workflow(facts, folder):
     """The demo atlas, with an index and without its pictures."""
-    config = DEMO | {
-        "indices": {"wobble": _write_index(folder).name},
-        "outputs": {"figures": False, "page": False},
-    }
-    (folder / "demo.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
-    command = [sys.executable, "-m", "waveatlas", "run", "demo.yaml", "--out", "results"]
-    done = subprocess.run([*command, "--cores", "2"], cwd=folder, capture_output=True, text=True)
-    assert not done.returncode, done.stderr
-    results = folder / "results"
+    results = _run_atlas(folder, DEMO | {"indices": {"wobble": _write_index(folder).name}})
     facts.add_folder("demo", results)
     facts.add_array("apply_atlas", wa.apply_atlas(results, results / "pressure.nc"))
+
+
+def design_calls(facts, folder):
+    """What 1.1.0 added to the functions and commands: shrinkage, calibration and sectors."""
+    _design_atlases(facts)
+    _run("init", folder, "--sample-data")
+    record, buoy, index = (folder / f"{name}.csv" for name in ("hindcast", "buoy", "index"))
+    common = ("fit", record, "--return-period", 50, "--height", 10, "--no-figures", "--largest", 1)
+    shrinkage = ("--method", "shrinkage", "--covariate", index)
+    sectors = ("--sectors", "250-300", "--sectors", "300-350", "--season", "Nov-Mar")
+    for name, more in {
+        "gev": (*shrinkage, "--calibrate-with", buoy, *sectors, "--associated-period", "--wind"),
+        "pot": (*shrinkage, "--model", "pot", "--window", "2006-2015"),
+        "search": ("--harmonics", 1, "--timing", "instant"),
+    }.items():
+        facts.add_json(f"fit {name}", _json_of(*common, *more, "--out", folder / name))
+        facts.add_folder(f"fit {name}", folder / name)
+    facts.add_json("calibrated deck", wa.assess_reliability(DECK, results=folder / "gev").to_dict())
+    facts.add_json(
+        "searched deck", wa.assess_reliability(DECK, results=folder / "search").to_dict()
+    )
+
+    maxima = wa.monthly_maxima(wa.read_record(record))
+    for interval in ("shrinkage", "delta", "profile", "bootstrap"):
+        options = {"method": "shrinkage", "return_periods": [50], "harmonics": 1, "largest": 0}
+        options |= {"interval": interval, "replicates": 40}
+        study = wa.study_site(maxima, **options)
+        facts.add_json(f"shrinkage study by {interval}", study.to_dict()["annual_return_level"])
+        for name, level in {
+            "return_period": study.return_period(10),
+            "instant_level": study.instant_level(50, "2020-01-15"),
+        }.items():
+            facts.add_json(f"{name} by {interval}", level._asdict())
+
+
+def design_workflow(facts, folder):
+    """A calibrated atlas by shrinkage, with sectors and periods at its site."""
+    _run("init", folder, "--sample-data")
+    hindcast = wa.sample_data("hindcast").reset_coords(drop=True)
+    waves = wa.sample_data("waves").sel(lat=[38, 40], lon=[-14, -12])
+    for name in ("peak_period", "wave_direction"):
+        waves[name] = hindcast[name].broadcast_like(waves.wave_height)
+    waves.to_netcdf(folder / "corner.nc")
+    config = {
+        "name": "design",
+        "pressure": {"source": "files", "path": "pressure.nc"},
+        "waves": {"source": "files", "path": "corner.nc", "variable": "wave_height"},
+        "patterns": {"modes": 3},
+        "weather_types": {"rows": 3, "columns": 3, "starts": 2},
+        "sites": {"portugal": {"lat": 38, "lon": -12}},
+        "calibration": {"buoys": {"sample": {"path": "buoy.csv", "lat": 38, "lon": -12}}},
+        "fit": {"method": "shrinkage"},
+        "study": {"sectors": ["250-300", "300-350"], "associated_period": True},
+        "validation": {"bootstrap_sites": 40},
+        "return_periods": [50],
+    }
+    results = _run_atlas(folder, config)
+    facts.add_folder("design", results)
+    windows = {"window": (2001, 2020), "reference_window": (1971, 2000)}
+    facts.add_array("apply_atlas", wa.apply_atlas(results, results / "pressure.nc", **windows))
+
+
+def _run_atlas(folder, config):
+    config = config | {"outputs": {"figures": False, "page": False}}
+    (folder / "config.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
+    command = [sys.executable, "-m", "waveatlas", "run", "config.yaml", "--out", "results"]
+    done = subprocess.run([*command, "--cores", "2"], cwd=folder, capture_output=True, text=True)
+    assert not done.returncode, done.stderr
+    return folder / "results"
+
+
+def _design_atlases(facts):
+    pressure = wa.sample_data("pressure")
+    waves = wa.sample_data("waves").wave_height.sel(lat=[38, 40], lon=[-14, -12])
+    waves = waves.where((waves.time.dt.day < 12) | (waves.time.dt.dayofyear // 31 % 5 > 0))
+    daily, monthly = wa.daily_maxima(waves), wa.monthly_maxima(waves, min_coverage=0.25)
+    patterns = wa.find_patterns(pressure, modes=3)
+    types = wa.find_weather_types(patterns, pressure, rows=2, columns=3, starts=2)
+    for name, fit, sample in (
+        ("gev by shrinkage", partial(wa.fit_gev, method="shrinkage"), monthly),
+        ("pot by shrinkage", partial(wa.fit_pot, method="shrinkage"), daily),
+        ("gev by a search", wa.fit_gev, monthly),
+        ("gev of fixed terms", partial(wa.fit_gev, terms=["location_cos1", "shape"]), monthly),
+    ):
+        fits = fit(sample, patterns.pc)
+        checks = wa.assess_fits(sample, monthly, patterns.pc, fits, folds=3, bootstrap=40)
+        atlas = wa.build_atlas(fits, checks, patterns, types)
+        applied = wa.apply_atlas([patterns, types, fits, atlas], pressure, window=(2001, 2020))
+        facts.add_array(f"{name}, fits", fits)
+        facts.add_array(f"{name}, delta", wa.return_levels(fits, patterns.pc, interval="delta"))
+        facts.add_array(f"{name}, build_atlas", atlas)
+        facts.add_array(f"{name}, apply_atlas", applied)
+    buoy = wa.sample_data("buoy")
+    facts.add_array("calibrate", wa.calibrate(waves, {"sample": buoy}, levels=atlas))
 
 
 def _atlases(facts, waves, pressure):
@@ -199,7 +284,9 @@ def _json_of(*arguments):
     return json.loads(_run(*arguments, "--json"))
 
 
-PARTS = {part.__name__: part for part in (signatures, calls, workflow)}
+PARTS = {
+    part.__name__: part for part in (signatures, calls, workflow, design_calls, design_workflow)
+}
 
 
 def survey(part):
@@ -210,14 +297,17 @@ def survey(part):
     return facts.groups()
 
 
-def _a_fact_a_line(content, depth=3):
+def as_text(content, depth=3):
+    """JSON, with a fact on each line."""
     if not depth:
         return json.dumps(content)
-    lines = (f"{json.dumps(key)}: {_a_fact_a_line(content[key], depth - 1)}" for key in content)
+    lines = (f"{json.dumps(key)}: {as_text(content[key], depth - 1)}" for key in content)
     return "{\n" + ",\n".join(lines) + "\n}"
 
 
 if __name__ == "__main__":
-    if wa.__version__ != "1.0.0" or Path(wa.__file__).is_relative_to(HERE.parents[1] / "src"):
-        sys.exit("The facts are those of release 1.0.0: run this with a separate copy of it.")
-    PINNED.write_text(_a_fact_a_line({part: survey(part) for part in PARTS}) + "\n")
+    pin = HERE / f"facts-{wa.__version__}.json"
+    if pin.exists() or Path(wa.__file__).is_relative_to(HERE.parents[1] / "src"):
+        sys.exit("A release is pinned once, by a separate copy of that release.")
+    parts = [part for part in PARTS if wa.__version__ != "1.0.0" or "design" not in part]
+    pin.write_text(as_text({part: survey(part) for part in parts}) + "\n")

@@ -1,32 +1,46 @@
-"""What release 1.0.0 offered is still offered, and its numbers are still given.
+"""What each release offered is still offered, and its numbers are still given.
 
-A later release may add to it. `-k signatures` computes nothing, and `-k "not workflow"` runs
-no Snakemake. The facts are never edited: see `survey.py` for where they come from.
+A later release may add to it. A release's facts are never edited: see `survey.py` for where they
+come from. To pin a number that you have corrected, add it to `CORRECTED` and run, in `tests/`:
+
+    python -m release.test_release
 """
 
+import copy
 import json
 import re
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 import pytest
 from release.facts import Facts
-from release.survey import PINNED, survey
+from release.survey import HERE, as_text, survey
 
-RELEASED = json.loads(PINNED.read_text())
-
-# What 1.0.0 had wrong: a pattern that matches the whole names of those facts, and the reason.
-CORRECTED = {
-    r"fit pot.*fit_tests.*p_value": "the Kolmogorov-Smirnov p-value is exact, not an approximation",
-    r"study_site\((interval|min_coverage)\)": "None stands for the default of the method",
-    r".*bootstrap.*": "a search's bootstrap now draws from the shrinkage fit",
-    r"(.*build_atlas|demo/.*\.nc): \w+_return_level_(lower|upper)"
-    r"|demo/(?!.*month_by_month).*\.csv: (lower|upper)": "a search takes the shrinkage interval",
-    r"reliability deck.*(_interval\[\]|_lower|_upper|integration_error|\.fragility\..*)"
-    r"|reliability deck.wave_climate.design_life.beta": (
-        "the wave model's error is the shrinkage fit's, which also sets the grid of heights"
-    ),
+# In order. The last holds only the numbers that were corrected since the latest release.
+PINS = {
+    name: json.loads((HERE / f"facts-{name}.json").read_text())
+    for name in ("1.0.0", "1.1.0", "corrected")
 }
+SUCCESSOR = dict(pairwise(PINS))
+
+# The numbers that a release had wrong, by a pattern for their whole names, with the reason. Each
+# must have its right value in the next pin. Nothing here excuses a fact of the interface.
+CORRECTED = {
+    "1.0.0": {
+        r"fit pot.*fit_tests.*p_value": "the Kolmogorov-Smirnov p-value is exact",
+        r".*bootstrap.*": "a search's bootstrap draws from the shrinkage fit",
+        r"(.*build_atlas|demo/.*\.nc): \w+_return_level_(lower|upper)"
+        r"|demo/(?!.*month_by_month).*\.csv: (lower|upper)": "a search takes shrinkage intervals",
+        r"reliability deck.*(_interval\[\]|_lower|_upper|integration_error|\.fragility\..*)"
+        r"|reliability deck.wave_climate.design_life.beta": (
+            "the wave model's error is the shrinkage fit's, which also sets the grid of heights"
+        ),
+    },
+    "1.1.0": {},
+}
+# These defaults are None, for that of the method. The numbers show that they are applied.
+DEFAULTS_BY_METHOD = ("study_site(interval)", "study_site(min_coverage)")
 
 current = cache(survey)
 
@@ -42,6 +56,8 @@ def contains(new, old):
 
 
 def still_offered(name, new, old):
+    if name in DEFAULTS_BY_METHOD:
+        old = old | {"default": "None"}
     return set(new) <= set(old) if name.endswith(" requires") else contains(new, old)
 
 
@@ -53,31 +69,52 @@ def still_given(name, new, old):
     return np.isclose(new, old, rtol=1e-4, atol=1e-9)
 
 
-def assert_kept(part, group, holds):
-    now = current(part)[group]
-    broken = [
-        f"{name}: was {old}, is {now.get(name, 'gone')}"
-        for name, old in RELEASED[part][group].items()
-        if not (name in now and holds(name, now[name], old))
-        and not any(re.fullmatch(pattern, name) for pattern in CORRECTED)
-    ]
-    if broken:
+def is_corrected(release, name):
+    return any(re.fullmatch(pattern, name) for pattern in CORRECTED.get(release, ()))
+
+
+def right_value(release, part, group, name):
+    if group != "interface" and is_corrected(release, name):
+        return right_value(SUCCESSOR[release], part, group, name)
+    return PINS[release][part][group][name]
+
+
+def broken_facts(release, part, now):
+    for group, pinned in PINS[release][part].items():
+        holds = still_offered if group == "interface" else still_given
+        for name in pinned:
+            old = right_value(release, part, group, name)
+            if not (name in now[group] and holds(name, now[group][name], old)):
+                yield f"{name}: was {old}, is {now[group].get(name, 'gone')}"
+
+
+@pytest.mark.parametrize(
+    ("release", "part"),
+    [
+        pytest.param(release, part, marks=() if part == "signatures" else pytest.mark.slow)
+        for release in CORRECTED
+        for part in PINS[release]
+    ],
+)
+def test_the_interface_and_the_numbers_are_kept(release, part):
+    if broken := list(broken_facts(release, part, current(part))):
         pytest.fail("\n".join(broken), pytrace=False)
 
 
-@pytest.mark.parametrize("part", ["signatures", "calls", "workflow"])
-def test_the_interface_is_kept(part):
-    assert_kept(part, "interface", still_offered)
-
-
-@pytest.mark.parametrize("part", ["calls", "workflow"])
-def test_the_estimates_are_kept(part):
-    assert_kept(part, "estimates", still_given)
-
-
-@pytest.mark.parametrize("part", ["calls", "workflow"])
-def test_the_bounds_are_kept(part):
-    assert_kept(part, "bounds", still_given)
+@pytest.mark.parametrize(
+    ("part", "group", "name"),
+    [
+        ("signatures", "interface", "assess_fits(bootstrap)"),
+        ("workflow", "interface", "demo/atlas.nc: annual_return_level_upper"),
+        ("workflow", "bounds", "demo/atlas.nc: annual_return_level_upper"),
+    ],
+)
+def test_a_correction_excuses_no_loss(part, group, name):
+    now = copy.deepcopy(PINS["1.1.0"][part])
+    assert not list(broken_facts("1.0.0", part, now))
+    del now[group][name]
+    (broken,) = broken_facts("1.0.0", part, now)
+    assert broken.startswith(name)
 
 
 @pytest.mark.parametrize(
@@ -106,3 +143,19 @@ def test_changed_numbers_are_noticed(later):
     facts.add_numbers("old", [1, 2, 3])
     facts.add_numbers("new", later)
     assert not still_given("", facts.estimates["new"], facts.estimates["old"])
+
+
+if __name__ == "__main__":
+    latest = list(CORRECTED)[-1]
+    corrected = {
+        part: {
+            group: {
+                name: current(part)[group][name]
+                for name in PINS[latest][part][group]
+                if is_corrected(latest, name)
+            }
+            for group in ("estimates", "bounds")
+        }
+        for part in PINS[latest]
+    }
+    (HERE / "facts-corrected.json").write_text(as_text(corrected) + "\n")
