@@ -25,7 +25,6 @@ from waveatlas.study.data.site_sample import draw_sample
 from waveatlas.study.design.conditions import Design
 from waveatlas.study.options import StudyOptions
 from waveatlas.study.site_fit import study_model
-from waveatlas.study.site_intervals import Intervals
 
 QUANTITIES = {"wave_height": "m", "wave_direction": "degree", "peak_period": "s"}
 
@@ -93,7 +92,7 @@ def design(data, factor=None, **keys):
     options = StudyOptions.of(keys, record, None)
     fitted = study_model(draw_sample(record, None, options), None, options)
     states = SeaStates.of(record, data["wave_direction"], data["peak_period"], None)
-    return Design(states, Intervals(fitted, options), factor)
+    return Design(states, fitted, options, factor)
 
 
 def recovery(records, years=30, shape=-0.1, **keys):

@@ -105,8 +105,10 @@ def test_bic_finds_the_true_terms_and_aic_more():
 def test_path_descends_from_the_stationary_gumbel():
     terms, values = Terms(), simulate(1).values[0]
     fit, path = trace_search(of_maxima(values), Specification(terms))
-    assert path[0].fit.model.coefficient[0] == pytest.approx(stats.gumbel_r.fit(values)[0], 1e-3)
-    aics = [float(step.fit.aic) for step in path if step.accepted]
+    assert path[0].solution.model.coefficient[0] == pytest.approx(
+        stats.gumbel_r.fit(values)[0], 1e-3
+    )
+    aics = [float(step.solution.aic) for step in path if step.accepted]
     assert aics == sorted(aics, reverse=True) and aics[-1] == pytest.approx(fit.aic, abs=1e-3)
     held = fit_sample(of_maxima(values), Specification(terms, withheld=["location_cos1"]))
     assert not held.selected[terms.names.index("location_sin1")]

@@ -4,7 +4,7 @@ from scipy import optimize, stats
 from support.samples import of_maxima
 
 from waveatlas.extremes.estimators import fit_sample
-from waveatlas.extremes.profile import profile_interval
+from waveatlas.extremes.profile import Profile
 from waveatlas.extremes.specification import Specification
 from waveatlas.extremes.terms import Terms
 
@@ -31,7 +31,7 @@ def test_the_profile_falls_by_half_the_chi_squared_quantile_at_each_bound(shape,
     def level(model):
         return model.level(basis[:, :1], [1.0], 100)
 
-    lower, upper = profile_interval(samples, fit, level, confidence)
+    lower, upper = Profile(samples, fit).bounds(level, confidence)
     estimate = level(fit.model).value
     assert upper - estimate > estimate - lower > 0
     for bound in (lower, upper):

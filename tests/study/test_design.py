@@ -97,7 +97,7 @@ def test_no_part_exceeds_the_whole_and_a_level_that_is_held_says_so(study, sea):
     short = planted.design(sea, method="stepwise", terms=["shape"], sectors=["0-360"])
     short._overall[50, "year"] = short.intervals.level(10, range(12))
     level, note = short.height(50, "year", short.sectors[0])
-    own = short.fitted_sectors[short.sectors[0]].level(50).value
+    own = short.fitted_sectors[short.sectors[0]].estimate(50)
     assert level.estimate < own
     assert note == f"held to the all-direction level; its own fit gives {own:.2f} m"
 

@@ -19,12 +19,10 @@ from support.studies import (
     scipy_gev,
 )
 
-from waveatlas.extremes.climate import YEAR
 from waveatlas.study.data.site_covariates import join_covariates
 from waveatlas.study.data.site_record import prepare_record
 from waveatlas.study.data.site_sample import draw_sample
 from waveatlas.study.site_fit import select_model
-from waveatlas.study.site_intervals import Intervals
 
 
 def refits(study, values):
@@ -35,8 +33,8 @@ def refits(study, values):
 
 def check_scores(fits, truth):
     """Check the estimates against their own standard errors, and return those."""
-    estimates = np.array([fit.fit.model.coefficient[fit.fit.selected] for fit in fits])
-    errors = np.array([fit.fit.standard_error[fit.fit.selected] for fit in fits])
+    estimates = np.array([fit.solution.model.coefficient[fit.solution.selected] for fit in fits])
+    errors = np.array([fit.solution.standard_error[fit.solution.selected] for fit in fits])
     scores = (estimates - [truth[name] for name in fits[0].selected]) / errors
     bias = 0.4  # standard errors: what maximum likelihood has in samples as small as the papers'
     assert np.abs(scores.mean(axis=0)).max() < bias + 3 / np.sqrt(len(fits))
@@ -152,7 +150,7 @@ def test_intervals_cover_the_true_annual_level():
     )
     gev = scipy_gev(GIJON, (record.time.dt.month.values - 0.5) / 12)
     fits = refits(study, gev.rvs((150, 360), random_state=2))
-    profile = pd.DataFrame(Intervals(fit, study._findings.options).level(50, YEAR) for fit in fits)
-    delta = np.array([fit.level(50).interval() for fit in fits])
+    profile = pd.DataFrame(fit.with_interval_of(study._findings.options).level(50) for fit in fits)
+    delta = np.array([fit.level(50)[1:] for fit in fits])
     assert 0.9 < ((profile["lower"] < truth) & (truth < profile["upper"])).mean() < 0.99
     assert 0.86 < ((delta[:, 0] < truth) & (truth < delta[:, 1])).mean() < 0.99

@@ -10,9 +10,10 @@ from support.studies import quiet_study, series, storm_record
 from waveatlas import daily_maxima, fit_gev, monthly_maxima
 from waveatlas.extremes.specification import Specification
 from waveatlas.extremes.terms import Terms
+from waveatlas.sampling.calendars import season_of
 from waveatlas.study.chromosomes import chromosome, named_terms
 from waveatlas.study.data.site_record import prepare_record
-from waveatlas.study.data.site_sample import sample_maxima, sample_peaks, season_of
+from waveatlas.study.data.site_sample import sample_maxima, sample_peaks
 from waveatlas.study.options import months_in
 
 RECORD = storm_record()

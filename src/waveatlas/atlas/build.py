@@ -57,7 +57,7 @@ def build_atlas(
     >>> heights = waveatlas.sample_data("hindcast").wave_height
     >>> maxima = waveatlas.monthly_maxima(heights).maximum
     >>> fits = waveatlas.fit_gev(maxima, patterns.pc, method="shrinkage")
-    >>> checks = waveatlas.assess_fits(maxima, maxima, patterns.pc, fits, folds=0)
+    >>> checks = waveatlas.assess_fits(maxima, patterns.pc, fits, folds=0)
     >>> atlas = waveatlas.build_atlas(fits, checks, patterns, types)
     >>> round(atlas.annual_return_level.item(), 1), atlas.anomaly.dims
     (10.4, ('return_period', 'row', 'col'))

@@ -10,8 +10,9 @@ from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.covariates import covariate_names, month_numbers
 from waveatlas.extremes.gridded.fits_dataset import specification_of
 from waveatlas.extremes.gridded.location_arrays import by_location
-from waveatlas.extremes.gridded.location_fits import Sampler
+from waveatlas.extremes.gridded.location_fits import sampler_for, with_coverage
 from waveatlas.extremes.sample import Sample
+from waveatlas.extremes.sampler import Sampler
 from waveatlas.extremes.specification import Specification, is_described
 from waveatlas.sampling.user_arrays import Data
 
@@ -45,11 +46,13 @@ class FittedData:
             specification = _specification_by(fit, fits, sample, covariates)
 
         # A location that had enough data to be fitted is not to lose a refit to a smaller sample.
-        sampler = Sampler.of(sample, covariates, replace(specification, min_events=1))
+        sampler = sampler_for(sample, covariates, replace(specification, min_events=1))
         monthly = maxima.assign_coords(time=month_numbers(maxima, "maxima"))
         if not monthly.indexes["time"].is_unique:
-            raise WaveAtlasError("`maxima` must hold one value a month; use `monthly_maxima`")
-        values = [by_location(array, fits) for array in sampler.arrays(sample, coverage)]
+            raise WaveAtlasError(
+                "give `maxima` too, with one value a month, as from `monthly_maxima`"
+            )
+        values = [by_location(array, fits) for array in with_coverage(sample, coverage)]
         monthly = monthly.reindex(time=sampler.instants.months)
         return cls(fits, sampler, values, by_location(monthly, fits))
 

@@ -32,7 +32,7 @@ def fit_test_model(
     """
     terms = terms_of_test(specification.terms)
     specification = replace(specification, terms=terms)
-    if shrinks := specification.method == "shrinkage":
+    if specification.shrinks:
         fit = fit_sample(sample, specification, terms.of_kind("covariate"))
         model, size = fit.trusted, fit.effective_terms
     else:
@@ -42,7 +42,7 @@ def fit_test_model(
     # Thirty coefficients absorb some of the scatter of a few hundred maxima. As in least squares,
     # n / (n - k) restores it; without that the test marks 12% at the 10% level. The posterior mean
     # of a shrinkage fit has restored it already.
-    restored = np.ones(sample.count) if shrinks else sample.events / freedom
+    restored = np.ones(sample.count) if specification.shrinks else sample.events / freedom
     return {
         "test_coefficient": model.coefficient,
         "test_covariance": model.covariance * restored[:, None, None],

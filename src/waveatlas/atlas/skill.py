@@ -25,7 +25,7 @@ def cross_validate(
     fold_of = (rank * folds // observed.sum(axis=1, keepdims=True))[:, year]
 
     # Only shrinkage counts a partly observed month by its exposure, unless `coverage` was given.
-    whole = specification.model == "pot" and specification.method == "stepwise"
+    whole = specification.model == "pot" and not specification.shrinks
     seen = 1.0 if whole else np.where(sample.coverage > 0, sample.coverage, 1.0)
     forecasts = np.full((2, 3, *maxima.shape), np.nan)
     for fold in np.unique(fold_of):

@@ -31,29 +31,39 @@ def calibrate(
     A buoy's factor is the ratio of its mean monthly maximum to the model's, over the times that
     both have. Several buoys are pooled.
 
-    Args:
-        model: One series, as from `read_record`, or a grid, as from `open_waves`.
-        buoys: One record, or several by name. On a grid, each needs `lat` and `lon` coordinates.
-        levels: The result of `return_levels` or `build_atlas`, to be calibrated.
-        duration_hours: The length of the sea states that calibrated values stand for. By
-            default, the model's time step.
-        spread: The factor's standard deviation from place to place, as a fraction, which fewer
-            than three buoys cannot measure. Give 0 for a buoy at the very place of interest.
-        confidence: Of the factor's interval. It must be that of `levels`.
-        max_distance_km: The farthest that a buoy may be from its cell. By default 50 km, or one
-            step of a coarser grid.
+    Parameters
+    ----------
+    model
+        One series, as from `read_record`, or a grid, as from `open_waves`.
+    buoys
+        One record, or several by name. On a grid, each needs `lat` and `lon` coordinates.
+    levels
+        The result of `return_levels` or `build_atlas`, to be calibrated.
+    duration_hours
+        The length of the sea states that calibrated values stand for. By
+        default, the model's time step.
+    spread
+        The factor's standard deviation from place to place, as a fraction, which fewer
+        than three buoys cannot measure. Give 0 for a buoy at the very place of interest.
+    confidence
+        Of the factor's interval. It must be that of `levels`.
+    max_distance_km
+        The farthest that a buoy may be from its cell. By default 50 km, or one
+        step of a coarser grid.
 
-    Returns:
-        `calibration_factor` with its `_lower` and `_upper` bounds; on `buoy`, each one's factor,
-        paired monthly maxima and statistics; and for `levels`, `calibrated_annual_return_level`
-        and `calibrated_monthly_return_level` with their bounds.
+    Returns
+    -------
+    `calibration_factor` with its `_lower` and `_upper` bounds; on `buoy`, each one's factor,
+    paired monthly maxima and statistics; and for `levels`, `calibrated_annual_return_level`
+    and `calibrated_monthly_return_level` with their bounds.
 
-    Examples:
-        >>> import waveatlas
-        >>> heights = waveatlas.sample_data("hindcast").wave_height
-        >>> calibration = waveatlas.calibrate(heights, waveatlas.sample_data("buoy"), spread=0)
-        >>> round(calibration.calibration_factor.item(), 2)
-        1.17
+    Examples
+    --------
+    >>> import waveatlas
+    >>> heights = waveatlas.sample_data("hindcast").wave_height
+    >>> calibration = waveatlas.calibrate(heights, waveatlas.sample_data("buoy"), spread=0)
+    >>> round(calibration.calibration_factor.item(), 2)
+    1.17
     """
     model = as_series(model, "model")
     is_one = isinstance(buoys, xr.Dataset) or not isinstance(buoys, Mapping)

@@ -5,6 +5,7 @@ import re
 import sys
 import warnings
 from dataclasses import replace
+from inspect import signature
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -16,20 +17,16 @@ from waveatlas.errors import WaveAtlasError, WaveAtlasWarning, held_notices
 _LEVELS, _MODEL, _PEAKS = "Return levels", "The model", "Peaks over threshold"
 _CHECKS, _BUOY, _DESIGN = "Sensitivity and wind", "Calibration", "Direction and period"
 
-# Every other parameter of the command goes to `study_site` under its own name.
-_INPUTS = ("files", "record_options", "covariates", "wind", "wind_files", "wind_variable")
-_SEA_STATES = ("direction_variable", "associated_period", "period_variable")
-_NOT_FOR_THE_STUDY = (*_INPUTS, *_SEA_STATES, "buoy_files", "out", "as_json", "no_figures")
-
 
 def _flag(name: str, metavar: str | None, panel: str | None, text: str) -> Any:
     return typer.Option(name, metavar=metavar, help=text, rich_help_panel=panel)
 
 
-# An option that is not given is None, and keeps the default of `study_site`.
+# An option goes to the argument of `study_site` that has its name, unless it is None.
 # fmt: off
 @with_record_options
 def command(
+    context: typer.Context,
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="One record's files.")],
     record_options: dict[str, Any],
     model: Annotated[str, _flag(
@@ -112,15 +109,15 @@ def command(
 ) -> None:
     # fmt: on
     """Study the extremes of one buoy or hindcast record, and give its design values."""
-    options = {key: value for key, value in locals().items() if key not in _NOT_FOR_THE_STUDY}
-    options |= {"events": _events(events or []), "windows": list(map(_window, windows or ()))}
-
     from waveatlas.pipeline.analysis.compiling import announced
     from waveatlas.sources.indices import read_index
     from waveatlas.sources.quantities import find_quantity
     from waveatlas.sources.records import read_record
     from waveatlas.study.study_site import study_site
 
+    taken = signature(study_site).parameters.keys() - {"covariates", "wind"}
+    options = {key: value for key, value in context.params.items() if key in taken and value != ()}
+    options |= {"events": _events(events or []), "windows": list(map(_window, windows or ()))}
     with held_notices() as notices:
         record = read_record(files, **record_options)
         indices = [read_index(**_covariate(text)) for text in covariates or ()]
@@ -136,10 +133,10 @@ def command(
         if sectors or direction_variable:
             kind = "wind_direction" if record.name == "wind_speed" else "wave_direction"
             named = f"{kind}={direction_variable}" if direction_variable else kind
-            options["direction"] = _beside(files, record_options, named, "--direction-variable")
+            options["direction"] = _also(files, record_options, named, "--direction-variable")
         if associated_period or period_variable:
             named = period_variable or "peak_period"
-            options["period"] = _beside(files, record_options, named, "--period-variable")
+            options["period"] = _also(files, record_options, named, "--period-variable")
 
     given = {key: value for key, value in options.items() if value is not None}
     try:
@@ -157,7 +154,7 @@ def command(
     typer.echo(json.dumps(study.to_dict(), indent=2, allow_nan=False) if as_json else study)
 
 
-def _beside(files: list[Path], record_options: dict[str, Any], variable: str, flag: str) -> Any:
+def _also(files: list[Path], record_options: dict[str, Any], variable: str, flag: str) -> Any:
     """Another variable of the record's own files, which `flag` names."""
     from waveatlas.sources.records import read_record
 

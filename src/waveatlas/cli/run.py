@@ -60,7 +60,9 @@ def command(
         progress=(lambda line: print(line, file=sys.stderr)) if quiet else None,
     )
     if quiet:
-        print("\n" * (not current) + (out / result_paths.SUMMARY).read_text(encoding="utf-8"))
+        if not current:
+            print()  # after the lines of progress
+        print((out / result_paths.SUMMARY).read_text(encoding="utf-8"))
         print(f"Nothing to do: {out} is up to date." if current else f"The results are in {out}.")
 
 

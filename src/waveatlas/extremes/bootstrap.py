@@ -2,14 +2,14 @@
 
 import hashlib
 import math
-from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from waveatlas.extremes.distribution import Gev
 from waveatlas.extremes.estimators import fit_sample
-from waveatlas.extremes.model import DeltaEstimate, Model
+from waveatlas.extremes.model import DeltaEstimate, Model, Quantity
 from waveatlas.extremes.sample import UNDATED, Sample
 from waveatlas.extremes.specification import Specification
 
@@ -17,21 +17,37 @@ MIN_SUCCESS = 0.5  # share of the replicates; the survivors of a heavier loss mi
 _INSTANTS_AT_ONCE = 1_000_000  # over the replicates of a batch
 
 
-def refit_replicates(
-    sample: Sample, model: Model, specification: Specification, count: int, seed: int
-) -> Model:
-    """Draw records from one location's model, and fit each just as it was; NaN where that fails."""
-    rng, specification = generator_for(sample, seed), replace(specification, min_events=1)
-    batch = max(1, _INSTANTS_AT_ONCE // len(sample.coverage))
-    models = [
-        fit_sample(simulate(model, sample, min(batch, count - done), rng), specification).trusted
-        for done in range(0, count, batch)
-    ]
-    return replace(
-        model,
-        coefficient=np.concatenate([one.coefficient for one in models]),
-        covariance=np.concatenate([one.covariance for one in models]),
-    )
+@dataclass(frozen=True)
+class Bootstrap:
+    """Records drawn from one location's `model`, and each fitted by `specification`."""
+
+    sample: Sample
+    model: Model
+    specification: Specification
+    count: int
+    seed: int
+
+    @cached_property
+    def replicates(self) -> Model:
+        """NaN where a fit failed."""
+        rng = generator_for(self.sample, self.seed)
+        specification = replace(self.specification, min_events=1)
+        batch = max(1, _INSTANTS_AT_ONCE // len(self.sample.coverage))
+        sizes = (min(batch, self.count - done) for done in range(0, self.count, batch))
+        samples = (simulate(self.model, self.sample, size, rng) for size in sizes)
+        models = [fit_sample(sample, specification).trusted for sample in samples]
+        return replace(
+            self.model,
+            coefficient=np.concatenate([one.coefficient for one in models]),
+            covariance=np.concatenate([one.covariance for one in models]),
+        )
+
+    @property
+    def successes(self) -> int:
+        return int(np.isfinite(self.replicates.coefficient[:, 0]).sum())
+
+    def bounds(self, quantity: Quantity, confidence: float) -> tuple[np.ndarray, np.ndarray]:
+        return interval(quantity(self.model), quantity(self.replicates), confidence)
 
 
 def generator_for(sample: Sample, seed: int) -> np.random.Generator:
@@ -57,21 +73,6 @@ def simulate(model: Model, sample: Sample, count: int, rng: np.random.Generator)
     coverage = np.broadcast_to(sample.coverage, (count, len(sample.coverage)))
     dates = np.full(len(at), UNDATED)
     return Sample(sample.instants, coverage, owner, observed[at], values, dates, threshold)
-
-
-def bounds_of(
-    quantity: Callable[[Model], DeltaEstimate],
-    model: Model,
-    source: Model,
-    replicates: Model,
-    confidence: float,
-) -> tuple[np.ndarray, np.ndarray]:
-    """From the `replicates` of `source`; stretched to hold the estimate if `model` is another."""
-    lower, upper = interval(quantity(source), quantity(replicates), confidence)
-    if source is model:
-        return lower, upper
-    value = quantity(model).value
-    return np.minimum(lower, value), np.maximum(upper, value)
 
 
 def interval(

@@ -88,11 +88,3 @@ class Climate:
     def level(self, model: Model, period: float, months: Sequence[int] = YEAR) -> DeltaEstimate:
         """The value exceeded once in `period` repeats of the `months`; NaN if none was observed."""
         return model.level(*self.stretch(model.terms, months), period)
-
-    def monthly_levels(self, model: Model, period: float) -> DeltaEstimate:
-        """The level of each calendar month, `(..., month)`."""
-        levels = [self.level(model, period, [month]) for month in YEAR]
-        axis = model.coefficient.ndim - 1
-        *parts, _ = zip(*levels, strict=True)
-        value, error, gradient, reach = (np.stack(part, axis) for part in parts)
-        return DeltaEstimate(value, error, gradient, reach)

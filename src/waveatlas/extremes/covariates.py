@@ -4,20 +4,29 @@ import numpy as np
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
-from waveatlas.sampling.calendars import first_month_of_years
+from waveatlas.sampling.calendars import first_month_of_years, months_of
+
+_EPOCH = 12 * 1970  # NumPy counts months from 1970
 
 
 def month_numbers(array: xr.DataArray, what: str) -> np.ndarray:
     """Each time stamp's month, counted from January of year 0. Any calendar will do."""
     if "time" not in array.dims or array.sizes["time"] == 0:
         raise WaveAtlasError(f"the {what} need a `time` dimension that is not empty")
-    try:
-        year, month = array.time.dt.year.values, array.time.dt.month.values
-    except (AttributeError, TypeError):
-        raise WaveAtlasError(f"the `time` of the {what} must hold dates") from None
-    if not np.isfinite(year).all():
+    times = array["time"].values
+    if times.dtype.kind != "M" and not hasattr(times[0], "calendar"):
+        raise WaveAtlasError(f"the `time` of the {what} must hold dates")
+    if array["time"].isnull().any():
         raise WaveAtlasError(f"the `time` of the {what} has missing dates")
-    return (12 * year + month - 1).astype(np.int64)
+    return months_from_zero(times)
+
+
+def months_from_zero(times: np.ndarray) -> np.ndarray:
+    return months_of(times).astype(np.int64) + _EPOCH
+
+
+def dates_of(months: np.ndarray) -> np.ndarray:
+    return (months - _EPOCH).astype("M8[M]")
 
 
 def month_label(number: int) -> str:
@@ -85,8 +94,8 @@ def align_covariates(
         raise WaveAtlasError(f"covariates must have one value a {block}, as the maxima do")
     complete = np.flatnonzero(np.isfinite(values).all(axis=1))
     row_of = dict(zip(own[complete] // step, complete, strict=True))
-    rows = np.array([row_of.get(number, -1) for number in months // step])
-    if (rows < 0).all():
+    rows = np.array([row_of.get(number, -1) for number in months // step], int)
+    if rows.size and (rows < 0).all():
         raise WaveAtlasError(
             f"the record ({month_label(months.min())} to {month_label(months.max())}) and the "
             f"covariates ({month_label(own.min())} to {month_label(own.max())}) have no {block} "

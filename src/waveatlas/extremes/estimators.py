@@ -22,8 +22,8 @@ _PATH_ROOM = 1000
 
 
 @dataclass(frozen=True)
-class Fit:
-    """Fitted models. Leading axes, if any, are locations; a failed fit holds NaN."""
+class Solution:
+    """What an estimator found. Leading axes, if any, are locations; a failure holds NaN."""
 
     model: Model
     status: np.ndarray
@@ -49,21 +49,27 @@ class Fit:
         failed = np.where(self.status == Status.OK, 0.0, np.nan)[..., None]
         return replace(self.model, coefficient=self.model.coefficient + failed)
 
-    def at(self, location: int) -> "Fit":
+    @property
+    def parameters(self) -> float:
+        """Of one location: a whole number unless terms are shrunk, and zero if there is no fit."""
+        is_shrunk = self.precision.any()
+        return round(float(self.effective_terms), 1) if is_shrunk else int(self.selected.sum())
+
+    def at(self, location: int) -> "Solution":
         arrays = (getattr(self, field.name) for field in fields(self)[1:])
-        return Fit(self.model.at(location), *(array[location] for array in arrays))
+        return Solution(self.model.at(location), *(array[location] for array in arrays))
 
 
 class Step(NamedTuple):
     """A model on the path of a search."""
 
-    fit: Fit
+    solution: Solution
     accepted: bool  # if not, it was the better model, and was refused for its shape
 
 
 def fit_sample(
     sample: Sample, specification: Specification, selected: np.ndarray | None = None
-) -> Fit:
+) -> Solution:
     """Fit every location.
 
     The terms of `selected`, `([location,] term)`, are taken as they are: in place of a search,
@@ -74,7 +80,7 @@ def fit_sample(
     return _run(sample, specification, selected, path_room=0)[0]
 
 
-def fit_both(sample: Sample, specification: Specification) -> tuple[Fit, Fit]:
+def fit_both(sample: Sample, specification: Specification) -> tuple[Solution, Solution]:
     """The full and the seasonal-only model, each fitted on its own."""
     seasonal, selected = fit_sample(sample, specification.seasonal), None
     if not specification.terms.covariates:
@@ -84,6 +90,11 @@ def fit_both(sample: Sample, specification: Specification) -> tuple[Fit, Fit]:
     return fit_sample(sample, specification, selected), seasonal
 
 
+def fit_companion(sample: Sample, specification: Specification) -> Model | None:
+    """The shrinkage fit from which a search takes its intervals; None for any other fit."""
+    return fit_sample(sample, specification.shrunk).model if specification.searches else None
+
+
 def with_all_covariates(terms: Terms, seasonal: np.ndarray) -> np.ndarray:
     """A mask `(..., term)` of every covariate and of the terms in `(..., seasonal term)`."""
     selected = np.ones((*seasonal.shape[:-1], len(terms.names)), bool)
@@ -91,7 +102,7 @@ def with_all_covariates(terms: Terms, seasonal: np.ndarray) -> np.ndarray:
     return selected
 
 
-def trace_search(sample: Sample, specification: Specification) -> tuple[Fit, list[Step]]:
+def trace_search(sample: Sample, specification: Specification) -> tuple[Solution, list[Step]]:
     """Fit a single location, and return the models that the search passed through."""
     fit, path = _run(sample, specification, None, _PATH_ROOM)
     terms, steps = specification.terms, []
@@ -130,7 +141,7 @@ def log_likelihood(
 
 def _run(
     sample: Sample, specification: Specification, selected: np.ndarray | None, path_room: int
-) -> tuple[Fit, np.ndarray]:
+) -> tuple[Solution, np.ndarray]:
     terms, bound = specification.terms, float(specification.shape_bound or np.inf)
     rows, basis = sample.likelihood_rows(terms)
     count, size = sample.count, len(terms.names)
@@ -158,13 +169,13 @@ def _run(
     path = np.full((count, path_room, 1 + size), np.nan)
     if (status == Status.OK).any():  # otherwise there is no need to load the kernel
         problem = rows, _checked(basis, rows, terms), _structure(terms)
-        if specification.method == "shrinkage":
+        if specification.shrinks:
             shrink_all(*problem, start, prior_for(sample, specification, selected), bound, outcome)
         else:
             search_all(
                 *problem, _plan(specification, selected, start, events, bound), outcome, path
             )
-    fit = Fit(
+    fit = Solution(
         Model(terms, outcome.coefficient, outcome.covariance),
         status,
         outcome.selected,

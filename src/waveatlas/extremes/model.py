@@ -1,6 +1,6 @@
 """A fitted model: its distribution at any instant, and return levels with their errors."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from waveatlas.extremes.terms import Terms
 _MAX_STEPS = 100
 
 # How far a level must rise, in its own scales under a Gumbel tail, for its error to double.
-_REACH = 3.7
+_DOUBLING_SCALES = 3.7
 
 
 class DeltaEstimate(NamedTuple):
@@ -23,34 +23,26 @@ class DeltaEstimate(NamedTuple):
     value: np.ndarray
     standard_error: np.ndarray
     gradient: np.ndarray  # (..., term)
-    reach: np.ndarray | float = np.inf  # of a return level: see `skewed_interval`
-    shrunk: "DeltaEstimate | None" = (
-        None  # the same by the shrinkage fit, if that sets the interval
-    )
+    doubling_rise: np.ndarray | float = np.inf  # of a return level: the rise that doubles its error
 
-    def interval(self, confidence: float = 0.95) -> tuple[np.ndarray, np.ndarray]:
-        """The shrinkage fit's, stretched to hold the value; or else the delta method's."""
-        if self.shrunk is None:
-            margin = self._margin(confidence)
-            return self.value - margin, self.value + margin
-        lower, upper = self.shrunk.skewed_interval(confidence)
-        return np.minimum(lower, self.value), np.maximum(upper, self.value)
+    @classmethod
+    def stack(cls, estimates: Sequence["DeltaEstimate"]) -> "DeltaEstimate":
+        """Along a new axis, after those of the values."""
+        axis, parts = np.ndim(estimates[0].value), zip(*estimates, strict=True)
+        return cls(*(np.stack(np.broadcast_arrays(*part), axis) for part in parts))
+
+    def interval(self, confidence: float) -> tuple[np.ndarray, np.ndarray]:
+        """The textbook's, which is symmetric."""
+        return self._replace(doubling_rise=np.inf).skewed_interval(confidence)
 
     def skewed_interval(self, confidence: float) -> tuple[np.ndarray, np.ndarray]:
         """A higher level means a heavier tail, and so a larger error than that at the estimate.
 
         The skew comes from the tail alone, so it holds for any variable, origin and units.
         """
-        margin = self._margin(confidence)
-        growth = 1 + margin / self.reach
+        margin = NormalDist().inv_cdf(0.5 + confidence / 2) * self.standard_error
+        growth = 1 + margin / self.doubling_rise
         return self.value - margin / growth, self.value + margin * growth
-
-    def _margin(self, confidence: float) -> np.ndarray:
-        return NormalDist().inv_cdf(0.5 + confidence / 2) * self.standard_error
-
-    def bounded(self, confidence: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The value, and the bounds of its interval."""
-        return self.value, *self.interval(confidence)
 
 
 @dataclass(frozen=True)
@@ -87,8 +79,8 @@ class Model:
             axis=-1,
         )
         variance = ((gradient @ self.covariance) * gradient).sum(-1)
-        reach = _reach(gev.scale * np.exp(gev.shape * variate), gev.shape)
-        return DeltaEstimate(gev.from_gumbel(variate), np.sqrt(variance), gradient, reach)
+        rise = _doubling_rise(gev.scale * np.exp(gev.shape * variate), gev.shape)
+        return DeltaEstimate(gev.from_gumbel(variate), np.sqrt(variance), gradient, rise)
 
     def level(self, basis: np.ndarray, weights: ArrayLike, period: float) -> DeltaEstimate:
         """The value exceeded once in `period` repeats of a stretch of time, `(...)`.
@@ -103,16 +95,16 @@ class Model:
         with np.errstate(divide="ignore", invalid="ignore"):
             # The level moves as the density-weighted mean of each instant's own quantile.
             share = density / density.sum(-1, keepdims=True)
-            reach = _reach(rate / density.sum(-1), np.vecdot(share, gev.shape))
+            rise = _doubling_rise(rate / density.sum(-1), np.vecdot(share, gev.shape))
         gradient = self._summed_gradient(basis, gev, variate, share)
-        return self._estimate(value, gradient)._replace(reach=reach)
+        return self.estimate(value, gradient)._replace(doubling_rise=rise)
 
     def mean_level(self, basis: np.ndarray, weights: ArrayLike, period: float) -> DeltaEstimate:
         """The weighted sum over instants of `instant_level`, `(...)`. Weights may be negative."""
         gev, weights = self._weighted(basis, weights)
         variate = gumbel_variate(period)
         gradient = self._summed_gradient(basis, gev, variate, weights)
-        return self._estimate((weights * gev.from_gumbel(variate)).sum(-1), gradient)
+        return self.estimate((weights * gev.from_gumbel(variate)).sum(-1), gradient)
 
     def return_period(self, basis: np.ndarray, weights: ArrayLike, value: ArrayLike) -> np.ndarray:
         """The inverse of `level`; infinite above the upper end point."""
@@ -121,9 +113,10 @@ class Model:
         with np.errstate(divide="ignore"):
             return 1 / np.abs(np.expm1(-(weights * rates).sum(-1)))
 
-    def _estimate(self, value: np.ndarray, gradient: np.ndarray) -> DeltaEstimate:
+    def estimate(self, value: np.ndarray, gradient: np.ndarray) -> DeltaEstimate:
+        """A function of the coefficients, `(...)`, with the error that its gradient implies."""
         variance = (gradient[..., None, :] @ self.covariance @ gradient[..., None])[..., 0, 0]
-        return DeltaEstimate(value, np.sqrt(variance), gradient)
+        return DeltaEstimate(value, np.sqrt(variance.clip(0)), gradient)
 
     def _weighted(self, basis: np.ndarray, weights: ArrayLike) -> tuple[Gev, np.ndarray]:
         """The distribution, made harmless where it has no weight and may be undefined."""
@@ -173,19 +166,12 @@ class Model:
         return np.stack([np.vecdot(factor, basis[term.column]) for term, factor in pairs], axis=-1)
 
 
-def with_interval(
-    quantity: Callable[[Model], DeltaEstimate], model: Model, shrunk: Model | None
-) -> DeltaEstimate:
-    """A return level of `model`, with its interval from `shrunk` if there is one."""
-    estimate = quantity(model)
-    if shrunk is None:
-        return estimate
-    return estimate._replace(shrunk=estimate if shrunk is model else quantity(shrunk))
+Quantity = Callable[[Model], DeltaEstimate]
 
 
-def _reach(scale: np.ndarray, shape: np.ndarray) -> np.ndarray:
+def _doubling_rise(scale: np.ndarray, shape: np.ndarray) -> np.ndarray:
     """From the scale and shape of the excesses over a level."""
-    return _REACH * scale * np.exp(-shape)
+    return _DOUBLING_SCALES * scale * np.exp(-shape)
 
 
 def _density(gev: Gev, weights: np.ndarray, value: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

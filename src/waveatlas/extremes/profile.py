@@ -5,31 +5,37 @@ log-likelihood is within half a chi-squared quantile of its maximum. Stated so, 
 reparametrisation, which a level that solves Menéndez's equation 10 would not allow.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from statistics import NormalDist
 
 import numpy as np
 from scipy.optimize import brentq, minimize
 
-from waveatlas.extremes.estimators import Fit, log_likelihood
+from waveatlas.extremes.estimators import Solution, log_likelihood
 from waveatlas.extremes.kernel.problem import Rows
-from waveatlas.extremes.model import DeltaEstimate, Model
+from waveatlas.extremes.model import DeltaEstimate, Model, Quantity
 from waveatlas.extremes.sample import Sample
 
 _FARTHEST = 200.0  # standard errors; a region that reaches further is taken to be open
 _SETTLED = 1e-2  # slope, in standard errors a radian, at which a bound is good to 1e-4 of one
 
 
-def profile_interval(
-    sample: Sample, fit: Fit, quantity: Callable[[Model], DeltaEstimate], confidence: float = 0.95
-) -> tuple[float, float]:
-    """The bounds of `quantity` for one location's `fit`; NaN where the data set no bound."""
-    estimate = quantity(fit.model)
-    if not (np.isfinite(estimate.value) and estimate.standard_error > 0):
-        return np.nan, np.nan
-    region = _Region.around(*sample.likelihood_rows(fit.model.terms), fit, confidence)
-    return region.extreme(quantity, estimate, -1), region.extreme(quantity, estimate, 1)
+@dataclass(frozen=True)
+class Profile:
+    """The likelihood of one location's `sample` about its `solution`."""
+
+    sample: Sample
+    solution: Solution
+
+    def bounds(self, quantity: Quantity, confidence: float) -> tuple[float, float]:
+        """NaN where the data set no bound."""
+        model = self.solution.model
+        estimate = quantity(model)
+        if not (np.isfinite(estimate.value) and estimate.standard_error > 0):
+            return np.nan, np.nan
+        rows, basis = self.sample.likelihood_rows(model.terms)
+        region = _Region.around(rows, basis, self.solution, confidence)
+        return region.extreme(quantity, estimate, -1), region.extreme(quantity, estimate, 1)
 
 
 @dataclass(frozen=True)
@@ -42,22 +48,20 @@ class _Region:
 
     rows: Rows
     basis: np.ndarray
-    fit: Fit
+    fit: Solution
     axes: np.ndarray  # (term, selected term)
     radius: float
     slope: np.ndarray  # (term) of the log-likelihood at the fit
 
     @classmethod
-    def around(cls, rows: Rows, basis: np.ndarray, fit: Fit, confidence: float) -> "_Region":
+    def around(cls, rows: Rows, basis: np.ndarray, fit: Solution, confidence: float) -> "_Region":
         chosen = np.flatnonzero(fit.selected)
         axes = np.zeros((len(fit.selected), len(chosen)))
         axes[chosen] = np.linalg.cholesky(fit.model.covariance[np.ix_(chosen, chosen)])
         slope = log_likelihood(rows, basis, fit.model.terms, fit.model.coefficient)[1]
         return cls(rows, basis, fit, axes, NormalDist().inv_cdf(0.5 + confidence / 2), slope)
 
-    def extreme(
-        self, quantity: Callable[[Model], DeltaEstimate], start: DeltaEstimate, sign: int
-    ) -> float:
+    def extreme(self, quantity: Quantity, start: DeltaEstimate, sign: int) -> float:
         per_error = -sign / start.standard_error
 
         def objective(direction: np.ndarray) -> tuple[float, np.ndarray]:

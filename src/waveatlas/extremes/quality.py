@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from waveatlas.extremes.distribution import Gev
 from waveatlas.extremes.model import Model
@@ -27,20 +28,19 @@ NULLS = {
 
 
 def check_fit(
-    model: Model, sample: Sample, effective_terms: np.ndarray | None = None
+    model: Model, sample: Sample, method: str = "stepwise", effective_terms: ArrayLike = 0
 ) -> dict[str, np.ndarray]:
     """Tests of the events' heights and of their independence, `(location)`.
 
     A fit draws the model towards the data, so tables of A² for a known distribution would pass
-    nearly anything. Give the `effective_terms` of a shrinkage fit, and none of any other.
+    nearly anything. How far it is drawn depends on the `method`.
     """
     from scipy.special import ndtr
 
     residuals = gumbel_residuals(model.distribution(sample.instants.basis(model.terms)), sample)
     statistic = anderson_darling(residuals)
-    method = "stepwise" if effective_terms is None else "shrinkage"
     null = NULLS[method, "gev" if sample.threshold is None else "pot"]
-    expected = np.vecdot(null_predictors(model, sample, effective_terms), null.mean)
+    expected = np.vecdot(null_predictors(model, sample, method, effective_terms), null.mean)
     correlation, independent = lag_one(residuals)
     return {
         "anderson_darling": statistic,
@@ -81,13 +81,15 @@ def near_normal(statistic: np.ndarray) -> np.ndarray:
     return 10 * (1 - statistic**-0.1)
 
 
-def null_predictors(model: Model, sample: Sample, effective_terms: np.ndarray | None) -> np.ndarray:
+def null_predictors(
+    model: Model, sample: Sample, method: str, effective_terms: ArrayLike
+) -> np.ndarray:
     """What the statistic of a right model depends on, `(..., predictor)`."""
     shape = model.coefficient[..., model.terms.names.index("shape")]
-    if effective_terms is None:
+    if method == "stepwise":
         terms = np.count_nonzero(model.coefficient[..., model.terms.of_kind("covariate")], axis=-1)
     else:
-        terms = effective_terms - 3
+        terms = np.subtract(effective_terms, 3)
     return np.stack(np.broadcast_arrays(1.0, shape != 0, shape, terms / sample.events), axis=-1)
 
 

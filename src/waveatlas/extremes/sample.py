@@ -87,7 +87,7 @@ class Sample:
         values: np.ndarray,
         time: np.ndarray,
         instant: np.ndarray,
-        threshold: float | np.ndarray,
+        threshold: ArrayLike,
         separation_days: float,
     ) -> "Sample":
         """From series `([location,] time)`. A storm that peaks at the `instant` -1 is left out."""

@@ -1,7 +1,7 @@
 """The description of a model: what is sampled, which terms it may hold, and how it is fitted."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, Literal, get_args
@@ -17,10 +17,20 @@ Criterion = Literal["aic", "bic"]
 Strategy = Literal["fast", "exhaustive"]
 Block = Literal["month", "year"]
 Timing = Literal["mid_month", "instant"]
+Interval = Literal["shrinkage", "delta", "profile", "bootstrap"]
+
+INTERVAL_NAMES = {
+    "shrinkage": "shrinkage",
+    "delta": "delta-method",
+    "profile": "profile-likelihood",
+    "bootstrap": "bootstrap",
+}
 
 MIN_MONTHLY_MAXIMA = 60
 MIN_ANNUAL_MAXIMA = 15
 MIN_PEAKS = 30
+SEPARATION_DAYS = 3
+DAILY_THRESHOLD_QUANTILE = 0.95  # of a grid's daily maxima
 
 # Attributes of their own, beside the whole description.
 _PLAIN = (
@@ -48,7 +58,7 @@ class Specification:
     criterion: Criterion = "aic"
     search: Strategy = "fast"
     shape_bound: float | None = 0.5
-    fixed: tuple[str, ...] | None = None  # fit these terms and no others
+    fixed: Sequence[str] | None = None  # fit these terms and no others
     withheld: tuple[str, ...] = ()  # terms that the search may not add
     all_covariates: bool = False
     min_events: int | None = None
@@ -78,7 +88,7 @@ class Specification:
 
     @classmethod
     def from_options(cls, options: Mapping[str, Any]) -> "Specification":
-        """Take what describes a model from a public function's arguments, or from stored ones."""
+        """Take what describes a model from a study's options, a config's, or stored ones."""
 
         def of(kind: type) -> dict[str, Any]:
             return {one.name: options[one.name] for one in fields(kind) if one.name in options}
@@ -119,20 +129,29 @@ class Specification:
     @property
     def shrunk(self) -> "Specification":
         """The shrinkage fit of the same data, from which a search takes its intervals."""
-        return self if self.method == "shrinkage" else replace(self, method="shrinkage", fixed=None)
+        return self if self.shrinks else replace(self, method="shrinkage", fixed=None)
+
+    @property
+    def shrinks(self) -> bool:
+        return self.method == "shrinkage"
+
+    @property
+    def counts_coverage(self) -> bool:
+        """Whether a maximum counts, unless told otherwise, for the part of its month observed."""
+        return self.shrinks and self.model == "gev"
 
     @property
     def searches(self) -> bool:
-        return self.method == "stepwise" and self.fixed is None
+        return not self.shrinks and self.fixed is None
 
     @property
-    def interval(self) -> Literal["shrinkage", "delta"]:
+    def interval(self) -> Interval:
         """The default. The textbook's is right only for a model that the data did not choose."""
-        return "shrinkage" if self.searches or self.method == "shrinkage" else "delta"
+        return "shrinkage" if self.searches or self.shrinks else "delta"
 
     @property
     def adds_all_covariates(self) -> bool:
-        return self.all_covariates and self.method == "stepwise" and bool(self.terms.covariates)
+        return self.all_covariates and not self.shrinks and bool(self.terms.covariates)
 
     @property
     def is_annual(self) -> bool:

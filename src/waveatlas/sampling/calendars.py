@@ -14,6 +14,8 @@ MONTH_NAMES = (
 )
 MONTHS = tuple(name[:3] for name in MONTH_NAMES)
 
+DAYS_A_YEAR = 365.25
+
 _TIME_ATTRS = {"standard_name": "time", "long_name": "time"}
 
 
@@ -42,6 +44,13 @@ def seconds_of(times: np.ndarray) -> np.ndarray:
         return times.astype("datetime64[s]").astype(np.int64)
     midnight = times[0].replace(hour=0, minute=0, second=0, microsecond=0)
     return np.array([round((t - midnight).total_seconds()) for t in times])
+
+
+def season_of(time: np.ndarray) -> np.ndarray:
+    """The fraction of its year that has passed at each time."""
+    year = time.astype("datetime64[Y]")
+    start, end = year.astype("datetime64[s]"), (year + 1).astype("datetime64[s]")
+    return (time - start) / (end - start)
 
 
 def days_in_months(months: np.ndarray, calendar: str = "standard") -> np.ndarray:

@@ -6,13 +6,13 @@ from itertools import compress
 import numpy as np
 import pandas as pd
 
+from waveatlas.extremes.bootstrap import Bootstrap
 from waveatlas.extremes.sample import Sample
 from waveatlas.sampling.calendars import MONTHS
 from waveatlas.study.data.site_record import Record
 from waveatlas.study.design.companion import Companion
 from waveatlas.study.options import StudyOptions
-from waveatlas.study.site_fit import Fitted
-from waveatlas.study.site_intervals import Intervals
+from waveatlas.study.site_fit import SiteFit
 from waveatlas.study.tables.sensitivity import SensitivityCase
 from waveatlas.variables import Status
 
@@ -24,7 +24,7 @@ _SURPRISE = 0.05  # chance of the record's largest value
 _MANY_FAILURES = 0.05  # of the bootstrap's replicates
 
 
-def of_failure(fitted: Fitted, options: StudyOptions) -> Iterator[str]:
+def of_failure(fitted: SiteFit, options: StudyOptions) -> Iterator[str]:
     if fitted.status == Status.SHAPE_AT_BOUND:
         shape = fitted.largest_shape
         wanted = f"a shape of {shape:.2f}, " if np.isfinite(shape) else "a shape "
@@ -38,7 +38,7 @@ def of_failure(fitted: Fitted, options: StudyOptions) -> Iterator[str]:
             "No return level is given: the fit did not converge. Try fewer terms, or the log link "
             "for the scale."
         )
-    elif np.isnan(fitted.level(options.design_period).value):
+    elif np.isnan(fitted.estimate(options.design_period)):
         yield (
             "No annual level is given: the model's scale is negative at some time of year, or the "
             "level lies below the threshold. Try the log link, or a lower threshold."
@@ -46,21 +46,22 @@ def of_failure(fitted: Fitted, options: StudyOptions) -> Iterator[str]:
 
 
 def of_rejected_model(
-    record: Record, fitted: Fitted, rejected: Fitted | None, options: StudyOptions
+    record: Record, fitted: SiteFit, rejected: SiteFit | None, options: StudyOptions
 ) -> Iterator[str]:
     if rejected is None:
         return
     period, shape = options.design_period, rejected.largest_shape
+    bound = fitted.specification.shape_bound
     yield (
         f"A {'heavy' if shape > 0 else 'short'}-tailed model, {rejected.chromosome}, fits better "
-        f"(AIC {rejected.fit.aic:.1f} against {fitted.fit.aic:.1f}) but was rejected, because its "
-        f"shape reaches {shape:.2f}, beyond the bound of ±{fitted.specification.shape_bound:g}. "
+        f"(AIC {rejected.solution.aic:.1f} against {fitted.solution.aic:.1f}) but was rejected, "
+        f"because its shape reaches {shape:.2f}, beyond the bound of ±{bound:g}. "
         f"Its {period:g}-year level would be {_outcome(record, rejected, period)}, not "
         f"{_outcome(record, fitted, period)}: the tail is less certain than the interval shows."
     )
 
 
-def of_seasonal_shape(fitted: Fitted) -> Iterator[str]:
+def of_seasonal_shape(fitted: SiteFit) -> Iterator[str]:
     """Shrinkage bounds only the mean shape."""
     bound = fitted.specification.shape_bound or np.inf
     if fitted.ok and abs(shape := fitted.largest_shape) > bound:
@@ -71,17 +72,16 @@ def of_seasonal_shape(fitted: Fitted) -> Iterator[str]:
 
 
 def of_storms(
-    record: Record, fitted: Fitted, cases: Sequence[SensitivityCase], options: StudyOptions
+    record: Record, fitted: SiteFit, cases: Sequence[SensitivityCase], options: StudyOptions
 ) -> Iterator[str]:
     """A storm's own weight is measured with the terms kept. Selecting anew tests the search."""
     period = options.design_period
-    estimate = fitted.level(period)
-    level = float(estimate.value)
+    level = fitted.estimate(period)
     if np.isnan(level):
         return
 
-    def change(other: Fitted) -> float:
-        return float(np.nan_to_num(other.level(period).value - level))
+    def change(other: SiteFit) -> float:
+        return float(np.nan_to_num(other.estimate(period) - level))
 
     def storm(case: SensitivityCase) -> str:
         (own,) = case.storms
@@ -102,7 +102,7 @@ def of_storms(
             "model 'pot'."
         )
 
-    enough = min(GOVERNING_SHARE * abs(level), float(estimate.standard_error))
+    enough = min(GOVERNING_SHARE * abs(level), fitted.standard_error(period))
     if heavy := [case for case in removals if change(case.same_terms) < -enough]:
         first, *others = sorted(heavy, key=lambda case: change(case.same_terms))
         text = f"One storm governs the design value: without the storm {storm(first)} "
@@ -110,7 +110,7 @@ def of_storms(
         if also := " or ".join(map(storm, others)):
             text += f" It also falls by over {record.amount(enough)} without that {also}."
         yield text
-    elif removals and fitted.specification.method == "stepwise":
+    elif removals and fitted.specification.searches:
         case = max(removals, key=lambda case: abs(change(case.reselected)))
         if abs(change(case.reselected)) > enough:
             yield (
@@ -122,7 +122,7 @@ def of_storms(
             )
 
 
-def of_largest_event(record: Record, fitted: Fitted) -> Iterator[str]:
+def of_largest_event(record: Record, fitted: SiteFit) -> Iterator[str]:
     sample, largest = fitted.sample, fitted.sample.value.max()
     chance = -np.expm1(-sample.exposure @ fitted.distribution.rate(largest))
     if chance < _SURPRISE:
@@ -132,12 +132,12 @@ def of_largest_event(record: Record, fitted: Fitted) -> Iterator[str]:
         )
 
 
-def _outcome(record: Record, fitted: Fitted, period: float) -> str:
-    level = float(fitted.level(period).value)
+def _outcome(record: Record, fitted: SiteFit, period: float) -> str:
+    level = fitted.estimate(period)
     return record.amount(level) if np.isfinite(level) else f"unknown ({fitted.status.name.lower()})"
 
 
-def of_extrapolation(fitted: Fitted, options: StudyOptions) -> Iterator[str]:
+def of_extrapolation(fitted: SiteFit, options: StudyOptions) -> Iterator[str]:
     far = [f"{period:g}" for period in options.return_periods if period > FAR_BEYOND * fitted.years]
     if far:
         yield (
@@ -154,7 +154,7 @@ def of_extrapolation(fitted: Fitted, options: StudyOptions) -> Iterator[str]:
         yield f"No trend was selected, so the levels of {options.year} are those of any year."
 
 
-def of_gaps(fitted: Fitted, whole: Sample) -> Iterator[str]:
+def of_gaps(fitted: SiteFit, whole: Sample) -> Iterator[str]:
     """`whole` is the sample as it would be without covariates."""
     sample, kind = fitted.sample, fitted.specification.kind
     if lost := len(whole.value) - len(sample.value):
@@ -190,10 +190,9 @@ def of_fit_tests(tests: pd.DataFrame, events: pd.DataFrame) -> Iterator[str]:
         yield doubts[test.subject].format(f"{test.test} test, p = {test.p_value:.1g}")
 
 
-def of_intervals(intervals: Intervals, levels: pd.DataFrame) -> Iterator[str]:
-    options = intervals.options
-    if options.interval == "bootstrap" and intervals.fitted.ok:
-        failed = np.isnan(intervals.replicates.coefficient[:, 0]).mean()
+def of_intervals(fitted: SiteFit, levels: pd.DataFrame, options: StudyOptions) -> Iterator[str]:
+    if isinstance(draws := fitted.slow_intervals, Bootstrap) and fitted.ok:
+        failed = 1 - draws.successes / draws.count
         if failed > _MANY_FAILURES:
             yield (
                 f"{failed:.0%} of the bootstrap's replicates had no usable fit, so its intervals "

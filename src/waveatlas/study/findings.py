@@ -2,20 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 import xarray as xr
 
 from waveatlas.calibration.factor import Factor
-from waveatlas.extremes.estimators import Fit
+from waveatlas.extremes.estimators import Solution
+from waveatlas.extremes.model import Model
 from waveatlas.extremes.sample import Sample
 from waveatlas.extremes.specification import Specification
 from waveatlas.study.data.site_record import Record, conversions_of
 from waveatlas.study.design.companion import Companion
 from waveatlas.study.design.conditions import Design
 from waveatlas.study.options import StudyOptions
-from waveatlas.study.site_fit import Fitted
-from waveatlas.study.site_intervals import Intervals
+from waveatlas.study.site_fit import SiteFit
 from waveatlas.study.tables.sensitivity import SensitivityCase
 
 
@@ -24,15 +25,18 @@ class Findings:
     name: str
     record: Record
     covariates: xr.DataArray | None
-    intervals: Intervals
-    seasonal: Fit  # the model without covariates
-    shrunk: Fitted | None  # beside a search
-    rejected: Fitted | None  # the better model that the bound on the shape kept out
+    options: StudyOptions
+    fitted: SiteFit
+    as_asked: SiteFit  # the same with the interval that was asked for, which may be slow
+    seasonal: Solution  # the model without covariates
+    shrinkage: Model | None  # beside a search
+    rejected: dict[str, Any] | None  # the better model that the bound on the shape kept out
     cases: Sequence[SensitivityCase]
     companion: Companion | None
     design: Design | None
     tables: dict[str, pd.DataFrame]
     cautions: Sequence[str]
+    design_cautions: Sequence[str]  # those of them that are about the design conditions
     doubts: Sequence[str]  # the cautions about the model itself, which hold for any use of it
     notes: dict[str, str]  # `credit` and `synthetic`, of every source
     calibration: xr.Dataset | None = None
@@ -40,14 +44,6 @@ class Findings:
     @property
     def factor(self) -> Factor | None:
         return None if self.calibration is None else Factor.of(self.calibration)
-
-    @property
-    def fitted(self) -> Fitted:
-        return self.intervals.fitted
-
-    @property
-    def options(self) -> StudyOptions:
-        return self.intervals.options
 
     @property
     def specification(self) -> Specification:

@@ -10,16 +10,16 @@ import pandas as pd
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
+from waveatlas.extremes.fit import Level
 from waveatlas.extremes.gridded.return_levels import check_periods
-from waveatlas.study.data.site_sample import season_of
+from waveatlas.sampling.calendars import season_of
 from waveatlas.study.findings import Findings
 from waveatlas.study.options import months_in
 from waveatlas.study.report.study_dataset import as_dataset
 from waveatlas.study.report.study_folder import write_study
 from waveatlas.study.report.study_json import summarise
 from waveatlas.study.report.study_text import describe
-from waveatlas.study.site_intervals import Level
-from waveatlas.study.tables.level_tables import level_columns, period_of
+from waveatlas.study.tables.level_tables import period_of
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,25 +50,24 @@ class Study:
         """Each table that `write` saves as CSV, by name."""
         return self._findings.tables
 
-    def return_level(self, period: float, stretch: str = "year") -> Level:
+    def return_level(self, period: float, stretch: str = "year") -> Level[float]:
         """The raw value exceeded once in `period` years, or in so many of "Jan" or "Nov-Mar"."""
         check_periods([period])
-        return self._findings.intervals.level(period, self._months(stretch))
+        return self._findings.as_asked.level(period, self._months(stretch))
 
-    def calibrated_return_level(self, period: float, stretch: str = "year") -> Level:
+    def calibrated_return_level(self, period: float, stretch: str = "year") -> Level[float]:
         """`return_level` times the calibration factor, whose uncertainty the bounds include."""
         if (factor := self._findings.factor) is None:
             raise WaveAtlasError("the study is not calibrated; give `calibrate_with` a buoy")
         return Level(*map(float, factor.apply(*self.return_level(period, stretch))))
 
-    def return_period(self, height: float, stretch: str = "year") -> Level:
+    def return_period(self, height: float, stretch: str = "year") -> Level[float]:
         """The inverse of `return_level`."""
-        fitted, confidence = self._findings.fitted, self._findings.options.confidence
-        return period_of(fitted, height, self._months(stretch), confidence)
+        return period_of(self._findings.fitted, height, self._months(stretch))
 
     def instant_level(
         self, period: float, time: Any, covariates: Mapping[str, float] | None = None
-    ) -> Level:
+    ) -> Level[float]:
         """The quantile at `1 / period` of the fitted GEV at `time`.
 
         A trend is taken at that time. A covariate that is not given is at its mean.
@@ -86,9 +85,8 @@ class Study:
         season = 0.5 if fitted.is_annual else season_of(np.array([moment.to_datetime64()]))[0]
         elapsed = moment.year + season - fitted.trend_origin - 0.5
         basis = fitted.terms.basis(season, list(values.values()), elapsed)
-        level = fitted.instant_level(basis, np.array([moment.month - 1]), period)
-        columns = level_columns(level, self._findings.options.confidence)
-        return Level(*(float(column[0]) for column in columns.values()))
+        level = fitted.quantiles(basis, np.array([moment.month - 1]), period)
+        return Level(*(float(column[0]) for column in level))
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `study.json`."""

@@ -1,5 +1,7 @@
 """The steps of a study: from a record to its findings."""
 
+from dataclasses import replace
+
 import pandas as pd
 import xarray as xr
 
@@ -17,8 +19,7 @@ from waveatlas.study.design.conditions import Design
 from waveatlas.study.design.design_cautions import of_design
 from waveatlas.study.findings import Findings
 from waveatlas.study.options import StudyOptions
-from waveatlas.study.site_fit import Fitted, select_model, study_model
-from waveatlas.study.site_intervals import Intervals
+from waveatlas.study.site_fit import SiteFit, study_model
 from waveatlas.study.tables import comparison, diagnostics, level_tables, selection, sensitivity
 from waveatlas.study.tables.calibrated_tables import calibrated_tables
 from waveatlas.study.tables.thresholds import threshold_table
@@ -40,12 +41,13 @@ def investigate(
         raise WaveAtlasError("annual maxima have no seasons; leave that option out")
     storms = find_storms(record, options.events, options.largest)
     fitted = study_model(sample, covariates, options)
-    intervals = Intervals(fitted, options)
+    as_asked = fitted.with_interval_of(options)
     rejected = sensitivity.rejected_model(fitted)
     cases = sensitivity.storm_cases(record, covariates, fitted, storms, options)
     cases += sensitivity.window_cases(record, covariates, fitted, options)
 
-    tables = _tabulate(record, intervals)
+    tables = {"return_levels": level_tables.level_table(as_asked, options)}
+    tables |= _tabulate(record, fitted, options)
     tables["sensitivity"] = sensitivity.sensitivity_table(fitted, cases, options)
     if "through_the_year" in tables and any(case.same_terms.ok for case in cases):
         tables["sensitivity_through_the_year"] = sensitivity.seasons_table(cases, options)
@@ -61,7 +63,7 @@ def investigate(
         *cautions.of_gaps(fitted, draw_sample(record, None, options)),
         *doubts,
         *cautions.of_extrapolation(fitted, options),
-        *cautions.of_intervals(intervals, tables["return_levels"]),
+        *cautions.of_intervals(as_asked, tables["return_levels"], options),
     ]
 
     waves = states.record if states else record
@@ -74,24 +76,25 @@ def investigate(
         tables["wind_coefficients"] = selection.coefficient_table(companion.fitted)
         tables["wind_regressions"] = regressions
         tables["wind_design"] = winds.design_table(companion, fitted, regressions, options)
+        tables["wind_curves"] = winds.curve_table(companion, tables["wind_design"], options)
         if companion.fitted.ok:
             tables["wind_through_the_year"] = level_tables.seasonal_table(companion.fitted, options)
         notices += cautions.of_companion(companion, tables["wind_design"])
 
     factor = None if calibration is None else Factor.of(calibration)
-    design = None if states is None else Design(states, intervals, factor)
-    if design:
-        tables |= design.tables()
-        notices += of_design(design, tables)
+    design = None if states is None else Design(states, as_asked, options, factor)
+    tables |= design.tables() if design else {}
+    design_cautions = list(of_design(design, tables)) if design else []
 
-    seasonal = fitted.fit
+    seasonal = fitted.solution
     if covariates is not None:
         seasonal = fit_sample(sample, options.specification.seasonal)
     shrunk = None
     if options.specification.searches:
-        shrunk = select_model(
-            sample, covariates, options.specification.shrunk, options.year, "shrinkage"
+        by_shrinkage = replace(
+            options, specification=options.specification.shrunk, interval="shrinkage"
         )
+        shrunk = study_model(sample, covariates, by_shrinkage)
         tables["shrinkage_levels"] = level_tables.annual_table(shrunk, options)
     if calibration is not None:
         tables = calibrated_tables(tables, calibration, fitted) | tables
@@ -101,34 +104,35 @@ def investigate(
         name,
         record,
         covariates,
-        intervals,
+        options,
+        fitted,
+        as_asked,
         seasonal,
-        shrunk,
-        rejected,
+        shrunk.solution.model if shrunk else None,
+        sensitivity.rejected_summary(rejected, options) if rejected else None,
         cases,
         companion,
         design,
         tables,
-        notices,
+        notices + design_cautions,
+        design_cautions,
         doubts,
         notes,
         calibration,
     )
 
 
-def _tabulate(record: Record, intervals: Intervals) -> dict[str, pd.DataFrame]:
-    fitted, options = intervals.fitted, intervals.options
+def _tabulate(record: Record, fitted: SiteFit, options: StudyOptions) -> dict[str, pd.DataFrame]:
     sample = fitted.sample
     tables = {
-        "return_levels": level_tables.level_table(intervals),
         "coefficients": selection.coefficient_table(fitted),
         "sample": diagnostics.sample_table(fitted),
     }
-    if fitted.specification.method == "stepwise":
+    if not fitted.specification.shrinks:
         tables["selection"] = selection.path_table(fitted)
-    each_month: dict[int, Fitted] = {}
+    each_month: dict[int, SiteFit] = {}
     if options.heights:
-        tables["return_periods"] = level_tables.period_table(fitted, options.heights, options)
+        tables["return_periods"] = level_tables.period_table(fitted, options)
     if sample.threshold is not None:
         tables["nested_models"] = selection.nested_table(fitted)
         tables["event_rate"] = diagnostics.event_rate_table(fitted)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
-from typing import Any, Literal, get_args
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -16,16 +16,13 @@ from waveatlas.extremes.bootstrap import fewest_replicates
 from waveatlas.extremes.climate import YEAR
 from waveatlas.extremes.covariates import covariate_names
 from waveatlas.extremes.gridded.return_levels import check_periods
-from waveatlas.extremes.specification import Specification, Timing
+from waveatlas.extremes.specification import SEPARATION_DAYS, Interval, Specification, Timing
 from waveatlas.extremes.terms import check_choice
 from waveatlas.sampling.calendars import MONTH_NAMES, MONTHS
 from waveatlas.study.chromosomes import named_terms
 from waveatlas.study.data.site_record import Record
 
-Interval = Literal["shrinkage", "delta", "profile", "bootstrap"]
-
 THRESHOLD_QUANTILE = 0.995
-SEPARATION_DAYS = 3.0
 
 
 @dataclass(frozen=True)
@@ -109,7 +106,7 @@ class StudyOptions:
         return () if self.given["sectors"] is None else parse_sectors(self.given["sectors"])
 
     @property
-    def quick_interval(self) -> str:
+    def quick_interval(self) -> Interval:
         """That of curves and comparisons, for which the other kinds are too slow."""
         quick = self.interval in ("shrinkage", "delta")
         return self.interval if quick else self.specification.interval
@@ -117,7 +114,7 @@ class StudyOptions:
     @property
     def whole_coverage(self) -> float:
         """The least that is observed of a month or year that is taken as a whole one."""
-        least = MIN_COVERAGE["stepwise"] if self.specification.method == "shrinkage" else 0.0
+        least = MIN_COVERAGE["stepwise"] if self.specification.shrinks else 0.0
         return max(self.min_coverage, least)
 
     @property
@@ -152,7 +149,7 @@ def _specification(
         if given["threshold"] is None and given["threshold_quantile"] is None:
             options["threshold_quantile"] = THRESHOLD_QUANTILE
         if given["separation_days"] is None:
-            options["separation_days"] = SEPARATION_DAYS
+            options["separation_days"] = float(SEPARATION_DAYS)
     elif record.spacing == "year":
         options |= {"block": "year", "harmonics": 0}
     specification = Specification.from_options(options)

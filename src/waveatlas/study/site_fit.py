@@ -1,6 +1,6 @@
 """A model fitted to one sample, and its levels over any stretch of the year."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -11,27 +11,26 @@ from numpy.typing import ArrayLike
 
 from waveatlas.extremes.climate import YEAR, Climate
 from waveatlas.extremes.distribution import Gev
-from waveatlas.extremes.estimators import Fit, Step, fit_sample, trace_search
-from waveatlas.extremes.model import DeltaEstimate, Model, with_interval
+from waveatlas.extremes.estimators import Solution, Step, fit_sample, trace_search
+from waveatlas.extremes.fit import Fit, Level
 from waveatlas.extremes.sample import Sample
-from waveatlas.extremes.specification import Specification
+from waveatlas.extremes.specification import Interval, Specification
 from waveatlas.extremes.terms import Terms
 from waveatlas.study.chromosomes import chromosome
 from waveatlas.study.data.site_sample import observed_years
 from waveatlas.study.options import StudyOptions
 from waveatlas.variables import Status
 
+NO_LEVEL = Level(np.nan, np.nan, np.nan)
 
-@dataclass(frozen=True)
-class Fitted:
+
+@dataclass(frozen=True, kw_only=True)
+class SiteFit(Fit):
     """A fit with the sample behind it. Every level is NaN unless its status is OK."""
 
-    specification: Specification
     sample: Sample
-    climate: Climate
-    fit: Fit
+    solution: Solution
     path: Sequence[Step] = ()
-    shrunk: Model | None = None  # the shrinkage fit, if the intervals are to be its own
 
     @property
     def is_annual(self) -> bool:
@@ -51,11 +50,11 @@ class Fitted:
 
     @property
     def terms(self) -> Terms:
-        return self.fit.model.terms
+        return self.model.terms
 
     @property
     def status(self) -> Status:
-        status = Status(int(self.fit.status))
+        status = Status(int(self.solution.status))
         return Status.TOO_FEW_DATA if status == Status.LAND else status
 
     @property
@@ -64,20 +63,18 @@ class Fitted:
 
     @property
     def selected(self) -> list[str]:
-        return [name for name, on in zip(self.terms.names, self.fit.selected, strict=True) if on]
+        return [
+            name for name, on in zip(self.terms.names, self.solution.selected, strict=True) if on
+        ]
 
     @property
     def chromosome(self) -> str:
         """Empty if there is no fit."""
-        return chromosome(self.terms, self.fit.selected) if self.selected else ""
+        return chromosome(self.terms, self.solution.selected) if self.selected else ""
 
     def has(self, kind: str) -> bool:
         """Whether a term of this kind, such as "trend", was selected."""
-        return bool((self.terms.of_kind(kind) & self.fit.selected).any())
-
-    @cached_property
-    def model(self) -> Model:
-        return self.fit.trusted
+        return bool((self.terms.of_kind(kind) & self.solution.selected).any())
 
     @cached_property
     def distribution(self) -> Gev:
@@ -88,30 +85,33 @@ class Fitted:
     def largest_shape(self) -> float:
         """The shape of greatest magnitude through the year, whatever the status."""
         basis = self.terms.basis(np.arange(120) / 120)
-        shape = self.fit.model.distribution(basis).shape
+        shape = self.solution.model.distribution(basis).shape
         return float(shape[np.abs(shape).argmax()])
 
-    def level(self, period: float, months: Sequence[int] = YEAR) -> DeltaEstimate:
-        """The value exceeded once in `period` repeats of the `months`, which count from 0."""
-        return self._level(lambda model: self.climate.level(model, period, months))
+    def estimate(self, period: float, months: Sequence[int] = YEAR) -> Any:
+        value = super().estimate(period, months)
+        return float(np.where(self.describes(value), value, np.nan))
+
+    def level(self, period: float, months: Sequence[int] = YEAR) -> Level[float]:
+        if self.slow_intervals is not None and np.isnan(self.estimate(period, months)):
+            return NO_LEVEL  # and its bounds would be slow to find
+        level = Level(*map(float, super().level(period, months)))
+        return level if self.describes(level.estimate) else NO_LEVEL
 
     def return_period(self, value: ArrayLike, months: Sequence[int] = YEAR) -> np.ndarray:
-        basis, weights = self.climate.stretch(self.terms, months)
-        period = self.model.return_period(basis, weights, value)
-        return np.where(self.describes(value) & self.ok & weights.any(), period, np.nan)
+        period = super().return_period(value, months)
+        return np.where(self.describes(value) & self.ok, period, np.nan)
 
-    def instant_level(self, basis: np.ndarray, month: np.ndarray, period: float) -> DeltaEstimate:
-        """The quantile at each instant of `basis`, which lies in that `month`."""
-        return self._level(lambda model: model.instant_level(basis, period), self.observed(month))
-
-    def _level(
-        self, quantity: Callable[[Model], DeltaEstimate], known: ArrayLike = True
-    ) -> DeltaEstimate:
-        is_own = self.shrunk is self.fit.model
-        level = with_interval(quantity, self.model, self.model if is_own else self.shrunk)
-        return level._replace(
-            value=np.where(known & self.describes(level.value), level.value, np.nan)
+    def quantiles(self, basis: np.ndarray, month: np.ndarray, period: float) -> Level[np.ndarray]:
+        """At each instant of `basis`, which lies in that `month`."""
+        level = self.instant_level(basis, period)
+        return Level(
+            *np.where(self.observed(month) & self.describes(level.estimate), level, np.nan)
         )
+
+    def standard_error(self, period: float, months: Sequence[int] = YEAR) -> float:
+        """Of the level, by the delta method."""
+        return float(self.climate.level(self.model, period, months).standard_error)
 
     def observed(self, month: np.ndarray) -> np.ndarray:
         return self.climate.observed[month] | self.is_annual
@@ -125,15 +125,30 @@ class Fitted:
         threshold = self.sample.threshold
         return np.asarray(value) >= (-np.inf if threshold is None else threshold)
 
-    def held_at(self, year: float) -> "Fitted":
+    def held_at(self, year: float) -> "SiteFit":
         """The same fit, with its trend held at another year."""
         return replace(self, climate=replace(self.climate, elapsed=year - self.trend_origin))
 
-    def refit(self, **changes: Any) -> "Fitted":
+    def solved(self, solution: Solution, **changes: Any) -> "SiteFit":
         """Another model of the same sample, with delta-method intervals."""
+        other = replace(self, solution=solution, model=solution.trusted, path=(), **changes)
+        return replace(other, companion=None, interval="delta")
+
+    def refit(self, **changes: Any) -> "SiteFit":
+        """That of a specification with these `changes`."""
         specification = replace(self.specification, **changes)
-        fit = fit_sample(self.sample, specification)
-        return Fitted(specification, self.sample, self.climate, fit)
+        return self.solved(fit_sample(self.sample, specification), specification=specification)
+
+    def with_interval_of(self, options: StudyOptions) -> "SiteFit":
+        """With the profile or bootstrap that the options ask for, which is too slow for curves."""
+        if options.interval == "profile":
+            from waveatlas.extremes.profile import Profile  # SciPy's optimisers are slow to import
+
+            return replace(self, slow_intervals=Profile(self.sample, self.solution))
+        if options.interval == "bootstrap":
+            draws = self.bootstrap(self.sample, options.replicates, options.seed)
+            return replace(self, slow_intervals=draws)
+        return self
 
 
 def select_model(
@@ -141,21 +156,27 @@ def select_model(
     covariates: xr.DataArray | None,
     specification: Specification,
     year: int | None = None,
-    interval: str = "delta",
-) -> Fitted:
+    interval: Interval = "delta",
+    confidence: float = 0.95,
+) -> SiteFit:
     """The model that is specified, or that the search chooses, with any trend held at `year`."""
     elapsed = 0.0 if year is None else year - sample.instants.trend_origin
-    climate = Climate.of(specification, covariates, sample.years_observed, elapsed)
-    fit, path = trace_search(sample, specification)
-    shrunk = None
-    if interval == "shrinkage":
-        is_own = specification.method == "shrinkage"
-        shrunk = (fit if is_own else fit_sample(sample, specification.shrunk)).model
-    return Fitted(specification, sample, climate, fit, path, shrunk)
-
-
-def study_model(sample: Sample, covariates: xr.DataArray | None, options: StudyOptions) -> Fitted:
-    """The model that a study's options call for."""
-    return select_model(
-        sample, covariates, options.specification, options.year, options.quick_interval
+    solution, path = trace_search(sample, specification)
+    needs_companion = interval == "shrinkage" and not specification.shrinks
+    return SiteFit(
+        specification=specification,
+        model=solution.trusted,
+        climate=Climate.of(specification, covariates, sample.years_observed, elapsed),
+        companion=fit_sample(sample, specification.shrunk).model if needs_companion else None,
+        interval=interval,
+        confidence=confidence,
+        sample=sample,
+        solution=solution,
+        path=path,
     )
+
+
+def study_model(sample: Sample, covariates: xr.DataArray | None, options: StudyOptions) -> SiteFit:
+    """The model that a study's options call for."""
+    interval = options.quick_interval, options.confidence
+    return select_model(sample, covariates, options.specification, options.year, *interval)

@@ -1,11 +1,17 @@
 """`study_site`: the design study of one record, as an object that can report itself."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
-from waveatlas.extremes.specification import Criterion, Method, ModelName, Strategy, Timing
+from waveatlas.errors import WaveAtlasError, held_notices, warn
+from waveatlas.extremes.specification import (
+    Criterion,
+    Interval,
+    Method,
+    ModelName,
+    Strategy,
+    Timing,
+)
 from waveatlas.extremes.terms import ScaleLink, Trend
 from waveatlas.sampling.user_arrays import Data
 from waveatlas.study.data.sea_states import SeaStates
@@ -13,11 +19,8 @@ from waveatlas.study.data.site_covariates import join_covariates
 from waveatlas.study.data.site_record import prepare_record
 from waveatlas.study.finished_study import Study
 from waveatlas.study.investigation import investigate
-from waveatlas.study.options import Interval, StudyOptions
+from waveatlas.study.options import StudyOptions
 from waveatlas.study.tables.calibrated_tables import find_calibration
-
-_OF_SEA_STATES = ("direction", "period", "original")
-_OF_CALIBRATION = ("calibrate_with", "duration_hours", "calibration_spread")
 
 
 def study_site(
@@ -125,25 +128,39 @@ def study_site(
     >>> print("{:.1f} m ({:.1f} to {:.1f})".format(*study.return_level(50)))
     10.4 m (9.8 to 11.6)
     """
-    arguments = dict(locals())
-    for data in (
-        "record",
-        "covariates",
-        "name",
-        "coverage",
-        "wind",
-        *_OF_CALIBRATION,
-        *_OF_SEA_STATES,
-    ):
-        del arguments[data]
+    arguments = {
+        "model": model,
+        "method": method,
+        "return_periods": return_periods,
+        "heights": heights,
+        "seasons": seasons,
+        "confidence": confidence,
+        "interval": interval,
+        "replicates": replicates,
+        "seed": seed,
+        "harmonics": harmonics,
+        "scale_link": scale_link,
+        "timing": timing,
+        "trend": trend,
+        "year": year,
+        "terms": terms,
+        "criterion": criterion,
+        "search": search,
+        "shape_bound": shape_bound,
+        "min_coverage": min_coverage,
+        "threshold": threshold,
+        "threshold_quantile": threshold_quantile,
+        "separation_days": separation_days,
+        "events": events,
+        "largest": largest,
+        "windows": windows,
+        "sectors": 12 if direction is not None and sectors is None else sectors,
+    }
     if direction is None and sectors is not None:
         raise WaveAtlasError("sectors need the direction of the waves; give `direction` too")
     if direction is None and period is None and original is not None:
         raise WaveAtlasError("original goes with `direction` or `period`; give one of them")
-    if direction is not None and sectors is None:
-        arguments["sectors"] = 12
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", WaveAtlasWarning)
+    with held_notices() as notices:
         series, states = prepare_record(record, coverage), None
         if direction is not None or period is not None:
             waves = series if original is None else prepare_record(original)
@@ -152,11 +169,10 @@ def study_site(
         calibration = find_calibration(
             record, calibrate_with, confidence, duration_hours, calibration_spread
         )
-    notices = [str(notice.message) for notice in caught if notice.category is WaveAtlasWarning]
     joined = join_covariates(covariates, series, all_years=method == "shrinkage")
     options = StudyOptions.of(arguments, series, joined)
     findings = investigate(name, series, joined, wind, options, calibration, states)
     study = Study(findings, [*notices, *findings.cautions])
     for notice in study.warnings:
-        warnings.warn(f"{name}: {notice}" if name else notice, WaveAtlasWarning, stacklevel=2)
+        warn(f"{name}: {notice}" if name else notice)
     return study

@@ -10,7 +10,7 @@ from waveatlas.atlas.apply.window import Window
 from waveatlas.circulation.new_fields import nearest_types, on_grid_of, project_fields
 from waveatlas.circulation.reference_climate import ReferenceClimate, span, within_years
 from waveatlas.errors import WaveAtlasError, warn
-from waveatlas.extremes.gridded.return_levels import INTERVAL_NAMES
+from waveatlas.extremes.specification import INTERVAL_NAMES
 from waveatlas.sampling.user_arrays import Data, as_pressure
 from waveatlas.sources.ensembles import by_start, lead_of, on_shared_months, start_of
 from waveatlas.sources.grids.files import Paths
@@ -71,7 +71,7 @@ def apply_atlas(
     >>> heights = waveatlas.sample_data("hindcast").wave_height
     >>> maxima = waveatlas.monthly_maxima(heights).maximum
     >>> fits = waveatlas.fit_gev(maxima, patterns.pc, method="shrinkage")
-    >>> checks = waveatlas.assess_fits(maxima, maxima, patterns.pc, fits, folds=0)
+    >>> checks = waveatlas.assess_fits(maxima, patterns.pc, fits, folds=0)
     >>> atlas = waveatlas.build_atlas(fits, checks, patterns, types)
     >>> winter = pressure.sel(time=slice("2019-12", "2020-02"))
     >>> applied = waveatlas.apply_atlas([patterns, types, fits, atlas], winter)

@@ -12,9 +12,10 @@ from waveatlas.atlas.apply.stored import StoredAtlas
 from waveatlas.atlas.apply.window import Comparison, Window
 from waveatlas.circulation.weather_types import classify
 from waveatlas.extremes.climate import Climate
-from waveatlas.extremes.gridded.fits_dataset import flat_models, shrunk_model
+from waveatlas.extremes.fit import Fit
+from waveatlas.extremes.gridded.fits_dataset import stored_fit
 from waveatlas.extremes.gridded.location_arrays import by_location
-from waveatlas.extremes.model import DeltaEstimate, Model
+from waveatlas.extremes.specification import Interval
 from waveatlas.variables import Status
 
 CAVEAT = (
@@ -105,32 +106,28 @@ def _levels(stored: StoredAtlas, comparison: Comparison) -> dict[str, xr.DataArr
 
 
 def _levels_of(
-    fits: xr.Dataset, comparison: Comparison, periods: np.ndarray, confidence: float, interval: str
+    fits: xr.Dataset,
+    comparison: Comparison,
+    periods: np.ndarray,
+    confidence: float,
+    interval: Interval,
 ) -> dict[str, np.ndarray]:
     """With the locations along the last axis."""
     fitted = np.flatnonzero(by_location(fits.status, fits) == Status.OK)
-    full = flat_models(fits)[0]
-    shrunk = shrunk_model(fits, full) if interval == "shrinkage" else None
     observed = by_location(fits.years_observed, fits) > 0
     observed &= np.isin(range(12), comparison.months)
+    whole = stored_fit(fits, replace(comparison.window, observed=observed), interval, confidence)
 
-    def level(climate: Climate, period: float, block: np.ndarray, model: Model) -> DeltaEstimate:
-        here = replace(climate, observed=observed[block])
-        return here.level(model.at(block), period, comparison.months)
-
-    def compare(period: float, block: np.ndarray, model: Model) -> tuple[DeltaEstimate, ...]:
-        now = level(comparison.window, period, block, model)
-        before = level(comparison.reference, period, block, model)
-        return now, before, _difference(now, before, model.covariance[block])
+    def fit_in(climate: Climate, block: np.ndarray) -> Fit:
+        return replace(whole, climate=replace(climate, observed=observed)).at(block)
 
     def together(period: float) -> dict[str, np.ndarray]:
         values = np.full((len(_TOGETHER), fits.status.size), np.nan)
         for block in _blocks(fitted, comparison.window, comparison.reference):
-            now, before, change = own = compare(period, block, full)
-            if shrunk is not None:
-                bounding = own if shrunk is full else compare(period, block, shrunk)
-                now, change = now._replace(shrunk=bounding[0]), change._replace(shrunk=bounding[2])
-            values[:, block] = *now.bounded(confidence), before.value, *change.bounded(confidence)
+            reference = replace(comparison.reference, observed=observed[block])
+            levels = whole.at(block).compare(reference, period, comparison.months)
+            now, before, change = np.moveaxis(np.array(levels), -1, 0)
+            values[:, block] = *now, before[0], *change
         return dict(zip(_TOGETHER, values, strict=True))
 
     def by_member(climates: list[Climate], period: float) -> np.ndarray:
@@ -138,7 +135,9 @@ def _levels_of(
         for index, climate in enumerate(climates):
             if comparison.covers(climate):
                 for block in _blocks(fitted, climate):
-                    values[index, block] = level(climate, period, block, full).value
+                    values[index, block] = fit_in(climate, block).estimate(
+                        period, comparison.months
+                    )
         return values
 
     by_period = []
@@ -157,10 +156,3 @@ def _blocks(locations: np.ndarray, *climates: Climate) -> list[np.ndarray]:
     """As many locations at a time as the rows of the climates allow."""
     step = max(4, _BLOCK_VALUES // max(len(climate.months) for climate in climates))
     return [locations[first : first + step] for first in range(0, len(locations), step)]
-
-
-def _difference(now: DeltaEstimate, before: DeltaEstimate, covariance: np.ndarray) -> DeltaEstimate:
-    """Both levels come from one fit, so most of their error cancels."""
-    gradient = now.gradient - before.gradient
-    variance = np.einsum("li,lij,lj->l", gradient, covariance, gradient)
-    return DeltaEstimate(now.value - before.value, np.sqrt(variance.clip(0)), gradient)

@@ -11,8 +11,8 @@ import xarray as xr
 import yaml
 
 from waveatlas.errors import WaveAtlasError
-from waveatlas.extremes.gridded.fits_dataset import flat_models, shrunk_model, specification_of
-from waveatlas.extremes.gridded.return_levels import interval_kind
+from waveatlas.extremes.gridded.fits_dataset import interval_for
+from waveatlas.extremes.specification import Interval
 from waveatlas.storage import open_result
 
 Parts = str | Path | Iterable[xr.Dataset] | Mapping[str, xr.Dataset]
@@ -46,11 +46,9 @@ class StoredAtlas:
         return float(config.get("confidence", 0.95))
 
     @cached_property
-    def interval(self) -> str:
+    def interval(self) -> Interval:
         """The kind that the atlas's own levels have."""
-        fits = self.fits.isel({dim: [0] for dim in self.fits.status.dims})
-        shrunk = shrunk_model(fits, flat_models(fits)[0])
-        return interval_kind(None, specification_of(fits), shrunk)
+        return interval_for(self.fits)
 
 
 @contextmanager

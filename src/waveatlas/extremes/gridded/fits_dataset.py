@@ -5,20 +5,22 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.extremes.climate import Climate
-from waveatlas.extremes.estimators import Fit
+from waveatlas.extremes.estimators import Solution
+from waveatlas.extremes.fit import Fit
 from waveatlas.extremes.gridded.location_arrays import by_location
 from waveatlas.extremes.model import Model
 from waveatlas.extremes.sample import Sample
-from waveatlas.extremes.specification import Specification
-from waveatlas.extremes.terms import Terms
+from waveatlas.extremes.specification import Interval, Specification
+from waveatlas.extremes.terms import Terms, check_choice
 from waveatlas.variables import FITS, Status, describe
 
 
 def fit_variables(
-    sample: Sample, status: np.ndarray, full: Fit, seasonal: Fit, shrunk: Model | None
+    sample: Sample, status: np.ndarray, full: Solution, seasonal: Solution, companion: Model | None
 ) -> dict[str, np.ndarray]:
-    """The variables of `fits.nc`, with any locations first. `shrunk` goes with a search."""
+    """The variables of `fits.nc`, with any locations first. A search has a `companion`."""
     variables: dict[str, Any] = {
         "status": status,
         "n_maxima" if sample.threshold is None else "n_peaks": sample.events,
@@ -27,9 +29,9 @@ def fit_variables(
         "shape_rejected": (full.rejected_shape != 0) | (seasonal.rejected_shape != 0),
         "effective_terms": full.effective_terms,
     }
-    if shrunk is not None:
-        variables["coefficient_shrinkage"] = shrunk.coefficient
-        variables["covariance_shrinkage"] = shrunk.covariance
+    if companion is not None:
+        variables["coefficient_shrinkage"] = companion.coefficient
+        variables["covariance_shrinkage"] = companion.covariance
     for suffix, fit in (("", full), ("_seasonal", seasonal)):
         variables |= {
             f"loglik{suffix}": fit.loglik,
@@ -85,11 +87,44 @@ def flat_models(fits: xr.Dataset) -> tuple[Model, Model]:
     return _model(fits, terms, ""), _model(fits, terms.seasonal, "_seasonal")
 
 
-def shrunk_model(fits: xr.Dataset, full: Model) -> Model | None:
-    """The shrinkage fit, if there is one: the `full` model itself, or that kept beside it."""
-    if specification_of(fits).method == "shrinkage":
-        return full
-    return _model(fits, full.terms, "_shrinkage") if "coefficient_shrinkage" in fits else None
+def stored_fit(
+    fits: xr.Dataset,
+    climate: Climate,
+    interval: Interval | None = None,
+    confidence: float = 0.95,
+) -> Fit:
+    """With the locations along one axis, and by default the best interval that the fits allow."""
+    specification, (full, seasonal) = specification_of(fits), flat_models(fits)
+    has_companion = "coefficient_shrinkage" in fits
+    return Fit(
+        specification=specification,
+        model=full,
+        climate=climate,
+        companion=_model(fits, full.terms, "_shrinkage") if has_companion else None,
+        monthly_model=None if specification.shrinks else seasonal,
+        interval=interval or _best_interval(fits),
+        confidence=confidence,
+    )
+
+
+def interval_for(fits: xr.Dataset, asked: Interval | None = None) -> Interval:
+    """The kind of interval to give, with a notice if it is known to be too narrow."""
+    check_choice("interval", asked, (None, "shrinkage", "delta"))
+    best = _best_interval(fits)
+    if asked == "shrinkage" and best == "delta":
+        raise WaveAtlasError("these fits hold no shrinkage fit; fit again without `terms`")
+    if asked is None and best != specification_of(fits).interval:
+        warn(
+            "these fits are of release 1.0.0, so their intervals take the selected terms as given "
+            "and are too narrow; fit the data again",
+            stacklevel=3,
+        )
+    return asked or best
+
+
+def _best_interval(fits: xr.Dataset) -> Interval:
+    has_shrinkage = specification_of(fits).shrinks or "coefficient_shrinkage" in fits
+    return "shrinkage" if has_shrinkage else "delta"
 
 
 def _model(fits: xr.Dataset, terms: Terms, suffix: str) -> Model:

@@ -2,13 +2,25 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import xarray as xr
 
+from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.covariates import are_annual, covariate_names, month_numbers
 from waveatlas.extremes.gridded.location_fits import counted_coverage, fit_locations
-from waveatlas.extremes.specification import MIN_PEAKS, Criterion, Method, Specification, Strategy
-from waveatlas.extremes.terms import ScaleLink, Trend
-from waveatlas.sampling.checks import refuse_means
+from waveatlas.extremes.specification import (
+    DAILY_THRESHOLD_QUANTILE,
+    MIN_PEAKS,
+    SEPARATION_DAYS,
+    Criterion,
+    Method,
+    Specification,
+    Strategy,
+)
+from waveatlas.extremes.terms import ScaleLink, Terms, Trend
+from waveatlas.sampling.calendars import seconds_of
+from waveatlas.sampling.checks import refuse_means, warn_of_missing_codes
+from waveatlas.sampling.shifts import warn_of_change
 from waveatlas.sampling.user_arrays import Data, as_covariates, as_series
 
 
@@ -80,23 +92,33 @@ def fit_gev(
     >>> fit.status.item(), round(fit.coefficient.sel(term="location").item(), 1)
     (0, 4.9)
     """
-    options = dict(locals(), model="gev", min_events=min_maxima)
-    coverage = counted_coverage(maxima, coverage, method)
-    maxima = as_series(maxima, "maxima")
+    series = as_series(maxima, "maxima")
     covariates = None if covariates is None else as_covariates(covariates)
-    refuse_means(maxima, "maxima")
-    if are_annual(month_numbers(maxima, "maxima")):
-        options |= {"block": "year", "harmonics": 0}
-    options["covariates"] = covariate_names(covariates)
-    return fit_locations(maxima, covariates, Specification.from_options(options), coverage)
+    refuse_means(series, "maxima")
+    is_annual = are_annual(month_numbers(series, "maxima"))
+    specification = Specification(
+        Terms(0 if is_annual else harmonics, covariate_names(covariates), scale_link, trend),
+        block="year" if is_annual else "month",
+        method=method,
+        criterion=criterion,
+        search=search,
+        shape_bound=shape_bound,
+        fixed=terms,
+        all_covariates=all_covariates,
+        min_events=min_maxima,
+    )
+    warn_of_missing_codes(series)
+    warn_of_change(series)
+    coverage = counted_coverage(maxima, coverage, specification)
+    return fit_locations(series, covariates, specification, coverage)
 
 
 def fit_pot(
     daily_maxima: Data,
     covariates: Data | None = None,
     *,
-    threshold_quantile: float = 0.95,
-    separation_days: int = 3,
+    threshold_quantile: float = DAILY_THRESHOLD_QUANTILE,
+    separation_days: int = SEPARATION_DAYS,
     method: Method = "stepwise",
     harmonics: int = 2,
     scale_link: ScaleLink = "log",
@@ -135,8 +157,28 @@ def fit_pot(
     >>> fit.status.item(), round(fit.threshold.item(), 1)
     (0, 5.8)
     """
-    options = dict(locals(), model="pot", min_events=min_peaks)
-    daily_maxima = as_series(daily_maxima, "daily_maxima")
+    series = as_series(daily_maxima, "daily_maxima")
     covariates = None if covariates is None else as_covariates(covariates)
-    options["covariates"] = covariate_names(covariates)
-    return fit_locations(daily_maxima, covariates, Specification.from_options(options))
+    month_numbers(series, "daily maxima")  # refuses what are not dates
+    steps = np.diff(seconds_of(series["time"].values) // 86400)
+    if steps.size and steps.min() != 1:
+        raise WaveAtlasError(
+            "peaks over threshold need one value a day, in order; "
+            "reduce a finer record with `daily_maxima` first"
+        )
+    specification = Specification(
+        Terms(harmonics, covariate_names(covariates), scale_link, trend),
+        model="pot",
+        threshold_quantile=threshold_quantile,
+        separation_days=separation_days,
+        method=method,
+        criterion=criterion,
+        search=search,
+        shape_bound=shape_bound,
+        fixed=terms,
+        all_covariates=all_covariates,
+        min_events=min_peaks,
+    )
+    warn_of_missing_codes(series)
+    warn_of_change(series)
+    return fit_locations(series, covariates, specification)

@@ -1,103 +1,48 @@
 """Sampling and fitting every location of an array, in blocks, through dask."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike
 
 from waveatlas.errors import WaveAtlasError, warn
-from waveatlas.extremes.covariates import align_covariates, month_numbers
-from waveatlas.extremes.estimators import fit_both, fit_sample
+from waveatlas.extremes.covariates import month_numbers
+from waveatlas.extremes.estimators import fit_both, fit_companion
 from waveatlas.extremes.gridded.fits_dataset import describe_fits, fit_variables
-from waveatlas.extremes.sample import Instants, Sample
+from waveatlas.extremes.sample import Sample
+from waveatlas.extremes.sampler import Sampler
 from waveatlas.extremes.specification import Specification
-from waveatlas.sampling.calendars import MONTHS, first_month_of_years
-from waveatlas.sampling.checks import warn_of_missing_codes
-from waveatlas.sampling.shifts import warn_of_change
+from waveatlas.sampling.calendars import MONTHS
 from waveatlas.sampling.user_arrays import Data, as_series
 from waveatlas.variables import FITS, Status, provenance
 
 BLOCK = 128  # locations in a call of the kernel: long enough to hide dask's cost for a task
 
 
-@dataclass(frozen=True)
-class Sampler:
-    """Turns maxima `(location, time)` into samples, at the `usable` times of an array."""
-
-    specification: Specification
-    usable: np.ndarray  # (all times) whether it has every covariate
-    instants: Instants
-    # Of daily maxima alone:
-    day: np.ndarray | None = None  # (time)
-    instant: np.ndarray | None = None  # (time)
-    days_in_month: np.ndarray | None = None  # (instant)
-
-    @classmethod
-    def of(
-        cls, maxima: xr.DataArray, covariates: xr.DataArray | None, specification: Specification
-    ) -> "Sampler":
-        months = month_numbers(maxima, "maxima")
-        usable, values = align_covariates(months, covariates, yearly=specification.is_annual)
-        if specification.is_annual:
-            starts = months - (first_month_of_years(months) or 0)
-            return cls(specification, usable, Instants.of_years(starts[usable], values))
-        if specification.model == "gev":
-            return cls(specification, usable, Instants.of_months(months[usable], values))
-
-        time = maxima.time[usable]
-        day = time.dt.floor("D").to_index()
-        if len(day) > 1 and np.diff((day - day[0]).days).min() != 1:
-            raise WaveAtlasError(
-                "peaks over threshold need one value a day, in order; "
-                "reduce a finer record with `daily_maxima` first"
-            )
-        months, first, instant = np.unique(months[usable], return_index=True, return_inverse=True)
-        instants, lengths = Instants.of_months(months, values[first]), time.dt.days_in_month[first]
-        return cls(specification, usable, instants, day.values, instant, lengths.values)
-
-    def arrays(self, maxima: xr.DataArray, coverage: Data | None) -> list[xr.DataArray]:
-        """What a call takes: the maxima and any coverage, at the usable times."""
-        arrays = [maxima] if coverage is None else [maxima, _checked(coverage, maxima)]
-        return [array.isel(time=self.usable) for array in arrays]
-
-    def __call__(self, values: np.ndarray, coverage: ArrayLike = 1.0) -> Sample:
-        if self.day is None or self.instant is None:
-            if np.any(np.isfinite(values) & ~(np.abs(np.subtract(coverage, 0.5)) <= 0.5)):
-                raise WaveAtlasError("coverage must be a fraction from 0 to 1 at every maximum")
-            return Sample.of_maxima(self.instants, values, coverage)
-        quantile, separation = (
-            self.specification.threshold_quantile,
-            self.specification.separation_days,
-        )
-        assert quantile is not None and separation is not None
-        observed = np.isfinite(values)
-        threshold = np.full(len(values), np.nan)
-        for location in np.flatnonzero(observed.any(axis=1)):
-            own = values[location, observed[location]]
-            threshold[location] = np.quantile(own.astype(float), quantile)
-        starts = np.flatnonzero(np.diff(self.instant, prepend=-1))
-        seen = np.add.reduceat(observed, starts, axis=1) / self.days_in_month
-        return Sample.of_peaks(
-            self.instants, seen, values, self.day, self.instant, threshold, separation
-        )
+def sampler_for(
+    maxima: xr.DataArray, covariates: xr.DataArray | None, specification: Specification
+) -> Sampler:
+    """That of monthly or annual maxima, or for storm peaks of daily ones."""
+    return Sampler.of(maxima["time"].dt.floor("D").values, covariates, specification)
 
 
-def counted_coverage(maxima: Data, coverage: Data | None, method: str) -> Data | None:
-    """That given, or with shrinkage that which came with the maxima from `monthly_maxima`."""
-    came_along = isinstance(maxima, xr.Dataset) and "coverage" in maxima
-    return maxima if coverage is None and came_along and method == "shrinkage" else coverage
-
-
-def _checked(coverage: Data, maxima: xr.DataArray) -> xr.DataArray:
+def with_coverage(maxima: xr.DataArray, coverage: Data | None) -> list[xr.DataArray]:
+    """What a sampler takes: the maxima, and any coverage in the same shape."""
+    if coverage is None:
+        return [maxima]
     coverage = as_series(coverage, "coverage", usual="coverage")
     if not set(coverage.dims) <= set(maxima.dims) or not all(
         np.array_equal(coverage[dim], maxima[dim]) for dim in coverage.dims
     ):
         raise WaveAtlasError("coverage is not on the times and locations of the maxima")
-    return maxima.copy(data=coverage.variable.set_dims(maxima.sizes).data)
+    return [maxima, maxima.copy(data=coverage.variable.set_dims(maxima.sizes).data)]
+
+
+def counted_coverage(maxima: Data, coverage: Data | None, model: Specification) -> Data | None:
+    """That given, or else that which came with the maxima from `monthly_maxima`, if it counts."""
+    came_along = isinstance(maxima, xr.Dataset) and "coverage" in maxima
+    return maxima if coverage is None and came_along and model.counts_coverage else coverage
 
 
 def fit_locations(
@@ -106,12 +51,10 @@ def fit_locations(
     specification: Specification,
     coverage: Data | None = None,
 ) -> xr.Dataset:
-    """The fits of every location, laid out as `fits.nc`; lazy if `maxima` is."""
-    sampler = Sampler.of(maxima, covariates, specification)
-    warn_of_missing_codes(maxima)
-    warn_of_change(maxima)
+    """The fits of maxima that have been checked, laid out as `fits.nc`; lazy if `maxima` is."""
+    sampler = sampler_for(maxima, covariates, specification)
     _warn_of_lost_months(maxima, sampler)
-    fits = _map_locations(partial(_fit_block, sampler), sampler.arrays(maxima, coverage))
+    fits = _map_locations(partial(_fit_block, sampler), with_coverage(maxima, coverage))
     units, origin = maxima.attrs.get("units", "m"), sampler.instants.trend_origin
     fits = describe_fits(fits, specification, units, trend_origin=origin)
     fits.attrs = provenance(maxima, covariates)
@@ -191,8 +134,7 @@ def _fit_block(sampler: Sampler, *values: np.ndarray) -> dict[str, np.ndarray]:
     status = np.where(full.status != 0, full.status, seasonal.status)
     if not specification.is_annual:
         status[_one_a_year(sample)] = Status.TOO_FEW_DATA
-    shrunk = fit_sample(sample, specification.shrunk).model if specification.searches else None
-    return fit_variables(sample, status, full, seasonal, shrunk)
+    return fit_variables(sample, status, full, seasonal, fit_companion(sample, specification))
 
 
 def _one_a_year(sample: Sample) -> np.ndarray:

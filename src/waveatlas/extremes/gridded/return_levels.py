@@ -1,32 +1,18 @@
-"""Monthly and annual return levels of fitted locations, with delta-method intervals."""
+"""Monthly and annual return levels of fitted locations, with their intervals."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import Literal
 
 import numpy as np
 import xarray as xr
 
-from waveatlas.errors import WaveAtlasError, warn
-from waveatlas.extremes.gridded.fits_dataset import (
-    climate_of,
-    flat_models,
-    shrunk_model,
-    specification_of,
-)
+from waveatlas.errors import WaveAtlasError
+from waveatlas.extremes.fit import Fit
+from waveatlas.extremes.gridded.fits_dataset import climate_of, interval_for, stored_fit
 from waveatlas.extremes.gridded.location_arrays import LocationArrays
-from waveatlas.extremes.model import Model, with_interval
-from waveatlas.extremes.specification import Specification
-from waveatlas.extremes.terms import check_choice
+from waveatlas.extremes.specification import INTERVAL_NAMES
 from waveatlas.sampling.user_arrays import Data, as_covariates
 from waveatlas.variables import LEVELS, provenance
-
-INTERVAL_NAMES = {
-    "shrinkage": "shrinkage",
-    "delta": "delta-method",
-    "profile": "profile-likelihood",
-    "bootstrap": "bootstrap",
-}
 
 
 def return_levels(
@@ -67,51 +53,28 @@ def return_levels(
     check_confidence(confidence)
     fits = fits.compute()
     covariates = None if covariates is None else as_covariates(covariates)
-    specification, (full, seasonal) = specification_of(fits), flat_models(fits)
-    shrunk, climate = shrunk_model(fits, full), climate_of(fits, covariates, year)
-    kind = interval_kind(interval, specification, shrunk)
-    monthly = specification.block == "month"
+    kind = interval_for(fits, interval)
+    fit = stored_fit(fits, climate_of(fits, covariates, year), kind, confidence)
+    monthly = fit.specification.block == "month"
     wanted = {name: one for name, one in LEVELS.items() if monthly or "month" not in name}
-    if shrunk is None or shrunk is full:
+    if fit.companion is None:
         del wanted["shrinkage_annual_return_level"]
     results = LocationArrays(fits, wanted, return_period=periods, month=fits.month)
     if monthly:
-        results.fill(np.arange(fits.status.size), {"months_covered": climate.observed.sum(-1)})
+        results.fill(np.arange(fits.status.size), {"months_covered": fit.climate.observed.sum(-1)})
     for block in results.blocks():
-        here, model = climate.at(block), full.at(block)
-        beside = model if shrunk is full else shrunk and shrunk.at(block)
-        bounding = beside if kind == "shrinkage" else None
-        by_month = model if shrunk is full else seasonal.at(block)
-        by_period = []
-        for period in periods:
-            annual = with_interval(partial(here.level, period=period), model, bounding)
-            values = dict(zip(level_names("annual"), annual.bounded(confidence), strict=True))
-            if monthly:
-                months = with_interval(
-                    partial(here.monthly_levels, period=period), by_month, bounding
-                )
-                values |= zip(level_names("monthly"), months.bounded(confidence), strict=True)
-            if beside is not None and beside is not model:
-                level = annual.shrunk or here.level(beside, period)
-                values["shrinkage_annual_return_level"] = level.value
-            by_period.append(values)
-        results.fill_by_period(block, by_period)
+        results.fill_by_period(block, [_levels(fit.at(block), one, monthly) for one in periods])
     dataset = results.dataset(interval=f"{100 * confidence:g}% {INTERVAL_NAMES[kind]}")
     return dataset.assign_attrs(provenance(fits, covariates))
 
 
-def interval_kind(asked: str | None, specification: Specification, shrunk: Model | None) -> str:
-    check_choice("interval", asked, (None, "shrinkage", "delta"))
-    if shrunk is not None or (asked or specification.interval) == "delta":
-        return asked or specification.interval
-    if asked:
-        raise WaveAtlasError("these fits hold no shrinkage fit; fit again without `terms`")
-    warn(
-        "these fits are of release 1.0.0, so their intervals take the selected terms as given and "
-        "are too narrow; fit the data again",
-        stacklevel=3,
-    )
-    return "delta"
+def _levels(fit: Fit, period: float, monthly: bool) -> dict[str, np.ndarray]:
+    values = dict(zip(level_names("annual"), fit.level(period), strict=True))
+    if monthly:
+        values |= zip(level_names("monthly"), fit.by_month.monthly_levels(period), strict=True)
+    if fit.companion is not None:
+        values["shrinkage_annual_return_level"] = fit.climate.level(fit.companion, period).value
+    return values
 
 
 def level_names(kind: str) -> list[str]:

@@ -15,12 +15,7 @@ from waveatlas.extremes.kernel.problem import (
     indices,
     problem_at,
 )
-from waveatlas.extremes.kernel.solver import (
-    MAX_STEPS,
-    line_search,
-    newton_step,
-    sweep,
-)
+from waveatlas.extremes.kernel.solver import MAX_STEPS, line_search, newton_step, sweep
 from waveatlas.variables import Status
 
 _OK = Status.OK.value

@@ -1,8 +1,7 @@
 """Fitting the cells of a tile, or the sites, and projecting the fits on the lattice."""
 
 import math
-import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -13,10 +12,17 @@ from waveatlas.atlas.build import build_atlas
 from waveatlas.config.data import Site
 from waveatlas.config.keys import Compute, FitSection
 from waveatlas.errors import WaveAtlasError
-from waveatlas.extremes.gridded.gev_and_pot import fit_gev, fit_pot
+from waveatlas.extremes.covariates import covariate_names
+from waveatlas.extremes.gridded.location_fits import fit_locations
+from waveatlas.extremes.specification import (
+    DAILY_THRESHOLD_QUANTILE,
+    SEPARATION_DAYS,
+    Specification,
+)
 from waveatlas.pipeline.analysis.dask_engine import map_blocks
 from waveatlas.pipeline.analysis.joined_maxima import NO_DAYS, read_tile, site_records
 from waveatlas.pipeline.tiles import read_tiles
+from waveatlas.sampling.checks import warn_of_missing_codes
 from waveatlas.storage import load_result, write_netcdf
 from waveatlas.variables import provenance
 
@@ -28,10 +34,9 @@ def fit_tile(
 ) -> None:
     """Write the fits of one tile to `out.fits`, and their checks to `out.assessment`."""
     tile = read_tiles(files.tiles)[name]
-    maxima = read_tile([files.maxima], tile)
+    maxima, coverage = (read_tile([files.maxima], tile, name) for name in ("maximum", "coverage"))
     sample = read_tile(files.daily, tile) if settings["model"] == "pot" else maxima
-    coverage = [read_tile([files.maxima], tile, "coverage")] if _counts_coverage(settings) else []
-    series = [sample, maxima, *coverage]
+    series = [sample, maxima, coverage]
     _fit_and_write(series, "cell", files.patterns, out, compute, threads, **settings)
 
 
@@ -55,8 +60,7 @@ def fit_sites(
         if "daily_maximum" not in records:
             raise WaveAtlasError(NO_DAYS)
         sample = records["daily_maximum"].rename(day="time")
-    coverage = [records["coverage"]] if _counts_coverage(settings) else []
-    series = [sample, maxima, *coverage]
+    series = [sample, maxima, records["coverage"]]
     _fit_and_write(series, "site", files.patterns, out, compute, threads, **settings)
     write_netcdf(records, out.records)
 
@@ -68,10 +72,6 @@ def project_tile(files: Any, out: str, compute: Compute, threads: int, **setting
     work = partial(_project_block, *lattice, **settings)
     blocks = _blocks([fits, assessment], "cell", compute, threads)
     write_netcdf(_join(map_blocks(work, blocks, compute, threads), "cell"), out)
-
-
-def _counts_coverage(settings: dict[str, Any]) -> bool:
-    return settings["model"] == "gev" and settings["options"].method == "shrinkage"
 
 
 def _fit_and_write(
@@ -86,39 +86,37 @@ def _fit_and_write(
     options: FitSection,
     **checks: Any,
 ) -> None:
-    """`series` are what is fitted, the monthly maxima, and their coverage if that counts."""
+    """`series` are what is fitted, the monthly maxima, and their coverage."""
     modes = load_result(patterns)
     pcs = modes["pc"].assign_attrs(provenance(modes))
     _check_overlap(series[1], pcs)
+    warn_of_missing_codes(series[0])  # a change of level was looked for over the whole grid
     blocks = _blocks(series, dim, compute, threads, 1 + checks["bootstrap"] // 4)
-    work = partial(_fit_block, _fitter(model, options), pcs, checks)
-    with warnings.catch_warnings():
-        # Said once for the whole grid when the tiles were planned, and not again for each block.
-        warnings.filterwarnings("ignore", ".*change of level")
-        fits, assessments = zip(*map_blocks(work, blocks, compute, threads), strict=True)
+    work = partial(_fit_block, _specification(model, options, pcs), pcs, checks)
+    fits, assessments = zip(*map_blocks(work, blocks, compute, threads), strict=True)
     write_netcdf(_join(fits, dim), out.fits)
     write_netcdf(_join(assessments, dim), out.assessment)
 
 
-def _fitter(model: str, options: FitSection) -> Callable[..., xr.Dataset]:
+def _specification(model: str, options: FitSection, pcs: xr.DataArray) -> Specification:
     given = options.model_dump(exclude_none=True)
-    if model == "gev":
-        return partial(fit_gev, **given)
-    if "min_maxima" in given:
-        given["min_peaks"] = given.pop("min_maxima")
-    return partial(fit_pot, **given)
+    given |= {"model": model, "covariates": covariate_names(pcs), "min_events": options.min_maxima}
+    if model == "pot":
+        given.setdefault("threshold_quantile", DAILY_THRESHOLD_QUANTILE)
+        given.setdefault("separation_days", SEPARATION_DAYS)
+    return Specification.from_options(given)
 
 
 def _fit_block(
-    fit: Callable[..., xr.Dataset],
+    specification: Specification,
     pcs: xr.DataArray,
     checks: dict[str, Any],
     block: tuple[xr.DataArray, ...],
 ) -> tuple[xr.Dataset, xr.Dataset]:
-    sample, maxima, *coverage = block
-    counted: dict[str, Any] = {"coverage": coverage[0]} if coverage else {}
-    fits = fit(sample, pcs, **counted)
-    return fits, assess_fits(sample, maxima, pcs, fits, **counted, **checks)
+    sample, maxima, coverage = block
+    counted = coverage if specification.counts_coverage else None
+    fits = fit_locations(sample, pcs, specification, counted)
+    return fits, assess_fits(sample, maxima, pcs, fits, coverage=counted, **checks)
 
 
 def _project_block(

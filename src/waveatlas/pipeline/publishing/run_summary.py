@@ -78,7 +78,7 @@ def _site_lines(sites: Any, most: int = 20) -> list[str]:
     level = sites.variables.get(f"calibrated_{raw.name}", raw)
     calibrated = level.name != raw.name
     estimate, lower, upper = (sites[level.name + end][-1] for end in ("", "_lower", "_upper"))
-    beside = sites.variables.get("shrinkage_annual_return_level")
+    by_shrinkage = sites.variables.get("shrinkage_annual_return_level")
     names = chartostring(sites["site"][...], encoding="utf-8")
     annual = "Calibrated annual" if calibrated else "Annual"
     lines = [f"{annual} {sites['return_period'][-1]:g}-year level, with its interval:"]
@@ -86,8 +86,8 @@ def _site_lines(sites: Any, most: int = 20) -> list[str]:
         value = f"{estimate[i]:.2f} {level.units} ({lower[i]:.2f} to {upper[i]:.2f})"
         if calibrated:
             value += f"; raw {raw[-1, i]:.2f} {raw.units}"
-        elif beside is not None:
-            value += f"; by shrinkage {beside[-1, i]:.2f} {level.units}"
+        elif by_shrinkage is not None:
+            value += f"; by shrinkage {by_shrinkage[-1, i]:.2f} {level.units}"
         moved = f", from a cell {km:.0f} km away" if (km := sites["distance"][i]) >= 0.5 else ""
         lines.append(f"  {names[i]}: {value if status == 'ok' else status}{moved}")
     if len(names) > most:

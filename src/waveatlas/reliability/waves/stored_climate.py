@@ -9,12 +9,7 @@ import xarray as xr
 from waveatlas.calibration.factor import Factor
 from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.distribution import Gev
-from waveatlas.extremes.gridded.fits_dataset import (
-    climate_of,
-    flat_models,
-    shrunk_model,
-    specification_of,
-)
+from waveatlas.extremes.gridded.fits_dataset import climate_of, stored_fit
 from waveatlas.reliability.expression import suggestion
 from waveatlas.reliability.variables import SiteWaveHeight
 from waveatlas.reliability.waves.wave_climate import HIGHEST, LOWEST, WaveClimate
@@ -30,12 +25,13 @@ def read_climate(results: Path | None, variable: SiteWaveHeight) -> tuple[WaveCl
     key = f"variables.{variable.names[0]}"
     name, fit, covariates, types = _read_site(results, variable.site, key)
     _check_fit(fit, f"results: {name}")
-    full, attrs = flat_models(fit)[0], fit.coefficient.attrs
-    model, shrunk = full.at(0), shrunk_model(fit, full)
+    attrs = fit.coefficient.attrs
     notices = [*_doubts(fit, name, key)]
 
     origin = int(attrs["trend_origin"])
     year = variable.year or int(attrs.get("year_of_levels", origin))
+    fitted = stored_fit(fit, climate_of(fit, covariates, year)).at(0)
+    model = fitted.model
     if model.coefficient[model.terms.of_kind("trend")].any():
         name += f" in {year}"
         if variable.year is None:
@@ -49,22 +45,21 @@ def read_climate(results: Path | None, variable: SiteWaveHeight) -> tuple[WaveCl
     elif Factor.of(fit):
         name += ", without its calibration"
 
-    conditions = climate_of(fit, covariates, year).at(0)
-    kept = conditions.observed[conditions.month]
-    conditions = conditions.where(kept)
+    kept = fitted.climate.observed[fitted.climate.month]
+    conditions = fitted.climate.where(kept)
     basis = conditions.basis(model.terms)
     _check_heights(model.distribution(basis), f"results: {name}")
 
     climate = WaveClimate(
         model,
+        fitted.posterior,
         basis,
         conditions.lengths,
         conditions.months,
         weather_type=types[kept] if types is not None and model.terms.covariates else None,
         threshold=float(fit.get("threshold", 0.0)) * (factor.estimate if factor else 1),
         description={"name": name, **provenance(fit, covariates)},
-        shrunk=shrunk and shrunk.at(0),
-        block="year" if specification_of(fit).is_annual else "month",
+        block="year" if fitted.specification.is_annual else "month",
         factor=factor,
     )
     if climate.unobserved:

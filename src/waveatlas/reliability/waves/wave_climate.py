@@ -43,6 +43,8 @@ class WaveClimate:
     """
 
     model: Model
+    posterior: Model
+    """The fit that says best how uncertain the model is."""
     basis: np.ndarray
     """For each month in turn, the instants that `weights` has."""
     weights: np.ndarray
@@ -54,8 +56,6 @@ class WaveClimate:
     threshold: float = 0.0
     """A model of storm peaks is only an extrapolation below this height."""
     description: dict[str, str] = field(default_factory=dict)
-    shrunk: Model | None = None
-    """The shrinkage fit, which says best how uncertain the model is."""
     block: Literal["month", "year"] = "month"
     """A model of annual maxima has one storm a year, which counts as January's."""
     factor: Factor | None = None
@@ -90,7 +90,7 @@ class WaveClimate:
     @cached_property
     def _drawn(self) -> Gev:
         """The same under coefficients and a factor drawn from their laws, (draw, instant)."""
-        model, rng = self.shrunk or self.model, np.random.default_rng(0)
+        model, rng = self.posterior, np.random.default_rng(0)
         coefficients = rng.multivariate_normal(
             model.coefficient, model.covariance, _DRAWS, method="eigh"
         )

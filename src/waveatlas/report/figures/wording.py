@@ -56,7 +56,8 @@ def span_note(box: MapExtent) -> str:
 
 
 def locations(results: Places, count: int) -> str:
-    return f"{count:,} {'station' if results.is_stations else 'cell'}{'s' * (count != 1)}"
+    noun = "station" if results.is_stations else "cell"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def dots_note(results: Results) -> str:

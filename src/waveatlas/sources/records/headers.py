@@ -6,13 +6,7 @@ from dataclasses import dataclass
 from waveatlas.sources import limits
 from waveatlas.sources.records.columns import BRACKETS, quantity_of
 from waveatlas.sources.records.dates import month_number, time_role
-from waveatlas.sources.records.table import (
-    JOINS,
-    SPACES,
-    is_comment,
-    is_value,
-    split_row,
-)
+from waveatlas.sources.records.table import JOINS, SPACES, is_comment, is_value, split_row
 from waveatlas.sources.records.zones import ZONE
 from waveatlas.sources.units import parse_units
 

@@ -9,12 +9,7 @@ import re
 from waveatlas.errors import WaveAtlasError
 from waveatlas.sources import limits
 from waveatlas.sources.records.groups import tell_apart
-from waveatlas.sources.records.headers import (
-    familiarity,
-    find_header,
-    number_columns,
-    read_units,
-)
+from waveatlas.sources.records.headers import familiarity, find_header, number_columns, read_units
 from waveatlas.sources.records.table import (
     SPACES,
     Remark,

@@ -14,6 +14,7 @@ from waveatlas.extremes.climate import YEAR
 from waveatlas.extremes.sample import Sample
 from waveatlas.extremes.specification import Specification
 from waveatlas.sampling import calendars
+from waveatlas.sampling.calendars import DAYS_A_YEAR
 from waveatlas.sampling.user_arrays import Data, as_series
 from waveatlas.sources.directions import Convention
 from waveatlas.sources.quantities import (
@@ -24,7 +25,7 @@ from waveatlas.sources.quantities import (
     Quantity,
 )
 from waveatlas.study.data.site_record import DAY, Record, conversions_of
-from waveatlas.study.data.site_sample import DAYS_A_YEAR, sample_peaks
+from waveatlas.study.data.site_sample import sample_peaks
 from waveatlas.variables import provenance
 
 STORMS_A_YEAR = 4
@@ -103,7 +104,8 @@ class SeaStates:
             STORMS_A_YEAR * days / DAYS_A_YEAR * 12 / len(months),
             specification.separation_days or 0,
         )
-        own = replace(record, value=np.where(inside, record.value, -np.inf)).where(observed)
+        calm = record.value.min()  # never a storm, and not a gap
+        own = replace(record, value=np.where(inside, record.value, calm)).where(observed)
         sample = sample_peaks(own, None, threshold, specification)
         return Storms(sample, np.searchsorted(record.time, sample.event_time))
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
@@ -11,22 +10,14 @@ from waveatlas.extremes.covariates import (
     align_covariates,
     covariate_names,
     covariate_values,
+    dates_of,
     month_numbers,
+    months_from_zero,
 )
 from waveatlas.sampling import calendars
 from waveatlas.sampling.user_arrays import Data, as_covariates
 from waveatlas.study.data.site_record import Record, conversions_of
 from waveatlas.variables import VARIABLES, provenance
-
-_EPOCH = 12 * 1970  # NumPy counts months from 1970, `month_numbers` from year 0
-
-
-def months_from_zero(times: np.ndarray) -> np.ndarray:
-    return calendars.months_of(times).astype(np.int64) + _EPOCH
-
-
-def dates_of(months: np.ndarray) -> np.ndarray:
-    return (months - _EPOCH).astype("M8[M]")
 
 
 def join_covariates(
@@ -79,16 +70,6 @@ def join_covariates(
         },
         attrs=attrs,
     )
-
-
-def covariates_at(
-    covariates: xr.DataArray | None, times: np.ndarray, *, yearly: bool = False
-) -> np.ndarray:
-    """`(time, covariate)` for the month or year of each time; NaN where there is none."""
-    if covariates is None:
-        return np.empty((len(times), 0))
-    blocks = times.astype("datetime64[Y]" if yearly else "datetime64[M]").astype("datetime64[M]")
-    return pd.DataFrame(covariates.values, covariates.indexes["time"]).reindex(blocks).to_numpy()
 
 
 def _yearly_means(array: xr.DataArray, first_month: int) -> xr.DataArray:

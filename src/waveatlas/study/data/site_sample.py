@@ -1,17 +1,18 @@
 """What a model is fitted to: a record's block maxima, or its storm peaks and observed days."""
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
-from waveatlas.extremes.sample import Instants, Sample
+from waveatlas.extremes.sample import Sample
+from waveatlas.extremes.sampler import Sampler
 from waveatlas.extremes.specification import MIN_MONTHLY_MAXIMA, Specification
 from waveatlas.sampling import calendars
-from waveatlas.study.data.site_covariates import covariates_at, months_from_zero
-from waveatlas.study.data.site_record import DAY, Record
+from waveatlas.study.data.site_record import Record
 from waveatlas.study.options import StudyOptions
 
-DAYS_A_YEAR = 365.25
 _LEAST_OF_A_DAY = 3 / 8  # three reports of a 3-hourly buoy: Méndez et al. (2006), section 4.1
 _SCHEDULE_DAYS = 61  # with reports, over which their usual number is judged
 
@@ -26,10 +27,7 @@ def draw_sample(record: Record, covariates: xr.DataArray | None, options: StudyO
             f"the record has one value a {record.spacing}, but peaks over threshold need daily or "
             "finer data; use the model 'gev'"
         )
-    threshold = options.threshold
-    if threshold is None:
-        threshold = np.quantile(record.value, specification.threshold_quantile or 0)
-    return sample_peaks(record, covariates, float(threshold), specification)
+    return sample_peaks(record, covariates, options.threshold, specification)
 
 
 def sample_maxima(
@@ -39,38 +37,35 @@ def sample_maxima(
     specification: Specification,
 ) -> Sample:
     """The maxima of the months that were observed well enough, or the annual maxima given."""
-    at_instant = specification.timing == "instant"
-    if at_instant and not record.dates_its_maxima:
+    if specification.timing == "instant" and not record.dates_its_maxima:
         raise WaveAtlasError(
             "timing 'instant' needs monthly maxima with their own dates, but the record has one "
-            f"value a {record.spacing}{', on a regular day' * (record.spacing == 'month')}; "
+            f"value a {record.spacing}{', on a regular day' if record.spacing == 'month' else ''}; "
             "leave timing at 'mid_month'"
         )
     if record.spacing == "year":
         return annual_sample(record.time, record.value, covariates, record.first_month)
     largest = record.block_maxima("M")
-    time, value = record.time[largest], record.value[largest]
-    values, coverage = covariates_at(covariates, time), record.coverage_of_month(time)
-    keep = (coverage >= min_coverage - 1e-6) & np.isfinite(values).all(1)
-    instants = Instants.of_months(months_from_zero(time[keep]), values[keep])
-    if at_instant:
-        instants = instants._replace(season=season_of(time[keep]))
-    counted = coverage[keep] if specification.method == "shrinkage" else 1.0
-    return Sample.of_maxima(instants, value[keep], counted, time[keep])
+    coverage = record.coverage_of_month(record.time[largest])
+    enough = coverage >= min_coverage - 1e-6
+    sampler = Sampler.of(record.time[largest[enough]], covariates, specification)
+    counted = coverage[enough] if specification.counts_coverage else 1.0
+    return sampler(record.value[largest[enough]], counted)
 
 
 def annual_sample(
     time: np.ndarray, value: np.ndarray, covariates: xr.DataArray | None, first_month: int = 0
 ) -> Sample:
-    years = calendars.months_of(time) - first_month
-    values = covariates_at(covariates, years, yearly=True)
-    keep = np.isfinite(values).all(axis=1)
-    instants = Instants.of_years(months_from_zero(years[keep]), values[keep])
-    return Sample.of_maxima(instants, value[keep], time=time[keep])
+    years = (calendars.months_of(time) - first_month).astype("M8[Y]")  # as the covariates are dated
+    sampler = Sampler.of(years, covariates, Specification(block="year"))
+    return replace(sampler(value), event_time=time[sampler.usable])
 
 
 def sample_peaks(
-    record: Record, covariates: xr.DataArray | None, threshold: float, specification: Specification
+    record: Record,
+    covariates: xr.DataArray | None,
+    threshold: float | None,
+    specification: Specification,
 ) -> Sample:
     """Storm peaks, and the days that could have shown one: Méndez et al. (2006), equation 7.
 
@@ -78,23 +73,14 @@ def sample_peaks(
     that were observed well enough, and those with an exceedance, since a buoy that fails in a
     storm has still seen the storm.
     """
+    if threshold is None:
+        threshold = float(np.quantile(record.value, specification.threshold_quantile or 0))
     day = record.time.astype("M8[D]")
     days = np.unique(day)
-    if specification.method == "stepwise":
+    if not specification.shrinks:
         days = np.union1d(_well_observed(record), day[record.value > threshold])
-    values = covariates_at(covariates, days)
-    keep = np.isfinite(values).all(axis=1)
-    days, lengths = days[keep], calendars.days_in_months(days[keep].astype("M8[M]"))
-    instants = Instants.of_months(months_from_zero(days), values[keep])
-    if specification.timing == "instant":
-        instants = instants._replace(season=season_of(days + DAY // 2))
-    if specification.block == "year":
-        instants = instants._replace(month_length=lengths / DAYS_A_YEAR)
-    instant = np.where(np.isin(day, days), np.searchsorted(days, day), -1)
-    separation = specification.separation_days or 0
-    return Sample.of_peaks(
-        instants, 1 / lengths, record.value, record.time, instant, threshold, separation
-    )
+    sampler = Sampler.of(record.time, covariates, specification, days)
+    return sampler(record.value, threshold=threshold)
 
 
 def _well_observed(record: Record) -> np.ndarray:
@@ -108,13 +94,6 @@ def _well_observed(record: Record) -> np.ndarray:
 def observed_years(sample: Sample) -> float:
     """The length of the record without its gaps, in the months that it ever observed."""
     return float(sample.years_observed[sample.years_observed > 0].mean())
-
-
-def season_of(time: np.ndarray) -> np.ndarray:
-    """The fraction of its year that has passed at each time."""
-    year = time.astype("datetime64[Y]")
-    start, end = year.astype("datetime64[s]"), (year + 1).astype("datetime64[s]")
-    return (time - start) / (end - start)
 
 
 def check_sample(sample: Sample, record: Record, options: StudyOptions) -> None:

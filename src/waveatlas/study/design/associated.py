@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from waveatlas.extremes.fit import Level
 from waveatlas.study.data.sea_states import SeaStates, Storms
 from waveatlas.study.design.regression import Regression
-from waveatlas.study.site_intervals import Level
 
 GRAVITY = 9.81
 FEWEST_STORMS = 15

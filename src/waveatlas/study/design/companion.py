@@ -15,7 +15,7 @@ from waveatlas.study.data.site_record import Record, prepare_record
 from waveatlas.study.data.site_sample import sample_maxima
 from waveatlas.study.design.regression import FORMS, Form, Regression
 from waveatlas.study.options import StudyOptions
-from waveatlas.study.site_fit import Fitted, select_model
+from waveatlas.study.site_fit import SiteFit, select_model
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Companion:
     """The wind's own GEV, and each calendar month's regressions on the wave height."""
 
     record: Record
-    fitted: Fitted
+    fitted: SiteFit
     height: np.ndarray  # the wave maximum that goes with each wind of `fitted.sample`
     regressions: dict[tuple[int, Form], Regression]  # by month from 0, where there were pairs
 
@@ -53,7 +53,9 @@ def study_companion(waves: Record, wind: Data, options: StudyOptions) -> Compani
         for form in FORMS:
             if regression := Regression.fit(form, height[own], sample.value[own]):
                 regressions[month, form] = regression
-    fitted = select_model(sample, None, specification, interval=options.quick_interval)
+    fitted = select_model(
+        sample, None, specification, None, options.quick_interval, options.confidence
+    )
     return Companion(record, fitted, height, regressions)
 
 
@@ -64,12 +66,12 @@ def pair_table(companion: Companion) -> pd.DataFrame:
     )
 
 
-def regression_table(companion: Companion, waves: Fitted, options: StudyOptions) -> pd.DataFrame:
+def regression_table(companion: Companion, waves: SiteFit, options: StudyOptions) -> pd.DataFrame:
     """The paper's table 1. Of the forms that show a relation, the smaller error is `chosen`."""
     rows = []
     for (month, form), regression in companion.regressions.items():
-        height = waves.level(options.design_period, [month]).value
-        own = companion.fitted.level(options.design_period, [month]).value
+        height = waves.estimate(options.design_period, [month])
+        own = companion.fitted.estimate(options.design_period, [month])
         rows.append(
             {
                 "month": MONTHS[month],
@@ -95,7 +97,7 @@ def regression_table(companion: Companion, waves: Fitted, options: StudyOptions)
 
 
 def design_table(
-    companion: Companion, waves: Fitted, regressions: pd.DataFrame, options: StudyOptions
+    companion: Companion, waves: SiteFit, regressions: pd.DataFrame, options: StudyOptions
 ) -> pd.DataFrame:
     """Each month's wave level with the wind to expect at it, and bounds on a future wind.
 
@@ -108,11 +110,8 @@ def design_table(
         regression = companion.regressions.get((month, forms.get(name)))
         tested = (regressions["month"] == name).any()
         for period in options.return_periods:
-            height, own = (
-                waves.level(period, [month]).value,
-                companion.fitted.level(period, [month]),
-            )
-            row: dict[str, Any] = {"month": name, "return_period": period, "height": float(height)}
+            height, own = waves.estimate(period, [month]), companion.fitted.level(period, [month])
+            row: dict[str, Any] = {"month": name, "return_period": period, "height": height}
             row["form"] = forms.get(name, "no relation" if tested else "too few pairs")
             winds = np.full(5, np.nan)
             if regression:
@@ -124,13 +123,28 @@ def design_table(
             for form in FORMS:
                 line = companion.regressions.get((month, form))
                 row[f"wind_{form}"] = float(line.predict(height)) if line and regression else np.nan
-            lower, upper = map(float, own.interval(options.confidence))
-            row |= {"wind_gev": float(own.value), "wind_gev_lower": lower, "wind_gev_upper": upper}
-            rows.append(row | {"error_percent": relative_error(own.value, winds[0])})
+            row |= zip(("wind_gev", "wind_gev_lower", "wind_gev_upper"), own, strict=True)
+            rows.append(row | {"error_percent": relative_error(own.estimate, winds[0])})
     return pd.DataFrame(rows)
 
 
-def relative_error(benchmark: np.ndarray, estimate: np.ndarray) -> float:
+def curve_table(companion: Companion, design: pd.DataFrame, options: StudyOptions) -> pd.DataFrame:
+    """Each regression with its intervals, from the lowest wave to the highest design height."""
+    curves = []
+    for (month, form), regression in companion.regressions.items():
+        own = companion.height[companion.fitted.sample.instants.month == month]
+        levels = design.loc[design["month"] == MONTHS[month], "height"]
+        height = np.linspace(own.min(), np.nanmax([*own, *levels]), 25)
+        curve = {"month": MONTHS[month], "form": form, "height": height}
+        curve["wind"] = regression.predict(height)
+        for kind in ("mean", "future", "simplified"):
+            bounds = regression.band(height, kind, options.confidence)
+            curve[f"{kind}_lower"], curve[f"{kind}_upper"] = bounds
+        curves.append(pd.DataFrame(curve))
+    return pd.concat(curves, ignore_index=True)
+
+
+def relative_error(benchmark: float, estimate: np.ndarray) -> float:
     """Equation 13, in per cent."""
     return float(100 * np.abs((benchmark - estimate) / benchmark))
 

@@ -10,14 +10,14 @@ import pandas as pd
 
 from waveatlas.calibration.factor import Factor
 from waveatlas.config.sectors import Sector
+from waveatlas.extremes.fit import Level
 from waveatlas.report.design_dataset import ALL, YEAR
 from waveatlas.study.data.sea_states import SeaStates, Storms
 from waveatlas.study.design import associated, sector_levels
 from waveatlas.study.design.regression import Regression
-from waveatlas.study.design.sector_levels import NO_LEVEL, SectorFit
-from waveatlas.study.options import months_in
-from waveatlas.study.site_fit import Fitted
-from waveatlas.study.site_intervals import Intervals, Level
+from waveatlas.study.design.sector_levels import SectorFit
+from waveatlas.study.options import StudyOptions, months_in
+from waveatlas.study.site_fit import NO_LEVEL, SiteFit
 from waveatlas.study.tables.level_tables import SEASONS
 
 HELD = "held to the all-direction level"
@@ -40,11 +40,11 @@ class Design:
     def __init__(
         self,
         states: SeaStates,
-        intervals: Intervals,
+        fitted: SiteFit,
+        options: StudyOptions,
         factor: Factor | None = None,
     ) -> None:
-        self.states, self.factor = states, factor
-        self.intervals, self.options = intervals, intervals.options
+        self.states, self.fitted, self.options, self.factor = states, fitted, options, factor
         self.sectors = self.options.sectors
         self._overall: dict[tuple[float, str], Level] = {}
         self.parts = {
@@ -58,7 +58,7 @@ class Design:
         specification = sector_levels.storm_specification(options)
         storms, fit = states.storms(specification, sector, months), None
         if sector is not None:
-            fit = SectorFit.of(storms, months, self.intervals.fitted, options)
+            fit = SectorFit.of(storms, months, self.fitted, options)
         given = {"period": states.period, "wind": states.wind}
         laws = {
             name: associated.storm_law(states, values, storms)
@@ -68,7 +68,7 @@ class Design:
         return SeasonSector(storms, fit, laws)
 
     @cached_property
-    def fitted_sectors(self) -> dict[Sector, Fitted]:
+    def fitted_sectors(self) -> dict[Sector, SiteFit]:
         """The sectors that have a model for the year, with that model."""
         fits = {sector: self.parts[YEAR, sector].fit for sector in self.sectors}
         return {sector: fit.fitted for sector, fit in fits.items() if fit and fit.fitted}
@@ -76,13 +76,13 @@ class Design:
     def height(self, period: float, season: str, sector: Sector | None) -> tuple[Level, str]:
         """The level, with a note if there is none or it is not that of the sector's own fit."""
         if (period, season) not in self._overall:  # a profile or a bootstrap is slow
-            self._overall[period, season] = self.intervals.level(period, months_in(season))
+            self._overall[period, season] = self.fitted.level(period, months_in(season))
         overall, fit = self._overall[period, season], self.parts[season, sector].fit
         if np.isnan(overall.estimate):
             return NO_LEVEL, "the study's model gives no level"
         if fit is None:
             return overall, ""
-        level, note = fit.level(period, self.options.confidence)
+        level, note = fit.level(period)
         own, ceilings = level.estimate, {HELD: overall}
         if np.isnan(own):
             return level, note
@@ -112,7 +112,7 @@ class Design:
         if self.sectors:
             tables["sectors"] = pd.DataFrame(map(self._sector_row, self.sectors))
             tables["wave_rose"] = sector_levels.rose_table(self.states)
-        if self.fitted_sectors and self.intervals.fitted.ok:
+        if self.fitted_sectors and self.fitted.ok:
             periods = self.options.return_periods
             tables["sectors_combined"] = pd.DataFrame(map(self._combined_row, periods))
             tables["equal_risk"] = pd.DataFrame(
@@ -186,7 +186,7 @@ class Design:
         """The indices in the record of the largest peaks of all directions: one for each year."""
         index = self.parts[YEAR, None].storms.peaks
         order = np.argsort(-self.states.record.value[index], kind="stable")
-        return index[order[: max(round(self.intervals.fitted.years), 1)]]
+        return index[order[: max(round(self.fitted.years), 1)]]
 
     @cached_property
     def holds_the_storms(self) -> bool:

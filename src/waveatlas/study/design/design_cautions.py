@@ -6,14 +6,15 @@ import numpy as np
 import pandas as pd
 
 from waveatlas.extremes.distribution import gumbel_variate
+from waveatlas.report.design_dataset import ALL, YEAR
 from waveatlas.study.design.associated import steepest
-from waveatlas.study.design.conditions import ALL, HELD, TOO_STEEP, YEAR, Design
+from waveatlas.study.design.conditions import HELD, TOO_STEEP, Design
 
 _SHORTFALL = 0.05  # two analyses of one record commonly differ by less
 
 
 def of_design(design: Design, tables: dict[str, pd.DataFrame]) -> Iterator[str]:
-    if not design.intervals.fitted.ok:
+    if not design.fitted.ok:
         return
     conditions = tables["design_conditions"]
     yield from _of_missing_values(design)

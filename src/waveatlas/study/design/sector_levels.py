@@ -9,15 +9,14 @@ import pandas as pd
 
 from waveatlas.config.sectors import Sector
 from waveatlas.extremes.distribution import gumbel_variate
-from waveatlas.extremes.specification import MIN_MONTHLY_MAXIMA, Specification
+from waveatlas.extremes.fit import Level
+from waveatlas.extremes.specification import MIN_MONTHLY_MAXIMA, SEPARATION_DAYS, Specification
 from waveatlas.study.data.sea_states import SeaStates, Storms
 from waveatlas.study.data.site_record import DAY
-from waveatlas.study.options import SEPARATION_DAYS, StudyOptions
-from waveatlas.study.site_fit import Fitted, select_model
-from waveatlas.study.site_intervals import Level
+from waveatlas.study.options import StudyOptions
+from waveatlas.study.site_fit import NO_LEVEL, SiteFit, select_model
 from waveatlas.variables import OUTCOMES, Status
 
-NO_LEVEL = Level(np.nan, np.nan, np.nan)
 _PETALS = 24
 
 
@@ -40,7 +39,7 @@ def storm_specification(options: StudyOptions) -> Specification:
 class SectorFit:
     """The model of a sector's storms in some months."""
 
-    fitted: Fitted | None
+    fitted: SiteFit | None
     months: Sequence[int]
     failure: str = ""  # why there is no model
 
@@ -49,7 +48,7 @@ class SectorFit:
         cls,
         storms: Storms,
         months: Sequence[int],
-        overall: Fitted,
+        overall: SiteFit,
         options: StudyOptions,
     ) -> "SectorFit":
         sample, specification = storms.sample, storm_specification(options)
@@ -64,21 +63,21 @@ class SectorFit:
         share = len(sample.value) / rate / years.mean()
         sample = replace(sample, coverage=share * sample.coverage)
         year = options.year or overall.trend_origin
-        fitted = select_model(sample, None, specification, year, "shrinkage")
+        fitted = select_model(sample, None, specification, year, "shrinkage", options.confidence)
         if fitted.status != Status.OK:
             return cls(None, months, OUTCOMES[fitted.status].cause)
         return cls(fitted, months)
 
-    def level(self, period: float, confidence: float) -> tuple[Level, str]:
+    def level(self, period: float) -> tuple[Level, str]:
         """The level of the sector's own fit, or the reason that there is none."""
         if self.fitted is None:
             return NO_LEVEL, self.failure
         level = self.fitted.level(period, self.months)
-        if np.isnan(level.value):
+        if np.isnan(level.estimate):
             return NO_LEVEL, "too few storms: the level lies below them all"
         # With few storms the prior lengthens a short tail, so the lower side is not narrowed.
-        lower, _ = level._replace(shrunk=None).interval(confidence)
-        return Level(float(level.value), float(lower), float(level.interval(confidence)[1])), ""
+        symmetric = replace(self.fitted, interval="delta").level(period, self.months)
+        return level._replace(lower=symmetric.lower), ""
 
 
 def held_to(level: Level, ceiling: Level) -> Level:
@@ -104,7 +103,7 @@ def equal_risk_period(period: float, sectors: int) -> float:
     return combined_period(period, 1 / sectors)
 
 
-def independent_sectors(fits: Sequence[Fitted]) -> float:
+def independent_sectors(fits: Sequence[SiteFit]) -> float:
     """As how many sectors they count at their 2-year levels, where a storm may pass several."""
     count = round(min(fits[0].years * np.log(2), *(len(fit.sample.value) for fit in fits)))
     largest = [fit.sample.event_time[np.argsort(fit.sample.value)[-count:]] for fit in fits]

@@ -9,14 +9,13 @@ import yaml
 
 from waveatlas import __version__
 from waveatlas.calibration.factor import calibrated_levels
+from waveatlas.extremes.fit import Level
 from waveatlas.extremes.gridded.fits_dataset import describe_fits, fit_variables
 from waveatlas.extremes.gridded.return_levels import level_names
 from waveatlas.report.design_dataset import design_variables
 from waveatlas.sampling.calendars import MONTHS
-from waveatlas.study.design.design_cautions import of_design
 from waveatlas.study.findings import Findings
 from waveatlas.study.report.plain_types import plain
-from waveatlas.study.site_intervals import Level
 from waveatlas.variables import VARIABLES, describe
 
 
@@ -24,8 +23,8 @@ def as_dataset(findings: Findings, warnings: Sequence[str]) -> xr.Dataset:
     record, fitted, options = findings.record, findings.fitted, findings.options
     sample, units = fitted.sample, record.units or "1"
     seasonal = replace(findings.seasonal, model=findings.seasonal.trusted)
-    shrunk = findings.shrunk.fit.model if findings.shrunk else None
-    variables = fit_variables(sample, np.array(fitted.status), fitted.fit, seasonal, shrunk)
+    status = np.array(fitted.status)
+    variables = fit_variables(sample, status, fitted.solution, seasonal, findings.shrinkage)
     fit = describe_fits(
         xr.Dataset({name: (VARIABLES[name].dims, values) for name, values in variables.items()}),
         fitted.specification,
@@ -44,7 +43,7 @@ def as_dataset(findings: Findings, warnings: Sequence[str]) -> xr.Dataset:
         },
         {"return_period": options.return_periods, "event_time": ("event", sample.event_time)},
     )
-    if findings.shrunk:
+    if "shrinkage_levels" in findings.tables:
         levels = findings.tables["shrinkage_levels"]["estimate"].to_numpy()
         rest["shrinkage_annual_return_level"] = "return_period", levels
     rest["event_value"] = "event", sample.value
@@ -52,7 +51,7 @@ def as_dataset(findings: Findings, warnings: Sequence[str]) -> xr.Dataset:
         rest["covariates"] = findings.covariates
     if findings.design:
         rest = rest.assign(design_variables(findings.tables).data_vars)
-        rest["design_warnings"] = "\n".join(of_design(findings.design, findings.tables))
+        rest["design_warnings"] = "\n".join(findings.design_cautions)
     words = {"sample": fitted.specification.kind, "quantity": record.long_name}
     rest = describe(
         rest, units, VARIABLES, interval=f"{options.confidence:.0%} {options.interval}", **words

@@ -8,13 +8,13 @@ import pandas as pd
 
 from waveatlas import __version__
 from waveatlas.calibration.evidence_tables import regional_values
+from waveatlas.extremes.fit import Level
 from waveatlas.report.design_dataset import ALL, YEAR
 from waveatlas.sampling.calendars import MONTHS
 from waveatlas.sources.directions import CONVENTION
 from waveatlas.study.findings import Findings
 from waveatlas.study.report.plain_types import plain
-from waveatlas.study.site_fit import Fitted
-from waveatlas.study.site_intervals import Level
+from waveatlas.study.site_fit import SiteFit
 
 # The others have a row for each event or day, and are left to CSV.
 _SHORT_TABLES = (
@@ -49,8 +49,8 @@ def summarise(findings: Findings, warnings: Sequence[str]) -> dict[str, Any]:
         "interval": options.interval,
         "conversions": findings.conversions,
         "warnings": warnings,
-        "shape_rejected": bool(findings.fitted.fit.rejected_shape),
-        "rejected_model": None,
+        "shape_rejected": bool(findings.fitted.solution.rejected_shape),
+        "rejected_model": findings.rejected,
     }
     if sample.threshold is not None:
         summary |= {
@@ -59,16 +59,8 @@ def summarise(findings: Findings, warnings: Sequence[str]) -> dict[str, Any]:
         }
     if options.specification.terms.trend:
         summary |= {"trend_origin": findings.fitted.trend_origin}
-    if findings.shrunk:
+    if "shrinkage_levels" in findings.tables:
         summary["shrinkage_annual_return_level"] = _by_period(findings.tables["shrinkage_levels"])
-    if rejected := findings.rejected:
-        levels = {f"{T:g}": float(rejected.level(T).value) for T in options.return_periods}
-        summary["rejected_model"] = {
-            "chromosome": rejected.chromosome,
-            "aic": float(rejected.fit.aic),
-            "largest_shape": rejected.largest_shape,
-            "annual_return_level": levels,
-        }
     summary |= {name: findings.tables[name] for name in _SHORT_TABLES if name in findings.tables}
     if companion := findings.companion:
         summary["companion_wind"] = {
@@ -82,8 +74,8 @@ def summarise(findings: Findings, warnings: Sequence[str]) -> dict[str, Any]:
     return plain(summary | findings.notes | about)
 
 
-def _model(fitted: Fitted) -> dict[str, Any]:
-    fit, names = fitted.fit, fitted.selected
+def _model(fitted: SiteFit) -> dict[str, Any]:
+    fit, names = fitted.solution, fitted.selected
     return {
         "status": int(fitted.status),
         "status_meaning": fitted.status.name.lower(),

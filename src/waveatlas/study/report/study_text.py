@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from waveatlas.extremes.gridded.return_levels import INTERVAL_NAMES
+from waveatlas.extremes.specification import INTERVAL_NAMES
 from waveatlas.report import calibration_text, design_words
 from waveatlas.report.design_dataset import ALL, YEAR
 from waveatlas.report.text import columns, printable
@@ -64,8 +64,8 @@ def _heading(findings: Findings) -> Iterator[str]:
         ("status", f"{fitted.status.value} ({fitted.status.name.lower()})"),
     ]
     if fitted.selected:
-        fit, model = fitted.fit, f"[{fitted.chromosome}]"
-        if findings.specification.method == "shrinkage":
+        fit, model = fitted.solution, f"[{fitted.chromosome}]"
+        if "selection" not in findings.tables:
             model = f"by shrinkage, {fit.effective_terms:.1f} effective terms"
         scores = f"log-likelihood {fit.loglik:.2f}, AIC {fit.aic:.2f}"
         rows.append(("model", f"{findings.specification.model.upper()} {model}, {scores}"))
@@ -101,10 +101,10 @@ def _levels(findings: Findings) -> Iterator[str]:
         f"Return levels{_in_units(findings)} with {100 * options.confidence:g}% "
         f"{INTERVAL_NAMES[options.interval]} intervals"
     )
-    if findings.shrunk:
-        beside = findings.tables["shrinkage_levels"].assign(stretch="year, by shrinkage")
+    if "shrinkage_levels" in findings.tables:
+        shrunk = findings.tables["shrinkage_levels"].assign(stretch="year, by shrinkage")
         year = levels["stretch"] == "year"
-        levels = pd.concat([levels[year], beside, levels[~year]])
+        levels = pd.concat([levels[year], shrunk, levels[~year]])
     yield from _by_period(findings, levels, "stretch", "once in")
     if not findings.specification.is_annual:
         yield "  A month's or season's level is exceeded once in so many Januaries, or winters."
@@ -183,7 +183,11 @@ def _models(findings: Findings) -> Iterator[str]:
     if len(path := findings.tables.get("selection", pd.DataFrame())) > 1:
         yield f"Stepwise selection by {findings.specification.criterion.upper()}"
         rows = [
-            [str(row.step), row.change + " (shape refused)" * (not row.accepted), *scores(row)]
+            [
+                str(row.step),
+                row.change if row.accepted else f"{row.change} (shape refused)",
+                *scores(row),
+            ]
             for row in path.itertuples()
         ]
         yield from _table([["", "", *header], *rows], left=2)
@@ -192,7 +196,11 @@ def _models(findings: Findings) -> Iterator[str]:
             yield ""
         yield "Nested models, with likelihood-ratio tests"
         rows = [
-            [row.model + f" ({row.status})" * (row.status != "ok"), row.against, *scores(row)]
+            [
+                row.model if row.status == "ok" else f"{row.model} ({row.status})",
+                row.against,
+                *scores(row),
+            ]
             for row in findings.tables["nested_models"].itertuples()
         ]
         yield from _table([["", "against", *header], *rows], left=2)
@@ -223,7 +231,7 @@ def _sensitivity(findings: Findings) -> Iterator[str]:
         )
         for row in findings.at_design_period("sensitivity").itertuples()
     ]
-    if findings.specification.method == "shrinkage":  # which always has the same terms
+    if "selection" not in findings.tables:  # so the terms are always the same
         yield from _table([("", "peak", "level", "change"), *(row[:4] for row in rows)])
     else:
         yield from _table(

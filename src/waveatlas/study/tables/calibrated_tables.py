@@ -11,10 +11,10 @@ from waveatlas.calibration.calibrate import calibrate
 from waveatlas.calibration.evidence_tables import calibration_tables
 from waveatlas.calibration.factor import Factor
 from waveatlas.errors import WaveAtlasError
+from waveatlas.extremes.fit import Level
 from waveatlas.sampling.user_arrays import Data, as_series
 from waveatlas.study.options import months_in
-from waveatlas.study.site_fit import Fitted
-from waveatlas.study.site_intervals import Level
+from waveatlas.study.site_fit import SiteFit
 from waveatlas.study.tables.level_tables import period_of
 
 
@@ -49,7 +49,7 @@ def find_calibration(
 
 
 def calibrated_tables(
-    tables: Mapping[str, pd.DataFrame], calibration: xr.Dataset, fitted: Fitted
+    tables: Mapping[str, pd.DataFrame], calibration: xr.Dataset, fitted: SiteFit
 ) -> dict[str, pd.DataFrame]:
     """The evidence, and `calibrated_` tables of the levels and of the heights' return periods."""
     factor = Factor.of(calibration)
@@ -70,9 +70,9 @@ def calibrated_tables(
     return twins | calibration_tables(calibration)
 
 
-def _period(fitted: Fitted, height: float, months: tuple[int, ...], factor: Factor) -> Level:
+def _period(fitted: SiteFit, height: float, months: tuple[int, ...], factor: Factor) -> Level:
     """The return period of a calibrated height. The two errors add on the Gumbel variate."""
-    raw = period_of(fitted, height / factor.estimate, months, factor.confidence)
+    raw = period_of(fitted, height / factor.estimate, months)
     if not np.isfinite(raw.estimate):
         return raw
     by_factor = [
@@ -81,6 +81,6 @@ def _period(fitted: Fitted, height: float, months: tuple[int, ...], factor: Fact
     with np.errstate(all="ignore"):  # a bound may be one year, or never
         variates = -np.log(-np.log1p(-1 / np.array([*raw, *by_factor])))
         centre = variates[0]
-        reach = np.hypot(variates[1:3] - centre, variates[3:] - centre)
-        lower, upper = -1 / np.expm1(-np.exp(-(centre + reach * [-1, 1])))
+        distance = np.hypot(variates[1:3] - centre, variates[3:] - centre)
+        lower, upper = -1 / np.expm1(-np.exp(-(centre + distance * [-1, 1])))
     return Level(raw.estimate, float(lower), float(upper))

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.optimize import brentq
 
 from waveatlas.extremes.distribution import gumbel_variate
+from waveatlas.extremes.fit import Level
 from waveatlas.extremes.model import DeltaEstimate
 from waveatlas.extremes.sample import Sample
 from waveatlas.extremes.specification import Specification
@@ -18,15 +19,13 @@ from waveatlas.sampling.calendars import MONTHS
 from waveatlas.study.data.site_record import Record
 from waveatlas.study.data.site_sample import annual_sample, observed_years
 from waveatlas.study.options import StudyOptions
-from waveatlas.study.site_fit import Fitted, select_model
-from waveatlas.study.tables.level_tables import level_columns
-from waveatlas.study.tables.selection import count_terms
+from waveatlas.study.site_fit import NO_LEVEL, SiteFit, select_model
 
 _STATIONARY = Terms(harmonics=0, scale_link="identity")
 _FEWEST_FOR_A_MONTH = 10
 
 
-def fit_each_month(fitted: Fitted, options: StudyOptions) -> dict[int, Fitted]:
+def fit_each_month(fitted: SiteFit, options: StudyOptions) -> dict[int, SiteFit]:
     """A stationary GEV for each calendar month that was observed (Carter and Challenor 1981)."""
     sample, fits = fitted.sample, {}
     for month in np.unique(sample.instants.month):
@@ -37,22 +36,22 @@ def fit_each_month(fitted: Fitted, options: StudyOptions) -> dict[int, Fitted]:
     return fits
 
 
-def each_month_table(fits: dict[int, Fitted], options: StudyOptions) -> pd.DataFrame:
+def each_month_table(fits: dict[int, SiteFit], options: StudyOptions) -> pd.DataFrame:
     rows = []
     for month, fitted in fits.items():
         about: dict[str, Any] = {"month": MONTHS[month], "status": fitted.status.name.lower()}
         about["n_maxima"] = len(fitted.sample.value)
-        estimates = fitted.model.coefficient, fitted.fit.standard_error
+        estimates = fitted.model.coefficient, fitted.solution.standard_error
         for name, value, error in zip(_STATIONARY.names, *estimates, strict=True):
             about |= {name: value, f"{name}_error": error if fitted.ok else np.nan}
         for period in options.return_periods:
-            level = level_columns(fitted.level(period), options.confidence)
+            level = fitted.level(period)._asdict()
             rows.append(about | {"return_period": period} | level)
     return pd.DataFrame(rows)
 
 
 def comparison_table(
-    record: Record, fitted: Fitted, each_month: dict[int, Fitted], options: StudyOptions
+    record: Record, fitted: SiteFit, each_month: dict[int, SiteFit], options: StudyOptions
 ) -> pd.DataFrame:
     """Annual levels by each analysis. AICs compare only among rows with the same `sample`."""
     plain = replace(fitted.terms, harmonics=0, trend=None)
@@ -96,7 +95,7 @@ def annual_maxima(record: Record, sample: Sample, min_coverage: float) -> Sample
 
 def _fit_annual(
     sample: Sample, options: StudyOptions, fewest: int | None = None, trend: Trend | None = None
-) -> Fitted:
+) -> SiteFit:
     specification = Specification(
         replace(_STATIONARY, trend=trend),
         block="year",
@@ -104,13 +103,13 @@ def _fit_annual(
         fixed=("shape", "location_trend") if trend else ("shape",),
         min_events=fewest,
     )
-    return select_model(sample, None, specification, options.year)
+    return select_model(sample, None, specification, options.year, "delta", options.confidence)
 
 
-def _combined_level(months: Sequence[Fitted], period: float) -> DeltaEstimate:
+def _combined_level(months: Sequence[SiteFit], period: float) -> Level:
     """The annual level of independent monthly fits, with its delta-method error."""
     if not all(month.ok for month in months):
-        return DeltaEstimate(np.array(np.nan), np.array(np.nan), np.empty(0))
+        return NO_LEVEL
     basis, target = _STATIONARY.basis(0.5), np.exp(-gumbel_variate(period))
     gevs = [month.model.distribution(basis) for month in months]
 
@@ -130,14 +129,15 @@ def _combined_level(months: Sequence[Fitted], period: float) -> DeltaEstimate:
             density.append(rate / (gev.scale + gev.shape * (value - gev.location))[0])
             error.append(month.model.instant_level(basis, -1 / np.expm1(-rate)).standard_error[0])
     standard_error = np.linalg.norm(np.multiply(density, error)) / sum(density)
-    return DeltaEstimate(np.array(value), standard_error, np.empty(0))
+    estimate = DeltaEstimate(np.array(value), standard_error, np.empty(0))
+    return Level(value, *map(float, estimate.interval(months[0].confidence)))
 
 
 def _rows(
     name: str,
-    whole: Fitted,
-    fits: Sequence[Fitted],
-    levels: Sequence[DeltaEstimate],
+    whole: SiteFit,
+    fits: Sequence[SiteFit],
+    levels: Sequence[Level],
     options: StudyOptions,
 ) -> list[dict[str, Any]]:
     about = {
@@ -145,10 +145,10 @@ def _rows(
         "sample": whole.specification.kind,
         "size": len(whole.sample.value),
         "status": max(part.status for part in fits).name.lower(),
-        "parameters": sum(count_terms(part.fit) for part in fits),
-        "aic": sum(float(part.fit.aic) for part in fits),
+        "parameters": sum(part.solution.parameters for part in fits),
+        "aic": sum(float(part.solution.aic) for part in fits),
     }
     return [
-        about | {"return_period": period} | level_columns(level, options.confidence)
+        about | {"return_period": period} | level._asdict()
         for period, level in zip(options.return_periods, levels, strict=True)
     ]

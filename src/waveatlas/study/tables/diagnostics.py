@@ -4,12 +4,11 @@ import numpy as np
 import pandas as pd
 
 from waveatlas.extremes import quality
-from waveatlas.sampling.calendars import MONTHS
-from waveatlas.study.data.site_sample import DAYS_A_YEAR
-from waveatlas.study.site_fit import Fitted
+from waveatlas.sampling.calendars import DAYS_A_YEAR, MONTHS
+from waveatlas.study.site_fit import SiteFit
 
 
-def sample_table(fitted: Fitted) -> pd.DataFrame:
+def sample_table(fitted: SiteFit) -> pd.DataFrame:
     """Each event, with the fitted distribution at its instant and its residuals.
 
     Block maxima have a standard Gumbel residual (Menéndez et al. 2009, equation 8). Storm peaks
@@ -52,10 +51,10 @@ def residual_table(events: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(plots, ignore_index=True)
 
 
-def fit_test_table(fitted: Fitted, events: pd.DataFrame) -> pd.DataFrame:
+def fit_test_table(fitted: SiteFit, events: pd.DataFrame) -> pd.DataFrame:
     """Tests of the events' heights, of their independence, and of the times of storms."""
-    shrunk_to = fitted.fit.effective_terms if fitted.specification.method == "shrinkage" else None
-    checks = quality.check_fit(fitted.model, fitted.sample, shrunk_to)
+    method, effective = fitted.specification.method, fitted.solution.effective_terms
+    checks = quality.check_fit(fitted.model, fitted.sample, method, effective)
     tests = [
         ("heights", "Anderson-Darling", *checks["anderson_darling"], *checks["fit_p_value"]),
         (
@@ -73,7 +72,7 @@ def fit_test_table(fitted: Fitted, events: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(tests, columns=["subject", "test", "statistic", "p_value"])
 
 
-def event_rate_table(fitted: Fitted) -> pd.DataFrame:
+def event_rate_table(fitted: SiteFit) -> pd.DataFrame:
     """Storms a year, counted and expected, over the observed days of each calendar month."""
     sample = fitted.sample
     assert sample.threshold is not None

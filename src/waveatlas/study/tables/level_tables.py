@@ -1,6 +1,6 @@
 """Tables of return levels: by stretch of the year, through the year, through time, and inverted."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,103 +8,90 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
+from waveatlas.extremes.covariates import dates_of
 from waveatlas.extremes.distribution import gumbel_variate
+from waveatlas.extremes.fit import Fit, Level
 from waveatlas.extremes.model import DeltaEstimate
 from waveatlas.extremes.sample import Instants
 from waveatlas.sampling import calendars
-from waveatlas.sampling.calendars import MONTHS
-from waveatlas.study.data.site_covariates import dates_of
-from waveatlas.study.data.site_sample import season_of
+from waveatlas.sampling.calendars import MONTHS, season_of
 from waveatlas.study.options import StudyOptions, months_in
-from waveatlas.study.site_fit import Fitted
-from waveatlas.study.site_intervals import Intervals, Level
+from waveatlas.study.site_fit import SiteFit
 
 _COMMON_YEAR = np.arange("2001-01-01T12", "2002-01-01", 24, dtype="datetime64[h]")
 _SHORTEST, _LONGEST = -2.5, 20.0  # Gumbel variates: return periods of 1 and of 500 million
 SEASONS = ("Dec-Feb", "Mar-May", "Jun-Aug", "Sep-Nov")
 
 
-def level_columns(level: DeltaEstimate, confidence: float) -> dict[str, Any]:
-    """An estimate with its bounds, as columns of a table."""
-    bounds = level.bounded(confidence)
-    return {name: np.asarray(bound)[()] for name, bound in zip(Level._fields, bounds, strict=True)}
-
-
-def stretches(fitted: Fitted, options: StudyOptions) -> list[str]:
+def stretches(fitted: SiteFit, options: StudyOptions) -> list[str]:
     """The year, the seasons and the months."""
     if fitted.is_annual:
         return ["year"]
     return list(dict.fromkeys(["year", *(options.seasons or SEASONS), *MONTHS]))
 
 
-def level_table(intervals: Intervals) -> pd.DataFrame:
+def level_table(fitted: SiteFit, options: StudyOptions) -> pd.DataFrame:
     """The value exceeded once in T years, T winters or T Januaries."""
-    fitted, options = intervals.fitted, intervals.options
     rows = [
         {"stretch": stretch, "return_period": period}
-        | intervals.level(period, months_in(stretch))._asdict()
+        | fitted.level(period, months_in(stretch))._asdict()
         for stretch in stretches(fitted, options)
         for period in options.return_periods
     ]
     return pd.DataFrame(rows).assign(interval=options.interval)
 
 
-def annual_table(fitted: Fitted, options: StudyOptions) -> pd.DataFrame:
+def annual_table(fitted: SiteFit, options: StudyOptions) -> pd.DataFrame:
     return pd.DataFrame(
-        {"return_period": period} | level_columns(fitted.level(period), options.confidence)
+        {"return_period": period} | fitted.level(period)._asdict()
         for period in options.return_periods
     )
 
 
-def curve_table(fitted: Fitted, options: StudyOptions) -> pd.DataFrame:
+def curve_table(fitted: SiteFit, options: StudyOptions) -> pd.DataFrame:
     """The levels of the year and of each month, at enough return periods to draw them."""
     rows = [
         {"stretch": stretch, "return_period": period}
-        | level_columns(fitted.level(period, months_in(stretch)), options.confidence)
+        | fitted.level(period, months_in(stretch))._asdict()
         for stretch in (["year"] if fitted.is_annual else ["year", *MONTHS])
         for period in np.geomspace(1.5, 2 * max(100, *options.return_periods), 25)
     ]
     return pd.DataFrame(rows)
 
 
-def period_table(fitted: Fitted, heights: Iterable[float], options: StudyOptions) -> pd.DataFrame:
+def period_table(fitted: SiteFit, options: StudyOptions) -> pd.DataFrame:
     """Once in how many years, winters or Januaries each height is exceeded."""
     rows = [
         {"stretch": stretch, "height": height}
-        | period_of(fitted, height, months_in(stretch), options.confidence)._asdict()
-        for height in heights
+        | period_of(fitted, height, months_in(stretch))._asdict()
+        for height in options.heights
         for stretch in stretches(fitted, options)
     ]
     return pd.DataFrame(rows)
 
 
-def period_of(fitted: Fitted, height: float, months: Sequence[int], confidence: float) -> Level:
+def period_of(fitted: SiteFit, height: float, months: Sequence[int]) -> Level[float]:
     """A return period, with the periods at which the level's bounds reach the height.
 
-    Without shrinkage, the interval is the delta method's on the period's Gumbel variate.
+    The delta method's interval is that of the period's Gumbel variate instead.
     """
     period = float(fitted.return_period(height, months))
-    if fitted.shrunk is not None and not np.isnan(period):
-        lower, upper = (_period_of_bound(fitted, height, months, confidence, i) for i in (1, 0))
+    if fitted.interval != "delta" and not np.isnan(period):
+        lower, upper = (_period_of_bound(fitted, height, months, side) for side in (2, 1))
         return Level(period, float(min(lower, period)), float(max(upper, period)))
     if not 1 + 1e-9 < period < np.inf:
         return Level(period, np.nan, np.nan)
-    step = 1e-4 * fitted.level(period, months).standard_error
+    step = 1e-4 * fitted.standard_error(period, months)
     variate, moved = gumbel_variate(np.append(period, fitted.return_period(height + step, months)))
     spread = DeltaEstimate(variate, (moved - variate) / 1e-4, np.empty(0))
-    lower, upper = _period_at(spread.interval(confidence))
+    lower, upper = _period_at(spread.interval(fitted.confidence))
     return Level(period, float(lower), float(upper))
 
 
-def _period_of_bound(
-    fitted: Fitted, height: float, months: Sequence[int], confidence: float, side: int
-) -> float:
-    shrunk = fitted.shrunk
-    assert shrunk is not None
-
+def _period_of_bound(fitted: SiteFit, height: float, months: Sequence[int], side: int) -> float:
     def excess(variate: float) -> float:
-        level = fitted.climate.level(shrunk, _period_at(variate), months)
-        return float(level.skewed_interval(confidence)[side]) - height
+        # Below a threshold too, since the search for the period passes through such levels.
+        return float(Fit.level(fitted, _period_at(variate), months)[side]) - height
 
     if excess(_SHORTEST) >= 0:
         return 1.0
@@ -118,7 +105,7 @@ def _period_at(variate: ArrayLike) -> Any:
         return -1 / np.expm1(-np.exp(np.negative(variate)))
 
 
-def seasonal_table(fitted: Fitted, options: StudyOptions) -> pd.DataFrame:
+def seasonal_table(fitted: SiteFit, options: StudyOptions) -> pd.DataFrame:
     """The parameters and quantiles on each day of an average year."""
     season, month = season_of(_COMMON_YEAR), calendars.months_of(_COMMON_YEAR).astype(int) % 12
     basis = fitted.terms.basis(season, fitted.mean_covariates, fitted.climate.elapsed)
@@ -130,7 +117,7 @@ def seasonal_table(fitted: Fitted, options: StudyOptions) -> pd.DataFrame:
     return _quantiles(fitted, {"day": np.arange(1, 366), **known}, basis, month, options)
 
 
-def history_table(fitted: Fitted, options: StudyOptions) -> pd.DataFrame:
+def history_table(fitted: SiteFit, options: StudyOptions) -> pd.DataFrame:
     """The quantiles in the middle of each month sampled, under its own trend and covariates."""
     instants = fitted.sample.instants
     months, first = np.unique(instants.months, return_index=True)
@@ -141,7 +128,7 @@ def history_table(fitted: Fitted, options: StudyOptions) -> pd.DataFrame:
     return _quantiles(fitted, columns, basis, month, options)
 
 
-def trend_table(fitted: Fitted, options: StudyOptions) -> pd.DataFrame:
+def trend_table(fitted: SiteFit, options: StudyOptions) -> pd.DataFrame:
     """The annual level with the trend held at each year of the record."""
     years = range(fitted.sample.instants.months[0] // 12, fitted.trend_origin + 1)
     tables = {year: annual_table(fitted.held_at(year), options) for year in years}
@@ -149,7 +136,7 @@ def trend_table(fitted: Fitted, options: StudyOptions) -> pd.DataFrame:
 
 
 def _quantiles(
-    fitted: Fitted,
+    fitted: SiteFit,
     columns: dict[str, Any],
     basis: np.ndarray,
     month: np.ndarray,
@@ -157,6 +144,6 @@ def _quantiles(
 ) -> pd.DataFrame:
     tables = []
     for period in options.return_periods:
-        level = level_columns(fitted.instant_level(basis, month, period), options.confidence)
+        level = fitted.quantiles(basis, month, period)._asdict()
         tables.append(pd.DataFrame(columns | {"return_period": period} | level))
     return pd.concat(tables, ignore_index=True)

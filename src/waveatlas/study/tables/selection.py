@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from waveatlas.extremes.estimators import Fit
+from waveatlas.extremes.estimators import Solution
 from waveatlas.study.chromosomes import chromosome
-from waveatlas.study.site_fit import Fitted
+from waveatlas.study.site_fit import SiteFit
 from waveatlas.variables import Status
 
 
-def coefficient_table(fitted: Fitted) -> pd.DataFrame:
-    fit = fitted.fit
+def coefficient_table(fitted: SiteFit) -> pd.DataFrame:
+    fit = fitted.solution
     table = {
         "term": fitted.terms.names,
         "estimate": fit.model.coefficient,
@@ -22,7 +22,7 @@ def coefficient_table(fitted: Fitted) -> pd.DataFrame:
     return pd.DataFrame(table)[fit.selected].reset_index(drop=True)
 
 
-def path_table(fitted: Fitted) -> pd.DataFrame:
+def path_table(fitted: SiteFit) -> pd.DataFrame:
     """Each model of the search, as in table 2 of Menéndez et al. (2009).
 
     A row that is not `accepted` beat that step's choice, and was refused for its shape. Each
@@ -38,7 +38,7 @@ def path_table(fitted: Fitted) -> pd.DataFrame:
     return _without_unused_terms(rows)
 
 
-def nested_table(fitted: Fitted) -> pd.DataFrame:
+def nested_table(fitted: SiteFit) -> pd.DataFrame:
     """The ladder of models in table 1 of Méndez et al. (2006), as far as the candidates reach.
 
     Each is tested by its likelihood ratio (equation 11) against the simpler one in `against`.
@@ -61,21 +61,21 @@ def nested_table(fitted: Fitted) -> pd.DataFrame:
         ("indices in scale", "seasons and indices", named("scale", "covariate")),
         ("quadratic trend", "seasons", trend[1:]),
     ]
-    rungs: dict[str, tuple[str, list[str], Fit | None]] = {"": ("", [], None)}
+    rungs: dict[str, tuple[str, list[str], Solution | None]] = {"": ("", [], None)}
     rows = []
     for name, simpler, added in ladder:
         rungs[name] = against, held, parent = rungs[simpler]
         if added:
-            fit = fitted.refit(method="stepwise", fixed=held + added).fit
+            fit = fitted.refit(method="stepwise", fixed=held + added).solution
             rungs[name] = name, held + added, fit
             about = {"model": name, "against": against, "status": _status(fit)}
             rows.append(about | _describe(fitted, fit, parent))
-    about = {"model": "selected", "against": "", "status": _status(fitted.fit)}
-    return _without_unused_terms([*rows, about | _describe(fitted, fitted.fit, None)])
+    about = {"model": "selected", "against": "", "status": _status(fitted.solution)}
+    return _without_unused_terms([*rows, about | _describe(fitted, fitted.solution, None)])
 
 
-def _describe(fitted: Fitted, fit: Fit, other: Fit | None) -> dict[str, Any]:
-    size, loglik = count_terms(fit), float(fit.loglik)
+def _describe(fitted: SiteFit, fit: Solution, other: Solution | None) -> dict[str, Any]:
+    size, loglik = fit.parameters, float(fit.loglik)
     row = {
         "chromosome": chromosome(fitted.terms, fit.selected) if size else "",
         "parameters": size,
@@ -95,19 +95,14 @@ def _describe(fitted: Fitted, fit: Fit, other: Fit | None) -> dict[str, Any]:
     return row
 
 
-def count_terms(fit: Fit) -> float:
-    """A whole number unless the terms are shrunk; zero if there is no fit."""
-    return round(float(fit.effective_terms), 1) if fit.precision.any() else int(fit.selected.sum())
-
-
-def _change(before: Fit | None, after: Fit) -> str:
+def _change(before: Solution | None, after: Solution) -> str:
     if before is None:
         return "start"
     changed = np.flatnonzero(before.selected != after.selected)[0]
     return f"{'add' if after.selected[changed] else 'drop'} {after.model.terms.names[changed]}"
 
 
-def _status(fit: Fit) -> str:
+def _status(fit: Solution) -> str:
     return Status(int(fit.status)).name.lower()
 
 

@@ -5,6 +5,7 @@ The first two follow Calderón-Vega's thesis (2020).
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,8 +17,8 @@ from waveatlas.study.data.site_record import Record
 from waveatlas.study.data.site_sample import draw_sample
 from waveatlas.study.data.storms import Storm, is_fitted
 from waveatlas.study.options import StudyOptions
-from waveatlas.study.site_fit import Fitted, study_model
-from waveatlas.study.tables.level_tables import level_columns, seasonal_table
+from waveatlas.study.site_fit import SiteFit, study_model
+from waveatlas.study.tables.level_tables import seasonal_table
 from waveatlas.variables import Status
 
 
@@ -30,25 +31,26 @@ class SensitivityCase:
     """
 
     name: str
-    same_terms: Fitted
-    reselected: Fitted
+    same_terms: SiteFit
+    reselected: SiteFit
     storms: Sequence[Storm] = ()
     adds: bool = False  # whether the storm was put in, not taken out
 
 
 def _refits(
-    fitted: Fitted, sample: Sample, covariates: xr.DataArray | None, options: StudyOptions
-) -> tuple[Fitted, Fitted]:
+    fitted: SiteFit, sample: Sample, covariates: xr.DataArray | None, options: StudyOptions
+) -> tuple[SiteFit, SiteFit]:
     reselected = study_model(sample, covariates, options)
     if not fitted.selected or reselected.selected == fitted.selected:
         return reselected, reselected
-    return replace(reselected.refit(fixed=fitted.selected), shrunk=reselected.shrunk), reselected
+    same = reselected.refit(fixed=fitted.selected)
+    return replace(same, companion=reselected.companion, interval=reselected.interval), reselected
 
 
 def storm_cases(
     record: Record,
     covariates: xr.DataArray | None,
-    fitted: Fitted,
+    fitted: SiteFit,
     storms: Sequence[Storm],
     options: StudyOptions,
 ) -> list[SensitivityCase]:
@@ -75,7 +77,7 @@ def storm_cases(
 
 
 def window_cases(
-    record: Record, covariates: xr.DataArray | None, fitted: Fitted, options: StudyOptions
+    record: Record, covariates: xr.DataArray | None, fitted: SiteFit, options: StudyOptions
 ) -> list[SensitivityCase]:
     """Each window alone, at the study's threshold, with any trend held at its own last year."""
     options = replace(options, year=None)
@@ -97,22 +99,22 @@ def window_cases(
     return cases
 
 
-def rejected_model(fitted: Fitted) -> Fitted | None:
+def rejected_model(fitted: SiteFit) -> SiteFit | None:
     """The best model that the bound on the shape kept out, if it beats the one selected.
 
     It is where the search ends without the bound, or else one that was refused on the way.
     """
-    if not (fitted.ok and fitted.fit.rejected_shape):
+    if not (fitted.ok and fitted.solution.rejected_shape):
         return None
     specification, unbounded = fitted.specification, fitted.refit(shape_bound=None)
-    fits = [*(step.fit for step in fitted.path if not step.accepted), unbounded.fit]
+    fits = [*(step.solution for step in fitted.path if not step.accepted), unbounded.solution]
     penalty = 2 if specification.criterion == "aic" else np.log(len(fitted.sample.value))
 
-    def score(model: Fitted) -> float:
-        return float(penalty * len(model.selected) - 2 * model.fit.loglik)
+    def score(model: SiteFit) -> float:
+        return float(penalty * len(model.selected) - 2 * model.solution.loglik)
 
     models = [
-        replace(fitted, fit=replace(fit, status=np.array(Status.OK)))
+        fitted.solved(replace(fit, status=np.array(Status.OK)))
         for fit in fits
         if np.isfinite(fit.model.covariance).all()
     ]
@@ -121,8 +123,17 @@ def rejected_model(fitted: Fitted) -> Fitted | None:
     return None if best is fitted else best
 
 
+def rejected_summary(rejected: SiteFit, options: StudyOptions) -> dict[str, Any]:
+    return {
+        "chromosome": rejected.chromosome,
+        "aic": float(rejected.solution.aic),
+        "largest_shape": rejected.largest_shape,
+        "annual_return_level": {f"{T:g}": rejected.estimate(T) for T in options.return_periods},
+    }
+
+
 def sensitivity_table(
-    fitted: Fitted, cases: Sequence[SensitivityCase], options: StudyOptions
+    fitted: SiteFit, cases: Sequence[SensitivityCase], options: StudyOptions
 ) -> pd.DataFrame:
     """Annual levels. `estimate` keeps the study's terms; `reselected` does not."""
     rows = []
@@ -138,9 +149,9 @@ def sensitivity_table(
             level = same.level(period)
             rows.append(
                 about
-                | {"return_period": period, **level_columns(level, options.confidence)}
-                | {"change": float(level.value - fitted.level(period).value)}
-                | {"reselected": float(other.level(period).value), "chromosome": other.chromosome}
+                | {"return_period": period, **level._asdict()}
+                | {"change": level.estimate - fitted.estimate(period)}
+                | {"reselected": other.estimate(period), "chromosome": other.chromosome}
             )
     return pd.DataFrame(rows)
 

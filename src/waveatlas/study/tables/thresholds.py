@@ -5,13 +5,13 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from waveatlas.extremes.estimators import Fit, fit_sample
+from waveatlas.extremes.estimators import Solution, fit_sample
 from waveatlas.extremes.sample import UNDATED, Instants, Sample
 from waveatlas.extremes.specification import Specification
 from waveatlas.extremes.terms import Terms
 from waveatlas.sampling.peaks import storm_peaks
 from waveatlas.study.data.site_record import Record
-from waveatlas.study.site_fit import Fitted
+from waveatlas.study.site_fit import SiteFit
 
 _THRESHOLDS = 30
 _FEWEST_STORMS = 10
@@ -20,7 +20,7 @@ _PARETO = Specification(
 )
 
 
-def threshold_table(record: Record, fitted: Fitted, confidence: float) -> pd.DataFrame:
+def threshold_table(record: Record, fitted: SiteFit, confidence: float) -> pd.DataFrame:
     """Mean excess, L-moment ratios and Pareto parameters, declustering anew at each threshold.
 
     Above a threshold that is high enough, the mean excess is linear, the L-moment ratios lie on
@@ -69,7 +69,7 @@ def threshold_table(record: Record, fitted: Fitted, confidence: float) -> pd.Dat
     return pd.DataFrame(rows)
 
 
-def fit_pareto(excess: np.ndarray) -> Fit:
+def fit_pareto(excess: np.ndarray) -> Solution:
     """The generalised Pareto distribution of excesses: its `scale` and `shape` are the fit's.
 
     This is the point process with one event a block. Its location is then the threshold, and by

@@ -23,8 +23,7 @@ from waveatlas.report.style import (
     new_figure,
 )
 from waveatlas.sampling import calendars
-from waveatlas.sampling.calendars import MONTHS
-from waveatlas.study.data.site_sample import season_of
+from waveatlas.sampling.calendars import MONTHS, season_of
 from waveatlas.study.findings import Findings
 from waveatlas.study.report.figures.marks import DOTS, band, legend_below, percent, quantity, units
 
@@ -50,7 +49,7 @@ def record(findings: Findings) -> Figure:
     singles = (case for case in findings.cases if len(case.storms) == 1)
     for case, marker in zip(singles, cycle("osD^v<>p"), strict=False):
         storm = case.storms[0]
-        label = literal(storm.name + " (not fitted)" * case.adds)
+        label = literal(f"{storm.name} (not fitted)" if case.adds else storm.name)
         ring: dict[str, Any] = {"markersize": 6, "fillstyle": "none", "color": VERMILION}
         ax.plot(_years(np.array([storm.time])), storm.value, marker, label=label, **ring)
     ax.set(ylabel=quantity(series), xmargin=0.01)
@@ -66,7 +65,9 @@ def return_levels(findings: Findings) -> Figure:
     annual = curves["year"]
     periods = annual["return_period"].to_numpy()
     figure = new_figure(PAGE_WIDTH * (0.6 if findings.specification.is_annual else 1), 3.4)
-    axes = figure.subplots(1, 2 - findings.specification.is_annual, sharey=True, squeeze=False)[0]
+    axes = figure.subplots(
+        1, 1 if findings.specification.is_annual else 2, sharey=True, squeeze=False
+    )[0]
     model = f"model in {findings.year}" if fitted.has("trend") else "model"
     if findings.factor:
         label = f"calibrated (× {findings.factor.estimate:.3f}), with {percent(findings)} band"
@@ -79,9 +80,9 @@ def return_levels(findings: Findings) -> Figure:
         bounds = asked["return_period"], asked["lower"], asked["upper"]
         axes[0].vlines(*bounds, color=VERMILION, label=f"{options.interval} intervals")
 
-    if findings.shrunk:
-        beside = findings.tables["shrinkage_levels"]
-        marks = beside["return_period"], beside["estimate"]
+    if "shrinkage_levels" in findings.tables:
+        shrunk = findings.tables["shrinkage_levels"]
+        marks = shrunk["return_period"], shrunk["estimate"]
         axes[0].plot(*marks, "D", color=GREEN, markersize=3, label="by shrinkage")
 
     rank = np.arange(1, len(sample.value) + 1)
@@ -130,7 +131,7 @@ def comparison(findings: Findings) -> Figure:
     _intervals_by_row(lower, cases, "case")
     upper.set_title("By other analyses")
     lower.set_title("On other data")
-    if findings.specification.method == "stepwise":
+    if "selection" in findings.tables:
         rows, label = range(len(cases)), "terms selected anew"
         lower.plot(cases["reselected"], rows, "x", color=VERMILION, markersize=5, label=label)
         lower.set_title("On other data, with the same terms")

@@ -9,9 +9,8 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from waveatlas.report.style import BLUE, GREY, literal
-from waveatlas.sampling.calendars import MONTHS
+from waveatlas.sampling.calendars import MONTHS, season_of
 from waveatlas.study.data.site_record import Record
-from waveatlas.study.data.site_sample import season_of
 from waveatlas.study.findings import Findings
 
 DOTS: dict[str, Any] = {"linestyle": "", "marker": "o", "markersize": 2, "markeredgewidth": 0}

@@ -19,7 +19,7 @@ from waveatlas.report.style import (
     literal,
     new_figure,
 )
-from waveatlas.study.data.site_sample import season_of
+from waveatlas.sampling.calendars import season_of
 from waveatlas.study.findings import Findings
 from waveatlas.study.report.figures.marks import (
     DOTS,
@@ -31,7 +31,7 @@ from waveatlas.study.report.figures.marks import (
     quantity,
     units,
 )
-from waveatlas.study.site_fit import Fitted
+from waveatlas.study.site_fit import SiteFit
 
 _CASE_COLOURS = (ORANGE, GREEN, PURPLE, SKY, VERMILION)
 
@@ -87,7 +87,7 @@ def seasonal_levels(findings: Findings) -> Figure:
 
 
 def seasonal_curve(
-    ax: Axes, axis: YearAxis, findings: Findings, fitted: Fitted, table: str
+    ax: Axes, axis: YearAxis, findings: Findings, fitted: SiteFit, table: str
 ) -> None:
     """The design period's quantile and the location in an average year, over the events."""
     sample, period = fitted.sample, findings.options.design_period
@@ -118,7 +118,8 @@ def parameters(findings: Findings) -> Figure:
         label = f"each month alone, if its shape is within the bound ({percent(findings)} interval)"
         bars(ax, axis.of_months(months["month"]), alone, VERMILION, label)
         ax.plot(x, days[name], color=BLUE, label="model")
-        ax.set_title(literal(name.capitalize() + units(findings.record) * (name != "shape")))
+        unit = "" if name == "shape" else units(findings.record)
+        ax.set_title(literal(name.capitalize() + unit))
         axis.label(ax, letters=1)
     axes[2].axhline(0, color=GREY, linewidth=0.5, zorder=0)
     legend_below(axes[0])

@@ -8,7 +8,6 @@ from matplotlib.lines import Line2D
 
 from waveatlas.report.style import BLUE, GREY, INK, VERMILION, new_figure
 from waveatlas.sampling.calendars import MONTHS
-from waveatlas.study.design.regression import FORMS
 from waveatlas.study.findings import Findings
 from waveatlas.study.report.figures.marks import DOTS, YearAxis, legend_below, percent, quantity
 from waveatlas.study.report.figures.seasons import seasonal_curve
@@ -33,7 +32,7 @@ def seasons(findings: Findings) -> Figure:
 
 def regressions(findings: Findings) -> Figure:
     """Both forms in each month, with the intervals of the chosen one, or else of the line."""
-    companion, confidence = findings.companion, findings.options.confidence
+    companion, curves = findings.companion, findings.tables["wind_curves"]
     assert companion is not None
     figure = new_figure(height=6.4)
     design, sample = findings.tables["wind_design"], companion.fitted.sample
@@ -43,19 +42,14 @@ def regressions(findings: Findings) -> Figure:
         ax.set_title(f"{MONTHS[month]}: {chosen}")
         ax.plot(companion.height[own], sample.value[own], color=GREY, **DOTS | {"markersize": 3})
         ax.plot(levels["height"], levels["wind_gev"], "s", color=INK)
-        for form in FORMS:
-            if not (regression := companion.regressions.get((month, form))):
-                continue
-            reach = np.nanmax([*companion.height[own], *levels["height"]])
-            height, colour = np.linspace(companion.height[own].min(), reach), _COLOURS[form]
-            ax.plot(height, regression.predict(height), color=colour)
-            if form == (chosen if chosen in FORMS else "linear"):
-                mean = regression.band(height, "mean", confidence)
+        for form, curve in curves[curves["month"] == MONTHS[month]].groupby("form"):
+            height, colour = curve["height"], _COLOURS[form]
+            ax.plot(height, curve["wind"], color=colour)
+            if form == (chosen if chosen in _COLOURS else "linear"):
+                mean = curve["mean_lower"], curve["mean_upper"]
                 ax.fill_between(height, *mean, color=colour, alpha=0.15, linewidth=0)
-                for bound in regression.band(height, "future", confidence):
-                    ax.plot(height, bound, "--", color=colour, linewidth=0.7)
-                for bound in regression.band(height, "simplified", confidence):
-                    ax.plot(height, bound, ":", color=colour, linewidth=0.9)
+                ax.plot(height, curve.filter(like="future"), "--", color=colour, linewidth=0.7)
+                ax.plot(height, curve.filter(like="simplified"), ":", color=colour, linewidth=0.9)
     ax.set_ylim(0, 1.25 * np.nanmax([*sample.value, *design["wind_gev"]]))
     figure.supxlabel(f"{quantity(findings.record)}, monthly maximum")
     figure.supylabel(quantity(companion.record))
