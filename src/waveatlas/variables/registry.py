@@ -266,6 +266,41 @@ CALIBRATION = {
     "correlation": _agreement("correlation of the model with the buoy"),
 }
 
+_of_pass = partial(Variable, dims=("overpass",))
+_of_patch = partial(_double, dims=("patch",))
+_quantile = partial(_double, units=DATA, dims=("pass_probability",))
+
+CALIBRATION |= {
+    "buoy_upper_factor": _of_buoy("ratio of the buoy's upper monthly maxima to the model's"),
+    "buoy_upper_factor_standard_error": _of_buoy("standard error of the ratio of upper maxima"),
+    "applied_factor": _of_buoy("factor that calibrates the extremes at the buoy"),
+    "pass_time": _of_pass("time of the satellite pass", "", dtype=np.datetime64),
+    "pass_lat": _of_pass("latitude of the pass", "degrees_north"),
+    "pass_lon": _of_pass("longitude of the pass", "degrees_east"),
+    "pass_height": _of_pass("median of the altimeter's samples in the pass", DATA),
+    "pass_model": _of_pass("median of the model at the samples of the pass", DATA),
+    "sea": _flag("whether the model has values", flags=("land", "sea"), decimals=None),
+    "pass_distance": Variable("distance to the nearest satellite pass", "km"),
+    "altimeter_factor": _double("ratio of the top 5% of the passes to the model's"),
+    "altimeter_factor_standard_error": _double("sampling error of the altimeters' factor"),
+    "altimeter_systematic_error": _double("systematic error allowed in the altimeters' factor"),
+    "altimeter_relative_bias": _double("mean of the model less the passes, over the passes' mean"),
+    "altimeter_scatter_index": _double("standard deviation of the error over the passes' mean"),
+    "altimeter_correlation": _double("correlation of the model with the passes"),
+    "map_gain": _double(
+        "share of the squared error in held-out years that a map of factors removes"
+    ),
+    "map_length": _double("correlation length of the map of factors, if one is used", "km"),
+    "pass_probability": _double("share of the passes that lie below the quantile"),
+    "model_quantile": _quantile("quantile of the model at the passes"),
+    "altimeter_quantile": _quantile("quantile of the passes"),
+    "patch_lat": _of_patch("mean latitude of the patch's passes", "degrees_north"),
+    "patch_lon": _of_patch("mean longitude of the patch's passes", "degrees_east"),
+    "patch_passes": _count("number of passes in the patch", dims=("patch",)),
+    "patch_factor": _of_patch("ratio of the top 5% of the patch's passes to the model's"),
+    "patch_error": _of_patch("sampling error of the patch's factor"),
+}
+
 SKILL = {
     **_skill("quantile_skill", "at the 0.9 quantile"),
     **_score("quantile_score", "0.9 quantile score"),
