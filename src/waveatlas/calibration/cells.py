@@ -1,13 +1,13 @@
-"""Which of a model's cells a buoy lies in, and how far each cell is from any buoy."""
+"""Which of a model's cells a measurement lies in, and how far each cell is from any."""
 
 from collections.abc import Hashable
-from functools import reduce
 
 import numpy as np
 import xarray as xr
+from scipy.spatial import KDTree
 
 from waveatlas.errors import WaveAtlasError
-from waveatlas.sampling.distances import great_circle_km
+from waveatlas.sampling.distances import EARTH_RADIUS_KM, great_circle_km
 from waveatlas.variables import VARIABLES
 
 NEAR_KM = 50.0  # a buoy may be this far from its cell, or one step of a coarser grid
@@ -38,15 +38,87 @@ def nearest_cell(
     return cell
 
 
-def buoy_distance(places: xr.Dataset, calibration: xr.Dataset) -> xr.DataArray:
-    """Kilometres from each of `places`, a grid or sites, to the nearest buoy."""
-    positions = zip(calibration["buoy_lat"].values, calibration["buoy_lon"].values, strict=True)
-    nearest = reduce(
-        xr.ufuncs.minimum, (_distance(places, north, east) for north, east in positions)
+def own_cells(
+    sea: xr.DataArray, lat: np.ndarray, lon: np.ndarray, max_distance_km: float | None = None
+) -> tuple[np.ndarray, bool, float]:
+    """The flat index of the sea cell of each position, or -1; whether `sea` is a grid; the reach.
+
+    A grid's cell takes what lies inside it. A lone place takes what is within the reach, in km.
+    """
+    is_grid = sea.ndim > 1 and sea.size > 1
+    reach = max_distance_km or NEAR_KM
+    cells = in_space(*positions(sea))
+    tree = KDTree(cells)
+    if is_grid and min(sea.shape) > 1:
+        corners = cells.reshape(*sea.shape, 3)
+        reach = 0.51 * np.linalg.norm(corners[1:, 1:] - corners[:-1, :-1], axis=-1).max()
+    nearest = tree.query(in_space(lat, lon), distance_upper_bound=reach)[1]
+    is_sea = np.append(sea.values.ravel(), False)  # the tree's answer for none is one past the end
+    return np.where(is_sea[nearest], nearest, -1), is_grid, reach
+
+
+def at_places(values: xr.DataArray, places: xr.Dataset | xr.DataArray) -> xr.DataArray:
+    """A map's values at its cells nearest to `places`. A single value holds everywhere."""
+    if not values.ndim:
+        return values.reset_coords(drop=True)
+    if not {"lat", "lon"} <= set(places.coords):
+        raise WaveAtlasError(
+            "the calibration's factor varies from place to place, but what is to be calibrated "
+            "does not say where it is; give it `lat` and `lon` coordinates"
+        )
+    like = _everywhere(places)
+    distance, nearest = KDTree(in_space(*positions(values))).query(in_space(*positions(like)))
+    if distance.max() > max(NEAR_KM, _grid_step_km(values)):
+        raise WaveAtlasError(
+            f"the calibration's factor varies from place to place, and a place lies "
+            f"{distance.max():.0f} km outside its map; calibrate a grid that holds it"
+        )
+    found = values.values.ravel()[nearest].reshape(like.shape)
+    return xr.DataArray(found, dims=like.dims, attrs=values.attrs)
+
+
+def distance_to(places: xr.DataArray, lat: np.ndarray, lon: np.ndarray) -> xr.DataArray:
+    """Kilometres from each of `places` to the nearest of these positions."""
+    chords = KDTree(in_space(lat, lon)).query(in_space(*positions(places)))[0]
+    arcs = 2 * EARTH_RADIUS_KM * np.arcsin((chords / 2 / EARTH_RADIUS_KM).clip(max=1))
+    return places.drop_attrs(deep=False).copy(data=arcs.reshape(places.shape).astype(np.float32))
+
+
+def positions(places: xr.DataArray) -> tuple[np.ndarray, np.ndarray]:
+    """The latitude and longitude of each value, in the order of `ravel`."""
+    lat, lon = (
+        places[axis].variable.set_dims(dict(places.sizes)).values.ravel().astype(float)
+        for axis in ("lat", "lon")
     )
+    return lat, lon
+
+
+def in_space(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+    """Positions as `(point, [x, y, z])` in km, in which nearness knows no date line."""
+    north, east = np.radians(lat, dtype=float), np.radians(lon, dtype=float)
+    unit = np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)
+    return EARTH_RADIUS_KM * np.column_stack(unit)
+
+
+def buoy_distance(places: xr.Dataset, calibration: xr.Dataset) -> xr.DataArray:
+    """Kilometres from each of `places`, a grid or sites, to the nearest buoy or satellite pass."""
+    like = _everywhere(places)
+    nearest = xr.full_like(like, np.inf)
     attrs = VARIABLES["buoy_distance"].attributes()
+    if "buoy" in calibration.dims:
+        nearest = distance_to(like, calibration["buoy_lat"].values, calibration["buoy_lon"].values)
+    if "pass_distance" in calibration:
+        nearest = nearest.clip(max=at_places(calibration["pass_distance"], places).variable)
+        attrs["long_name"] += " or satellite pass"
     attrs["warn_beyond_km"] = calibration.attrs.get("warn_beyond_km", np.inf)
     return xr.DataArray(nearest.values.astype(np.float32), dims=nearest.dims, attrs=attrs)
+
+
+def _everywhere(places: xr.Dataset | xr.DataArray) -> xr.DataArray:
+    """An array with a value at each of the places, and their positions."""
+    lat, lon = (places[axis].variable for axis in ("lat", "lon"))
+    zeros = 0.0 * (lat + lon)
+    return xr.DataArray(zeros.values, {"lat": lat, "lon": lon}, zeros.dims)
 
 
 def _distance(places: xr.DataArray | xr.Dataset, north: float, east: float) -> xr.DataArray:

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 HOUR = 3600
+DAY = 24 * HOUR
 
 
 class Series:
@@ -27,6 +28,17 @@ class Series:
 
     def where(self, kept: np.ndarray) -> "Series":
         return Series(self.seconds[kept], self.values[kept], self.step)
+
+    @property
+    def is_daily(self) -> bool:
+        """Daily maxima may be stamped with their own instants, so the step is not exact."""
+        return 0.75 * DAY < self.step <= 1.5 * DAY
+
+    def daily_maxima(self) -> "Series":
+        """The highest value of each UTC day that is mostly observed, stamped at its noon."""
+        days, first, counts = np.unique(self.seconds // DAY, return_index=True, return_counts=True)
+        highest = np.maximum.reduceat(self.values, first) if days.size else self.values
+        return Series(days * DAY + DAY // 2, highest, DAY).where(counts * self.step >= 0.75 * DAY)
 
     @property
     def span(self) -> str:

@@ -6,12 +6,14 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from waveatlas.calibration.interpolation import HOUR, Series
-from waveatlas.calibration.screening import check_agreement, find_spikes
+from waveatlas.calibration.interpolation import DAY, HOUR, Series
+from waveatlas.calibration.screening import check_agreement, correlation, find_spikes
 from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.sampling.calendars import as_time_coordinate
+from waveatlas.sampling.checks import holds_means
 from waveatlas.sampling.distances import great_circle_km
 from waveatlas.sampling.maxima import monthly_maxima
+from waveatlas.sources.quantities import find_quantity
 from waveatlas.variables import describe, provenance
 
 MIN_COVERAGE = 0.6  # of a month, by the times that both have
@@ -27,13 +29,14 @@ def pair_buoys(
     """The pairs of each buoy and the model's series of the same name, on `(buoy, time)`.
 
     `buoy_peak` is of sea states that last `duration_hours`: by default, the model's time step.
+    If either record has one value a day, they are paired by the highest values of UTC days.
     """
-    if duration_hours is not None and not 0 < duration_hours <= LONGEST_HOURS:
-        raise WaveAtlasError(
-            f"duration_hours: is {duration_hours:g}; a sea state lasts more than 0 and at most "
-            f"{LONGEST_HOURS} hours."
-        )
-    series = {name: _as_series(name, models[name], buoys[name]) for name in buoys}
+    check_duration(duration_hours)
+    series = {}
+    for name, buoy in buoys.items():
+        both = _as_series(name, models[name], buoy)
+        means = holds_means(models[name]), holds_means(buoy)
+        series[name] = _by_day_if_daily(name, *both, *means, duration_hours)
     hours = duration_hours or max(model.step for model, _ in series.values()) / HOUR
     paired = [
         _pair(name, *series[name], hours * HOUR).merge(_positions(models[name], buoys[name]))
@@ -46,7 +49,17 @@ def pair_buoys(
         pairs[f"{whose}_lat"].attrs["standard_name"] = "latitude"
         pairs[f"{whose}_lon"].attrs["standard_name"] = "longitude"
     pairs["buoy_peak"].attrs["duration_hours"] = float(hours)
+    if quantity := find_quantity(str(model.name)):
+        pairs["model_value"].attrs["quantity"] = quantity.name
     return pairs.assign_attrs(provenance(*models.values(), *buoys.values()))
+
+
+def check_duration(hours: float | None) -> None:
+    if hours is not None and not 0 < hours <= LONGEST_HOURS:
+        raise WaveAtlasError(
+            f"duration_hours: is {hours:g}; a sea state lasts more than 0 and at most "
+            f"{LONGEST_HOURS} hours."
+        )
 
 
 def paired_maxima(pair: xr.Dataset) -> xr.Dataset:
@@ -72,10 +85,10 @@ def _as_series(name: str, model: xr.DataArray, buoy: xr.DataArray) -> tuple[Seri
     modelled, measured = both
     if min(modelled.seconds.size, measured.seconds.size) < 2:
         raise _little_overlap(name, modelled, measured, 0)
-    if (step := max(modelled.step, measured.step) / HOUR) > LONGEST_HOURS:
+    if (step := max(modelled.step, measured.step)) > 1.5 * DAY:
         whose = "the model" if modelled.step > measured.step else "it"
         raise WaveAtlasError(
-            f"Buoy {name!r}: {whose} has a value every {step / 24:.0f} days, so their storms "
+            f"Buoy {name!r}: {whose} has a value every {step / DAY:.0f} days, so their storms "
             "cannot be paired. Calibration needs daily or finer records of both."
         )
     units = [record.attrs.get("units") for record in (buoy, model)]
@@ -87,12 +100,62 @@ def _as_series(name: str, model: xr.DataArray, buoy: xr.DataArray) -> tuple[Seri
     return modelled, measured
 
 
+def _by_day_if_daily(
+    name: str,
+    model: Series,
+    buoy: Series,
+    model_has_means: bool,
+    buoy_has_means: bool,
+    hours: float | None,
+) -> tuple[Series, Series]:
+    """Daily values as those of whole days. Nothing in daily maxima tells how long they lasted."""
+    if buoy.is_daily and not buoy_has_means and not model.is_daily and _are_readings(buoy, model):
+        warn(
+            f"Buoy {name!r}: its one value a day follows the model at that hour, so it is taken "
+            "as a single reading, and not as the day's maximum or mean."
+        )
+        return model, buoy
+    if not (model.is_daily or buoy.is_daily):
+        return model, buoy
+    are_means = buoy_has_means if buoy.is_daily else model_has_means
+    if hours is None and not are_means:
+        raise WaveAtlasError(
+            f"Buoy {name!r}: {'it' if buoy.is_daily else 'the model'} has one value a day, which "
+            "does not tell how long a sea state lasts. Give that as `duration_hours` "
+            "(--duration-hours): for daily maxima, the time step of the series that they were "
+            "taken from, such as 3; for daily means, 24."
+        )
+    if buoy.is_daily and are_means and (hours or LONGEST_HOURS) < LONGEST_HOURS:
+        raise WaveAtlasError(
+            f"Buoy {name!r}: it holds daily means, and so misses the peaks of {hours:g}-hour sea "
+            "states. Give its full record, or ask for a duration of 24 hours."
+        )
+    return model.daily_maxima(), buoy.daily_maxima() if buoy.is_daily else buoy
+
+
+def _are_readings(buoy: Series, model: Series) -> bool:
+    """Whether daily values are read at a fixed hour, by their following the model best there."""
+    if np.mean(np.diff(buoy.seconds) % DAY == 0) < 0.9:
+        return False
+    noons = buoy.seconds // DAY * DAY + DAY // 2
+    at_instant, *over_day = (
+        correlation(buoy.values, modelled)
+        for modelled in (
+            model.mean_around(buoy.seconds, model.step),
+            model.mean_around(noons, DAY),
+            model.daily_maxima().mean_around(noons, DAY),
+        )
+    )
+    return at_instant > max(over_day)
+
+
 def _pair(name: str, whole_model: Series, whole_buoy: Series, duration: float) -> xr.Dataset:
     step = whole_model.step
     model = whole_model.where(np.isfinite(whole_buoy.mean_around(whole_model.seconds, step)))
     if model.seconds.size < 28:  # not a month, even of daily values
         raise _little_overlap(name, whole_model, whole_buoy, 0)
-    if duration < min(step, 0.9 * whole_buoy.step):
+    are_days = step == whole_buoy.step == DAY  # whose sea states last as long as was said
+    if duration < min(step, 0.9 * whole_buoy.step) and not are_days:
         raise WaveAtlasError(
             f"Buoy {name!r}: it reports every {whole_buoy.step / HOUR:.3g} hours, and so misses "
             f"the peaks of {duration / HOUR:g}-hour sea states. Ask for a longer duration."
@@ -110,6 +173,12 @@ def _pair(name: str, whole_model: Series, whole_buoy: Series, duration: float) -
         "buoy_value": screened.mean_around(model.seconds, step),
         "buoy_peak": np.fmax.reduce(states),
     }
+    if step == DAY:
+        # The model's value is the day's highest, which a buoy that saw part of the day can miss.
+        whole = np.isin(model.seconds, screened.daily_maxima().seconds)
+        values["buoy_value"] = values["buoy_peak"] = np.where(whole, values["buoy_peak"], np.nan)
+        screened = Series(model.seconds, values["buoy_peak"], DAY)
+        screened = screened.where(np.isfinite(screened.values))
     pair = xr.Dataset(
         {key: ("time", array.astype(np.float32)) for key, array in values.items()},
         {"time": as_time_coordinate(model.seconds.astype("datetime64[s]"))},

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from waveatlas.calibration.interpolation import HOUR, Series
+from waveatlas.calibration.interpolation import DAY, HOUR, Series
 from waveatlas.errors import WaveAtlasError, warn
 
 SPIKE = 1.5  # times both its neighbours and the model
@@ -50,6 +50,21 @@ def check_agreement(name: str, buoy: Series, model: Series) -> None:
     _check_timing(name, buoy, model)
 
 
+def check_passes(model: np.ndarray, measured: np.ndarray) -> None:
+    """Likewise for satellite passes, whose own units, clock and position are beyond doubt."""
+    ratio, found = measured.mean() / model.mean(), correlation(measured, model)
+    if 1 / DOUBTED_RATIO <= ratio <= DOUBTED_RATIO and found >= DOUBTED_CORRELATION:
+        return
+    message = (
+        f"Altimeter: the passes' mean is {ratio:.3g} times the model's, and their correlation with "
+        f"it is {found:.2f}. Check the model's position, `units` and `timezone`; if they are "
+        "right, it describes another sea than the open water that satellites see."
+    )
+    if not 1 / REFUSED_RATIO <= ratio <= REFUSED_RATIO or found < REFUSED_CORRELATION:
+        raise WaveAtlasError(message)
+    warn(message)
+
+
 def _check_size(name: str, ratio: float) -> None:
     if 1 / DOUBTED_RATIO <= ratio <= DOUBTED_RATIO:
         return
@@ -65,11 +80,14 @@ def _check_size(name: str, ratio: float) -> None:
 
 
 def _check_timing(name: str, buoy: Series, model: Series) -> None:
-    shifts = np.arange(-_LONGEST_SHIFT, _LONGEST_SHIFT + 1)
+    shifts = np.arange(-_LONGEST_SHIFT, _LONGEST_SHIFT + 1, 24 if model.step == DAY else 1)
     # One window for all shifts, wide enough to hold a report, so that all are judged alike.
     width = max(model.step, buoy.step)
     correlations = np.array(
-        [_correlation(buoy.mean_around(model.seconds + HOUR * h, width), model) for h in shifts]
+        [
+            correlation(buoy.mean_around(model.seconds + HOUR * h, width), model.values)
+            for h in shifts
+        ]
     )
     shift, best = shifts[correlations.argmax()], correlations.max()
     stated = correlations[shifts == 0].item()
@@ -94,8 +112,9 @@ def _check_timing(name: str, buoy: Series, model: Series) -> None:
     warn(message)
 
 
-def _correlation(measured: np.ndarray, model: Series) -> float:
-    shared = np.isfinite(measured)
-    if shared.sum() < 3 or not (np.ptp(measured[shared]) > 1e-6 and np.ptp(model.values[shared])):
+def correlation(these: np.ndarray, those: np.ndarray) -> float:
+    """Over the values that both have; nil if there are too few, or either is constant."""
+    shared = np.isfinite(these) & np.isfinite(those)
+    if shared.sum() < 3 or min(np.ptp(these[shared]), np.ptp(those[shared])) <= 1e-6:
         return 0.0
-    return float(np.corrcoef(measured[shared], model.values[shared])[0, 1])
+    return float(np.corrcoef(these[shared], those[shared])[0, 1])

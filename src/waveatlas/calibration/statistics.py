@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri, stdtr, stdtrit
 
+SIGNIFICANCE = 0.05  # of the test of heights
 MEASURES_SPREAD = 3  # the fewest buoys that do
 _WEIGHT_OF_DEFAULT = 1  # in buoys: three that happen to agree must not shrink the interval to nil
 
@@ -16,6 +17,7 @@ class Pooled(NamedTuple):
     upper: float
     spread: float
     spread_source: str  # "default", "two buoys" or "measured"
+    quantile: float  # the standard deviations that the interval reaches on each side
 
 
 def ratio_of_means(model: np.ndarray, buoy: np.ndarray) -> tuple[float, float]:
@@ -34,11 +36,18 @@ def ratio_of_means(model: np.ndarray, buoy: np.ndarray) -> tuple[float, float]:
     return float(ratio), float(np.sqrt(variance) / model.mean())
 
 
-def pool(factors: np.ndarray, errors: np.ndarray, default: float, confidence: float) -> Pooled:
+def pool(
+    factors: np.ndarray,
+    errors: np.ndarray,
+    default: float,
+    confidence: float,
+    satellites: tuple[float, float] | None = None,
+) -> Pooled:
     """The factor of a place without a buoy, by random effects on the logarithms.
 
     The interval predicts that place's own factor (Higgins et al. 2009), so it holds the spread
-    between places as well as the error of their mean.
+    between places as well as the error of their mean. `satellites` is a factor and its whole
+    error: it is already a mean over places, so it joins the mean and says nothing of the spread.
     """
     logs, variances, count = np.log(factors), (errors / factors) ** 2, factors.size
     between = max(logs.var(ddof=1) - variances.mean(), 0) if count > 1 else 0
@@ -51,10 +60,25 @@ def pool(factors: np.ndarray, errors: np.ndarray, default: float, confidence: fl
         source = "two buoys"
     else:
         between, source = default**2, "default"
-    weights = 1 / np.maximum(variances + between, 1e-18)
-    mean, reach = np.average(logs, weights=weights), quantile * np.sqrt(between + 1 / weights.sum())
+    variances = variances + between
+    if satellites is not None:
+        logs = np.append(logs, np.log(satellites[0]))
+        variances = np.append(variances, (satellites[1] / satellites[0]) ** 2)
+    weights = 1 / np.maximum(variances, 1e-18)
+    mean, error = np.average(logs, weights=weights), 1 / np.sqrt(weights.sum())
+    if satellites is not None and count:  # two kinds of evidence that disagree prove less
+        buoys = np.average(logs[:-1], weights=weights[:-1])
+        expected = np.sqrt(1 / weights[:-1].sum() + variances[-1])
+        error *= max(abs(buoys - logs[-1]) / expected, 1)
+    reach = quantile * np.sqrt(between + error**2)
     estimate, lower, upper = np.exp([mean, mean - reach, mean + reach]).tolist()
-    return Pooled(estimate, lower, upper, float(np.sqrt(between)), source)
+    return Pooled(estimate, lower, upper, float(np.sqrt(between)), source, float(quantile))
+
+
+def centred_logs(pairs: Sequence[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
+    """A row of the model's logarithms and one of the buoys', each about its own buoy's mean."""
+    logs = [np.log(np.array(pair)[:, np.minimum(*pair) > 0]) for pair in pairs]
+    return np.hstack([one - one.mean(axis=1, keepdims=True) for one in logs])
 
 
 def height_test(pairs: Sequence[tuple[np.ndarray, np.ndarray]]) -> tuple[float, float]:
@@ -63,8 +87,7 @@ def height_test(pairs: Sequence[tuple[np.ndarray, np.ndarray]]) -> tuple[float, 
     The exponent is the ratio of the spreads of the logarithms, which no noise dilutes. They are
     equal just if the logarithms' sum and difference are uncorrelated (Pitman 1939).
     """
-    logs = [np.log(np.array(pair)[:, np.minimum(*pair) > 0]) for pair in pairs]
-    model, buoy = np.hstack([one - one.mean(axis=1, keepdims=True) for one in logs])
+    model, buoy = centred_logs(pairs)
     exponent = float(buoy.std() / model.std())
     if np.allclose(buoy, model, atol=1e-5):
         return exponent, 1.0
