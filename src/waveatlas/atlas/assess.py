@@ -18,8 +18,9 @@ from waveatlas.extremes.fit import Fit
 from waveatlas.extremes.gridded.fits_dataset import climate_of, specification_of, stored_fit
 from waveatlas.extremes.gridded.location_arrays import LocationArrays, by_location
 from waveatlas.extremes.gridded.location_fits import counted_coverage
-from waveatlas.extremes.gridded.return_levels import check_confidence, check_periods
+from waveatlas.extremes.gridded.return_levels import check_periods
 from waveatlas.extremes.sample import Sample
+from waveatlas.extremes.terms import check_fraction
 from waveatlas.sampling.user_arrays import Data, as_covariates, as_series
 from waveatlas.variables import BOOTSTRAP, QUALITY, SKILL, TEST_MODEL, provenance
 
@@ -89,7 +90,7 @@ def assess_fits(
     sample, maxima = as_series(sample, "sample"), as_series(given[-2], "maxima")
     covariates = as_covariates(given[-1])
     data = FittedData.of(fits, sample, maxima, covariates, fit, coverage)
-    specification, instants = data.specification, data.sampler.instants
+    specification, instants = data.sampler.specification, data.sampler.instants
     whole = stored_fit(fits, climate_of(fits, covariates), confidence=confidence)
     whole = replace(whole, specification=specification)
     seasonal_terms = by_location(fits.selected_seasonal, fits) == 1
@@ -145,7 +146,7 @@ def _check_options(folds: int, bootstrap: int, confidence: float, seed: int) -> 
         raise WaveAtlasError(f"folds is {folds}; use 0 (no cross-validation) or at least 2")
     if bootstrap < 0 or seed < 0:
         raise WaveAtlasError("bootstrap and seed must not be negative")
-    check_confidence(confidence)
+    check_fraction("confidence", confidence, 0.95)
     if 0 < bootstrap < (fewest := fewest_replicates(confidence)):
         warn(
             f"{bootstrap} bootstrap samples make a {100 * confidence:g}% interval too narrow; "

@@ -13,6 +13,7 @@ from waveatlas.extremes.gridded.fits_dataset import climate_of, flat_models
 from waveatlas.extremes.gridded.location_arrays import LocationArrays, by_location
 from waveatlas.extremes.gridded.return_levels import return_levels
 from waveatlas.extremes.model import Model
+from waveatlas.extremes.terms import check_fraction
 from waveatlas.variables import LATTICE, TEST_MODEL, provenance
 
 
@@ -62,7 +63,7 @@ def build_atlas(
     >>> round(atlas.annual_return_level.item(), 1), atlas.anomaly.dims
     (10.4, ('return_period', 'row', 'col'))
     """
-    significance.check_level(level)
+    check_fraction("level", level, 0.1)
     fits = fits.compute()
     levels = return_levels(fits, patterns.pc, return_periods=return_periods, confidence=confidence)
     periods = levels.return_period.values
@@ -75,13 +76,9 @@ def build_atlas(
     )
     climate = climate_of(fits, patterns.pc)
     basis, month = climate.basis(full.terms), climate.month
-    nodes, *starts = (
-        Nodes(types, weather_types.sizes["row"] * weather_types.sizes["col"])
-        for types in (
-            weather_types.weather_type.values,
-            *weather_types.weather_type_by_start.values,
-        )
-    )
+    count = weather_types.sizes["row"] * weather_types.sizes["col"]
+    nodes = Nodes(weather_types.weather_type.values, count)
+    starts = [Nodes(types, count) for types in weather_types.weather_type_by_start.values]
 
     results = LocationArrays(
         fits, LATTICE, return_period=periods, row=weather_types.row, col=weather_types.col

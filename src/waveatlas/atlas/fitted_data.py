@@ -56,10 +56,6 @@ class FittedData:
         monthly = monthly.reindex(time=sampler.instants.months)
         return cls(fits, sampler, values, by_location(monthly, fits))
 
-    @property
-    def specification(self) -> Specification:
-        return self.sampler.specification
-
     def sample(self, block: np.ndarray) -> Sample:
         """That of some locations."""
         sample = self.sampler(*(values[block] for values in self.values))

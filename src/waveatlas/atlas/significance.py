@@ -6,12 +6,11 @@ import numpy as np
 import xarray as xr
 
 from waveatlas.atlas.anomaly import Nodes, calendar_basis
-from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.estimators import fit_sample, with_all_covariates
 from waveatlas.extremes.model import Model
 from waveatlas.extremes.sample import Sample
 from waveatlas.extremes.specification import Specification
-from waveatlas.extremes.terms import PARAMETERS, Terms
+from waveatlas.extremes.terms import PARAMETERS, Terms, check_fraction
 from waveatlas.variables import VARIABLES
 
 TEST_NAME = "Wald test of the node-mean circulation effect, in a model with all PCs"
@@ -117,7 +116,7 @@ def control_false_discoveries(p_value: xr.DataArray, level: float = 0.1) -> xr.D
     """
     from scipy.stats import false_discovery_control
 
-    check_level(level)
+    check_fraction("level", level, 0.1)
     variable = VARIABLES["significant_fdr"]
     maps = [dim for dim in variable.dims if dim in p_value.dims]
     ordered = p_value.transpose(*maps, ...)
@@ -129,8 +128,3 @@ def control_false_discoveries(p_value: xr.DataArray, level: float = 0.1) -> xr.D
     attrs = variable.attributes() | {"test": TEST_NAME, "level": level}
     result = xr.DataArray(marks, ordered.coords, ordered.dims, "significant_fdr", attrs)
     return result.transpose(*p_value.dims)
-
-
-def check_level(level: float) -> None:
-    if not 0 < level < 1:
-        raise WaveAtlasError(f"level is {level}; give a fraction such as 0.1")

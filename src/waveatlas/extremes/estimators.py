@@ -90,11 +90,6 @@ def fit_both(sample: Sample, specification: Specification) -> tuple[Solution, So
     return fit_sample(sample, specification, selected), seasonal
 
 
-def fit_companion(sample: Sample, specification: Specification) -> Model | None:
-    """The shrinkage fit from which a search takes its intervals; None for any other fit."""
-    return fit_sample(sample, specification.shrunk).model if specification.searches else None
-
-
 def with_all_covariates(terms: Terms, seasonal: np.ndarray) -> np.ndarray:
     """A mask `(..., term)` of every covariate and of the terms in `(..., seasonal term)`."""
     selected = np.ones((*seasonal.shape[:-1], len(terms.names)), bool)

@@ -9,7 +9,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from waveatlas.errors import WaveAtlasError
-from waveatlas.extremes.terms import Terms, check_choice
+from waveatlas.extremes.terms import Terms, check_choice, check_fraction
 
 ModelName = Literal["gev", "pot"]
 Method = Literal["stepwise", "shrinkage"]
@@ -81,10 +81,8 @@ class Specification:
                 self.terms.mask(names)
         if self.shape_bound is not None and not self.shape_bound > 0:
             raise WaveAtlasError(f"shape_bound is {self.shape_bound}; it must be positive")
-        if self.threshold_quantile is not None and not 0 < self.threshold_quantile < 1:
-            raise WaveAtlasError(
-                f"threshold_quantile is {self.threshold_quantile}; give a fraction, such as 0.95"
-            )
+        if self.threshold_quantile is not None:
+            check_fraction("threshold_quantile", self.threshold_quantile, 0.95)
 
     @classmethod
     def from_options(cls, options: Mapping[str, Any]) -> "Specification":
@@ -123,7 +121,7 @@ class Specification:
     def seasonal(self) -> "Specification":
         """The seasonal-only model: the same without covariates."""
         terms = self.terms.seasonal
-        fixed = self.fixed and tuple(name for name in self.fixed if name in terms.names)
+        fixed = None if self.fixed is None else [one for one in self.fixed if one in terms.names]
         return replace(self, terms=terms, fixed=fixed, withheld=(), all_covariates=False)
 
     @property

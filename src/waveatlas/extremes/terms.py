@@ -34,6 +34,11 @@ def check_choice(option: str, value: object, choices: Iterable[object]) -> None:
         raise WaveAtlasError(f"{option} is {value!r}; use one of {', '.join(map(repr, allowed))}")
 
 
+def check_fraction(option: str, value: float, example: float) -> None:
+    if not 0 < value < 1:
+        raise WaveAtlasError(f"{option} is {value}; give a fraction such as {example}")
+
+
 @dataclass(frozen=True)
 class Terms:
     """Every term that a model may hold: Izaguirre et al. (2012), equations 4 to 6.

@@ -6,6 +6,7 @@ Times are arrays of datetime64 or, in a model calendar, of cftime objects.
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 # Not those of the `calendar` module, which follow the locale.
 MONTH_NAMES = (
@@ -27,6 +28,13 @@ def months_of(times: np.ndarray) -> np.ndarray:
 
 def years_of(times: np.ndarray) -> np.ndarray:
     return months_of(times).astype(int) // 12 + 1970
+
+
+def list_years(years: ArrayLike) -> str:
+    """Write years as ranges: "1978-2012, 2014"."""
+    years = np.unique(years)
+    runs = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)
+    return ", ".join(f"{run[0]}-{run[-1]}" if run.size > 1 else str(run[0]) for run in runs)
 
 
 def days_of(times: np.ndarray) -> np.ndarray:

@@ -51,10 +51,11 @@ def read_by_start(
         years = np.concatenate([years_of(f.times[steps_within(f, period)]) for f in own])
         if not years.size:
             continue
+        span = int(years.min()), int(years.max())
         with warnings.catch_warnings():
             if run.issued is not None:  # a forecast is not expected to fill its years
                 warnings.filterwarnings("ignore", ".*no complete month of pressure in")
-            starts[run.start][run] = read(own, period and (int(years.min()), int(years.max())))
+            starts[run.start][run] = read(own, None if period is None else span)
     dim = next(filter(None, (member_name(field.stored) for field in fields)), "member")
     several = any(len(run.members) > 1 for run in runs) or max(map(len, starts.values())) > 1
     gathered = [
@@ -158,8 +159,6 @@ def by_start(array: xr.DataArray) -> list[xr.DataArray]:
     if not _has_starts(array):
         start = array.attrs.get("forecast_start")
         return [_with_start(array, np.datetime64(start) if start else None)]
-    if "time" not in array.dims:
-        raise WaveAtlasError("a forecast needs the months that it verifies along `time`")
     array = array.drop_vars("lead", errors="ignore")
     several = "start" in array.dims
     starts = [array.isel(start=i) for i in range(array.sizes["start"])] if several else [array]

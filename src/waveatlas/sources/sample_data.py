@@ -56,13 +56,8 @@ def sample_data(name: SampleName) -> xr.Dataset:
 
 def sample_files(folder: Path) -> dict[SampleName, Path]:
     """Where `write_samples` puts each sample."""
-    return {
-        "pressure": folder / "pressure.nc",
-        "waves": folder / "waves.nc",
-        "hindcast": folder / "hindcast.csv",
-        "buoy": folder / "buoy.csv",
-        "index": folder / "index.csv",
-    }
+    grids = ("pressure", "waves")
+    return {name: folder / f"{name}.{'nc' if name in grids else 'csv'}" for name in _MAKERS}
 
 
 def write_samples(folder: Path) -> None:
@@ -127,7 +122,7 @@ def _index() -> xr.Dataset:
     return xr.Dataset({"index": index}, {"time": pressure["time"]})
 
 
-_MAKERS: dict[str, Callable[[], xr.Dataset]] = {
+_MAKERS: dict[SampleName, Callable[[], xr.Dataset]] = {
     "pressure": _pressure,
     "waves": _waves,
     "hindcast": _hindcast,

@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-import dask.array as da
 import numpy as np
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasError, warn
-from waveatlas.sampling.calendars import months_of, years_of
+from waveatlas.sampling.calendars import list_years, months_of, years_of
 from waveatlas.sources import quantities
 from waveatlas.sources.grids.fields import Field
 from waveatlas.sources.grids.files import Paths, describe_files, find_files
@@ -20,7 +19,6 @@ from waveatlas.sources.grids.series import (
     Period,
     check_period,
     join,
-    list_years,
     scan,
     steps_within,
 )
@@ -150,7 +148,7 @@ def _survey(
         )
     start, end = period or (min(years), max(years))
     if absent := sorted(set(range(start, end + 1)) - set(years)):
-        message = f"{label}: no data for {list_years(np.array(absent))}; the other years are used."
+        message = f"{label}: no data for {list_years(absent)}; the other years are used."
         warn(message, stacklevel=3)
     return years
 
@@ -166,9 +164,5 @@ def _has_data(part: FieldPart) -> bool:
     return any(
         not np.isnan(block.compute(scheduler="synchronous")).all()
         for steps in samples
-        for block in _blocks(part.field.read(steps, part.locations))
+        for block in part.field.read(steps, part.locations).blocks.ravel()
     )
-
-
-def _blocks(values: da.Array) -> Iterator[da.Array]:
-    return (values.blocks[index] for index in np.ndindex(values.numblocks))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -41,10 +42,6 @@ class SiteFit(Fit):
         return observed_years(self.sample)
 
     @property
-    def blocks_a_year(self) -> int:
-        return 12 if self.specification.block == "month" else 1
-
-    @property
     def trend_origin(self) -> int:
         return self.sample.instants.trend_origin
 
@@ -63,9 +60,7 @@ class SiteFit(Fit):
 
     @property
     def selected(self) -> list[str]:
-        return [
-            name for name, on in zip(self.terms.names, self.solution.selected, strict=True) if on
-        ]
+        return list(compress(self.terms.names, self.solution.selected))
 
     @property
     def chromosome(self) -> str:

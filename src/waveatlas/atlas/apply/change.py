@@ -12,7 +12,6 @@ from waveatlas.atlas.apply.stored import StoredAtlas
 from waveatlas.atlas.apply.window import Comparison, Window
 from waveatlas.circulation.weather_types import classify
 from waveatlas.extremes.climate import Climate
-from waveatlas.extremes.fit import Fit
 from waveatlas.extremes.gridded.fits_dataset import stored_fit
 from waveatlas.extremes.gridded.location_arrays import by_location
 from waveatlas.extremes.specification import Interval
@@ -118,9 +117,6 @@ def _levels_of(
     observed &= np.isin(range(12), comparison.months)
     whole = stored_fit(fits, replace(comparison.window, observed=observed), interval, confidence)
 
-    def fit_in(climate: Climate, block: np.ndarray) -> Fit:
-        return replace(whole, climate=replace(climate, observed=observed)).at(block)
-
     def together(period: float) -> dict[str, np.ndarray]:
         values = np.full((len(_TOGETHER), fits.status.size), np.nan)
         for block in _blocks(fitted, comparison.window, comparison.reference):
@@ -134,10 +130,9 @@ def _levels_of(
         values = np.full((len(climates), fits.status.size), np.nan, np.float32)
         for index, climate in enumerate(climates):
             if comparison.covers(climate):
+                member = replace(whole, climate=replace(climate, observed=observed))
                 for block in _blocks(fitted, climate):
-                    values[index, block] = fit_in(climate, block).estimate(
-                        period, comparison.months
-                    )
+                    values[index, block] = member.at(block).estimate(period, comparison.months)
         return values
 
     by_period = []

@@ -8,8 +8,9 @@ import xarray as xr
 
 from waveatlas.atlas.anomaly import Departures
 from waveatlas.extremes.gridded.fits_dataset import terms_of
+from waveatlas.extremes.gridded.location_arrays import by_location
 from waveatlas.extremes.model import Model
-from waveatlas.extremes.terms import MID_MONTHS, Terms
+from waveatlas.extremes.terms import MID_MONTHS
 from waveatlas.variables import Status
 
 MONTHLY_MAPS = ("conditional_return_level", "anomaly", "circulation_effect")
@@ -26,25 +27,21 @@ def monthly_maps(
         pc = pc.chunk(chunks)
 
     def flat(name: str) -> np.ndarray:
-        trusted = fits[name].where(status == Status.OK).transpose(*status.dims, ...)
-        return np.ascontiguousarray(trusted).reshape(status.size, -1)
+        return np.ascontiguousarray(by_location(fits[name].where(status == Status.OK), fits))
 
-    shape = (len(periods), *status.shape)
+    terms, no_covariance = terms_of(fits), np.empty(0)
+    evaluate = partial(
+        _evaluate,
+        full=Model(terms, flat("coefficient"), no_covariance),
+        seasonal=Model(terms.seasonal, flat("coefficient_seasonal"), no_covariance),
+        observed=(flat("years_observed") > 0).reshape(*status.shape, 12),
+        periods=periods.values,
+    )
     outputs = xr.apply_ufunc(
-        partial(_evaluate, terms=terms_of(fits), periods=periods.values, shape=shape),
+        evaluate,
         pc.reset_coords(drop=True),
         pc.time.dt.month.reset_coords(drop=True) - 1,
-        *(
-            xr.Variable(("_location", f"_{name}"), flat(name))
-            for name in ("coefficient", "coefficient_seasonal", "years_observed")
-        ),
-        input_core_dims=[
-            ["mode"],
-            [],
-            ["_location", "_coefficient"],
-            ["_location", "_coefficient_seasonal"],
-            ["_location", "_years_observed"],
-        ],
+        input_core_dims=[["mode"], []],
         output_core_dims=[["return_period", *status.dims]] * len(MONTHLY_MAPS),
         dask="parallelized",
         output_dtypes=[np.float32] * len(MONTHLY_MAPS),
@@ -74,30 +71,21 @@ def _chunks(pc: xr.DataArray, fields: int) -> dict[Hashable, int]:
 def _evaluate(
     pc: np.ndarray,
     month: np.ndarray,
-    full: np.ndarray,
-    seasonal: np.ndarray,
-    years_observed: np.ndarray,
-    *,
-    terms: Terms,
+    full: Model,
+    seasonal: Model,
+    observed: np.ndarray,
     periods: np.ndarray,
-    shape: tuple[int, ...],
 ) -> tuple[np.ndarray, ...]:
-    """From PCs `(..., mode)` and coefficients `(location, term)`, three arrays `(..., *shape)`."""
+    """Three arrays `(..., period, locations)`, from PCs `(..., mode)`.
+
+    `observed` is on `(locations, calendar month)`.
+    """
     held = ~np.isnan(pc[..., 0])
     month = np.broadcast_to(month, held.shape)[held]
-    basis = terms.basis(MID_MONTHS[month], pc[held])
-    no_covariance = np.empty(0)
-    departures = Departures.of(
-        Model(terms, full.reshape(-1, full.shape[-1]), no_covariance),
-        Model(terms.seasonal, seasonal.reshape(-1, seasonal.shape[-1]), no_covariance),
-        basis,
-        month,
-    )
-    observed = years_observed.reshape(-1, 12)[:, month] > 0
-    values = np.full(
-        (len(MONTHLY_MAPS), held.size, len(periods), len(observed)), np.nan, np.float32
-    )
+    departures = Departures.of(full, seasonal, full.terms.basis(MID_MONTHS[month], pc[held]), month)
+    counted = observed.reshape(-1, 12)[:, month]
+    values = np.full((len(MONTHLY_MAPS), held.size, len(periods), len(counted)), np.nan, np.float32)
     for index, period in enumerate(periods):
-        found = np.where(observed, departures.at(period), np.nan).swapaxes(1, 2)
+        found = np.where(counted, departures.at(period), np.nan).swapaxes(1, 2)
         values[..., index, :][:, held.ravel()] = found
-    return tuple(values.reshape(-1, *held.shape, *shape))
+    return tuple(values.reshape(-1, *held.shape, len(periods), *observed.shape[:-1]))

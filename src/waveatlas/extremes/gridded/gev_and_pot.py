@@ -159,7 +159,6 @@ def fit_pot(
     """
     series = as_series(daily_maxima, "daily_maxima")
     covariates = None if covariates is None else as_covariates(covariates)
-    month_numbers(series, "daily maxima")  # refuses what are not dates
     steps = np.diff(seconds_of(series["time"].values) // 86400)
     if steps.size and steps.min() != 1:
         raise WaveAtlasError(

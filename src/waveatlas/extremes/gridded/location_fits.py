@@ -8,7 +8,7 @@ import xarray as xr
 
 from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.extremes.covariates import month_numbers
-from waveatlas.extremes.estimators import fit_both, fit_companion
+from waveatlas.extremes.estimators import fit_both, fit_sample
 from waveatlas.extremes.gridded.fits_dataset import describe_fits, fit_variables
 from waveatlas.extremes.sample import Sample
 from waveatlas.extremes.sampler import Sampler
@@ -134,7 +134,8 @@ def _fit_block(sampler: Sampler, *values: np.ndarray) -> dict[str, np.ndarray]:
     status = np.where(full.status != 0, full.status, seasonal.status)
     if not specification.is_annual:
         status[_one_a_year(sample)] = Status.TOO_FEW_DATA
-    return fit_variables(sample, status, full, seasonal, fit_companion(sample, specification))
+    companion = fit_sample(sample, specification.shrunk).model if specification.searches else None
+    return fit_variables(sample, status, full, seasonal, companion)
 
 
 def _one_a_year(sample: Sample) -> np.ndarray:

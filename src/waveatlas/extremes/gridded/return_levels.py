@@ -11,6 +11,7 @@ from waveatlas.extremes.fit import Fit
 from waveatlas.extremes.gridded.fits_dataset import climate_of, interval_for, stored_fit
 from waveatlas.extremes.gridded.location_arrays import LocationArrays
 from waveatlas.extremes.specification import INTERVAL_NAMES
+from waveatlas.extremes.terms import check_fraction
 from waveatlas.sampling.user_arrays import Data, as_covariates
 from waveatlas.variables import LEVELS, provenance
 
@@ -50,7 +51,7 @@ def return_levels(
     array([ 9.6, 10.4])
     """
     periods = check_periods(return_periods)
-    check_confidence(confidence)
+    check_fraction("confidence", confidence, 0.95)
     fits = fits.compute()
     covariates = None if covariates is None else as_covariates(covariates)
     kind = interval_for(fits, interval)
@@ -87,8 +88,3 @@ def check_periods(return_periods: Sequence[float]) -> np.ndarray:
     if not (len(periods) and np.isfinite(periods).all() and (periods >= 1).all()):
         raise WaveAtlasError(f"return periods must be 1 year or longer, not {return_periods}")
     return periods
-
-
-def check_confidence(confidence: float) -> None:
-    if not 0 < confidence < 1:
-        raise WaveAtlasError(f"confidence is {confidence}; give a fraction such as 0.95")

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator
 from scipy.special import ndtr
 
-from waveatlas.reliability.assessment import Assessment
+from waveatlas.reliability.assess_reliability import Reliability
 from waveatlas.reliability.estimate import Estimate
 from waveatlas.reliability.methods.error_study import ErrorStudy
 from waveatlas.reliability.methods.sweep import Sweep
@@ -25,7 +25,7 @@ _BELOW: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bo
 
 
 @style.styled()
-def draw_figures(result: Assessment, folder: Path) -> None:
+def draw_figures(result: Reliability, folder: Path) -> None:
     """Write the figures that this result has, and remove any that an earlier one left."""
     figures, climate = {}, result.wave_climate
     interval = f"{percent(result.confidence)} interval"
@@ -50,7 +50,7 @@ def draw_figures(result: Assessment, folder: Path) -> None:
                 (folder / f"{name}.{suffix}").unlink(missing_ok=True)
 
 
-def _sensitivity(result: Assessment) -> Figure:
+def _sensitivity(result: Reliability) -> Figure:
     found = {
         LABELS[method]: sensitivity
         for method in ("form", "regression")

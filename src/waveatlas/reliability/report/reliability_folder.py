@@ -5,11 +5,14 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from waveatlas import __version__
-from waveatlas.reliability.assessment import Assessment
+import pandas as pd
+
+from waveatlas.reliability.assess_reliability import Reliability
 from waveatlas.reliability.estimate import Estimate
 from waveatlas.reliability.methods.sweep import Sweep
+from waveatlas.reliability.report.reliability_figures import draw_figures
 from waveatlas.reliability.report.reliability_text import METHODS
+from waveatlas.report.plain_types import plain
 from waveatlas.storage import write_csv, write_text
 
 _BREAKDOWNS = ("by_month", "by_service_year", "by_calendar_year", "by_weather_type")
@@ -17,29 +20,21 @@ _BREAKDOWNS = ("by_month", "by_service_year", "by_calendar_year", "by_weather_ty
 Row = dict[str, Any]
 
 
-def as_json(result: Assessment) -> dict[str, Any]:
-    return _plain(result) | {"waveatlas_version": __version__}
-
-
-def write_reliability(result: Assessment, folder: Path) -> None:
-    import pandas as pd
-
-    from waveatlas.reliability.report.reliability_figures import draw_figures
-
+def write_reliability(result: Reliability, folder: Path) -> None:
     for name, rows in _tables(result).items():
         if rows:
             write_csv(pd.DataFrame(rows), folder / f"{name}.csv")
         else:  # one left by another case would pass for part of this result
             (folder / f"{name}.csv").unlink(missing_ok=True)
     draw_figures(result, folder)
-    write_text(json.dumps(as_json(result), indent=2) + "\n", folder / "reliability.json")
+    write_text(json.dumps(result.to_dict(), indent=2) + "\n", folder / "reliability.json")
 
 
-def _tables(result: Assessment) -> dict[str, list[Row]]:
+def _tables(result: Reliability) -> dict[str, list[Row]]:
     climate, sweep = result.wave_climate, result.sweep
     tables = {
         "methods": [_row(getattr(result, method), method=method) for method in METHODS],
-        "error_study": _plain(result.error_study.errors) if result.error_study else [],
+        "error_study": plain(result.error_study.errors) if result.error_study else [],
         "sweep": list(_sweep_rows(sweep)) if sweep else [],
     }
     for name in _BREAKDOWNS:
@@ -65,9 +60,3 @@ def _row(estimate: Estimate, **labels: Any) -> Row:
         "failure_probability_upper": upper,
         "message": estimate.message,
     }
-
-
-def _plain(value: Any) -> Any:
-    """In the types that JSON has, with None for a number that is not finite."""
-    text = json.dumps(value, default=lambda o: o.to_dict() if isinstance(o, Estimate) else vars(o))
-    return json.loads(text, parse_constant=lambda _: None)

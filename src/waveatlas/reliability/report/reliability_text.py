@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from waveatlas.reliability.assessment import Assessment
+from waveatlas.reliability.assess_reliability import Reliability
 from waveatlas.reliability.estimate import Estimate
 from waveatlas.reliability.methods.error_study import ErrorStudy, PowerLaw
 from waveatlas.reliability.methods.sweep import Sweep
@@ -22,7 +22,7 @@ LABELS = METHODS | {"year": "One year", "design_life": "Design life"}
 _WORST_TYPES = 5
 
 
-def summarise(result: Assessment) -> str:
+def summarise(result: Reliability) -> str:
     blocks = [result.name or "Reliability"]
     heading = "Method"
     if result.wave_climate:
@@ -61,7 +61,7 @@ def _estimates(heading: str, estimates: Mapping[str, Estimate], confidence: floa
     return "\n".join([_table(rows), *lines])
 
 
-def _design_points(result: Assessment) -> str:
+def _design_points(result: Reliability) -> str:
     columns: list[list[str]] = []
     for label, estimate in (("FORM", result.form), ("Regression", result.regression)):
         if estimate.design_point and estimate.sensitivity:

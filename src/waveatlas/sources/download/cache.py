@@ -9,8 +9,7 @@ import json
 import logging
 import os
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -120,18 +119,14 @@ class Cache:
                 path.unlink()
         return entry
 
-    @contextmanager
-    def writing(self, name: str, what: object) -> Iterator[None]:
+    def writing(self, name: str, what: object) -> AcquireReturnProxy:
         """Hold the right to fetch `name`. The system takes it back from a job that is killed."""
-        with self._first_free([name], what, "for another job that is fetching the same data"):
-            yield
+        return self._first_free([name], what, "for another job that is fetching the same data")
 
-    @contextmanager
-    def turn(self, provider: str, places: int, what: object) -> Iterator[None]:
+    def turn(self, provider: str, places: int, what: object) -> AcquireReturnProxy:
         """Hold one of the `places` at a provider, which all users of the cache share."""
         names = [f"{provider}-place-{number}" for number in range(places)]
-        with self._first_free(names, what, "for other downloads to end (downloads.max_requests)"):
-            yield
+        return self._first_free(names, what, "for other downloads to end (downloads.max_requests)")
 
     def _first_free(self, names: list[str], what: object, reason: str) -> AcquireReturnProxy:
         (self.root / "locks").mkdir(parents=True, exist_ok=True)

@@ -171,7 +171,7 @@ class Queue:
         """The job at the CDS, which is submitted unless it is there already."""
         known = self.ledger.find(job)
         try:
-            remote = known and self._once(lambda: self._look_up(known))
+            remote = self._once(lambda: self._look_up(known)) if known else None
         except _JobLost:
             remote = None
         if not remote:

@@ -7,9 +7,10 @@ from pathlib import Path
 
 from waveatlas.config.downloads import DownloadSettings
 from waveatlas.errors import WaveAtlasError, warn
+from waveatlas.sampling.calendars import list_years
 from waveatlas.sources.download.backlog import Arrival, Backlog, Order
 from waveatlas.sources.download.cache import Entry, link
-from waveatlas.sources.download.request import Request, provider, today, year_ranges
+from waveatlas.sources.download.request import Request, provider, today
 from waveatlas.sources.download.retry import Unavailable
 from waveatlas.storage import write_text
 
@@ -81,10 +82,9 @@ def _obtain(request: Request, folder: Path, backlog: Backlog) -> Entry:
         entry = cache.entry(request)
         # A year that was absent is asked for again, lest one stray 404 lose it for ever.
         if entry and entry.sha256 and entry.is_current(request):
-            places = (cache, backlog.early(request))
-            return (
-                entry if any(place.link_into(request, entry, folder) for place in places) else None
-            )
+            for place in (cache, backlog.early(request)):
+                if place.link_into(request, entry, folder):
+                    return entry
         return None
 
     if entry := from_cache():
@@ -143,7 +143,8 @@ def _report_gaps(entries: dict[Request, Entry]) -> None:
             f"{absent[-1].year}. Check the identifier and the period at https://www.ndbc.noaa.gov."
         )
     if absent:
-        warn(f"NDBC has no record of {absent[0].variable} for {year_ranges(absent)}.")
+        years = list_years([request.until.year for request in absent])
+        warn(f"NDBC has no record of {absent[0].variable} for {years}.")
     for request, entry in entries.items():
         if request.year and entry.sha256 and entry.final_through < str(request.until):
             warn(f"{request} is incomplete or preliminary; a run on a later day refreshes it.")

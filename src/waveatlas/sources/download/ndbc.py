@@ -6,6 +6,7 @@ from pathlib import Path
 
 from waveatlas.config.downloads import DownloadSettings
 from waveatlas.errors import WaveAtlasError
+from waveatlas.sampling.calendars import MONTHS
 from waveatlas.sources.download.contents import whole_text
 from waveatlas.sources.download.request import DownloadSize, Fetched, Request, today
 from waveatlas.sources.download.retry import PassingFailure
@@ -13,8 +14,6 @@ from waveatlas.sources.download.web import NotFound, fetch_file
 
 FIRST_YEAR = 1970
 CREDIT = "Buoy data from the NOAA National Data Buoy Center, https://www.ndbc.noaa.gov."
-# Spelt out because `calendar` would follow the user's locale.
-MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
 def last_day(section: object) -> date:

@@ -11,6 +11,8 @@ from importlib import import_module
 from types import ModuleType
 from typing import NamedTuple
 
+from waveatlas.sampling.calendars import list_years
+
 RUN_DATE = "WAVEATLAS_RUN_DATE"
 
 
@@ -97,17 +99,9 @@ class Request:
         return " ".join(str(part) for part in parts if part)
 
 
-def year_ranges(requests: list[Request]) -> str:
-    """Their years, as in "1978-1994, 2013"."""
-    years = [request.until.year for request in requests]
-    firsts = [year for year in years if year - 1 not in years]
-    lasts = [year for year in years if year + 1 not in years]
-    return ", ".join(str(a) if a == b else f"{a}-{b}" for a, b in zip(firsts, lasts, strict=True))
-
-
 def describe(years: list[Request]) -> str:
     """Years of one series, as in "ERA5 swh 1989-1994"."""
-    return f"{replace(years[0], year=None)} {year_ranges(years)}"
+    return f"{replace(years[0], year=None)} {list_years([one.until.year for one in years])}"
 
 
 class Fetched(NamedTuple):

@@ -9,7 +9,7 @@ import xarray as xr
 from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.sampling.calendars import days_of, months_of, seconds_of
 from waveatlas.sources.grids.locations import find_locations
-from waveatlas.sources.grids.time_axis import decode_times
+from waveatlas.sources.grids.time_axis import decode_times, is_date
 
 # Shorter forecasts fill no month. They are how a reanalysis steps from one analysis to the next.
 LONG_RANGE = np.timedelta64(27, "D")
@@ -80,17 +80,13 @@ def _time_coordinates(dataset: xr.Dataset, name: str) -> tuple[str | None, str |
         declared = [key for key in keys if along[key].attrs.get("standard_name") == standard_name]
         return next(iter([key for key in names if key in keys] + declared), None)
 
-    dates = [key for key in along if _is_date(along[key])]
+    dates = [key for key in along if is_date(along[key])]
     lead = find([key for key in along if key not in dates], _LEAD_NAMES, "forecast_period")
     issue = find(dates, _ISSUE_NAMES, "forecast_reference_time")
     if issue is None and lead is not None and along[lead].size > 1:
         issue = next((key for key in dates if not {*along[lead].dims} & {*along[key].dims}), None)
     others = [key for key in dates if key != issue and key not in _ISSUE_NAMES]
     return issue, lead, find(others, ("verifying_time", "valid_time", "time"), "time")
-
-
-def _is_date(variable: xr.Variable) -> bool:
-    return " since " in str(variable.attrs.get("units", ""))
 
 
 def _decode(dataset: xr.Dataset, name: str, path: Path) -> np.ndarray:
@@ -139,8 +135,7 @@ def _by_issue(
         return
     for value in np.unique(issued.values):  # the runs follow one another along one axis
         run = dataset.isel({dim: np.flatnonzero(issued.values == value)})
-        run = run.drop_vars(issue).assign_coords({issue: ((), value, issued.attrs)})
-        yield run
+        yield run.drop_vars(issue).assign_coords({issue: ((), value, issued.attrs)})
 
 
 def _held(run: xr.Dataset, name: str, path: Path) -> xr.Dataset:
@@ -173,7 +168,7 @@ def _on_valid_times(
         last_days = ((months + 1).astype("datetime64[D]") - 1).astype(int).reshape(time.shape)
         time = xr.Variable(time.dims, last_days, {"units": "days since 1970-01-01"})
         run = run.assign({name: run[name].assign_attrs(cell_methods="time: mean")})
-    dated = [key for key, variable in run.variables.items() if _is_date(variable)]
+    dated = [key for key, variable in run.variables.items() if is_date(variable)]
     run = run.drop_vars([key for key in dated if key != time.attrs.get("bounds")])
     return run.assign_coords({"valid_time": time, ISSUED: issued})
 

@@ -3,20 +3,15 @@
 import numpy as np
 import xarray as xr
 
+from waveatlas.sources.grids.time_axis import is_date
+
 
 def on_shared_times(dataset: xr.Dataset, name: str) -> xr.Dataset:
     """Put a ragged or padded station variable on (time, station). Other layouts pass unchanged."""
     variable = dataset[name]
-    clock = next(
-        (
-            str(key)
-            for key, other in dataset.variables.items()
-            if " since " in str(other.attrs.get("units", "")) and other.dims == variable.dims
-        ),
-        None,
-    )
-    owners = _owners(dataset, variable) if clock else None
-    if clock is None or owners is None:
+    dates = [str(key) for key, other in dataset.variables.items() if is_date(other)]
+    clock = next((key for key in dates if dataset[key].dims == variable.dims), None)
+    if clock is None or (owners := _owners(dataset, variable)) is None:
         return dataset
     station_dim, station = owners
     stamps = dataset[clock].values.ravel()

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasError, warn
-from waveatlas.sampling.calendars import as_time_coordinate, months_of, years_of
+from waveatlas.sampling.calendars import as_time_coordinate, list_years, months_of, years_of
 from waveatlas.sources.grids.fields import Field
 from waveatlas.sources.grids.files import describe_files, open_datasets
 from waveatlas.sources.grids.locations import Locations
@@ -127,13 +127,6 @@ def _ends(period: Period) -> Period:
     if first > last:
         raise WaveAtlasError(f"period: {first} is after {last}. Give the first year first.")
     return first, last
-
-
-def list_years(years: np.ndarray) -> str:
-    """Write years as ranges: "1978-2012, 2014"."""
-    years = np.unique(years)
-    runs = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)
-    return ", ".join(f"{run[0]}-{run[-1]}" if run.size > 1 else str(run[0]) for run in runs)
 
 
 def steps_within(field: Field, period: Period | None) -> np.ndarray:

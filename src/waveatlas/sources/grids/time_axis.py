@@ -12,13 +12,17 @@ from waveatlas.errors import WaveAtlasError
 _REAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
 
 
+def is_date(variable: xr.Variable) -> bool:
+    return " since " in str(variable.attrs.get("units", ""))
+
+
 def find_time(dataset: xr.Dataset, name: str, label: object) -> xr.DataArray:
     """The still encoded times at which variable `name` is valid: 1-D, or a scalar."""
     variable = dataset[name]
     candidates = [
         dataset[key]
         for key, other in dataset.variables.items()
-        if " since " in str(other.attrs.get("units", "")) and set(other.dims) <= set(variable.dims)
+        if is_date(other) and set(other.dims) <= set(variable.dims)
     ]
     # Forecast files hold the time of issue too, often under the plain name; and files of maxima
     # may hold the date of each.
@@ -93,8 +97,7 @@ def _decode(numbers: np.ndarray, units: str, calendar: str) -> np.ndarray:
         seconds = np.round(cftime.date2num(dates, "seconds since 1970-01-01", calendar))
         return cftime.num2date(seconds.astype(np.int64), "seconds since 1970-01-01", calendar)
     # Only the first date goes through cftime, which knows that "standard" is Julian before 1582.
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", cftime.CFWarning)
+    with warnings.catch_warnings(action="ignore", category=cftime.CFWarning):
         origin = float(np.floor(numbers[0]))
         first, later = cftime.num2date([origin, origin + 1000], units, calendar)
     seconds = (numbers.astype(float) - origin) * ((later - first).total_seconds() / 1000)

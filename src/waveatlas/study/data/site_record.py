@@ -59,6 +59,11 @@ class Record:
     def amount(self, value: float) -> str:
         return f"{value:.{self.decimals}f} {self.units}".rstrip()
 
+    def date_label(self, time: np.datetime64) -> str:
+        """A time's day, or its month or year if the record tells no more."""
+        unit = self.spacing[0].upper() if self.holds_block_maxima else "D"
+        return str(time.astype(f"datetime64[{unit}]"))
+
     @property
     def decimals(self) -> int:
         """Two, or as many as show three digits of the record's range."""

@@ -31,7 +31,7 @@ def find_storms(record: Record, events: Mapping[str, str], largest: int) -> list
     for _ in range(min(largest, len(remaining))):
         peak = remaining.argmax()
         time = record.time[peak]
-        storm = Storm(_label(record, time), time, record.value[peak], is_named=False)
+        storm = Storm(record.date_label(time), time, record.value[peak], is_named=False)
         remaining[storm.during(record.time)] = -np.inf
         if not any(other.during(time) for other in storms):
             storms.append(storm)
@@ -60,8 +60,3 @@ def _named_storm(record: Record, name: str, date: str) -> Storm:
         raise WaveAtlasError(f"the record has no values near {date}, the event {name!r}; drop it")
     peak = near[record.value[near].argmax()]
     return Storm(name, record.time[peak], record.value[peak], is_named=True)
-
-
-def _label(record: Record, time: np.datetime64) -> str:
-    unit = record.spacing[0].upper() if record.holds_block_maxima else "D"
-    return str(time.astype(f"datetime64[{unit}]"))

@@ -13,9 +13,9 @@ from waveatlas.extremes.fit import Level
 from waveatlas.extremes.gridded.fits_dataset import describe_fits, fit_variables
 from waveatlas.extremes.gridded.return_levels import level_names
 from waveatlas.report.design_dataset import design_variables
+from waveatlas.report.plain_types import plain
 from waveatlas.sampling.calendars import MONTHS
 from waveatlas.study.findings import Findings
-from waveatlas.study.report.plain_types import plain
 from waveatlas.variables import VARIABLES, describe
 
 

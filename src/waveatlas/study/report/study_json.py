@@ -10,10 +10,10 @@ from waveatlas import __version__
 from waveatlas.calibration.evidence_tables import regional_values
 from waveatlas.extremes.fit import Level
 from waveatlas.report.design_dataset import ALL, YEAR
+from waveatlas.report.plain_types import plain
 from waveatlas.sampling.calendars import MONTHS
 from waveatlas.sources.directions import CONVENTION
 from waveatlas.study.findings import Findings
-from waveatlas.study.report.plain_types import plain
 from waveatlas.study.site_fit import SiteFit
 
 # The others have a row for each event or day, and are left to CSV.

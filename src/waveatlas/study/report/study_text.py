@@ -50,17 +50,12 @@ def _heading(findings: Findings) -> Iterator[str]:
     if sample.threshold is not None:
         size += f" over {record.amount(sample.threshold)}"
         size += f", at least {findings.specification.separation_days:g} days apart"
-    highest = record.value.argmax()
-    unit = "Y" if findings.specification.is_annual else "M" if record.holds_block_maxima else "D"
-    when = record.time[highest].astype(f"datetime64[{unit}]")
+    if not fitted.is_annual:
+        size += f", in {fitted.years:.1f} observed years"
+    when = record.date_label(record.time[record.value.argmax()])
     rows = [
-        (
-            "sample",
-            size
-            if findings.specification.is_annual
-            else f"{size}, in {findings.fitted.years:.1f} observed years",
-        ),
-        ("largest", f"{record.amount(record.value[highest])}, {when}"),
+        ("sample", size),
+        ("largest", f"{record.amount(record.value.max())}, {when}"),
         ("status", f"{fitted.status.value} ({fitted.status.name.lower()})"),
     ]
     if fitted.selected:
@@ -83,9 +78,7 @@ def _calibrated(findings: Findings) -> Iterator[str]:
         f"\nCalibrated return levels{_in_units(findings)} with "
         f"{100 * findings.options.confidence:g}% intervals, which include the factor's uncertainty"
     )
-    yield from _by_period(
-        findings, findings.tables["calibrated_return_levels"], "stretch", "once in"
-    )
+    yield from _by_period(findings, findings.tables["calibrated_return_levels"])
     if findings.options.heights:
         yield "\nCalibrated return periods, in years, seasons or such months"
         yield from _by_height(findings, findings.tables["calibrated_return_periods"])
@@ -105,7 +98,7 @@ def _levels(findings: Findings) -> Iterator[str]:
         shrunk = findings.tables["shrinkage_levels"].assign(stretch="year, by shrinkage")
         year = levels["stretch"] == "year"
         levels = pd.concat([levels[year], shrunk, levels[~year]])
-    yield from _by_period(findings, levels, "stretch", "once in")
+    yield from _by_period(findings, levels)
     if not findings.specification.is_annual:
         yield "  A month's or season's level is exceeded once in so many Januaries, or winters."
     if 1 in options.return_periods:
@@ -117,15 +110,9 @@ def _levels(findings: Findings) -> Iterator[str]:
 def _periods(findings: Findings) -> Iterator[str]:
     if not findings.options.heights or not findings.fitted.ok:
         return
-    yield f"Return periods, in years, seasons or such months, with {_kind(findings)} intervals"
+    kind = INTERVAL_NAMES[findings.options.quick_interval]
+    yield f"Return periods, in years, seasons or such months, with {kind} intervals"
     yield from _by_height(findings, findings.tables["return_periods"])
-
-
-def _by_height(findings: Findings, table: pd.DataFrame) -> Iterator[str]:
-    rows = [["", *map(findings.record.amount, findings.options.heights)]]
-    for stretch, part in table.groupby("stretch", sort=False):
-        rows.append([stretch, *(_bounded(row, "period") for row in part.itertuples())])
-    yield from _table(rows)
 
 
 def _design(findings: Findings) -> Iterator[str]:
@@ -161,9 +148,7 @@ def _coefficients(findings: Findings) -> Iterator[str]:
     table = findings.tables["coefficients"]
     if table.empty:
         return
-    link = (
-        "log of the scale" if findings.specification.terms.scale_link == "log" else "scale itself"
-    )
+    link = "log of the scale" if findings.fitted.terms.scale_link == "log" else "scale itself"
     block = "monthly" if findings.specification.block == "month" else "annual"
     yield f"Coefficients of the {block} maximum's GEV; scale terms add up to the {link}"
     rows = [
@@ -182,28 +167,20 @@ def _models(findings: Findings) -> Iterator[str]:
     header = ["chromosome", "terms", "loglik", "AIC", "p"]
     if len(path := findings.tables.get("selection", pd.DataFrame())) > 1:
         yield f"Stepwise selection by {findings.specification.criterion.upper()}"
-        rows = [
-            [
-                str(row.step),
-                row.change if row.accepted else f"{row.change} (shape refused)",
-                *scores(row),
-            ]
-            for row in path.itertuples()
-        ]
-        yield from _table([["", "", *header], *rows], left=2)
+        rows = [["", "", *header]]
+        for row in path.itertuples():
+            change = row.change if row.accepted else f"{row.change} (shape refused)"
+            rows.append([str(row.step), change, *scores(row)])
+        yield from _table(rows, left=2)
     if "nested_models" in findings.tables:
         if len(path) > 1:
             yield ""
         yield "Nested models, with likelihood-ratio tests"
-        rows = [
-            [
-                row.model if row.status == "ok" else f"{row.model} ({row.status})",
-                row.against,
-                *scores(row),
-            ]
-            for row in findings.tables["nested_models"].itertuples()
-        ]
-        yield from _table([["", "against", *header], *rows], left=2)
+        rows = [["", "against", *header]]
+        for row in findings.tables["nested_models"].itertuples():
+            model = row.model if row.status == "ok" else f"{row.model} ({row.status})"
+            rows.append([model, row.against, *scores(row)])
+        yield from _table(rows, left=2)
 
 
 def _comparison(findings: Findings) -> Iterator[str]:
@@ -253,30 +230,31 @@ def _wind(findings: Findings) -> Iterator[str]:
         if (row.month, row.form) in fits.index:
             b, alpha = fits.loc[(row.month, row.form), ["b", "alpha"]]
             law = f"{b:.2f} + {alpha:.3f} H" if law == "linear" else f"{b:.2f} H^{alpha:.3f}"
-        wind = (
-            "-"
-            if np.isnan(row.wind)
-            else f"{row.wind:.1f} ({row.wind_lower:.1f}, {row.wind_upper:.1f})"
-        )
+        wind = _number(row.wind, ".1f")
+        if not np.isnan(row.wind):
+            wind += f" ({row.wind_lower:.1f}, {row.wind_upper:.1f})"
         own, error = _number(row.wind_gev, ".1f"), _number(row.error_percent, ".1f")
         rows.append((row.month, law, _number(row.height, ".2f"), wind, own, error))
     yield from _table(rows, left=2)
 
 
-def _by_period(findings: Findings, table: pd.DataFrame, key: str, title: str) -> Iterator[str]:
-    digits = f".{findings.record.decimals}f"
-    rows = [[title, *(f"{period:g}" for period in findings.options.return_periods)]]
-    for label, part in table.groupby(key, sort=False):
-        rows.append([label, *(_bounded(row, digits) for row in part.itertuples())])
-    return _table(rows)
+def _by_period(findings: Findings, table: pd.DataFrame) -> Iterator[str]:
+    rows = [["once in", *(f"{period:g}" for period in findings.options.return_periods)]]
+    return _table(rows + _by_stretch(table, f".{findings.record.decimals}f"))
+
+
+def _by_height(findings: Findings, table: pd.DataFrame) -> Iterator[str]:
+    rows = [["", *map(findings.record.amount, findings.options.heights)]]
+    return _table(rows + _by_stretch(table, "period"))
+
+
+def _by_stretch(table: pd.DataFrame, spec: str) -> list[list[str]]:
+    parts = table.groupby("stretch", sort=False)
+    return [[name, *(_bounded(row, spec) for row in part.itertuples())] for name, part in parts]
 
 
 def _design_level(findings: Findings) -> str:
     return f"{findings.options.design_period:g}-year level{_in_units(findings)}"
-
-
-def _kind(findings: Findings) -> str:
-    return INTERVAL_NAMES[findings.options.quick_interval]
 
 
 def _in_units(findings: Findings) -> str:

@@ -32,31 +32,27 @@ def stretches(fitted: SiteFit, options: StudyOptions) -> list[str]:
 
 def level_table(fitted: SiteFit, options: StudyOptions) -> pd.DataFrame:
     """The value exceeded once in T years, T winters or T Januaries."""
-    rows = [
-        {"stretch": stretch, "return_period": period}
-        | fitted.level(period, months_in(stretch))._asdict()
-        for stretch in stretches(fitted, options)
-        for period in options.return_periods
-    ]
-    return pd.DataFrame(rows).assign(interval=options.interval)
+    table = _levels(fitted, stretches(fitted, options), options.return_periods)
+    return table.assign(interval=options.interval)
 
 
 def annual_table(fitted: SiteFit, options: StudyOptions) -> pd.DataFrame:
-    return pd.DataFrame(
-        {"return_period": period} | fitted.level(period)._asdict()
-        for period in options.return_periods
-    )
+    return _levels(fitted, ["year"], options.return_periods).drop(columns="stretch")
 
 
 def curve_table(fitted: SiteFit, options: StudyOptions) -> pd.DataFrame:
     """The levels of the year and of each month, at enough return periods to draw them."""
+    periods = np.geomspace(1.5, 2 * max(100, *options.return_periods), 25).tolist()
+    return _levels(fitted, ["year"] if fitted.is_annual else ["year", *MONTHS], periods)
+
+
+def _levels(fitted: SiteFit, names: Sequence[str], periods: Sequence[float]) -> pd.DataFrame:
     rows = [
-        {"stretch": stretch, "return_period": period}
-        | fitted.level(period, months_in(stretch))._asdict()
-        for stretch in (["year"] if fitted.is_annual else ["year", *MONTHS])
-        for period in np.geomspace(1.5, 2 * max(100, *options.return_periods), 25)
+        (stretch, period, *fitted.level(period, months_in(stretch)))
+        for stretch in names
+        for period in periods
     ]
-    return pd.DataFrame(rows)
+    return pd.DataFrame(rows, columns=["stretch", "return_period", *Level._fields])
 
 
 def period_table(fitted: SiteFit, options: StudyOptions) -> pd.DataFrame:
@@ -112,7 +108,8 @@ def seasonal_table(fitted: SiteFit, options: StudyOptions) -> pd.DataFrame:
     gev = fitted.model.distribution(basis)
     parameters = gev._asdict()
     if fitted.sample.threshold is not None:
-        parameters["storms_per_year"] = gev.rate(fitted.sample.threshold) * fitted.blocks_a_year
+        blocks_a_year = 12 if fitted.specification.block == "month" else 1
+        parameters["storms_per_year"] = gev.rate(fitted.sample.threshold) * blocks_a_year
     known = {key: np.where(fitted.observed(month), v, np.nan) for key, v in parameters.items()}
     return _quantiles(fitted, {"day": np.arange(1, 366), **known}, basis, month, options)
 

@@ -58,7 +58,10 @@ def storm_cases(
 
     def without(some: Sequence[Storm]) -> SensitivityCase:
         name = f"without {' and '.join(storm.name for storm in some)}"
-        sample = _without(record, covariates, fitted.sample, some, options)
+        if fitted.sample.threshold is not None:
+            sample = fitted.sample.with_events(_outside(some, fitted.sample.event_time))
+        else:  # a month's next largest value takes the place
+            sample = draw_sample(record.where(_outside(some, record.time)), covariates, options)
         return SensitivityCase(name, *_refits(fitted, sample, covariates, options), some)
 
     def weigh(storm: Storm) -> SensitivityCase:
@@ -163,18 +166,5 @@ def seasons_table(cases: Sequence[SensitivityCase], options: StudyOptions) -> pd
     return pd.concat(tables, names=["case"]).reset_index("case").reset_index(drop=True)
 
 
-def _without(
-    record: Record,
-    covariates: xr.DataArray | None,
-    sample: Sample,
-    storms: Sequence[Storm],
-    options: StudyOptions,
-) -> Sample:
-    """The sample had the storms not come: a month's next largest value takes the place."""
-
-    def calm(time: np.ndarray) -> np.ndarray:
-        return ~np.any([storm.during(time) for storm in storms], axis=0)
-
-    if sample.threshold is not None:
-        return sample.with_events(calm(sample.event_time))
-    return draw_sample(record.where(calm(record.time)), covariates, options)
+def _outside(storms: Sequence[Storm], time: np.ndarray) -> np.ndarray:
+    return ~np.any([storm.during(time) for storm in storms], axis=0)

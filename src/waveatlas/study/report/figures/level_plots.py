@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, ScalarFormatter
 
+from waveatlas.extremes.sample import Sample
 from waveatlas.report.style import (
     BLUE,
     GREEN,
@@ -22,8 +23,7 @@ from waveatlas.report.style import (
     literal,
     new_figure,
 )
-from waveatlas.sampling import calendars
-from waveatlas.sampling.calendars import MONTHS, season_of
+from waveatlas.sampling.calendars import MONTHS, season_of, years_of
 from waveatlas.study.findings import Findings
 from waveatlas.study.report.figures.marks import DOTS, band, legend_below, percent, quantity, units
 
@@ -36,13 +36,7 @@ def record(findings: Findings) -> Figure:
         daily = pd.Series(series.value, series.time).resample("D").max()
         years = _years(daily.index.to_numpy())
         ax.plot(years, daily, color=LIGHT_GREY, linewidth=0.3, label="daily maxima")
-    ax.plot(
-        _years(sample.event_time),
-        sample.value,
-        color=BLUE,
-        label=f"{findings.specification.kind} fitted",
-        **DOTS,
-    )
+    _events(ax, sample, BLUE, f"{findings.specification.kind} fitted")
     if sample.threshold is not None:
         label = literal(f"threshold, {series.amount(sample.threshold)}")
         ax.axhline(sample.threshold, color=INK, linewidth=0.6, linestyle="--", label=label)
@@ -64,10 +58,8 @@ def return_levels(findings: Findings) -> Figure:
     curves = dict(list(findings.tables["return_level_curves"].groupby("stretch")))
     annual = curves["year"]
     periods = annual["return_period"].to_numpy()
-    figure = new_figure(PAGE_WIDTH * (0.6 if findings.specification.is_annual else 1), 3.4)
-    axes = figure.subplots(
-        1, 1 if findings.specification.is_annual else 2, sharey=True, squeeze=False
-    )[0]
+    figure = new_figure(PAGE_WIDTH * (0.6 if fitted.is_annual else 1), 3.4)
+    axes = figure.subplots(1, 1 if fitted.is_annual else 2, sharey=True, squeeze=False)[0]
     model = f"model in {findings.year}" if fitted.has("trend") else "model"
     if findings.factor:
         label = f"calibrated (× {findings.factor.estimate:.3f}), with {percent(findings)} band"
@@ -87,9 +79,9 @@ def return_levels(findings: Findings) -> Figure:
 
     rank = np.arange(1, len(sample.value) + 1)
     observed = (
-        (findings.fitted.years + 1) / rank
-        if findings.specification.is_annual
-        else -1 / np.expm1(-rank / (findings.fitted.years + 0.5))
+        (fitted.years + 1) / rank
+        if fitted.is_annual
+        else -1 / np.expm1(-rank / (fitted.years + 0.5))
     )
     shown = observed >= periods[0]
     highest = np.sort(sample.value)[::-1]
@@ -100,7 +92,7 @@ def return_levels(findings: Findings) -> Figure:
     )
     axes[0].legend(loc="upper left")
 
-    if not findings.specification.is_annual:
+    if not fitted.is_annual:
         for month, name in enumerate(MONTHS):
             curve = curves[name]["estimate"]
             season, place = divmod((month + 1) % 12, 3)
@@ -147,39 +139,27 @@ def comparison(findings: Findings) -> Figure:
 def through_time(findings: Findings) -> Figure:
     """Méndez et al. (2006), figure 8: the quantile month by month, and the trend."""
     figure = new_figure(height=3.2)
-    ax, sample, period = figure.subplots(), findings.sample, findings.options.design_period
+    ax, period = figure.subplots(), findings.options.design_period
     history = findings.at_design_period("through_time")
-    step = "YS" if findings.specification.is_annual else "MS"
+    step, what = "MS", "instantaneous" if findings.specification.block == "year" else "month's"
+    if findings.fitted.is_annual:
+        step, what = "YS", "year's"
     history = history.set_index("time").asfreq(step)  # a gap breaks the line
-    what = (
-        "year's"
-        if findings.specification.is_annual
-        else "instantaneous"
-        if findings.specification.block == "year"
-        else "month's"
-    )
     band(ax, history["year"], history, f"{what} {period:g}-year level, {percent(findings)} band")
     ax.lines[-1].set_linewidth(0.6)
     if "annual_by_year" in findings.tables:
         annual = findings.at_design_period("annual_by_year")
-        band(
-            ax,
-            annual["year"] + 0.5,
-            annual,
-            f"annual {period:g}-year level, trend alone",
-            VERMILION,
-        )
-    ax.plot(
-        _years(sample.event_time),
-        sample.value,
-        color=INK,
-        label=findings.specification.kind,
-        **DOTS,
-    )
+        label = f"annual {period:g}-year level, trend alone"
+        band(ax, annual["year"] + 0.5, annual, label, VERMILION)
+    _events(ax, findings.sample, INK, findings.specification.kind)
     ax.set(ylabel=quantity(findings.record), xmargin=0.01)
     ax.locator_params(axis="x", integer=True)
     legend_below(ax)
     return figure
+
+
+def _events(ax: Axes, sample: Sample, colour: str, label: str) -> None:
+    ax.plot(_years(sample.event_time), sample.value, color=colour, label=label, **DOTS)
 
 
 def _intervals_by_row(ax: Axes, table: pd.DataFrame, key: str) -> None:
@@ -199,4 +179,4 @@ def _intervals_by_row(ax: Axes, table: pd.DataFrame, key: str) -> None:
 
 
 def _years(time: np.ndarray) -> np.ndarray:
-    return calendars.years_of(time) + season_of(time)
+    return years_of(time) + season_of(time)

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from waveatlas.report.style import BLUE, GREY, literal
+from waveatlas.report.text import sentence_case
 from waveatlas.sampling.calendars import MONTHS, season_of
 from waveatlas.study.data.site_record import Record
 from waveatlas.study.findings import Findings
@@ -18,8 +19,7 @@ DOTS: dict[str, Any] = {"linestyle": "", "marker": "o", "markersize": 2, "marker
 
 def quantity(record: Record) -> str:
     """An axis label for the record's values."""
-    name = record.long_name[:1].upper() + record.long_name[1:]
-    return literal(name + units(record))
+    return literal(sentence_case(record.long_name) + units(record))
 
 
 def units(record: Record) -> str:

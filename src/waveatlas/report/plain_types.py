@@ -1,6 +1,7 @@
 """Results in the types that JSON and YAML have."""
 
 import math
+from dataclasses import is_dataclass
 from typing import Any
 
 import numpy as np
@@ -22,4 +23,6 @@ def plain(value: Any) -> Any:
             return plain(value.tolist())
         case float() if not math.isfinite(value):
             return None
+        case _ if is_dataclass(value):
+            return plain(value.to_dict() if hasattr(value, "to_dict") else vars(value))
     return value
