@@ -1,10 +1,7 @@
 """The return-level anomaly of each month, and its means on the lattice."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from waveatlas.extremes.distribution import Gev
 from waveatlas.extremes.model import Model
 from waveatlas.extremes.terms import MID_MONTHS
 
@@ -14,23 +11,15 @@ def calendar_basis(model: Model) -> np.ndarray:
     return model.terms.basis(MID_MONTHS)
 
 
-@dataclass(frozen=True)
 class Departures:
     """Monthly return levels under given PCs, against those of the season alone."""
 
-    full: Gev  # (location, instant)
-    calm: Gev  # (location, calendar month) the full model with the PCs at zero
-    seasonal: Gev  # (location, calendar month)
-    month: np.ndarray  # (instant) from 0 to 11
-
-    @classmethod
-    def of(cls, full: Model, seasonal: Model, basis: np.ndarray, month: np.ndarray) -> "Departures":
-        return cls(
-            full.distribution(basis),
-            full.distribution(calendar_basis(full)),
-            seasonal.distribution(calendar_basis(seasonal)),
-            month,
-        )
+    def __init__(self, full: Model, seasonal: Model, basis: np.ndarray, month: np.ndarray) -> None:
+        self.full = full.distribution(basis)  # (location, instant)
+        # These two are (location, calendar month); `calm` is the full model with the PCs at zero.
+        self.calm = full.distribution(calendar_basis(full))
+        self.seasonal = seasonal.distribution(calendar_basis(seasonal))
+        self.month = month  # (instant) from 0 to 11
 
     def at(self, period: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The level, its anomaly and the circulation effect, each `(location, instant)`.

@@ -89,7 +89,7 @@ def assess_fits(
     coverage = counted_coverage(sample, coverage, specification_of(fits))
     sample, maxima = as_series(sample, "sample"), as_series(given[-2], "maxima")
     covariates = as_covariates(given[-1])
-    data = FittedData.of(fits, sample, maxima, covariates, fit, coverage)
+    data = FittedData(fits, sample, maxima, covariates, fit, coverage)
     specification, instants = data.sampler.specification, data.sampler.instants
     whole = stored_fit(fits, climate_of(fits, covariates), confidence=confidence)
     whole = replace(whole, specification=specification)

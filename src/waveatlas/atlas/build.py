@@ -67,7 +67,10 @@ def build_atlas(
     fits = fits.compute()
     levels = return_levels(fits, patterns.pc, return_periods=return_periods, confidence=confidence)
     periods = levels.return_period.values
-    _check(fits, assessment, patterns, weather_types, periods, confidence)
+    check_locations(assessment.test_coefficient, fits, "assessment", "term")
+    if not np.array_equal(patterns.time, weather_types.time):
+        raise WaveAtlasError("the weather types are not those of these patterns' months")
+    _check_bootstrap(assessment, periods, confidence)
 
     full, seasonal = flat_models(fits)
     test_terms = significance.terms_of_test(full.terms)
@@ -84,7 +87,7 @@ def build_atlas(
         fits, LATTICE, return_period=periods, row=weather_types.row, col=weather_types.col
     )
     for block in results.blocks():
-        departures = Departures.of(full.at(block), seasonal.at(block), basis, month)
+        departures = Departures(full.at(block), seasonal.at(block), basis, month)
         tested = Model(
             test_terms, test_coefficient[block].astype(float), test_covariance[block].astype(float)
         )
@@ -130,17 +133,7 @@ def _seed_spread(anomaly: np.ndarray, starts: list[Nodes]) -> np.ndarray:
     return np.sqrt(np.nanmean(variance, axis=1))
 
 
-def _check(
-    fits: xr.Dataset,
-    assessment: xr.Dataset,
-    patterns: xr.Dataset,
-    weather_types: xr.Dataset,
-    periods: np.ndarray,
-    confidence: float,
-) -> None:
-    check_locations(assessment.test_coefficient, fits, "assessment", "term")
-    if not np.array_equal(patterns.time, weather_types.time):
-        raise WaveAtlasError("the weather types are not those of these patterns' months")
+def _check_bootstrap(assessment: xr.Dataset, periods: np.ndarray, confidence: float) -> None:
     if "n_bootstrap" in assessment and not (
         np.array_equal(assessment.return_period, periods)
         and assessment.n_bootstrap.attrs["confidence"] == confidence

@@ -1,7 +1,7 @@
 """The data and the specification of a set of fits, checked, so that they can be made again."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
@@ -12,28 +12,20 @@ from waveatlas.extremes.gridded.fits_dataset import specification_of
 from waveatlas.extremes.gridded.location_arrays import by_location
 from waveatlas.extremes.gridded.location_fits import sampler_for, with_coverage
 from waveatlas.extremes.sample import Sample
-from waveatlas.extremes.sampler import Sampler
 from waveatlas.extremes.specification import Specification, is_described
 from waveatlas.sampling.user_arrays import Data
 
 
-@dataclass(frozen=True)
 class FittedData:
-    fits: xr.Dataset
-    sampler: Sampler
-    values: list[np.ndarray]  # (location, time) monthly or daily maxima, and any coverage
-    maxima: np.ndarray  # (location, instant) monthly maxima
-
-    @classmethod
-    def of(
-        cls,
+    def __init__(
+        self,
         fits: xr.Dataset,
         sample: xr.DataArray,
         maxima: xr.DataArray,
         covariates: xr.DataArray,
-        fit: Callable[..., xr.Dataset] | None = None,
-        coverage: Data | None = None,
-    ) -> "FittedData":
+        fit: Callable[..., xr.Dataset] | None,
+        coverage: Data | None,
+    ) -> None:
         specification = specification_of(fits)
         names = specification.terms.covariates
         if specification.block != "month" or not names:
@@ -46,15 +38,16 @@ class FittedData:
             specification = _specification_by(fit, fits, sample, covariates)
 
         # A location that had enough data to be fitted is not to lose a refit to a smaller sample.
-        sampler = sampler_for(sample, covariates, replace(specification, min_events=1))
+        self.sampler = sampler_for(sample, covariates, replace(specification, min_events=1))
         monthly = maxima.assign_coords(time=month_numbers(maxima, "maxima"))
         if not monthly.indexes["time"].is_unique:
             raise WaveAtlasError(
                 "give `maxima` too, with one value a month, as from `monthly_maxima`"
             )
-        values = [by_location(array, fits) for array in with_coverage(sample, coverage)]
-        monthly = monthly.reindex(time=sampler.instants.months)
-        return cls(fits, sampler, values, by_location(monthly, fits))
+        self.fits = fits
+        # (location, time) monthly or daily maxima, and any coverage; (location, instant) maxima.
+        self.values = [by_location(array, fits) for array in with_coverage(sample, coverage)]
+        self.maxima = by_location(monthly.reindex(time=self.sampler.instants.months), fits)
 
     def sample(self, block: np.ndarray) -> Sample:
         """That of some locations."""

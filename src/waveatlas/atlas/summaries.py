@@ -14,7 +14,7 @@ def site_series(fits: xr.Dataset, pc: xr.DataArray, return_periods: ArrayLike) -
     periods = np.asarray(return_periods, float)
     full, seasonal = flat_models(fits)
     climate = climate_of(fits, pc)
-    departures = Departures.of(full, seasonal, climate.basis(full.terms), climate.month)
+    departures = Departures(full, seasonal, climate.basis(full.terms), climate.month)
     observed = climate.observed
     location, scale = np.where(observed, departures.seasonal[:2], np.nan)
     anomalies = [departures.at(period)[1] for period in periods]

@@ -167,9 +167,7 @@ def _run(
         if specification.shrinks:
             shrink_all(*problem, start, prior_for(sample, specification, selected), bound, outcome)
         else:
-            search_all(
-                *problem, _plan(specification, selected, start, events, bound), outcome, path
-            )
+            search_all(*problem, _plan(specification, selected, start, events), outcome, path)
     fit = Solution(
         Model(terms, outcome.coefficient, outcome.covariance),
         status,
@@ -183,11 +181,7 @@ def _run(
 
 
 def _plan(
-    specification: Specification,
-    selected: np.ndarray | None,
-    start: np.ndarray,
-    events: np.ndarray,
-    shape_bound: float,
+    specification: Specification, selected: np.ndarray | None, start: np.ndarray, events: np.ndarray
 ) -> SearchPlan:
     terms, fixed = specification.terms, specification.fixed
     initial = terms.mask(fixed or ()) if selected is None else selected | terms.mask()
@@ -197,7 +191,7 @@ def _plan(
         initial=np.array(np.broadcast_to(initial, start.shape), order="C"),
         free=~terms.mask(specification.withheld) & (selected is None and fixed is None),
         penalty=np.log(np.maximum(events, 1)) if is_bic else np.full(len(start), 2.0),
-        shape_bound=shape_bound,
+        shape_bound=float(specification.shape_bound or np.inf),
         exhaustive=specification.search == "exhaustive",
     )
 

@@ -12,7 +12,6 @@ import numpy as np
 from scipy.optimize import brentq, minimize
 
 from waveatlas.extremes.estimators import Solution, log_likelihood
-from waveatlas.extremes.kernel.problem import Rows
 from waveatlas.extremes.model import DeltaEstimate, Model, Quantity
 from waveatlas.extremes.sample import Sample
 
@@ -29,16 +28,13 @@ class Profile:
 
     def bounds(self, quantity: Quantity, confidence: float) -> tuple[float, float]:
         """NaN where the data set no bound."""
-        model = self.solution.model
-        estimate = quantity(model)
+        estimate = quantity(self.solution.model)
         if not (np.isfinite(estimate.value) and estimate.standard_error > 0):
             return np.nan, np.nan
-        rows, basis = self.sample.likelihood_rows(model.terms)
-        region = _Region.around(rows, basis, self.solution, confidence)
+        region = _Region(self.sample, self.solution, confidence)
         return region.extreme(quantity, estimate, -1), region.extreme(quantity, estimate, 1)
 
 
-@dataclass(frozen=True)
 class _Region:
     """The likelihood region, in coordinates that would make it a ball if the fit were normal.
 
@@ -46,20 +42,14 @@ class _Region:
     recover from coefficients under which an observation is impossible.
     """
 
-    rows: Rows
-    basis: np.ndarray
-    fit: Solution
-    axes: np.ndarray  # (term, selected term)
-    radius: float
-    slope: np.ndarray  # (term) of the log-likelihood at the fit
-
-    @classmethod
-    def around(cls, rows: Rows, basis: np.ndarray, fit: Solution, confidence: float) -> "_Region":
+    def __init__(self, sample: Sample, fit: Solution, confidence: float) -> None:
+        self.fit, self.radius = fit, NormalDist().inv_cdf(0.5 + confidence / 2)
+        self.rows, self.basis = sample.likelihood_rows(fit.model.terms)
         chosen = np.flatnonzero(fit.selected)
-        axes = np.zeros((len(fit.selected), len(chosen)))
-        axes[chosen] = np.linalg.cholesky(fit.model.covariance[np.ix_(chosen, chosen)])
-        slope = log_likelihood(rows, basis, fit.model.terms, fit.model.coefficient)[1]
-        return cls(rows, basis, fit, axes, NormalDist().inv_cdf(0.5 + confidence / 2), slope)
+        self.axes = np.zeros((len(fit.selected), len(chosen)))  # (term, selected term)
+        self.axes[chosen] = np.linalg.cholesky(fit.model.covariance[np.ix_(chosen, chosen)])
+        at_fit = log_likelihood(self.rows, self.basis, fit.model.terms, fit.model.coefficient)
+        self.slope = at_fit[1]  # (term)
 
     def extreme(self, quantity: Quantity, start: DeltaEstimate, sign: int) -> float:
         per_error = -sign / start.standard_error

@@ -10,8 +10,6 @@ from numpy.typing import ArrayLike
 from waveatlas.extremes.distribution import Gev
 from waveatlas.extremes.kernel.problem import Rows
 from waveatlas.extremes.terms import MID_MONTHS, Terms
-from waveatlas.sampling import calendars
-from waveatlas.sampling.peaks import storm_peaks
 
 UNDATED = np.datetime64("NaT", "s")
 
@@ -78,25 +76,6 @@ class Sample:
         owner, instant = np.nonzero(np.atleast_2d(coverage) > 0)
         dates = np.broadcast_to(time, values.shape[-1])[instant]
         return cls(instants, coverage, owner, instant, np.atleast_2d(values)[owner, instant], dates)
-
-    @classmethod
-    def of_peaks(
-        cls,
-        instants: Instants,
-        coverage: np.ndarray,
-        values: np.ndarray,
-        time: np.ndarray,
-        instant: np.ndarray,
-        threshold: ArrayLike,
-        separation_days: float,
-    ) -> "Sample":
-        """From series `([location,] time)`. A storm that peaks at the `instant` -1 is left out."""
-        values = np.atleast_2d(values)
-        exceeds = np.isfinite(values) & (values > np.reshape(threshold, (-1, 1)))
-        peaks = storm_peaks(values, exceeds, separation_days, calendars.seconds_of(time) / 86400)
-        owner, at = (index[instant[peaks[1]] >= 0] for index in peaks)
-        heights = values[owner, at].astype(float)
-        return cls(instants, coverage, owner, instant[at], heights, time[at], threshold)
 
     @property
     def count(self) -> int:

@@ -11,6 +11,7 @@ from waveatlas.extremes.covariates import align_covariates, months_from_zero
 from waveatlas.extremes.sample import Instants, Sample
 from waveatlas.extremes.specification import Specification
 from waveatlas.sampling import calendars
+from waveatlas.sampling.peaks import storm_peaks
 
 _NOON = np.timedelta64(12, "h")
 
@@ -78,15 +79,18 @@ class Sampler:
                 raise WaveAtlasError("coverage must be a fraction from 0 to 1 at every maximum")
             return Sample.of_maxima(self.instants, values, coverage, self.time)
 
-        day = calendars.seconds_of(self.time) // 86400
+        days = calendars.seconds_of(self.time) / 86400
+        day = np.floor(days)
         counted = (np.diff(day, prepend=day[:1] - 1) > 0) & (self.instant >= 0)  # once a day
         starts = np.flatnonzero(counted)[np.diff(self.instant[counted], prepend=-1) > 0]
         seen = np.add.reduceat(observed & counted, starts, axis=-1) / self.days_in_month
         thresholds = self._quantiles(values, observed) if threshold is None else threshold
-        separation = self.specification.separation_days or 0
-        return Sample.of_peaks(
-            self.instants, seen, values, self.time, self.instant, thresholds, separation
-        )
+        values = np.atleast_2d(values)
+        exceeds = observed & (values > np.reshape(thresholds, (-1, 1)))
+        peaks = storm_peaks(values, exceeds, self.specification.separation_days or 0, days)
+        owner, at = (index[self.instant[peaks[1]] >= 0] for index in peaks)
+        instant, heights = self.instant[at], values[owner, at].astype(float)
+        return Sample(self.instants, seen, owner, instant, heights, self.time[at], thresholds)
 
     def _quantiles(self, values: np.ndarray, observed: np.ndarray) -> np.ndarray:
         threshold = np.full(len(values), np.nan)

@@ -12,9 +12,9 @@ from waveatlas.atlas.apply.stored import StoredAtlas
 from waveatlas.atlas.apply.window import Comparison, Window
 from waveatlas.circulation.weather_types import classify
 from waveatlas.extremes.climate import Climate
+from waveatlas.extremes.fit import Fit
 from waveatlas.extremes.gridded.fits_dataset import stored_fit
 from waveatlas.extremes.gridded.location_arrays import by_location
-from waveatlas.extremes.specification import Interval
 from waveatlas.variables import Status
 
 CAVEAT = (
@@ -30,7 +30,7 @@ def compare_windows(
     stored: StoredAtlas, window: Window, reference: Window, *, paired: bool
 ) -> xr.Dataset:
     """The variables of the registry's `WINDOW`, not yet described."""
-    comparison = Comparison.of(window, reference, paired=paired)
+    comparison = Comparison(window, reference, paired=paired)
     name = "annual_return_level" if len(comparison.months) == 12 else "season_return_level"
     levels = _on_members(_levels(stored, comparison), window.members)
     frequencies = _on_members(_frequencies(stored, comparison), window.members)
@@ -91,7 +91,12 @@ def _levels(stored: StoredAtlas, comparison: Comparison) -> dict[str, xr.DataArr
 
     def of_slab(first: int) -> dict[str, np.ndarray]:
         fits = stored.fits.isel({dim: slice(first, first + rows)})
-        return _levels_of(fits, comparison, periods.values, confidence, interval)
+        observed = by_location(fits.years_observed, fits) > 0
+        observed &= np.isin(range(12), comparison.months)
+        climate = replace(comparison.window, observed=observed)
+        fitted = np.flatnonzero(by_location(fits.status, fits) == Status.OK)
+        whole = stored_fit(fits, climate, interval, confidence)
+        return _levels_of(whole, fitted, comparison, periods.values)
 
     tasks = [dask.delayed(of_slab)(first) for first in range(0, len(status), rows)]
     slabs = dask.compute(*tasks, scheduler="threads")
@@ -105,20 +110,13 @@ def _levels(stored: StoredAtlas, comparison: Comparison) -> dict[str, xr.DataArr
 
 
 def _levels_of(
-    fits: xr.Dataset,
-    comparison: Comparison,
-    periods: np.ndarray,
-    confidence: float,
-    interval: Interval,
+    whole: Fit, fitted: np.ndarray, comparison: Comparison, periods: np.ndarray
 ) -> dict[str, np.ndarray]:
-    """With the locations along the last axis."""
-    fitted = np.flatnonzero(by_location(fits.status, fits) == Status.OK)
-    observed = by_location(fits.years_observed, fits) > 0
-    observed &= np.isin(range(12), comparison.months)
-    whole = stored_fit(fits, replace(comparison.window, observed=observed), interval, confidence)
+    """With the locations along the last axis, and NaN except at the `fitted` ones."""
+    observed = whole.climate.observed
 
     def together(period: float) -> dict[str, np.ndarray]:
-        values = np.full((len(_TOGETHER), fits.status.size), np.nan)
+        values = np.full((len(_TOGETHER), len(observed)), np.nan)
         for block in _blocks(fitted, comparison.window, comparison.reference):
             reference = replace(comparison.reference, observed=observed[block])
             levels = whole.at(block).compare(reference, period, comparison.months)
@@ -127,7 +125,7 @@ def _levels_of(
         return dict(zip(_TOGETHER, values, strict=True))
 
     def by_member(climates: list[Climate], period: float) -> np.ndarray:
-        values = np.full((len(climates), fits.status.size), np.nan, np.float32)
+        values = np.full((len(climates), len(observed)), np.nan, np.float32)
         for index, climate in enumerate(climates):
             if comparison.covers(climate):
                 member = replace(whole, climate=replace(climate, observed=observed))

@@ -82,7 +82,7 @@ def _evaluate(
     """
     held = ~np.isnan(pc[..., 0])
     month = np.broadcast_to(month, held.shape)[held]
-    departures = Departures.of(full, seasonal, full.terms.basis(MID_MONTHS[month], pc[held]), month)
+    departures = Departures(full, seasonal, full.terms.basis(MID_MONTHS[month], pc[held]), month)
     counted = observed.reshape(-1, 12)[:, month]
     values = np.full((len(MONTHLY_MAPS), held.size, len(periods), len(counted)), np.nan, np.float32)
     for index, period in enumerate(periods):

@@ -59,37 +59,30 @@ class Window:
         return Window(self.climate.where(rows), position[self.member[rows]], wanted)
 
 
-@dataclass(frozen=True)
 class Comparison:
     """A window and its reference, each as a whole and member by member."""
 
-    window: Climate
-    reference: Climate
-    members: list[Climate]  # none for a single run
-    own_references: list[Climate]  # one for each member, or none if they share the reference
-    months: list[int]
-
-    @classmethod
-    def of(cls, window: Window, reference: Window, *, paired: bool) -> "Comparison":
+    def __init__(self, window: Window, reference: Window, *, paired: bool) -> None:
         """If `paired`, a member is compared with its namesake in the reference, if it has one."""
-        months = window.months
-        if missing := sorted(set(months) - set(reference.months)):
+        self.months = window.months
+        if missing := sorted(set(self.months) - set(reference.months)):
             raise WaveAtlasError(
                 f"the window holds {MONTH_NAMES[missing[0]]} and the reference window does not; "
                 "choose a reference window with the same calendar months"
             )
-        reference = reference.in_months(months)
-        members = window.by_member() if window.members.size > 1 else []
-        namesakes = reference.for_members_of(window) if paired and members else None
-        own = [] if namesakes is None else namesakes.by_member()
-        for name, climates in (("window", members), ("reference window", own)):
+        reference = reference.in_months(self.months)
+        self.members = window.by_member() if window.members.size > 1 else []
+        namesakes = reference.for_members_of(window) if paired and self.members else None
+        self.window, self.reference = window.climate, (namesakes or reference).climate
+        # One for each member, or none if they share the reference.
+        self.own_references = [] if namesakes is None else namesakes.by_member()
+        for name, climates in (("window", self.members), ("reference window", self.own_references)):
             if paired and len(counts := {len(one.months) for one in climates}) > 1:
                 warn(
                     f"the members hold from {min(counts)} to {max(counts)} months of the {name}, "
                     "so they do not count equally; choose years that all of them cover",
                     stacklevel=4,
                 )
-        return cls(window.climate, (namesakes or reference).climate, members, own, months)
 
     def covers(self, climate: Climate) -> bool:
         return len(np.unique(climate.month)) == len(self.months)

@@ -1,6 +1,5 @@
 """Sampling and fitting every location of an array, in blocks, through dask."""
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -54,7 +53,7 @@ def fit_locations(
     """The fits of maxima that have been checked, laid out as `fits.nc`; lazy if `maxima` is."""
     sampler = sampler_for(maxima, covariates, specification)
     _warn_of_lost_months(maxima, sampler)
-    fits = _map_locations(partial(_fit_block, sampler), with_coverage(maxima, coverage))
+    fits = _map_locations(sampler, with_coverage(maxima, coverage))
     units, origin = maxima.attrs.get("units", "m"), sampler.instants.trend_origin
     fits = describe_fits(fits, specification, units, trend_origin=origin)
     fits.attrs = provenance(maxima, covariates)
@@ -81,11 +80,9 @@ def _warn_of_lost_months(maxima: xr.DataArray, sampler: Sampler) -> None:
     warn(message, stacklevel=4)
 
 
-def _map_locations(
-    fit_block: Callable[..., dict[str, np.ndarray]], arrays: list[xr.DataArray]
-) -> xr.Dataset:
+def _map_locations(sampler: Sampler, arrays: list[xr.DataArray]) -> xr.Dataset:
     values = arrays[0]
-    template = fit_block(np.empty((0, values.sizes["time"])))
+    template = _fit_block(sampler, np.empty((0, values.sizes["time"])))
     lazy = values.chunks is not None
     dims = [dim for dim in values.dims if dim != "time"]
     if lazy:
@@ -96,7 +93,7 @@ def _map_locations(
         arrays = [array.compute().chunk({longest: max(1, BLOCK // across)}) for array in arrays]
 
     outputs = xr.apply_ufunc(
-        partial(_fit_array, fit_block=fit_block),
+        partial(_fit_array, sampler=sampler),
         *arrays,
         input_core_dims=[["time"]] * len(arrays),
         output_core_dims=[FITS[name].dims for name in template],
@@ -115,13 +112,11 @@ def _map_locations(
     return fits if lazy else fits.compute()
 
 
-def _fit_array(
-    *arrays: np.ndarray, fit_block: Callable[..., dict[str, np.ndarray]]
-) -> tuple[np.ndarray, ...]:
+def _fit_array(*arrays: np.ndarray, sampler: Sampler) -> tuple[np.ndarray, ...]:
     *shape, times = arrays[0].shape
     flat = [array.reshape(-1, times) for array in arrays]
     blocks = [
-        fit_block(*(array[first : first + BLOCK] for array in flat))
+        _fit_block(sampler, *(array[first : first + BLOCK] for array in flat))
         for first in range(0, len(flat[0]) or 1, BLOCK)
     ]
     joined = (np.concatenate([block[name] for block in blocks]) for name in blocks[0])

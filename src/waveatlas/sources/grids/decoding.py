@@ -5,10 +5,8 @@ reduction to maxima does.
 """
 
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -22,20 +20,10 @@ from waveatlas.sources.quantities import DIRECTIONS, PRESSURE, Quantity
 _CALM = 2e-3
 
 
-@dataclass(frozen=True)
 class Decoder:
     """value = stored * scale + offset; missing at `codes`, and where the value is impossible."""
 
-    label: str
-    quantity: Quantity
-    scale: float
-    offset: float
-    codes: tuple[Any, ...]
-    unsigned: bool
-    convention: Convention | None  # of a direction
-
-    @classmethod
-    def of(cls, stored: xr.DataArray, quantity: Quantity, path: Path) -> "Decoder":
+    def __init__(self, stored: xr.DataArray, quantity: Quantity, path: Path) -> None:
         """Follow the CF attributes of a variable."""
         attrs, dtype, label = stored.attrs, stored.dtype, f"{path}: {stored.name}"
         factor = _unit_factor(str(attrs.get("units", "")).strip(), quantity, label)
@@ -47,15 +35,12 @@ class Decoder:
             with suppress(ValueError):  # a code in words marks no number
                 numbers.append(float(code))
         as_stored = dtype.type if dtype.kind == "f" else int
-        return cls(
-            label,
-            quantity,
-            scale=float(np.ravel(attrs.get("scale_factor", 1))[0]) * factor,
-            offset=float(np.ravel(attrs.get("add_offset", 0))[0]) * factor,
-            codes=tuple({as_stored(code) for code in numbers if np.isfinite(code)}),
-            unsigned=dtype.kind == "i" and str(attrs.get("_Unsigned")).lower() == "true",
-            convention=Convention.of(attrs, label) if quantity in DIRECTIONS else None,
-        )
+        self.label, self.quantity = label, quantity
+        self.scale = float(np.ravel(attrs.get("scale_factor", 1))[0]) * factor
+        self.offset = float(np.ravel(attrs.get("add_offset", 0))[0]) * factor
+        self.codes = {as_stored(code) for code in numbers if np.isfinite(code)}
+        self.unsigned = dtype.kind == "i" and str(attrs.get("_Unsigned")).lower() == "true"
+        self.convention = Convention.of(attrs, label) if quantity in DIRECTIONS else None
 
     def __call__(self, stored: np.ndarray) -> np.ndarray:
         """Decode to float32. Missing values may be blanked in `stored`; others stay as they are."""

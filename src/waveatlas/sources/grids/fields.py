@@ -2,7 +2,6 @@
 
 import math
 import uuid
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -23,53 +22,39 @@ from waveatlas.sources.quantities import Quantity
 BLOCK_VALUES = 7_000_000  # 28 MB decoded: small enough for the allocator to reuse its pages
 
 
-@dataclass(frozen=True, eq=False)
 class Field:
     """A variable as stored, with time first, and what is needed to make sense of it."""
 
-    path: Path
-    stored: xr.DataArray
-    time_dim: str | None
-    times: np.ndarray
-    locations: Locations
-    quantity: Quantity
-    decoder: Decoder
-    attrs: dict[str, str]
-    unpacked: Unpacked | None
-    has_flags: bool
-
-    @classmethod
-    def of(
-        cls,
+    def __init__(
+        self,
         dataset: xr.Dataset,
         name: str,
         quantity: Quantity,
         path: Path,
         unpacked: Unpacked | None,
-    ) -> "Field":
+    ) -> None:
+        self.path, self.quantity = path, quantity
+        self.unpacked = unpacked  # kept, since its files go when it does
         dataset = on_shared_times(dataset, name)
         stored = dataset[name]
         if stored.size == 0 or stored.dtype.kind not in "fiu":
             raise WaveAtlasError(f"{path}: {name} holds no numbers. Check the file and `variable`.")
         time = find_time(dataset, name, path)
-        time_dim = str(time.dims[0]) if time.ndim else None
-        times = decode_times(dataset, time, path)
+        self.time_dim = str(time.dims[0]) if time.ndim else None
+        self.times = decode_times(dataset, time, path)
         has_flags = _has_flags(dataset, stored)
         dataset = as_one_site(dataset, name, time, path)
-        stored = dataset[name]
-        locations = find_locations(dataset, name, time_dim, path)
-        decoder = Decoder.of(stored, quantity, path)
-        has_flags &= locations.sites is not None
-        if has_flags and (bad := flagged(dataset, stored, time)).any():
-            stored = stored.where(~bad)
-        attrs = {
+        self.stored = stored = dataset[name]
+        self.locations = find_locations(dataset, name, self.time_dim, path)
+        self.decoder = Decoder(stored, quantity, path)
+        self.has_flags = has_flags and self.locations.sites is not None
+        if self.has_flags and (bad := flagged(dataset, stored, time)).any():
+            self.stored = stored.where(~bad)
+        self.attrs = {
             "credit": provenance.credit(dataset, name),
             "synthetic": str(dataset.attrs.get("synthetic", stored.attrs.get("synthetic", ""))),
             "cell_methods": "time: mean" if provenance.describes_means(dataset, name) else "",
         }
-        return cls(
-            path, stored, time_dim, times, locations, quantity, decoder, attrs, unpacked, has_flags
-        )
 
     @property
     def extra_dims(self) -> dict[str, int]:

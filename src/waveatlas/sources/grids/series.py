@@ -45,7 +45,7 @@ def scan(
         if split is not None:
             found = [(part, name) for whole, name in found for part in split(whole, name, path)]
         for dataset, name in found:
-            field = Field.of(dataset, name, quantity or _identify(dataset[name]), path, unpacked)
+            field = Field(dataset, name, quantity or _identify(dataset[name]), path, unpacked)
             covered.update(np.unique(months_of(field.times)))
             yield field
         if not found:

@@ -65,15 +65,15 @@ def comparison_table(
         if trend := fitted.terms.trend:
             analyses["annual maxima with trend"] = _fit_annual(maxima, options, trend=trend)
 
-    rows = []
+    tables = []
     for name, analysis in analyses.items():
-        levels = [analysis.level(period) for period in options.return_periods]
-        rows += _rows(name, analysis, [analysis], levels, options)
+        levels = {period: analysis.level(period) for period in options.return_periods}
+        tables.append(_rows(name, analysis, [analysis], levels))
         if name == "stationary" and each_month:
             months = list(each_month.values())
-            levels = [_combined_level(months, period) for period in options.return_periods]
-            rows += _rows("month by month", fitted, months, levels, options)
-    return pd.DataFrame(rows)
+            levels = {period: _combined_level(months, period) for period in options.return_periods}
+            tables.append(_rows("month by month", fitted, months, levels))
+    return pd.concat(tables, ignore_index=True)
 
 
 def annual_maxima(record: Record, sample: Sample, min_coverage: float) -> Sample:
@@ -134,12 +134,8 @@ def _combined_level(months: Sequence[SiteFit], period: float) -> Level:
 
 
 def _rows(
-    name: str,
-    whole: SiteFit,
-    fits: Sequence[SiteFit],
-    levels: Sequence[Level],
-    options: StudyOptions,
-) -> list[dict[str, Any]]:
+    name: str, whole: SiteFit, fits: Sequence[SiteFit], levels: dict[float, Level]
+) -> pd.DataFrame:
     about = {
         "analysis": name,
         "sample": whole.specification.kind,
@@ -148,7 +144,4 @@ def _rows(
         "parameters": sum(part.solution.parameters for part in fits),
         "aic": sum(float(part.solution.aic) for part in fits),
     }
-    return [
-        about | {"return_period": period} | level._asdict()
-        for period, level in zip(options.return_periods, levels, strict=True)
-    ]
+    return pd.DataFrame(about | {"return_period": T} | one._asdict() for T, one in levels.items())

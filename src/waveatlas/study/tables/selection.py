@@ -9,7 +9,6 @@ from scipy.special import chdtrc
 from waveatlas.extremes.estimators import Solution
 from waveatlas.study.chromosomes import chromosome
 from waveatlas.study.site_fit import SiteFit
-from waveatlas.variables import Status
 
 
 def coefficient_table(fitted: SiteFit) -> pd.DataFrame:
@@ -66,11 +65,11 @@ def nested_table(fitted: SiteFit) -> pd.DataFrame:
     for name, simpler, added in ladder:
         rungs[name] = against, held, parent = rungs[simpler]
         if added:
-            fit = fitted.refit(method="stepwise", fixed=held + added).solution
-            rungs[name] = name, held + added, fit
-            about = {"model": name, "against": against, "status": _status(fit)}
-            rows.append(about | _describe(fitted, fit, parent))
-    about = {"model": "selected", "against": "", "status": _status(fitted.solution)}
+            rung = fitted.refit(method="stepwise", fixed=held + added)
+            rungs[name] = name, held + added, rung.solution
+            about = {"model": name, "against": against, "status": rung.status.name.lower()}
+            rows.append(about | _describe(fitted, rung.solution, parent))
+    about = {"model": "selected", "against": "", "status": fitted.status.name.lower()}
     return _without_unused_terms([*rows, about | _describe(fitted, fitted.solution, None)])
 
 
@@ -100,10 +99,6 @@ def _change(before: Solution | None, after: Solution) -> str:
         return "start"
     changed = np.flatnonzero(before.selected != after.selected)[0]
     return f"{'add' if after.selected[changed] else 'drop'} {after.model.terms.names[changed]}"
-
-
-def _status(fit: Solution) -> str:
-    return Status(int(fit.status)).name.lower()
 
 
 def _without_unused_terms(rows: list[dict[str, Any]]) -> pd.DataFrame:

@@ -51,6 +51,11 @@ class Unsuitable(Exception):
         self.years = years
 
 
+def _coordinates(request: Request) -> Any:
+    """The latitudes and longitudes of its cells, or else of its grid's lines."""
+    return np.transpose(request.cells) if request.cells else grid_lines(request)
+
+
 def estimate(years: list[Request]) -> DownloadSize:
     request = years[0]
     hours, rows, columns = EXPECTED[request.variable]
@@ -60,7 +65,7 @@ def estimate(years: list[Request]) -> DownloadSize:
         for day in (year.until.replace(month=1, day=1), min(year.until + timedelta(1), today()))
     }
     step = FIELDS[request.variable][1]
-    lat, lon = np.transpose(request.cells) if request.cells else grid_lines(request)
+    lat, lon = _coordinates(request)
     row = (np.round((lat + 90) / step) // rows).tolist()
     column = (np.round((lon + 180) % 360 / step) // columns).tolist()
     places = (
@@ -117,8 +122,10 @@ def _steps(cube: "Cube", year: Request) -> np.ndarray:
 def _write(
     cube: "Cube", pack: dict[Request, np.ndarray], folder: Path, what: str
 ) -> dict[Request, Path]:
+    import netCDF4
+
     request, steps = next(iter(pack)), np.concatenate(list(pack.values()))
-    lat, lon = np.transpose(request.cells) if request.cells else grid_lines(request)
+    lat, lon = _coordinates(request)
     rows, columns = cube.locate(lat, lon)
     rows, columns = (rows, columns) if request.cells else np.meshgrid(rows, columns, indexing="ij")
     cube.fetch(steps, rows, columns, what)
@@ -128,10 +135,10 @@ def _write(
     width = min(lon.size, max(1, VALUES_IN_MEMORY // (steps.size * band)))
     ends = np.cumsum([found.size for found in pack.values()])
     with ExitStack() as open_files:
-        fields = [
-            _new_field(open_files, paths[year], year, cube, found, lat, lon, width)
-            for year, found in pack.items()
-        ]
+        fields = []
+        for year, found in pack.items():
+            file = open_files.enter_context(netCDF4.Dataset(paths[year], "w"))
+            fields.append(_new_field(file, year, cube, found, width))
         for tile in _tiles(rows, band, width):
             values = cube.read(steps, rows[tile], columns[tile])
             for field, part in zip(fields, np.split(values, ends[:-1]), strict=True):
@@ -150,20 +157,9 @@ def _tiles(rows: np.ndarray, band: int, width: int) -> Iterator[tuple[slice, ...
         yield from ((slice(start, stop), piece) for piece in across)
 
 
-def _new_field(
-    open_files: ExitStack,
-    path: Path,
-    year: Request,
-    cube: "Cube",
-    steps: np.ndarray,
-    lat: np.ndarray,
-    lon: np.ndarray,
-    width: int,
-) -> Any:
+def _new_field(file: Any, year: Request, cube: "Cube", steps: np.ndarray, width: int) -> Any:
     """The empty variable of a new file, in chunks that each tile fills whole."""
-    import netCDF4
-
-    file = open_files.enter_context(netCDF4.Dataset(path, "w"))
+    lat, lon = _coordinates(year)
     axes = {
         "time": (cube.times[steps].astype("i8"), "seconds since 1970-01-01"),
         "latitude": (lat, "degrees_north"),

@@ -1,6 +1,5 @@
 """Marks and axes that several of a study's figures use."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -47,18 +46,14 @@ def legend_below(ax: Axes, columns: int = 4) -> None:
     ax.figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=columns)
 
 
-@dataclass(frozen=True)
 class YearAxis:
     """An axis of twelve months, starting in July if that keeps the storm season whole."""
 
-    first: int
-
-    @classmethod
-    def of(cls, findings: Findings) -> "YearAxis":
+    def __init__(self, findings: Findings) -> None:
         sample = findings.sample
         strongest = np.argsort(sample.value)[-len(sample.value) // 4 :]
         angle = 2 * np.pi * season_of(sample.event_time[strongest])
-        return cls(6 if np.cos(angle).mean() > 0 else 0)
+        self.first = 6 if np.cos(angle).mean() > 0 else 0
 
     def at(self, season: ArrayLike) -> np.ndarray:
         """The position, in months, of fractions of the year."""

@@ -39,7 +39,7 @@ _CASE_COLOURS = (ORANGE, GREEN, PURPLE, SKY, VERMILION)
 def box_plots(findings: Findings) -> Figure:
     """Menéndez et al. (2009), figure 1."""
     figure = new_figure(height=2.8)
-    ax, axis, sample = figure.subplots(), YearAxis.of(findings), findings.sample
+    ax, axis, sample = figure.subplots(), YearAxis(findings), findings.sample
     ax.boxplot(
         [sample.value[sample.instants.month == month] for month in range(12)],
         positions=axis.at(MID_MONTHS),
@@ -60,7 +60,7 @@ def box_plots(findings: Findings) -> Figure:
 def seasonal_levels(findings: Findings) -> Figure:
     """Menéndez et al. (2009), figures 7 and 8; and that curve on other data."""
     figure = new_figure(height=3.6)
-    axis, has_cases = YearAxis.of(findings), "sensitivity_through_the_year" in findings.tables
+    axis, has_cases = YearAxis(findings), "sensitivity_through_the_year" in findings.tables
     axes = figure.subplots(1, 2 if has_cases else 1, sharey=True, squeeze=False)[0]
     seasonal_curve(axes[0], axis, findings, findings.fitted, "through_the_year")
     if "month_by_month" in findings.tables:
@@ -108,7 +108,7 @@ def seasonal_curve(
 def parameters(findings: Findings) -> Figure:
     """Menéndez et al. (2009), figure 4: the model's parameters, and each month's own."""
     figure = new_figure(height=2.6)
-    axes, axis = figure.subplots(1, 3), YearAxis.of(findings)
+    axes, axis = figure.subplots(1, 3), YearAxis(findings)
     x, days = axis.days(findings.at_design_period("through_the_year"))
     months = findings.at_design_period("month_by_month")
     z = NormalDist().inv_cdf(0.5 + findings.options.confidence / 2)
@@ -129,7 +129,7 @@ def parameters(findings: Findings) -> Figure:
 def event_rate(findings: Findings) -> Figure:
     """Méndez et al. (2006), figure 5."""
     figure = new_figure(height=2.8)
-    ax, axis, rates = figure.subplots(), YearAxis.of(findings), findings.tables["event_rate"]
+    ax, axis, rates = figure.subplots(), YearAxis(findings), findings.tables["event_rate"]
     months = axis.of_months(rates["month"])
     ax.bar(months, rates["observed_rate"], 0.9, color=LIGHT_GREY, label="observed")
     x, days = axis.days(findings.at_design_period("through_the_year"))

@@ -18,7 +18,7 @@ _COLOURS = {"linear": BLUE, "power": VERMILION}
 def seasons(findings: Findings) -> Figure:
     assert findings.companion is not None
     figure = new_figure(height=3.0)
-    ax, axis = figure.subplots(), YearAxis.of(findings)
+    ax, axis = figure.subplots(), YearAxis(findings)
     seasonal_curve(ax, axis, findings, findings.companion.fitted, "wind_through_the_year")
     design = findings.at_design_period("wind_design")
     label = "by regression on the wave level"
