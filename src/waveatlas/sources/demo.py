@@ -89,11 +89,14 @@ def _is_sea(lat: xr.DataArray, lon: xr.DataArray) -> xr.DataArray:
 
 
 def _smooth_noise(
-    rng: np.random.Generator, count: int, grid: xr.Dataset, reach: float
+    rng: np.random.Generator, count: int, grid: xr.Dataset, length_scale: float
 ) -> np.ndarray:
-    """Standard normal fields (count, lat, lon), correlated over `reach` degrees."""
+    """Standard normal fields (count, lat, lon), correlated over `length_scale` degrees."""
     kernels = []
-    for axis, width in ((grid["lat"].values, reach), (grid["lon"].values, 1.6 * reach)):
+    for axis, width in (
+        (grid["lat"].values, length_scale),
+        (grid["lon"].values, 1.6 * length_scale),
+    ):
         kernel = np.exp(-(((axis[:, None] - axis) / width) ** 2))
         kernels.append(kernel / np.linalg.norm(kernel, axis=1, keepdims=True))
     noise = rng.standard_normal((count, grid.sizes["lat"], grid.sizes["lon"]))
@@ -122,7 +125,7 @@ def pressure_fields() -> xr.DataArray:
     months = _months(PRESSURE_PERIOD)
     winter = (1 + 0.35 * np.cos(_season(months)))[:, None, None]
     weather = np.tensordot(rng.standard_normal((months.size, len(patterns))), patterns, 1)
-    weather += 0.8 * _smooth_noise(rng, months.size, grid, reach=10)
+    weather += 0.8 * _smooth_noise(rng, months.size, grid, length_scale=10)
     return xr.DataArray(
         (1014 + winter * (climate + weather)).round(2),
         dims=("time", "lat", "lon"),
@@ -157,12 +160,12 @@ def wave_fields(pressure: xr.DataArray) -> xr.DataArray:
     for term, coefficient in zip(truth["term"].values, truth.values, strict=True):
         parameter, _, factor = term.partition("_")
         model[parameter] = model[parameter] + factors[factor][:, None, None] * coefficient
-    exponential = -log_ndtr(_smooth_noise(rng, months.size, grid, reach=4))
+    exponential = -log_ndtr(_smooth_noise(rng, months.size, grid, length_scale=4))
     reduced = (exponential ** -model["shape"] - 1) / model["shape"]  # Coles (2001), equation 3.4
     maxima = model["location"] + np.exp(model["scale"]) * reduced
 
     times = np.arange(months[0], months[-1] + 1, np.timedelta64(6, "h"), dtype="datetime64[h]")
-    storms = _smooth_noise(rng, times.size, grid, reach=8)
+    storms = _smooth_noise(rng, times.size, grid, length_scale=8)
     for step in range(1, times.size):  # a memory of about two days
         storms[step] = 0.88 * storms[step - 1] + 0.475 * storms[step]
     month = (times.astype("datetime64[M]") - months[0]).astype(int)

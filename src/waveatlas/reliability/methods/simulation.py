@@ -43,7 +43,7 @@ def batches(
 @np.errstate(invalid="ignore", over="ignore")  # an infinite margin leaves the moments undefined
 def simulate(problem: LimitStateProblem, samples: int, seed: int) -> Simulation:
     kept = np.empty(min(samples, MAX_KEPT_MARGINS))
-    near, reach = np.empty((len(problem.names) + 1, 0)), np.inf
+    near, cutoff = np.empty((len(problem.names) + 1, 0)), np.inf
     done = failures = 0
     mean = squares = np.float64(0)
     lowest = np.inf
@@ -54,11 +54,11 @@ def simulate(problem: LimitStateProblem, samples: int, seed: int) -> Simulation:
             break
         room = kept[done : done + margins.size]
         room[:] = margins[: room.size]
-        close = np.flatnonzero(np.abs(margins) < reach)
+        close = np.flatnonzero(np.abs(margins) < cutoff)
         near = np.hstack([near, np.vstack([scores[:, close], margins[close]])])
         if near.shape[1] > 2 * MAX_NEAR_POINTS:
             near = _nearest(near)
-            reach = np.abs(near[-1]).max()
+            cutoff = np.abs(near[-1]).max()
         failures += int(np.count_nonzero(margins < 0))
         lowest = min(lowest, margins.min())
         # Chan's update of the mean and the sum of squared deviations.

@@ -78,12 +78,12 @@ def circles_globe(lon: np.ndarray) -> bool:
 def _covers(grid: Locations, box: Box) -> bool:
     """Whether the region stops short of the first row or column that the grid lacks."""
 
-    def reach(axis: np.ndarray) -> tuple[float, float]:
+    def extent(axis: np.ndarray) -> tuple[float, float]:
         step = spacing(axis) or max(spacing(grid.lat), spacing(grid.lon), 0.5)
         return axis[0] - 0.99 * step, axis[-1] + 0.99 * step
 
-    south, north = reach(grid.lat)
-    west, east = reach(grid.lon)
+    south, north = extent(grid.lat)
+    west, east = extent(grid.lon)
     start = west + (box.west - west) % 360
     in_lon = circles_globe(grid.lon) or start + box.east - box.west <= east
     return bool(south <= box.south and box.north <= north and in_lon)
