@@ -95,7 +95,7 @@ def test_no_part_exceeds_the_whole_and_a_level_that_is_held_says_so(study, sea):
     assert table.loc[("all", "year", 50), "height"] == study.return_level(50).estimate
 
     short = planted.design(sea, method="stepwise", terms=["shape"], sectors=["0-360"])
-    short._overall[50, "year"] = short.intervals.level(10, range(12))
+    short._overall[50, "year"] = short.fitted.level(10, range(12))
     level, note = short.height(50, "year", short.sectors[0])
     own = short.fitted_sectors[short.sectors[0]].estimate(50)
     assert level.estimate < own

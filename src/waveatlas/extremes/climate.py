@@ -81,7 +81,10 @@ class Climate:
         count = np.bincount(self.month, minlength=12)
         if (self.observed & (count == 0)).any():
             raise WaveAtlasError("an annual return level needs covariates in every calendar month")
-        part = self.where(np.isin(self.month, months))
+        rows = np.isin(self.month, months)
+        if self.observed.ndim == 1 and self.observed[list(months)].any():
+            rows &= self.observed[self.month]  # so that naming the others changes no digit
+        part = self.where(rows)
         weights = (self.observed[..., part.month] / count[part.month])[..., None] * self.lengths
         return part.basis(terms), weights.reshape(*weights.shape[:-2], -1)
 
