@@ -16,6 +16,9 @@ sites:
   ireland: {lat: 52, lon: -12}
   portugal: {lat: 38, lon: -12}
 
+weather_types:
+  method: batch
+
 fit:
   method: shrinkage
 

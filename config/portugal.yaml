@@ -18,6 +18,9 @@ sites:
 
 indices: {nao: cpc, ea: cpc}
 
+weather_types:
+  method: batch
+
 fit:
   method: shrinkage
 

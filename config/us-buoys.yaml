@@ -16,6 +16,9 @@ waves:
 
 indices: {nao: cpc, pna: cpc, soi: cpc}
 
+weather_types:
+  method: batch
+
 fit:
   method: shrinkage
 

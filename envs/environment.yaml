@@ -69,6 +69,7 @@ dependencies:
       - markupsafe==3.0.4
       - matplotlib==3.11.2
       - mdurl==0.1.2
+      - minisom==2.3.6
       - msgpack==1.2.4
       - multiurl==0.3.10
       - narwhals==2.31.0

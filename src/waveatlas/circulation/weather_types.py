@@ -1,6 +1,7 @@
 """Weather types on a self-organising map (SOM): Izaguirre et al. (2012), section 3.4."""
 
 from itertools import combinations
+from typing import Literal
 
 import numpy as np
 import xarray as xr
@@ -15,6 +16,7 @@ from waveatlas.variables import as_dataset, provenance
 SEASONS = ("DJF", "MAM", "JJA", "SON")
 THIN_NODE = 3  # months; a mean of fewer says more about those months than about the type
 _COMPARED_MONTHS = 1200  # at most, as their pairs must fit in memory
+_SHARE_LEFT_OUT = 0.1  # of the years, by each batch training that checks the first
 
 
 def find_weather_types(
@@ -25,13 +27,22 @@ def find_weather_types(
     columns: int = 8,
     seed: int = 0,
     starts: int = 5,
+    method: Literal["sequential", "batch"] = "sequential",
 ) -> xr.Dataset:
     """Sort the months of `patterns` into a lattice of weather types.
 
     The SOM is trained on the unscaled components, so that its distances are those between
-    standardised pressure fields. Of `starts` random starts, the one nearest the data is kept, and
-    the agreement among them is recorded as `stability`. `pressure` is what the patterns were
-    found in.
+    standardised pressure fields. `pressure` is what the patterns were found in.
+
+    Parameters
+    ----------
+    method
+        `"batch"` starts from the plane of the first two components. It needs no `seed`, and most
+        months keep their type when a year is added. `"sequential"` starts at random.
+    starts
+        How many lattices are trained; their agreement is recorded as `stability`. With `"batch"`
+        the first is kept, and each of the others leaves out a tenth of the years. With
+        `"sequential"` the one nearest the data is kept.
 
     Returns
     -------
@@ -42,20 +53,51 @@ def find_weather_types(
     >>> import waveatlas
     >>> pressure = waveatlas.sample_data("pressure").sel(lat=slice(35, 65), lon=slice(-40, 0))
     >>> patterns = waveatlas.find_patterns(pressure, modes=3)
-    >>> types = waveatlas.find_weather_types(patterns, pressure, rows=3, columns=3, starts=1)
+    >>> types = waveatlas.find_weather_types(patterns, pressure, rows=3, columns=3, method="batch")
     >>> types.sizes["row"], types.sizes["col"], types.weather_type.size
     (3, 3, 600)
     """
     pressure = as_pressure(pressure)
-    pc = patterns.pc.transpose("time", "mode").values
-    data = pc * patterns.pc_amplitude.values
     _check(patterns, pressure, rows, columns, seed, starts)
+    trained = train_lattices(patterns, (rows, columns), method=method, seed=seed, starts=starts)
+    kept = 0
+    if method == "sequential":
+        data = unscaled_components(patterns)
+        kept = int(np.argmin([classify(one, data)[1].mean() for one in trained]))
+    return describe_types(patterns, pressure, trained, kept=kept, method=method)
+
+
+def unscaled_components(patterns: xr.Dataset) -> np.ndarray:
+    """`(time, mode)`, in which distances are those between standardised pressure fields."""
+    return patterns.pc.transpose("time", "mode").values * patterns.pc_amplitude.values
+
+
+def train_lattices(
+    patterns: xr.Dataset, lattice: tuple[int, int], *, method: str, seed: int, starts: int
+) -> np.ndarray:
+    """Reference vectors `(start, row, col, mode)`."""
+    data = unscaled_components(patterns)
+    if method == "sequential":
+        seeds = np.random.SeedSequence(seed).generate_state(starts)
+        return som.train(data, lattice, seeds.tolist())
+    if method != "batch":
+        raise WaveAtlasError(f"method is {method!r}; choose 'batch' or 'sequential'")
+    # Stretches of whole years, spread evenly from the end of the record to its beginning.
+    length = 12 * max(1, round(_SHARE_LEFT_OUT * len(data) / 12))
+    firsts = np.linspace(len(data) - length, 0, starts - 1).astype(int)
+    shortened = [np.delete(data, slice(first, first + length), axis=0) for first in firsts]
+    return np.array([som.train_batch(sample, lattice) for sample in (data, *shortened)])
+
+
+def describe_types(
+    patterns: xr.Dataset, pressure: xr.DataArray, trained: np.ndarray, *, kept: int, method: str
+) -> xr.Dataset:
+    """The weather types of the lattice `trained[kept]`, and its agreement with the others."""
+    pc, data = patterns.pc.transpose("time", "mode").values, unscaled_components(patterns)
+    starts, rows, columns, _ = trained.shape
     lattice, nodes = (rows, columns), rows * columns
-    seeds = np.random.SeedSequence(seed).generate_state(starts)
-    trained = som.train(data, lattice, seeds.tolist())
     by_start, distance = map(np.array, zip(*(classify(one, data) for one in trained), strict=True))
-    best = int(distance.mean(axis=1).argmin())
-    weather_type = by_start[best]
+    weather_type = by_start[kept]
     count = np.bincount(weather_type, minlength=nodes)
     _warn_of_thin_nodes(count)
 
@@ -75,15 +117,15 @@ def find_weather_types(
     types = as_dataset(
         {
             "weather_type": weather_type,
-            "node_distance": distance[best],
+            "node_distance": distance[kept],
             "month_count": count.astype(np.int32).reshape(lattice),
             "probability": count.reshape(lattice) / len(data),
             "seasonal_probability": within_season.reshape(4, *lattice),
             "pressure_mean": composite(fields),
             "pressure_anomaly": composite(fields - patterns.climatology.values[month]),
-            "reference_vector": trained[best],
-            "quantization_error": distance[best].mean(),
-            "topographic_error": _topographic_error(trained[best], data),
+            "reference_vector": trained[kept],
+            "quantization_error": distance[kept].mean(),
+            "topographic_error": _topographic_error(trained[kept], data),
             "stability": stability,
             "adjusted_rand_index": rand_index,
             "weather_type_by_start": by_start,
@@ -95,7 +137,11 @@ def find_weather_types(
         start=np.arange(starts, dtype=np.int32),
         season=list(SEASONS),
     )
-    return types.assign_attrs(provenance(patterns, pressure))
+    if method == "batch":
+        types.start.attrs["long_name"] = "training: on all years, then without some"
+        for measure in (types.stability, types.adjusted_rand_index):
+            measure.attrs["long_name"] = measure.long_name.replace("random starts", "trainings")
+    return types.assign_attrs(provenance(patterns, pressure), method=method)
 
 
 def classify(reference_vectors: np.ndarray, data: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -156,5 +202,5 @@ def _warn_of_thin_nodes(count: np.ndarray) -> None:
         warn(
             f"{thin} of {count.size} weather types have fewer than {THIN_NODE} months{empty}; "
             "a smaller lattice or more years of pressure would steady their means",
-            stacklevel=3,
+            stacklevel=4,
         )
