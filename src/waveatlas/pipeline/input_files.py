@@ -3,6 +3,7 @@
 import glob
 import hashlib
 import json
+import os
 import warnings
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
@@ -41,25 +42,60 @@ def find(key: str, typed: str | list[str] | None, base: Path) -> list[Path]:
     return list(dict.fromkeys(found))
 
 
-def fingerprint(paths: Iterable[Path]) -> list[tuple[str, int, int]]:
-    """Name, size and time of each file, and of what lies directly in each folder."""
-    listed = [entry for path in paths for entry in (sorted(path.glob("[!.]*")) or [path])]
+def fingerprint(paths: Iterable[Path]) -> list[tuple[str, int, int, int]]:
+    """Name, size and times of every file that reading these paths could open.
+
+    A program can put back the time of modification, as `cp -p` does, but not that of change.
+    """
     try:
-        return [(path.name, (stat := path.stat()).st_size, stat.st_mtime_ns) for path in listed]
+        found = [(name, file.stat()) for path in paths for name, file in _files_in(path).items()]
     except OSError as error:
         raise WaveAtlasError(f"{error.filename}: cannot be read ({error.strerror})") from None
+    return [(name, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns) for name, stat in found]
+
+
+def _files_in(path: Path) -> dict[str, Path]:
+    """A file itself, all of a Zarr store, or a folder's own files and stores, by name.
+
+    No reader enters any other subfolder, and one of those may hold the run's own results.
+    """
+    if not path.is_dir():
+        return {path.name: path}
+    from waveatlas.sources.grids.files import file_format
+
+    if file_format(path) == "zarr":
+        walk = os.walk(path, followlinks=True)
+        files = (Path(folder, name) for folder, _, names in walk for name in names)
+        # Zarr 2 describes its arrays in hidden files, such as .zattrs. Others are the system's.
+        read = (file for file in files if file.name[0] != "." or file.name.startswith(".z"))
+        return dict(sorted((file.relative_to(path).as_posix(), file) for file in read))
+    found = {}
+    for entry in sorted(path.glob("[!.]*")):
+        if not entry.is_dir():
+            found[entry.name] = entry
+        elif file_format(entry) == "zarr":
+            found |= {f"{entry.name}/{name}": file for name, file in _files_in(entry).items()}
+    return found
 
 
 def write_checksums(files: dict[str, list[Path]], out: str | Path) -> None:
-    """Record the files that were read, by their role. A Zarr store is named but not summed."""
-    records = []
-    for role, paths in files.items():
-        for path in paths:
-            record: dict[str, Any] = {"name": path.name, "role": role, "size": None, "sha256": None}
-            if path.is_file():
-                record |= {"size": path.stat().st_size, "sha256": checksum(path)}
-            records.append(record)
+    """Record the files that were read, by their role."""
+    records = [
+        {"name": path.name, "role": role, **_size_and_checksum(path)}
+        for role, paths in files.items()
+        for path in paths
+    ]
     write_text(json.dumps(records), out)
+
+
+def _size_and_checksum(path: Path) -> dict[str, Any]:
+    """A Zarr store's checksum is that of the list which `sha256sum` prints of its files."""
+    if not path.is_dir():
+        return {"size": path.stat().st_size, "sha256": checksum(path)}
+    files = _files_in(path)
+    listed = "".join(f"{checksum(file)}  {name}\n" for name, file in files.items())
+    size = sum(file.stat().st_size for file in files.values())
+    return {"size": size, "sha256": hashlib.sha256(listed.encode()).hexdigest()}
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ from waveatlas.sources.download.delivery import (
 from waveatlas.sources.grids.files import find_files
 from waveatlas.sources.indices import read_index
 from waveatlas.sources.pressure import read_pressure
+from waveatlas.sources.records.record import find_record_files
 from waveatlas.sources.records.stations import read_stations
 from waveatlas.sources.waves import open_year
 from waveatlas.storage import write_netcdf
@@ -98,8 +99,7 @@ def reduce_stations(
     records = {name: s | {"paths": raw_files(s["paths"], source)} for name, s in stations.items()}
     daily = credited(read_stations(records, **options), raw, source)
     daily["maximum"].attrs |= provenance(daily)
-    files = [f for path in raw_files(raw, source) for f in sorted(path.glob("[!.]*")) or [path]]
-    write_checksums({"waves": files}, out.inputs)
+    write_checksums({"waves": find_record_files(raw_files(raw, source))}, out.inputs)
     _write_maxima(daily, out)
 
 
