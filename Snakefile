@@ -35,6 +35,11 @@ if CONFIG.study.quantities:
     include: "workflow/rules/design.smk"
 
 
+if CONFIG.previous:
+
+    include: "workflow/rules/editions.smk"
+
+
 include: "workflow/rules/circulation.smk"
 include: "workflow/rules/compile.smk"
 include: "workflow/rules/fit.smk"

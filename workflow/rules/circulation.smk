@@ -3,6 +3,7 @@
 
 rule find_patterns:
     input:
+        **INHERITED,
         pressure=PRESSURE,
     output:
         PATTERNS,
@@ -24,6 +25,7 @@ rule find_patterns:
 
 rule find_weather_types:
     input:
+        **INHERITED,
         patterns=PATTERNS,
         pressure=PRESSURE,
     output:

@@ -6,8 +6,18 @@ from types import SimpleNamespace
 
 from waveatlas.pipeline import results_folder
 from waveatlas.pipeline.running.jobs import PROGRESS_MARK, first_error
-from waveatlas.pipeline.result_paths import PUBLISHED, SUMMARY, conda_environment
-from waveatlas.pipeline.planning.resources import fit_memory, fit_minutes, memory, minutes
+from waveatlas.pipeline.result_paths import (
+    PREVIOUS,
+    PUBLISHED,
+    SUMMARY,
+    conda_environment,
+)
+from waveatlas.pipeline.planning.resources import (
+    fit_memory,
+    fit_minutes,
+    memory,
+    minutes,
+)
 from waveatlas.pipeline.tiles import read_tiles
 from waveatlas.report.captions import caption
 
@@ -32,6 +42,8 @@ CALIBRATION = (
 SEA_STATES = (
     {"sea_states": PLAN.sea_states / "sea_states.nc"} if CONFIG.study.quantities else {}
 )
+INHERITED = {"previous": PLAN.previous / PREVIOUS} if CONFIG.previous else {}
+COMPARABLE = [PLAN.results / "previous.comparable"] if INHERITED else []
 
 # Results that are published as they are, with the intermediate files that they copy.
 COPIES = {
@@ -53,6 +65,7 @@ SITE_FITS = {
 }
 NETCDF_FILES = [f"{name}.nc" for name in ("atlas", "fits", *SITES_FILE, *COPIES)]
 NETCDF_FILES += ["design.nc"] if SEA_STATES else []
+NETCDF_FILES += ["changes.nc"] if INHERITED else []
 RELIABILITY_FOLDERS = [f"reliability/{case}" for case in PLAN.cases]
 # Marks that a kernel is compiled. Every fit follows the patterns, so none outlives these.
 COMPILED = {
@@ -84,6 +97,7 @@ def reports():
         "studies": [f"studies/{site}" for site in PLAN.site_names],
     }
     chosen = [path for key, on in CONFIG.outputs if on for path in wanted[key]]
+    chosen += ["changes.txt", PREVIOUS] if INHERITED else []
     return chosen + RELIABILITY_FOLDERS
 
 

@@ -11,6 +11,7 @@ rule finish_analysis:
         list(SITE_FITS.values()) if SITES_FILE else [],
         list(CALIBRATION.values()),
         list(SEA_STATES.values()),
+        COMPARABLE,
     output:
         touch(ANALYSED),
     localrule: True

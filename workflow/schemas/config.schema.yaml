@@ -322,7 +322,7 @@ $defs:
         description: Base URLs of mirrors.
     title: DownloadSettings
     type: object
-  Fit:
+  FitSection:
     additionalProperties: false
     description: The extreme-value model at each location, and how it is fitted.
     properties:
@@ -419,7 +419,7 @@ $defs:
         default: null
         description: 'For `pot`: fewest days between two storms; otherwise 3.'
         title: Separation Days
-    title: Fit
+    title: FitSection
     type: object
   Mirrors:
     additionalProperties: false
@@ -772,7 +772,7 @@ $defs:
         title: Sheet
     title: Station
     type: object
-  Study:
+  StudySection:
     additionalProperties: false
     description: Design conditions at the sites. Changing these keys refits no model
       of the atlas.
@@ -806,7 +806,7 @@ $defs:
         description: Also the wind speed that comes with it.
         title: Wind
         type: boolean
-    title: Study
+    title: StudySection
     type: object
   Validation:
     additionalProperties: false
@@ -949,6 +949,17 @@ $defs:
     description: The self-organising map (SOM). Changing it refits no extreme-value
       model.
     properties:
+      method:
+        default: sequential
+        description: '`batch` needs no seed, and changes little with one more year.
+          `sequential` starts at
+
+          random.'
+        enum:
+        - sequential
+        - batch
+        title: Method
+        type: string
       rows:
         default: 8
         description: Rows of the lattice.
@@ -965,14 +976,17 @@ $defs:
         type: integer
       seed:
         default: 0
-        description: Seed of the random starts.
+        description: 'For `sequential`: seed of the random starts.'
         exclusiveMaximum: 2147483648
         minimum: 0
         title: Seed
         type: integer
       starts:
         default: 5
-        description: Starts, of which the best is kept.
+        description: 'Lattices trained, whose agreement is `stability`. `sequential`
+          keeps the best. `batch` keeps
+
+          the first, and leaves a tenth of the years out of each other one.'
         maximum: 100
         minimum: 1
         title: Starts
@@ -1048,6 +1062,17 @@ properties:
     - pot
     title: Model
     type: string
+  previous:
+    anyOf:
+    - minLength: 1
+      type: string
+    - type: 'null'
+    default: null
+    description: 'An earlier edition, as a results folder or an archive. Its patterns
+      and weather types are
+
+      kept, and the results are compared with it.'
+    title: Previous
   calibration:
     $ref: '#/$defs/Calibration'
     default:
@@ -1058,7 +1083,7 @@ properties:
       max_distance_km: null
       warn_beyond_km: 250.0
   study:
-    $ref: '#/$defs/Study'
+    $ref: '#/$defs/StudySection'
     default:
       sectors: null
       associated_period: false
@@ -1073,12 +1098,13 @@ properties:
   weather_types:
     $ref: '#/$defs/WeatherTypes'
     default:
+      method: sequential
       rows: 8
       columns: 8
       seed: 0
       starts: 5
   fit:
-    $ref: '#/$defs/Fit'
+    $ref: '#/$defs/FitSection'
     default:
       method: stepwise
       harmonics: 2

@@ -16,7 +16,7 @@ from waveatlas import __version__
 from waveatlas.archive import wheel
 from waveatlas.archive.checksums import MANIFEST
 from waveatlas.archive.finished_run import FinishedRun
-from waveatlas.pipeline.result_paths import RESULTS
+from waveatlas.pipeline.result_paths import PREVIOUS, RESULTS
 
 METADATA = "ro-crate-metadata.json"
 README = "README.txt"
@@ -47,6 +47,7 @@ class Deposit:
     authors: Sequence[str]
     licence: str | None  # an SPDX identifier
     same_software: bool  # the installed waveatlas is the one that ran
+    previous_doi: str | None = None
 
     @property
     def title(self) -> str:
@@ -91,6 +92,7 @@ def describe(deposit: Deposit, members: Mapping[str, Member]) -> Entity:
     licence = {"@id": "#licence", "@type": "CreativeWork", "name": _NO_LICENCE}
     if deposit.licence:
         licence |= {"@id": f"https://spdx.org/licenses/{deposit.licence}", "name": deposit.licence}
+    earlier = _earlier_editions(deposit)
     graph: list[Entity] = [
         {
             "@id": METADATA,
@@ -107,6 +109,8 @@ def describe(deposit: Deposit, members: Mapping[str, Member]) -> Entity:
             "license": {"@id": licence["@id"]},
             "author": _links(authors),
             "creditText": run.credits,
+            "isBasedOn": _links(earlier),
+            "citation": _links(earlier),
             "mainEntity": {"@id": SNAKEFILE},
             "mentions": {"@id": "#run"},
             "hasPart": _links(files.values()),
@@ -117,7 +121,7 @@ def describe(deposit: Deposit, members: Mapping[str, Member]) -> Entity:
             "name": "waveatlas run",
             "endTime": run.finished,
             "instrument": [{"@id": SNAKEFILE}, {"@id": "#waveatlas"}],
-            "object": _links([config, *inputs, *seeds]),
+            "object": _links([config, *earlier, *inputs, *seeds]),
             "result": _links(results),
         },
         {
@@ -137,6 +141,7 @@ def describe(deposit: Deposit, members: Mapping[str, Member]) -> Entity:
             "version": run.environment.get("packages", {}).get("snakemake"),
         },
         licence,
+        *earlier,
         *authors,
         *seeds,
         *inputs,
@@ -148,6 +153,34 @@ def describe(deposit: Deposit, members: Mapping[str, Member]) -> Entity:
         "@context": [f"{_SPECIFICATION}/context", terms],
         "@graph": [{k: v for k, v in entity.items() if v not in (None, [])} for entity in graph],
     }
+
+
+def _earlier_editions(deposit: Deposit) -> list[Entity]:
+    """The edition that the run built on, if there is one."""
+    if (earlier := deposit.run.previous) is None:
+        return []
+    doi = deposit.previous_doi
+    return [
+        {
+            "@id": f"https://doi.org/{quote(doi)}" if doi else "#previous-edition",
+            "@type": "CreativeWork",
+            "name": f"{earlier.name}: an atlas of extremes",
+            "description": f"The previous edition, made by waveatlas {earlier.version}. "
+            f"{RESULTS_FOLDER}/{PREVIOUS}/ holds the files taken from it.",
+            "dateCreated": earlier.finished,
+            "identifier": doi,
+            "sha256": earlier.sha256,
+        }
+    ]
+
+
+def _citation(deposit: Deposit) -> list[str]:
+    if (earlier := deposit.run.previous) is None:
+        return []
+    lines = [f"{earlier.name}, made on {earlier.finished[:10]} by waveatlas {earlier.version}"]
+    lines += [f"DOI {deposit.previous_doi}"] if deposit.previous_doi else []
+    lines += [f"SHA-256 of its archive: {earlier.sha256}"] if earlier.sha256 else []
+    return lines
 
 
 def _file(name: str, member: Member) -> Entity:
@@ -199,6 +232,7 @@ def readme(deposit: Deposit) -> str:
         deposit.title: textwrap.wrap(deposit.description, 90),
         "Authors": list(deposit.authors),
         "Licence": [deposit.licence or _NO_LICENCE],
+        "Previous edition": _citation(deposit),
         "Data credits": run.credits,
         "Contents": [f"{name:<28}{about}" for name, about in contents.items()],
         "Seeds": [f"{key}: {seed}" for key, seed in run.seeds.items()],

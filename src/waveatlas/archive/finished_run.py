@@ -7,11 +7,23 @@ from typing import Any
 
 from waveatlas.config import Config, load_config
 from waveatlas.errors import WaveAtlasError
-from waveatlas.pipeline.result_paths import RESULTS, SUMMARY
+from waveatlas.pipeline.result_paths import PREVIOUS, RESULTS, SUMMARY
 from waveatlas.pipeline.running.rerun import reduced_inputs
-from waveatlas.storage import open_result
+from waveatlas.storage import checksum, open_result
 
 COMPUTED = ("patterns.nc", "weather_types.nc", "fits.nc", "atlas.nc")
+# The roles in inputs.json of the previous edition's files, and of the ZIP that they came in.
+PREVIOUS_FILE, PREVIOUS_ARCHIVE = "previous edition", "previous archive"
+
+
+@dataclass(frozen=True)
+class EarlierEdition:
+    """What a citation says of the edition that a run built on."""
+
+    name: str
+    version: str  # of waveatlas
+    finished: str  # ISO 8601
+    sha256: str | None  # of its archive, if the run was given that
 
 
 @dataclass(frozen=True)
@@ -23,6 +35,7 @@ class FinishedRun:
     credits: list[str]
     synthetic: list[str]
     finished: str  # ISO 8601
+    previous: EarlierEdition | None
 
     @property
     def seeds(self) -> dict[str, int]:
@@ -57,15 +70,37 @@ def read_run(folder: Path) -> FinishedRun:
         found = (line for held in attrs.values() for line in held.get(key, "").splitlines())
         return list(dict.fromkeys(filter(None, found)))
 
+    inputs = read_json(files["inputs.json"], list)
     return FinishedRun(
         config,
         files,
-        read_json(files["inputs.json"], list),
+        [entry for entry in inputs if entry["role"] not in (PREVIOUS_FILE, PREVIOUS_ARCHIVE)],
         read_json(files["environment.json"], dict),
         lines("credit"),
         lines("synthetic"),
         finished=max(held["history"].split()[0] for held in attrs.values()),
+        previous=_earlier_edition(folder / PREVIOUS, inputs) if config.previous else None,
     )
+
+
+def _earlier_edition(folder: Path, inputs: list[dict[str, Any]]) -> EarlierEdition:
+    for entry in inputs:
+        file = folder / entry["name"]
+        if entry["role"] == PREVIOUS_FILE and not (
+            file.is_file() and checksum(file) == entry["sha256"]
+        ):
+            raise WaveAtlasError(
+                f"{file}: is not the file that the run took from the previous edition. "
+                f"Remove {folder} and run the workflow again."
+            )
+    archives = (entry["sha256"] for entry in inputs if entry["role"] == PREVIOUS_ARCHIVE)
+    with open_result(folder / "atlas.nc") as atlas:
+        return EarlierEdition(
+            name=load_config(folder / "config.yaml").name,
+            version=atlas.attrs["waveatlas_version"],
+            finished=atlas.attrs["history"].split()[0],
+            sha256=next(archives, None),
+        )
 
 
 def read_json(path: Path, kind: type) -> Any:

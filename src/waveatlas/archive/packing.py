@@ -13,27 +13,40 @@ from waveatlas.archive.finished_run import read_run
 from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.pipeline.result_paths import RESULTS, SUMMARY
 from waveatlas.pipeline.software import source_checksum, source_files
-from waveatlas.storage import atomic_path
+from waveatlas.storage import atomic_path, checksum
 
 _BLOCK = 2**22
 
 
 def write_archive(
-    results: Path, out: Path, *, authors: Sequence[str] = (), licence: str | None = None
+    results: Path,
+    out: Path,
+    *,
+    authors: Sequence[str] = (),
+    licence: str | None = None,
+    previous_doi: str | None = None,
 ) -> int:
     """Pack `results` into the ZIP `out`, and return the number of files in it."""
     if licence is not None and not re.fullmatch(r"[A-Za-z0-9.+-]+", licence):
         raise WaveAtlasError(f"--license: {licence!r} is not an SPDX identifier such as CC-BY-4.0.")
+    if previous_doi is not None and not re.fullmatch(r"10\.[\d.]+/[!-~]+", previous_doi):
+        raise WaveAtlasError(f"--previous-doi: {previous_doi!r} is not a DOI such as 10.1234/abc.")
     _check_target(results, out)
     finished = _finish_time(results)
     run = read_run(results)
+    if previous_doi and run.previous is None:
+        raise WaveAtlasError(
+            f"--previous-doi: {results} was made without `previous`. Leave it out."
+        )
+    if run.previous and out.exists() and checksum(out) == run.previous.sha256:
+        raise WaveAtlasError(f"--out: {out} is the previous edition's archive. Give a new name.")
     same_software = run.environment.get("source_sha256") == source_checksum()
     if not same_software:
         warn(
             f"{results}: the installed waveatlas is not the one that made these results, and the "
             "archive says so. To archive the code that ran, install that version first."
         )
-    deposit = crate.Deposit(run, authors, licence, same_software)
+    deposit = crate.Deposit(run, authors, licence, same_software, previous_doi)
 
     pins = run.environment.get("packages", {})
     contents: dict[str, Path | bytes] = {
@@ -75,7 +88,7 @@ def _finish_time(results: Path) -> int | None:
 
 
 def _add(archive: zipfile.ZipFile, name: str, content: Path | bytes) -> crate.Member:
-    member, checksum = wheel.plain_member(name), hashlib.sha256()
+    member, digest = wheel.plain_member(name), hashlib.sha256()
     # Told the size, zipfile knows when to use the form for members over 4 GB.
     member.file_size = len(content) if isinstance(content, bytes) else content.stat().st_size
     with (
@@ -83,6 +96,6 @@ def _add(archive: zipfile.ZipFile, name: str, content: Path | bytes) -> crate.Me
         archive.open(member, "w") as target,
     ):
         while block := source.read(_BLOCK):
-            checksum.update(block)
+            digest.update(block)
             target.write(block)
-    return crate.Member(member.file_size, checksum.hexdigest())
+    return crate.Member(member.file_size, digest.hexdigest())

@@ -4,16 +4,16 @@ import contextlib
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from waveatlas.archive import checksums
 from waveatlas.archive.crate import METADATA, RESULTS_FOLDER
 from waveatlas.archive.finished_run import COMPUTED, read_json
 from waveatlas.config import load_config
 from waveatlas.errors import WaveAtlasError, warn
-from waveatlas.pipeline.result_paths import RESULTS
+from waveatlas.pipeline.result_paths import PREVIOUS, RESULTS
 from waveatlas.pipeline.running.rerun import recompute
-from waveatlas.pipeline.software import describe_environment
+from waveatlas.pipeline.software import describe_environment, software_changes
 from waveatlas.sources.limits import open_zip, unpack_zip
 from waveatlas.storage import checksum
 
@@ -60,7 +60,8 @@ def rerun_archive(path: Path, *, tolerance: float, cores: int) -> Rerun:
     """
     from waveatlas.archive.differences import compare
 
-    data = {f"{RESULTS_FOLDER}/{n}" for n in RESULTS if n.endswith((".nc", ".json", ".yaml"))}
+    names = [name for name in RESULTS if name.endswith((".nc", ".json", ".yaml"))]
+    data = {f"{RESULTS_FOLDER}/{within}{name}" for within in ("", f"{PREVIOUS}/") for name in names}
     with tempfile.TemporaryDirectory(prefix="waveatlas-verify-") as folder:
         scratch = Path(folder).absolute()
         archived, again = scratch / RESULTS_FOLDER, scratch / "recomputed"
@@ -70,11 +71,12 @@ def rerun_archive(path: Path, *, tolerance: float, cores: int) -> Rerun:
             if missing := [name for name in needed if not (archived / name).is_file()]:
                 raise WaveAtlasError(f"it lacks {', '.join(missing)}.")
             config = load_config(archived / "config.yaml")
-            changes = _software_changes(read_json(archived / "environment.json", dict))
+            then = read_json(archived / "environment.json", dict)
+            changes = software_changes(then, describe_environment())
             # Python imports from the current folder, which may hold the archive unpacked.
             with contextlib.chdir(scratch):
                 recompute(config, archived, again, cores)
-            possible = ("sites.nc", "calibration.nc", "design.nc")
+            possible = ("sites.nc", "calibration.nc", "design.nc", "changes.nc")
             optional = [name for name in possible if (again / name).exists()]
             differences = [
                 found
@@ -85,22 +87,3 @@ def rerun_archive(path: Path, *, tolerance: float, cores: int) -> Rerun:
             cause = str(error).replace(f"{scratch}/", "")
             raise WaveAtlasError(f"{path}: cannot be recomputed: {cause}") from error
     return Rerun(differences, changes)
-
-
-def _software_changes(then: dict[str, Any]) -> list[str]:
-    """What is installed in another version than when the archived run was made."""
-    now = describe_environment()
-    packages = then.get("packages")
-    old = {**(packages if isinstance(packages, dict) else {}), **then}
-    new = {key: now[key] for key in ("waveatlas", "python", "platform")} | now["packages"]
-    changes = [
-        f"{name} {old[name]!s:.40} → {version}"
-        for name, version in new.items()
-        if old.get(name, version) != version
-    ]
-    if (
-        old.get("waveatlas") == now["waveatlas"]
-        and old.get("source_sha256") != now["source_sha256"]
-    ):
-        changes.insert(0, "the source code of waveatlas")
-    return changes

@@ -53,7 +53,7 @@ def find_patterns(
     from sklearn.decomposition import PCA
 
     pressure = as_pressure(pressure)
-    month = _calendar_months(pressure)
+    month = calendar_months(pressure)
     pressure = pressure.transpose("time", *_FIELD)
     fields = np.asarray(pressure, float)
     mean = climatology(fields, month, keep_seasonal_cycle=keep_seasonal_cycle)
@@ -62,7 +62,7 @@ def find_patterns(
     weight = np.ones_like(spread)
     if area_weights:
         weight *= np.sqrt(np.cos(np.deg2rad(pressure.lat.values.astype(float))).clip(0))[:, None]
-    standardised = _standardise(anomalies, spread, weight).reshape(len(fields), -1)
+    standardised = standardise(anomalies, spread, weight).reshape(len(fields), -1)
     if not standardised.any():
         raise WaveAtlasError("the pressure never departs from its mean; check its variable")
 
@@ -106,7 +106,7 @@ def climatology(fields: np.ndarray, month: np.ndarray, *, keep_seasonal_cycle: b
 
 def project(patterns: xr.Dataset, anomalies: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The PCs `(..., mode)` of anomalies `(..., lat, lon)`, and the share of each left over."""
-    standardised = _standardise(anomalies, patterns.pressure_std.values, patterns.weight.values)
+    standardised = standardise(anomalies, patterns.pressure_std.values, patterns.weight.values)
     unscaled = np.tensordot(standardised, patterns.eof.values, ((-2, -1), (1, 2)))
     total = (standardised**2).sum(axis=(-2, -1))
     explained = np.divide((unscaled**2).sum(-1), total, out=np.ones_like(total), where=total > 0)
@@ -132,13 +132,13 @@ def correlate_indices(patterns: xr.Dataset, indices: xr.Dataset) -> xr.Dataset:
     return found
 
 
-def _standardise(anomalies: np.ndarray, spread: np.ndarray, weight: np.ndarray) -> np.ndarray:
+def standardise(anomalies: np.ndarray, spread: np.ndarray, weight: np.ndarray) -> np.ndarray:
     """Still points, and masked ones, whose spread is NaN, count for nothing."""
     factor = np.divide(weight, spread, out=np.zeros_like(spread), where=spread > _STILL_HPA)
     return np.where(np.isnan(spread), 0, anomalies * factor)
 
 
-def _calendar_months(pressure: xr.DataArray) -> np.ndarray:
+def calendar_months(pressure: xr.DataArray) -> np.ndarray:
     """Each field's month from 0 to 11, once the pressure is seen to be fit for the analysis."""
     if set(pressure.dims) != {"time", *_FIELD}:
         raise WaveAtlasError(

@@ -13,7 +13,19 @@ from waveatlas.errors import WaveAtlasError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
-for _name in ("init", "run", "inspect", "fit", "apply", "archive", "verify", "reliability"):
+_COMMANDS = (
+    "init",
+    "run",
+    "inspect",
+    "fit",
+    "apply",
+    "compare",
+    "archive",
+    "verify",
+    "reliability",
+)
+
+for _name in _COMMANDS:
     app.command(_name)(import_module(f"{__name__}.{_name}").command)
 
 

@@ -17,9 +17,14 @@ def command(
         str | None,
         typer.Option("--license", metavar="SPDX_ID", help="The licence, such as CC-BY-4.0."),
     ] = None,
+    previous_doi: Annotated[
+        str | None, typer.Option(metavar="DOI", help="The DOI of the config's `previous` edition.")
+    ] = None,
 ) -> None:
     """Pack results, with all that is needed to recompute them, as one RO-Crate ZIP."""
     from waveatlas.archive.packing import write_archive
 
-    count = write_archive(results, out, authors=authors or (), licence=licence)
+    count = write_archive(
+        results, out, authors=authors or (), licence=licence, previous_doi=previous_doi
+    )
     typer.echo(f"Wrote {out}: {count:,} files, {out.stat().st_size / 1e6:,.1f} MB.")

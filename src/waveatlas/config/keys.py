@@ -39,14 +39,18 @@ class Patterns(Section):
 class WeatherTypes(Section):
     """The self-organising map (SOM). Changing it refits no extreme-value model."""
 
+    method: Literal["sequential", "batch"] = "sequential"
+    """`batch` needs no seed, and changes little with one more year. `sequential` starts at
+    random."""
     rows: Count = Field(default=8, ge=1, le=30)
     """Rows of the lattice."""
     columns: Count = Field(default=8, ge=1, le=30)
     """Columns of the lattice."""
     seed: Count = Field(default=0, ge=0, lt=2**31)
-    """Seed of the random starts."""
+    """For `sequential`: seed of the random starts."""
     starts: Count = Field(default=5, ge=1, le=100)
-    """Starts, of which the best is kept."""
+    """Lattices trained, whose agreement is `stability`. `sequential` keeps the best. `batch` keeps
+    the first, and leaves a tenth of the years out of each other one."""
 
 
 class FitSection(Section):
@@ -160,6 +164,9 @@ class Config(Section):
     """Coverage of every interval."""
     model: Literal["gev", "pot"] = "gev"
     """Monthly maxima, or storm peaks over a threshold."""
+    previous: PathText | None = None
+    """An earlier edition, as a results folder or an archive. Its patterns and weather types are
+    kept, and the results are compared with it."""
     calibration: Calibration = Calibration()
     study: StudySection = StudySection()
     patterns: Patterns = Patterns()
@@ -207,6 +214,7 @@ class Config(Section):
         records = *keys["waves"]["stations"].values(), *keys["calibration"]["buoys"].values()
         for section in (keys["pressure"], keys["waves"], *records):
             section["path"] = _portable(section["path"])
+        keys["previous"] = _portable(keys["previous"])
         for files in (keys["indices"], keys["reliability"]):
             files.update({name: _portable(path) for name, path in files.items()})
         return yaml.safe_dump(keys, sort_keys=False, allow_unicode=True)

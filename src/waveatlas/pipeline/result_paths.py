@@ -9,6 +9,14 @@ from waveatlas.errors import WaveAtlasError
 
 SUMMARY = "summary.txt"  # written last, so it marks a finished run
 
+PREVIOUS = "previous_edition"
+# What is read of an edition, to inherit from it or compare with it. One without sites has no
+# sites.nc; the others are always there.
+EDITION_FILES = (
+    *("patterns.nc", "weather_types.nc", "pressure.nc", "maxima.nc", "atlas.nc"),
+    *("config.yaml", "inputs.json", "environment.json"),
+)
+
 # Everything directly under a results folder that a run makes, and what it holds.
 RESULTS = {
     SUMMARY: "",
@@ -18,6 +26,8 @@ RESULTS = {
     "sites.nc": "records, models and return levels at the sites",
     "design.nc": "design conditions at the sites",
     "calibration.nc": "the calibration factor and its evidence",
+    "changes.txt": "what changed since the previous edition",
+    "changes.nc": "changes since the previous edition",
     "weather_types.nc": "weather types",
     "patterns.nc": "principal components of sea level pressure",
     "figures": "figures, as PNG and PDF",
@@ -30,6 +40,7 @@ RESULTS = {
     "sea_states.nc": "height, direction and period at the sites",
     "pressure.nc": "monthly mean sea level pressure",
     "indices.nc": "climate indices",
+    PREVIOUS: "the files taken from the previous edition",
     "config.yaml": "the config, with its defaults filled in",
     "inputs.json": "checksums of the files read",
     "environment.json": "versions of the software",
@@ -39,6 +50,18 @@ WORK = Path("work")  # intermediate files, kept so that a later run redoes only 
 ERRORS = WORK / "errors"
 PUBLISHED = WORK / "published"  # notes on the results that now lie in the folder
 SUPERSEDED = Path("superseded")  # earlier results, kept until their successors are complete
+
+
+def edition_files(edition: Path) -> list[Path]:
+    """The files to read in a results folder, or the archive that holds them."""
+    if edition.is_file():
+        return [edition]
+    remedy = "give the folder of a finished `waveatlas run`, or a ZIP from `waveatlas archive`"
+    if not edition.is_dir():
+        raise WaveAtlasError(f"{edition}: no such folder or file; {remedy}")
+    if missing := [name for name in EDITION_FILES if not (edition / name).is_file()]:
+        raise WaveAtlasError(f"{edition}: lacks {', '.join(missing)}; {remedy}")
+    return [edition / name for name in (*EDITION_FILES, "sites.nc") if (edition / name).is_file()]
 
 
 def workflow_root() -> Path:

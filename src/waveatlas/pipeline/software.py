@@ -20,6 +20,7 @@ _DERIVED = re.compile(r"__pycache__|\..*|.*\.(pyc|nbi|nbc)")
 # file counts, so that forgetting one here costs time and never leaves a result stale.
 AFTER_CALIBRATION = (
     *(f"src/waveatlas/{name}/" for name in ("archive", "cli", "reliability", "report", "study")),
+    "src/waveatlas/editions/",
     "src/waveatlas/pipeline/publishing/",
     "workflow/report/",
     "workflow/rules/report.smk",
@@ -45,6 +46,28 @@ def describe_environment() -> dict[str, Any]:
         "platform": f"{platform.system()} {platform.machine()}",
         "packages": _dependencies(),
     }
+
+
+def software_changes(then: dict[str, Any], now: dict[str, Any]) -> list[str]:
+    """What has another version in the second of two records of `describe_environment`."""
+    old, new = _versions(then), _versions(now)
+    changes = [
+        f"{name} {old[name]!s:.40} → {version!s:.40}"
+        for name, version in new.items()
+        if old.get(name, version) != version
+    ]
+    same_release = then.get("waveatlas") == now.get("waveatlas")
+    if same_release and then.get("source_sha256") != now.get("source_sha256"):
+        changes.insert(0, "the source code of waveatlas")
+    return changes
+
+
+def _versions(environment: dict[str, Any]) -> dict[str, Any]:
+    own = {
+        key: environment[key] for key in ("waveatlas", "python", "platform") if key in environment
+    }
+    packages = environment.get("packages")
+    return own | (packages if isinstance(packages, dict) else {})
 
 
 def source_files() -> dict[str, Path]:

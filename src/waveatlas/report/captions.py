@@ -10,7 +10,7 @@ CAPTIONS = {
     "indices": "Correlation of each principal component with the climate indices.",
     "weather_types": "The lattice of weather types: mean pressure and its anomaly in each.",
     "weather_type_probability": "How often each weather type occurs, in all months and by season.",
-    "lattice_stability": "How far the lattice and its anomalies depend on the SOM's random start.",
+    "lattice_stability": "How far the lattice and its anomalies differ between trainings.",
     "annual_return_level": "The level exceeded once in the return period, and the width of its "
     "confidence interval.",
     "monthly_return_level": "The level exceeded once in as many Januaries, Februaries and so on.",
@@ -28,6 +28,10 @@ CAPTIONS = {
     "through time.",
     "site_lattices": "Mean anomaly of the monthly return level at each site under each weather "
     "type, dotted where the calibrated test finds an effect of circulation.",
+    "edition_levels": "Change in the annual return level since the previous edition, beside the "
+    "width of its interval, with the places that have a new record.",
+    "edition_weather_types": "Change in each weather type's frequency and regional mean anomaly "
+    "since the previous edition.",
     # Tables
     "sites": "Position, distance from the sea cell, status and sample size of each site.",
     "site_return_levels": "Annual and monthly return levels at each site, with their intervals.",

@@ -46,6 +46,7 @@ class Results(Places):
     indices: xr.Dataset | None = None
     calibration: xr.Dataset | None = None
     design: xr.Dataset | None = None
+    changes: xr.Dataset | None = None
 
     @cached_property
     def config(self) -> dict[str, Any]:
@@ -86,6 +87,13 @@ class Results(Places):
     def shrinks(self) -> bool:
         """Whether the estimates are those of the shrinkage fit, and not of a search."""
         return self.fits.coefficient.attrs.get("method") == "shrinkage"
+
+    @property
+    def lattice_origin(self) -> str:
+        """The method that trained it, or "inherited" from a previous edition."""
+        if "trained_months" in self.weather_types.attrs:
+            return "inherited"
+        return str(self.weather_types.attrs.get("method", "sequential"))
 
     @property
     def sample(self) -> str:

@@ -9,6 +9,7 @@ from waveatlas.variables.registry import (  # noqa: F401
     APPLIED,
     BOOTSTRAP,
     CALIBRATED_LEVELS,
+    CHANGES,
     DESIGN,
     FACTOR,
     FITS,

@@ -146,6 +146,8 @@ WEATHER_TYPES = {
     "topographic_error": _double("fraction of months whose two nearest types are not neighbours"),
     "stability": _double("correlation of lattice distances between random starts"),
     "adjusted_rand_index": _double("agreement of membership between random starts"),
+    "misfit": _double("distance of the whole standardised field from its type", dims=("time",)),
+    "usual_misfit": _double("root mean square misfit expected of a new month", dims=("month",)),
     "weather_type_by_start": _count("weather type under each start", dims=("start", "time")),
     "pc_mean_by_start": _departure(
         "mean principal component of the type under each start", dims=("start", *_LATTICE, "mode")
@@ -331,7 +333,7 @@ LATTICE = {
     "anomaly_std": _height("standard deviation of the anomaly", decimals=None),
     "anomaly_seed_spread": _height(
         "standard deviation between SOM starts of a month's node-mean anomaly",
-        label="Spread between random lattices",
+        label="Spread between lattices",
         diagnostic=True,
     ),
 }
@@ -404,6 +406,66 @@ DESIGN = {
     "equal_risk_return_period": _of_sectors("return period of each sector's level of equal risk"),
 }
 
+
+def _between_editions(name: str, what: str, new: Variable, change: Variable) -> dict[str, Variable]:
+    return {
+        f"{name}_previous": new.companion(f"{what} in the previous edition"),
+        f"{name}_change": replace(change, long_name=f"change in the {what} between the editions"),
+    }
+
+
+def _level_changes(prefix: str, kind: str) -> dict[str, Variable]:
+    name, what = f"{prefix}annual_return_level", f"{kind}annual return level"
+    level = _height(what, decimals=None)
+    label, width = f"Change in the {what}", f"width of the interval of the {what}"
+    change = _effect("", dims=("return_period",), label=label, layer=True)
+    return {
+        **_between_editions(name, what, level, change),
+        f"{name}_interval_width": level.companion(width),
+        f"{name}_interval_width_previous": level.companion(f"{width} in the previous edition"),
+        f"{prefix}monthly_return_level_change": _height(
+            f"change in the {kind}monthly return level between the editions",
+            dims=("return_period", "month"),
+            decimals=None,
+        ),
+    }
+
+
+# What changes.nc adds. There the locations' variables have twins for the sites, named `site_...`.
+CHANGES = {
+    **_level_changes("calibrated_", "calibrated "),
+    **_level_changes("", ""),
+    "calibration_factor_previous": _double("calibration factor of the previous edition"),
+    "record": Variable("largest monthly maximum", DATA),
+    "record_previous": Variable("largest monthly maximum in the previous edition", DATA),
+    "record_month": _count("month of the largest monthly maximum, as YYYYMM; 0 if there is none"),
+    "new_record": _flag(
+        "whether another month now holds a higher record", flags=("no", "yes"), decimals=None
+    ),
+    "revised_months": _count("number of shared months whose maximum differs between the editions"),
+    "previous_weather_type": _count("type's number in the previous edition", dims=_LATTICE),
+    "type_distance": _double(
+        "root mean square difference of the type's centre from the previous edition's",
+        "hPa",
+        _LATTICE,
+    ),
+    "share_in_same_type": _double("share of the shared months that stay in the matched type"),
+    "share_within_one_node": _double("share of the shared months in it or a neighbouring type"),
+    **_between_editions(
+        "probability",
+        "probability of the type",
+        WEATHER_TYPES["probability"],
+        _departure("", dims=_LATTICE),
+    ),
+    **_between_editions(
+        "anomaly_regional_mean",
+        "regional mean anomaly",
+        WHOLE_MAP["anomaly_regional_mean"],
+        _effect("", decimals=None),
+    ),
+    "anomaly_change": _effect("change in the type's anomaly between the editions", decimals=None),
+}
+
 VARIABLES = {
     **COORDINATES,
     **PATTERNS,
@@ -422,6 +484,7 @@ VARIABLES = {
     **SITES,
     **STUDY,
     **DESIGN,
+    **CHANGES,
 }
 
 

@@ -19,7 +19,7 @@ from waveatlas.pipeline.input_files import digest, find, fingerprint, survey_wav
 from waveatlas.pipeline.planning.pair_inputs import plan_pairs
 from waveatlas.pipeline.planning.sea_state_inputs import plan_sea_states, site_quantities
 from waveatlas.pipeline.planning.stage import Stage, named_stage
-from waveatlas.pipeline.result_paths import RESULTS, WORK, folder_names
+from waveatlas.pipeline.result_paths import RESULTS, SUPERSEDED, WORK, edition_files, folder_names
 from waveatlas.pipeline.results_folder import adopt, check_usable
 from waveatlas.pipeline.software import (
     AFTER_ANALYSIS,
@@ -47,24 +47,27 @@ class RunPlan:
         self.years_to_reduce: list[str] = []  # those keys of `waves` that a job may make
         self._reading_code = digest(source_checksum(without=AFTER_READING))
         self.demo = named_stage(self._reading_code, "demo")
+        self._editions: dict[str, Any] = {}  # by source, as many jobs may read one large store
         self.reduced = reduced is not None
         self.downloads = DownloadPlan(str(WORK / "downloads"), config.downloads)
         check_usable(out)
         if reduced is None:
+            self.previous = self._plan_previous()
             self._plan_downloads()
             self.pressure = self._plan_pressure()
             self.indices = self._plan_indices()
             self.cases = self._find_cases()
             self.waves = self._plan_stations() if config.waves.stations else self._plan_years()
         else:
-            self.pressure = self.indices = Stage(reduced)
+            self.pressure = self.indices = self.previous = Stage(reduced)
             self.waves, self.cases = {"all": self.pressure}, {}
         self._plan_analysis()
 
     def _plan_analysis(self) -> None:
         config, checks = self.config, self.config.validation
         stage = partial(named_stage, source_checksum(without=AFTER_ANALYSIS))
-        self.patterns = stage("patterns", [self.pressure], options=config.patterns)
+        inherited = [self.previous] if config.previous else []
+        self.patterns = stage("patterns", [self.pressure, *inherited], options=config.patterns)
         self.weather_types = stage("weather_types", [self.patterns], options=config.weather_types)
         self.maxima = stage(
             "maxima",
@@ -101,6 +104,7 @@ class RunPlan:
             "results",
             [self.atlas, self.indices, self.calibration, self.sea_states],
             config=config.recorded(),
+            cases=fingerprint(map(Path, self.cases.values())),
         )
         adopt(self.out)
         if not (resolved := self.out / (self.results / "config.yaml")).exists():
@@ -137,6 +141,7 @@ class RunPlan:
     def readings(self) -> list[Stage]:
         """The stages that read raw data."""
         stages = [self.pressure, *([self.indices] if self.config.indices else [])]
+        stages += [self.previous] if self.config.previous else []
         pairs = [self.pairs] if self.config.calibration.buoys else []
         return stages[:1] if self.reduced else [*stages, *self.waves.values(), *pairs]
 
@@ -176,11 +181,17 @@ class RunPlan:
 
     def _edition(self, source: str) -> Any:
         """What changes with a source's content. The folders of other jobs are named after it."""
-        return source if Path(source).is_relative_to(WORK) else fingerprint([Path(source)])
+        if Path(source).is_relative_to(WORK):
+            return source
+        if source not in self._editions:
+            self._editions[source] = fingerprint([Path(source)])
+        return self._editions[source]
 
     def _find(self, key: str, typed: str | list[str] | None) -> list[Path]:
-        paths = find(key, typed, self.base)
-        taken = [self.out.resolve() / name for name in (*RESULTS, str(WORK))]
+        return self._readable(key, find(key, typed, self.base))
+
+    def _readable(self, key: str, paths: list[Path]) -> list[Path]:
+        taken = [self.out.resolve() / name for name in (*RESULTS, str(WORK), str(SUPERSEDED))]
         for path in paths:
             if {"{", "}"} & set(str(path)):
                 raise WaveAtlasError(f"{key}: Snakemake cannot read {path}; take out the braces")
@@ -190,6 +201,24 @@ class RunPlan:
                     "copy it elsewhere, or give another folder for the results"
                 )
         return paths
+
+    def _plan_previous(self) -> Stage:
+        if self.config.previous is None:
+            return self._reading("previous", [])
+        edition = self._find_one("previous", self.config.previous)
+        if edition.resolve() == self.out.resolve():
+            raise WaveAtlasError(
+                f"previous: this run would overwrite {edition}; give another `name` or `--out`, "
+                "or pack that edition with `waveatlas archive` and name the ZIP"
+            )
+        lattice = self.config.weather_types
+        return self._reading(
+            "previous",
+            self._readable("previous", edition_files(edition)),
+            edition=str(edition),
+            patterns=self.config.patterns,
+            lattice=(lattice.rows, lattice.columns),
+        )
 
     def _plan_downloads(self) -> None:
         settings = self.config.downloads

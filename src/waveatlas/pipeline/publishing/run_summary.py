@@ -9,9 +9,9 @@ from netCDF4 import chartostring
 
 from waveatlas.pipeline.publishing.tile_merging import open_raw
 from waveatlas.pipeline.result_paths import PUBLISHED, RESULTS
-from waveatlas.report import calibration_text
+from waveatlas.report import calibration_text, change_text
 from waveatlas.report.results import open_results
-from waveatlas.storage import write_text
+from waveatlas.storage import open_result, write_text
 
 
 def write_summary(out: str, *, name: str, folders: Sequence[str], notices: Sequence[str]) -> None:
@@ -23,11 +23,15 @@ def write_summary(out: str, *, name: str, folders: Sequence[str], notices: Seque
     if Path("sites.nc").exists():
         with open_raw("sites.nc") as sites:
             lines += ["", *_site_lines(sites)]
+    if Path("changes.nc").exists():
+        with open_result("changes.nc") as changes:
+            lines += ["", "Since the previous edition:"]
+            lines += [f"  {sentence}" for sentence in change_text.headlines(changes)]
     lines.append("")
     for result, text in RESULTS.items():
         if text and Path(result).exists():
             shown = f"{result}/" if Path(result).is_dir() else result
-            lines.append(f"  {shown:<18}{text}")
+            lines.append(f"  {shown:<17} {text}")
     if gathered := dict.fromkeys([*notices, *_notices([*folders, str(PUBLISHED)])]):
         lines += ["", *(f"Warning: {notice}" for notice in gathered)]
     if credits := _noted("credit"):

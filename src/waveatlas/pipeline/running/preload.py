@@ -5,6 +5,7 @@ from contextlib import suppress
 from importlib import import_module
 
 _JOBS = (
+    "editions.previous_stages",
     "pipeline.analysis.buoy_calibration",
     "pipeline.analysis.compiling",
     "pipeline.analysis.tile_fits",
@@ -22,6 +23,7 @@ _IMPORTED_ON_FIRST_USE = (
     "distributed",  # by xarray, whenever it writes a file
     "matplotlib.backends.backend_agg",
     "matplotlib.backends.backend_pdf",
+    "minisom",
     "sklearn.decomposition",
     "sklearn.metrics",
     "snakemake.iocontainers",

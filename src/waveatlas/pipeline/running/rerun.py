@@ -6,7 +6,7 @@ from waveatlas.config import Config
 from waveatlas.config.keys import Compute, Outputs
 from waveatlas.errors import WaveAtlasError
 from waveatlas.pipeline.input_files import digest, fingerprint
-from waveatlas.pipeline.result_paths import WORK
+from waveatlas.pipeline.result_paths import EDITION_FILES, PREVIOUS, WORK
 from waveatlas.pipeline.results_folder import adopt, remove
 from waveatlas.pipeline.running.launch import run_workflow
 
@@ -22,14 +22,18 @@ def reduced_inputs(config: Config) -> list[str]:
         "sea_states.nc": config.study.quantities,
         "daily_maxima.nc": config.model == "pot",
         "sites.nc": config.sites or config.waves.stations,
+        **{f"{PREVIOUS}/{name}": config.previous for name in EDITION_FILES},
     }
     return [name for name, wanted in needed.items() if wanted]
 
 
 def recompute(config: Config, reduced: Path, out: Path, cores: int) -> None:
     """Write the NetCDF results of `config` to `out`, on this machine and with no network."""
-    files = [reduced.absolute() / name for name in reduced_inputs(config)]
-    if missing := [file.name for file in files if not file.is_file()]:
+    names = reduced_inputs(config)
+    files = [
+        reduced.absolute() / entry for entry in sorted({Path(name).parts[0] for name in names})
+    ]
+    if missing := [name for name in names if not (reduced / name).is_file()]:
         raise WaveAtlasError(f"{reduced}: lacks {', '.join(missing)}, so nothing can be recomputed")
     adopt(out)
     links = WORK / f"reduced-{digest(fingerprint(files))}"

@@ -6,6 +6,7 @@ from waveatlas.report.coastlines import COASTLINE_CREDIT
 from waveatlas.report.figures import (
     anomalies,
     buoy_evidence,
+    edition_changes,
     level_maps,
     overview,
     quality_maps,
@@ -34,6 +35,7 @@ _FIGURES = (
     quality_maps.status,
     quality_maps.skill,
     quality_maps.fit_quality,
+    edition_changes.since_previous,
 )
 
 

@@ -19,6 +19,11 @@ from waveatlas.variables import VARIABLES
 ISOBAR_HPA = 4
 _MOST_MODES = 20
 _MOST_STARTS = 5
+_TRAININGS = {
+    "sequential": "Each has its own random start.",
+    "batch": "All but the first leave out a tenth of the years.",
+    "inherited": "The first is the previous edition's, and the others are new.",
+}
 
 
 def pressure_box(results: Results) -> MapExtent:
@@ -28,9 +33,12 @@ def pressure_box(results: Results) -> MapExtent:
 def eofs(results: Results) -> Sheets:
     patterns = results.patterns.isel(mode=slice(_MOST_MODES))
     count, fractions = patterns.sizes["mode"], patterns.variance_fraction.values
+    years = wording.years(patterns)
+    if months := patterns.attrs.get("trained_months"):
+        years = "inherited from " + "–".join(month[:4] for month in months.split())
     sheet = Sheet(
         "Patterns of monthly sea level pressure",
-        f"Empirical orthogonal functions, {wording.years(patterns)}, with their share of the "
+        f"Empirical orthogonal functions, {years}, with their share of the "
         f"variance of standardised pressure: {fractions.sum():.1%} in all.",
     )
     maps = grid_of_maps(sheet, 6.5 if count > 4 else 4.0, pressure_box(results), count)
@@ -121,11 +129,12 @@ def lattice_stability(results: Results) -> Sheets:
     if not np.isfinite(types.stability):
         return
     sheet = Sheet(
-        f"Stability of the lattice over {types.sizes['start']} random starts: "
+        f"Stability of the lattice over {types.sizes['start']} trainings: "
         f"{float(types.stability):.2f}",
-        "The correlation between starts of how far apart they put each pair of months; 1 is the "
+        f"{_TRAININGS[results.lattice_origin]} "
+        "Stability is the correlation of how far apart two put each pair of months; 1 is the "
         f"same map, turned or mirrored. Adjusted Rand index {float(types.adjusted_rand_index):.2f}."
-        f" For the start kept, quantization error {float(types.quantization_error):.2f} and "
+        f" For the one kept, quantization error {float(types.quantization_error):.2f} and "
         f"topographic error {float(types.topographic_error):.1%}.",
     )
     starts = types.weather_type_by_start.values[:_MOST_STARTS]
@@ -137,7 +146,7 @@ def lattice_stability(results: Results) -> Sheets:
         for number, (rect, values) in enumerate(zip(rects, by_start, strict=True)):
             draw_lattice(sheet, rect, values, scale, numbered=False)
             kept = " (kept)" if np.array_equal(starts[number], types.weather_type) else ""
-            sheet.heading(rect._replace(width=1.3), f"PC{mode}, start {number}{kept}", size=7)
+            sheet.heading(rect._replace(width=1.3), f"PC{mode}, training {number}{kept}", size=7)
     under = room._replace(height=rect.height)
     sheet.colour_bar(under, scale, "Mean PC of the type (standard deviations)", gap=0.14)
 
@@ -145,7 +154,7 @@ def lattice_stability(results: Results) -> Sheets:
     atlas = results.atlas.sel(return_period=period)
     fields = {
         "Anomaly: between months": atlas.anomaly_std,
-        "Anomaly: between starts": atlas.anomaly_seed_spread,
+        "Anomaly: between trainings": atlas.anomaly_seed_spread,
     }
     scale = scales.of("anomaly_std", np.append(list(fields.values()), 0))
     label = with_units("Standard deviation", results.units)
@@ -153,7 +162,7 @@ def lattice_stability(results: Results) -> Sheets:
         sheet,
         results,
         [Panel(*named, scale, label) for named in fields.items()],
-        f"Anomaly of the monthly {period:g}-year level. (b) is the spread, between starts, of the "
-        "mean anomaly of the type in which a month falls.",
+        f"Anomaly of the monthly {period:g}-year level. (b) is the spread, between trainings, of "
+        "the mean anomaly of the type in which a month falls.",
     )
     yield "lattice_stability", sheet

@@ -13,6 +13,13 @@ from waveatlas.variables import VARIABLES
 
 NUMBERING_KEY = "A weather type's number is the sum of its row and column labels."
 
+# How the lattices behind `stability` differ, by `Results.lattice_origin`.
+OTHER_LATTICES = {
+    "sequential": "Another random start of the lattice",
+    "batch": "Training the lattice without a tenth of the years",
+    "inherited": "Training a new lattice",
+}
+
 
 def main_period(results: Results) -> float:
     """The return period of the figures that show only one: the nearest to the paper's 50 years."""

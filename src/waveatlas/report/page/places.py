@@ -8,7 +8,7 @@ import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
 from waveatlas.report.results import Results
-from waveatlas.variables import VARIABLES, Status
+from waveatlas.variables import CHANGES, VARIABLES, Status
 
 MAX_CELLS = 20_000  # at sea
 MAX_STATIONS = 2_000  # fewer, as each is a shape of its own on the map
@@ -58,7 +58,7 @@ def gather_places(results: Results, stride: int) -> PagePlaces:
         stations = whole if results.sites is None else results.sites
         kept = np.arange(stations.sizes["site"]) % stride == 0
         names = [str(name) for name in stations.site.values[kept]]
-        return PagePlaces(stride, None, names, _read(stations, kept))
+        return PagePlaces(stride, None, names, _read(_with_changes(stations, results), kept))
 
     sea = results.fits.status.transpose("lat", "lon") != Status.LAND
     if not sea.any():
@@ -67,12 +67,29 @@ def gather_places(results: Results, stride: int) -> PagePlaces:
     thinned = tuple(slice(first % stride, None, stride) for first in np.argwhere(sea.values)[0])
     kept = np.zeros(sea.shape, bool)
     kept[thinned] = sea.values[thinned]
-    parts = [_read(whole, kept)]
+    parts = [_read(_with_changes(whole, results), kept)]
     if results.sites is not None:
-        parts.append(_read(results.sites, np.ones(len(results.site_names), bool)))
+        parts.append(
+            _read(
+                _with_changes(results.sites, results, "site_"),
+                np.ones(len(results.site_names), bool),
+            )
+        )
     # A variable of the sites alone, such as a bootstrap bound, becomes NaN at the cells.
     values = xr.concat(parts, "place", data_vars="all", coords="minimal", compat="override")
     return PagePlaces(stride, sea[thinned], results.site_names, values)
+
+
+def _with_changes(source: xr.Dataset, results: Results, prefix: str = "") -> xr.Dataset:
+    """With the changes since a previous edition; NaN for a place or period that it lacked."""
+    if results.changes is None:
+        return source
+    layers = {
+        name: results.changes[prefix + name].reset_coords(drop=True).reindex_like(source)
+        for name, variable in CHANGES.items()
+        if variable.layer and prefix + name in results.changes
+    }
+    return source.assign(layers)
 
 
 def _read(source: xr.Dataset, kept: np.ndarray) -> xr.Dataset:

@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 import numpy as np
 import xarray as xr
 
-from waveatlas.report import calibration_text
+from waveatlas.report import calibration_text, change_text
 from waveatlas.report.figures import wording
 from waveatlas.report.page.place_cautions import cautions
 from waveatlas.report.page.places import VISIBLE, PagePlaces, whole_atlas
@@ -36,6 +36,7 @@ def summarise(results: Results, places: PagePlaces) -> dict[str, Any]:
         if calibration_text.is_lacking(results)
         else "",
         "calibration": None if results.calibration is None else _calibration(results.calibration),
+        "changes": None if results.changes is None else _changes(results.changes),
         "sites": [
             [
                 _site(results, name, site.sel(return_period=period)) | {"cautions": notes[name]}
@@ -82,6 +83,14 @@ def _calibration(found: xr.Dataset) -> dict[str, Any]:
     return {
         "sentences": calibration_text.sentences(found),
         "rows": calibration_text.buoy_rows(found),
+    }
+
+
+def _changes(changes: xr.Dataset) -> dict[str, Any]:
+    return {
+        "headlines": change_text.headlines(changes),
+        "sections": change_text.sections(changes),
+        "layer": f"{change_text.level_names(changes)[0]}_change",
     }
 
 
@@ -158,10 +167,8 @@ def _circulation(results: Results, site: xr.Dataset) -> str:
         f"months the anomaly averages {signed(site.anomaly_mean.item(), results.units)}."
     )
     if "anomaly_seed_spread" in site and (spread := site.anomaly_seed_spread.item()) >= VISIBLE:
-        text += (
-            f" Another random start of the lattice moves anomalies by about {spread:.2f} "
-            f"{results.units}."
-        )
+        other = wording.OTHER_LATTICES[results.lattice_origin]
+        text += f" {other} moves anomalies by about {spread:.2f} {results.units}."
     return text
 
 
