@@ -2,6 +2,8 @@
 
 import contextlib
 import os
+import shutil
+import subprocess
 import sys
 from pathlib import Path
 
@@ -12,7 +14,7 @@ sys.path.insert(0, str(ROOT / "tests"))
 
 from support.browser import Page, chromium  # noqa: E402
 from support.manual import blocks  # noqa: E402
-from support.runs import readme_config, run_atlas  # noqa: E402
+from support.runs import WAVEATLAS, readme_config, run_atlas  # noqa: E402
 
 DATA = Path(os.environ.get("WAVEATLAS_TEST_DATA", ROOT.parent / "shared/data")).resolve()
 WORK = ROOT / "build/images"
@@ -48,7 +50,24 @@ def portugal() -> None:
     keep(WORK / "page.png", "page.png")
 
 
+def editions() -> None:
+    """The yearly update of docs/editions.md."""
+    old, new = WORK / "2019", WORK / "2020"
+    for folder in (old, new):
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir()
+        (folder / "data").symlink_to(DATA)
+    config = readme_config(name="portugal-2019")
+    config["pressure"]["period"][1] = config["waves"]["period"][1] = 2019
+    run_atlas(old, config | {"outputs": dict.fromkeys(("figures", "page", "studies"), False)})
+    archive = [*WAVEATLAS, "archive", old / "results", "--out", new / "portugal-2019.zip"]
+    subprocess.run(archive, check=True)
+    run_atlas(new, readme_config(name="portugal-2020", previous="portugal-2019.zip"))
+    keep(new / "results/figures/edition_levels_50yr.png", "editions.png")
+
+
 if __name__ == "__main__":
     WORK.mkdir(parents=True, exist_ok=True)
     tutorial()
     portugal()
+    editions()

@@ -5,7 +5,7 @@ from support.atlases import ncep, ncep_circulation
 from support.small_results import random_pressure
 
 from waveatlas import WaveAtlasError, WaveAtlasWarning, find_patterns, find_weather_types
-from waveatlas.circulation.som import train
+from waveatlas.circulation.som import train, train_batch
 from waveatlas.circulation.weather_types import _agreement
 
 
@@ -75,6 +75,35 @@ def test_a_seed_fixes_the_map_and_more_starts_only_improve_it():
     assert errors[0] >= errors[1] >= errors[2]
 
 
+def test_a_batch_lattice_owes_nothing_to_the_seed_and_its_axes_are_the_first_two_pcs():
+    types = classify(method="batch", rows=3, columns=3)
+    other = classify(method="batch", rows=3, columns=3, seed=9, starts=1)
+    xr.testing.assert_identical(types.reference_vector, other.reference_vector)
+    assert (types.reference_vector.sel(mode=1).mean("col").diff("row") > 0).all()
+    assert (types.reference_vector.sel(mode=2).mean("row").diff("col") > 0).all()
+    # Leaving out years moves some months, and few.
+    assert 0.5 < (types.weather_type_by_start[1] == types.weather_type).mean() < 1
+    assert 0.7 < types.stability < 1
+
+
+def test_a_batch_lattice_ends_at_the_neighbourhood_means_of_its_months():
+    """Three tight clusters, so that no month changes its node in the last pass."""
+    centres = np.array([-10.0, 0.0, 10.0])
+    data = np.repeat(centres, 20)[:, None] + np.random.default_rng(0).normal(0, 1e-3, (60, 1))
+    weights = np.exp(-0.5 * np.subtract.outer(range(3), range(3)) ** 2)
+    expected = weights @ centres / weights.sum(axis=1)
+    np.testing.assert_allclose(train_batch(data, (1, 3)).ravel(), expected, atol=1e-3)
+
+
+def test_with_one_more_year_most_months_keep_their_batch_type(real_data):
+    pressures = ncep(real_data).sel(time=slice("2019")), ncep(real_data)
+    old, new = (classify(one, 10, rows=8, columns=8, method="batch", starts=1) for one in pressures)
+    before, now = (np.divmod(types.weather_type.values[:864], 8) for types in (old, new))
+    steps = abs(np.subtract(before, now)).max(axis=0)
+    assert (steps == 0).mean() >= 0.6 and (steps <= 1).mean() >= 0.9
+    assert new.quantization_error <= ncep_circulation(real_data)[1].quantization_error
+
+
 def test_stability_ignores_reflections_and_is_nil_for_unrelated_maps():
     first, other = np.random.default_rng(0).integers(12, size=(2, 600))
     assert _agreement(np.array([first, 11 - first]), 4) == pytest.approx((1, 1))
@@ -91,8 +120,9 @@ def test_thin_nodes_are_warned_of_and_empty_ones_have_no_composite():
 
 
 @pytest.mark.parametrize(("rows", "columns"), [(1, 1), (1, 4), (2, 1)])
-def test_a_lattice_may_be_a_line_or_a_point(rows, columns):
-    types = classify(modes=1, rows=rows, columns=columns)
+@pytest.mark.parametrize("method", ["sequential", "batch"])
+def test_a_lattice_may_be_a_line_or_a_point(rows, columns, method):
+    types = classify(modes=1, rows=rows, columns=columns, method=method)
     assert types.probability.shape == (rows, columns)
     assert types.probability.sum() == pytest.approx(1)
 
@@ -102,5 +132,7 @@ def test_unusable_input_is_refused():
         classify(rows=20, columns=20)
     with pytest.raises(WaveAtlasError, match="at least 1"):
         classify(starts=0)
+    with pytest.raises(WaveAtlasError, match="choose 'batch' or 'sequential'"):
+        classify(method="online")
     with pytest.raises(WaveAtlasError, match="differ in `time`"):
         find_weather_types(find_patterns(random_pressure()), random_pressure()[12:])

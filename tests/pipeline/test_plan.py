@@ -1,17 +1,23 @@
 """Which stages a change of config, data or code makes new, and what is refused before any work."""
 
 import ast
+import hashlib
+import json
 import os
 import re
 
+import numpy as np
 import pytest
+import xarray as xr
+import zarr
 from support.runs import ROOT, demo_config
 
 from waveatlas import WaveAtlasError
 from waveatlas.config import parse_config
 from waveatlas.pipeline import software
+from waveatlas.pipeline.input_files import fingerprint, write_checksums
 from waveatlas.pipeline.planning.run_plan import RunPlan
-from waveatlas.pipeline.result_paths import folder_names
+from waveatlas.pipeline.result_paths import EDITION_FILES, folder_names
 from waveatlas.sources.demo import write_demo
 
 FITTED = {"fits", "sites", "atlas", "results"}
@@ -36,6 +42,7 @@ def names(folders):
         ({"name": "other"}, {"results"}),
         ({"outputs": {"page": False}}, {"results"}),
         ({"weather_types": {"rows": 5}}, {"weather_types", "atlas", "results"}),
+        ({"weather_types": {"method": "sequential"}}, {"weather_types", "atlas", "results"}),
         ({"sites": {"a": {"lat": 50, "lon": -12}}}, {"sites", "results"}),
         ({"return_periods": [10, 100]}, {"sites", "atlas", "results"}),
         ({"validation": {"significance_level": 0.05}}, {"atlas", "results"}),
@@ -74,6 +81,87 @@ def test_a_replaced_file_redoes_its_year_even_if_it_is_older(tmp_path):
     before = stages(tmp_path, base, **keys)
     os.utime(base / "waves_2010.nc", (0, 0))
     assert names(stages(tmp_path, base, **keys) - before) == {"waves-2010", "maxima", *FITTED}
+
+
+def write_store(path, zarr_format=3):
+    coords = {"time": xr.date_range("2010", periods=400), "lat": [40.0], "lon": [-12.0, -11.0]}
+    heights = xr.DataArray(np.full((400, 1, 2), 2.0), coords, attrs={"units": "m"})
+    heights.to_dataset(name="swh").to_zarr(path, zarr_format=zarr_format, consolidated=False)
+    return zarr.open_group(path)["swh"]
+
+
+@pytest.mark.parametrize("named", ["waves/all.zarr", "waves"])
+def test_a_store_that_is_rewritten_in_place_is_read_again(tmp_path, named):
+    heights = write_store(tmp_path / "waves/all.zarr")
+    before = stages(tmp_path, waves={"path": named})
+    assert stages(tmp_path, waves={"path": named}) == before
+    heights[:] = 1.3 * heights[:]
+    after = stages(tmp_path, waves={"path": named})
+    assert names(after - before) == {"waves-2010-2011", "maxima", *FITTED}
+
+
+def test_hidden_zarr_attributes_and_a_restored_time_do_not_hide_a_change(tmp_path):
+    heights, plain = write_store(tmp_path / "a.zarr", 2), tmp_path / "a.csv"
+    plain.write_text("1.0")
+    stat, before = plain.stat(), fingerprint([tmp_path])
+    (tmp_path / "results/logs").mkdir(parents=True)  # as when the data lie beside the config
+    (tmp_path / "a.zarr/.DS_Store").touch()
+    assert fingerprint([tmp_path]) == before
+    heights.attrs["scale_factor"] = 1.3
+    assert (rescaled := fingerprint([tmp_path])) != before
+    while plain.stat().st_ctime_ns == stat.st_ctime_ns:  # the file system's clock may be coarse
+        plain.write_text("1.3")
+    os.utime(plain, ns=(stat.st_atime_ns, stat.st_mtime_ns))
+    assert fingerprint([tmp_path]) != rescaled
+
+
+def test_a_store_has_the_checksum_of_its_files(tmp_path):
+    write_store(store := tmp_path / "a.zarr")
+    write_checksums({"waves": [store]}, tmp_path / "inputs.json")
+    (entry,) = json.loads((tmp_path / "inputs.json").read_text())
+    files = {
+        f.relative_to(store).as_posix(): f.read_bytes() for f in store.rglob("*") if f.is_file()
+    }
+    listed = "".join(f"{hashlib.sha256(files[n]).hexdigest()}  {n}\n" for n in sorted(files))
+    assert entry["sha256"] == hashlib.sha256(listed.encode()).hexdigest()
+    assert entry["size"] == sum(map(len, files.values()))
+
+
+def test_a_reliability_case_is_assessed_again_even_if_it_is_older(tmp_path):
+    (tmp_path / "case.yaml").write_bytes((ROOT / "examples/capacity-demand.yaml").read_bytes())
+    before = stages(tmp_path, reliability={"wall": "case.yaml"})
+    os.utime(tmp_path / "case.yaml", (0, 0))
+    assert names(stages(tmp_path, reliability={"wall": "case.yaml"}) - before) == {"results"}
+
+
+def test_a_previous_edition_is_an_input_of_the_patterns(tmp_path):
+    (tmp_path / "old.zip").touch()
+    before, redone = stages(tmp_path, previous="old.zip"), {"previous", *ANALYSED} - {"maxima"}
+    assert names(before - stages(tmp_path)) == redone
+    os.utime(tmp_path / "old.zip", (0, 0))
+    assert names(stages(tmp_path, previous="old.zip") - before) == redone
+
+
+@pytest.mark.parametrize(
+    ("previous", "complaint"),
+    [
+        ("out", "this run would overwrite"),
+        ("link", "this run would overwrite"),
+        ("out/superseded", "among the results that this run replaces"),
+        ("out/previous_edition", "among the results that this run replaces"),
+        (".", "lacks patterns.nc"),
+        ("absent", "nothing matches"),
+    ],
+)
+def test_a_previous_edition_must_be_there_and_outlive_the_run(tmp_path, previous, complaint):
+    stages(tmp_path)
+    (tmp_path / "link").symlink_to(tmp_path / "out")
+    for folder in ("out", "out/superseded", "out/previous_edition"):
+        (tmp_path / folder).mkdir(exist_ok=True)
+        for name in EDITION_FILES:
+            (tmp_path / folder / name).touch()
+    with pytest.raises(WaveAtlasError, match=complaint):
+        stages(tmp_path, previous=previous)
 
 
 @pytest.mark.parametrize(

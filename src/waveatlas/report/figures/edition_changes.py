@@ -30,7 +30,7 @@ def change_sheets(changes: xr.Dataset) -> Sheets:
 
 
 def _editions(changes: xr.Dataset) -> str:
-    return f"{changes.attrs['edition']} less {changes.attrs['previous_edition']}."
+    return f"From {changes.attrs['previous_edition']} to {changes.attrs['edition']}."
 
 
 def _levels(changes: xr.Dataset) -> Sheet:
@@ -80,8 +80,8 @@ def _weather_types(changes: xr.Dataset) -> Sheet:
         (
             "anomaly_regional_mean_change",
             1,
-            f"(b) Regional mean anomaly of the {level}",
-            with_units("Change", units),
+            "(b) Regional mean anomaly",
+            with_units(f"Change, for the {level}", units),
         ),
     ]
     room = Rect(0.35, sheet.top + 0.18, sheet.width - 0.5, 3.0)

@@ -1,6 +1,6 @@
-"""How a lattice lasts from one edition to the next, on the real pressure.
+"""How the lattice and the levels last from one edition to the next, on the real data.
 
-python benchmarks/lattice_editions.py ../shared/data
+python benchmarks/editions.py ../shared/data
 """
 
 import sys
@@ -9,6 +9,7 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
+import xarray as xr
 
 import waveatlas
 from waveatlas.circulation.inheritance import inherit_patterns, inherit_weather_types
@@ -70,8 +71,25 @@ def alarms(pressure):
     return {fault: f"{sum(warned)} of {len(warned)}" for fault, warned in found.items()}
 
 
+def level_steps(data):
+    """Off Portugal, the rms change of the 50-year level as 2018, 2019 and 2020 are added."""
+    pc = waveatlas.find_patterns(read(data, "Atlantic").sel(time=slice("2020"))).pc
+    waves = waveatlas.open_waves(data / "era5-portugal").compute()
+    maxima = waveatlas.monthly_maxima(waves).maximum
+    buoys = {b: waveatlas.read_record(data / f"buoys-portugal/{b}.nc") for b in ("nazare", "faro")}
+    names, editions = ["annual_return_level", "calibrated_annual_return_level"], []
+    for year in range(2017, 2021):
+        until = {"time": slice(str(year))}
+        fits = waveatlas.fit_gev(maxima.sel(until), pc, method="shrinkage")
+        levels = waveatlas.return_levels(fits, pc)
+        editions.append(waveatlas.calibrate(waves.sel(until), buoys, levels=levels)[names])
+    steps = xr.concat(editions, "edition").diff("edition")
+    return {name: f"{np.sqrt((steps[name] ** 2).mean()):.3f} m" for name in names}
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", waveatlas.WaveAtlasWarning)
+    print(f"One more year, rms: {level_steps(Path(sys.argv[1]))}")
     for name in REGIONS:
         pressure = read(Path(sys.argv[1]), name)
         for method, starts in (("sequential", 5), ("batch", 1)):
