@@ -72,17 +72,18 @@ def alarms(pressure):
 
 
 def level_steps(data):
-    """Off Portugal, the rms change of the 50-year level as 2018, 2019 and 2020 are added."""
+    """Off Portugal, the rms change of the 50-year level as 2019 and then 2020 is added."""
     pc = waveatlas.find_patterns(read(data, "Atlantic").sel(time=slice("2020"))).pc
     waves = waveatlas.open_waves(data / "era5-portugal").compute()
     maxima = waveatlas.monthly_maxima(waves).maximum
     buoys = {b: waveatlas.read_record(data / f"buoys-portugal/{b}.nc") for b in ("nazare", "faro")}
     names, editions = ["annual_return_level", "calibrated_annual_return_level"], []
-    for year in range(2017, 2021):
+    for year in range(2018, 2021):  # before 2018, Faro has too few months to calibrate with
         until = {"time": slice(str(year))}
         fits = waveatlas.fit_gev(maxima.sel(until), pc, method="shrinkage")
         levels = waveatlas.return_levels(fits, pc)
-        editions.append(waveatlas.calibrate(waves.sel(until), buoys, levels=levels)[names])
+        calibrated = waveatlas.calibrate(waves.sel(until), buoys, levels=levels)
+        editions.append(levels.assign(calibrated.data_vars)[names])
     steps = xr.concat(editions, "edition").diff("edition")
     return {name: f"{np.sqrt((steps[name] ** 2).mean()):.3f} m" for name in names}
 

@@ -18,7 +18,7 @@ from support.runs import WAVEATLAS, readme_config, run_atlas  # noqa: E402
 
 DATA = Path(os.environ.get("WAVEATLAS_TEST_DATA", ROOT.parent / "shared/data")).resolve()
 WORK = ROOT / "build/images"
-VIEW = "#layer=anomaly&period=50&month=1&type=7&site=lisbon"
+VIEW = "#layer=anomaly&period=50&month=1&type=32&site=lisbon"
 WINDOW = (1440, 1570)  # down to the foot of the site's plot
 
 

@@ -20,7 +20,7 @@ if not PLAN.reduced:
             mem_mb=memory(),
             runtime=minutes(per_input_gb=1),
         params:
-            **PLAN.previous.settings,
+            settings=PLAN.previous.settings,
         script:
             "../scripts/take_previous.py"
 

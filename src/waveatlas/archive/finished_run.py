@@ -91,7 +91,7 @@ def _earlier_edition(folder: Path, inputs: list[dict[str, Any]]) -> EarlierEditi
         ):
             raise WaveAtlasError(
                 f"{file}: is not the file that the run took from the previous edition. "
-                f"Remove {folder} and run the workflow again."
+                f"Remove {folder} and {SUMMARY}, and run the workflow again."
             )
     archives = (entry["sha256"] for entry in inputs if entry["role"] == PREVIOUS_ARCHIVE)
     with open_result(folder / "atlas.nc") as atlas:
