@@ -25,6 +25,11 @@ if not PLAN.reduced:
     include: "workflow/rules/reduce.smk"
 
 
+if CONFIG.cyclones.source and not PLAN.reduced:
+
+    include: "workflow/rules/cyclones.smk"
+
+
 if CONFIG.calibration.buoys:
 
     include: "workflow/rules/calibrate.smk"

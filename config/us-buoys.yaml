@@ -1,4 +1,4 @@
-# Two NDBC buoys, in the Gulfs of Maine and Mexico, with NCEP pressure. Needs no account.
+# Two NDBC buoys, in the Gulfs of Maine and Mexico, with NCEP pressure and IBTrACS. No account.
 name: us-buoys
 
 pressure:
@@ -9,12 +9,15 @@ pressure:
 
 waves:
   source: ndbc
-  period: [1978, 2024]
+  period: [1980, 2024]
   stations:
     "44005": {lat: 43.2, lon: -69.13}
     "42040": {lat: 29.21, lon: -88.24}
 
 indices: {nao: cpc, pna: cpc, soi: cpc}
+
+cyclones:
+  source: ibtracs
 
 weather_types:
   method: batch

@@ -12,12 +12,14 @@ from .extremes.gridded.gev_and_pot import fit_gev as fit_gev
 from .extremes.gridded.gev_and_pot import fit_pot as fit_pot
 from .extremes.gridded.return_levels import return_levels as return_levels
 from .reliability.assess_reliability import assess_reliability as assess_reliability
+from .sampling.cyclone_labels import label_cyclones as label_cyclones
 from .sampling.maxima import daily_maxima as daily_maxima
 from .sampling.maxima import monthly_maxima as monthly_maxima
 from .sources.indices import read_index as read_index
 from .sources.pressure import read_pressure as read_pressure
 from .sources.records import read_record as read_record
 from .sources.sample_data import sample_data as sample_data
+from .sources.tracks import read_tracks as read_tracks
 from .sources.waves import open_waves as open_waves
 from .study.finished_study import Study as Study
 from .study.study_site import study_site as study_site

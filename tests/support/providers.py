@@ -64,6 +64,7 @@ def noaa_files(real_data):
     return {
         "/ncep/Monthlies/surface/slp.mon.mean.nc": real_data / "ncep" / "slp_monmean_NH.nc",
         "/cpc/tele_index.nh": real_data / "indices" / "tele_index.nh",
+        "/ibtracs/ibtracs.NA.list.v04r01.csv": real_data / "tracks" / "ibtracs-1980-2024.csv.gz",
         "/soi/soi": real_data / "indices" / "soi.txt",
         **{f"/ndbc/historical/stdmet/{path.name}": path for path in (real_data / "ndbc").iterdir()},
     }

@@ -39,6 +39,8 @@ CALIBRATION = (
     if CONFIG.calibration.buoys
     else {}
 )
+LABELS = {"cyclones": PLAN.cyclones / "cyclones.nc"} if CONFIG.cyclones.source else {}
+TRACKS = {"tracks": PLAN.cyclones / "tracks.nc"} if LABELS else {}
 SEA_STATES = (
     {"sea_states": PLAN.sea_states / "sea_states.nc"} if CONFIG.study.quantities else {}
 )
@@ -56,6 +58,8 @@ COPIES = {
     **({"pairs": PLAN.pairs / "pairs.nc"} if CALIBRATION else {}),
     **CALIBRATION,
     **SEA_STATES,
+    **LABELS,
+    **TRACKS,
 }
 SITES_FILE = {"sites": "sites.nc"} if PLAN.site_names else {}
 SITE_FITS = {

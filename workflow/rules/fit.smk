@@ -22,6 +22,7 @@ checkpoint plan_tiles:
 
 rule fit_tile:
     input:
+        **LABELS,
         maxima=MAXIMA,
         tiles=TILES,
         patterns=PATTERNS,
@@ -48,6 +49,7 @@ rule fit_tile:
 
 rule fit_sites:
     input:
+        **LABELS,
         maxima=MAXIMA,
         patterns=PATTERNS,
         daily=[PLAN.pressure / "sites.nc"] if PLAN.reduced else DAILY_MAXIMA,

@@ -91,7 +91,7 @@ rule write_page:
 
 rule study_site:
     input:
-        **{name: f"{name}.nc" for name in (*CALIBRATION, *SEA_STATES)},
+        **{name: f"{name}.nc" for name in (*CALIBRATION, *SEA_STATES, *TRACKS)},
         sites="sites.nc",
         patterns="patterns.nc",
         kernels=list(COMPILED.values()),

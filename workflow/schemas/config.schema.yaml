@@ -255,6 +255,57 @@ $defs:
         type: object
     title: Compute
     type: object
+  CycloneSection:
+    additionalProperties: false
+    description: 'Cyclones as a second kind of storm. It needs `fit.method: shrinkage`
+      and the model `gev`.'
+    properties:
+      source:
+        anyOf:
+        - enum:
+          - ibtracs
+          - files
+          type: string
+        - type: 'null'
+        default: null
+        description: Download IBTrACS, or read `path`; none fits one kind of storm.
+        title: Source
+      path:
+        anyOf:
+        - minLength: 1
+          type: string
+        - items:
+            minLength: 1
+            type: string
+          minItems: 1
+          type: array
+        - type: 'null'
+        default: null
+        description: Files of IBTrACS's CSV or of HURDAT2.
+        title: Path
+      distance_km:
+        default: 600.0
+        description: A month's maximum is a cyclone's if a track came this near.
+        maximum: 5000
+        minimum: 10
+        title: Distance Km
+        type: number
+      hours:
+        default: 24.0
+        description: It must do so within this time of noon on the maximum's day.
+        maximum: 240
+        minimum: 1
+        title: Hours
+        type: number
+      min_wind_knots:
+        default: 34.0
+        description: A tropical system with weaker winds does not count.
+        maximum: 200
+        minimum: 0
+        title: Min Wind Knots
+        type: number
+    title: CycloneSection
+    type: object
   DownloadSettings:
     additionalProperties: false
     description: How data is fetched. None of these keys changes a result.
@@ -319,6 +370,7 @@ $defs:
           ndbc: null
           cpc: null
           soi: null
+          ibtracs: null
         description: Base URLs of mirrors.
     title: DownloadSettings
     type: object
@@ -468,6 +520,13 @@ $defs:
         default: null
         description: Folder that holds `soi`.
         title: Soi
+      ibtracs:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: Folder that holds `ibtracs.NA.list.v04r01.csv` and its like.
+        title: Ibtracs
     title: Mirrors
     type: object
   Outputs:
@@ -1073,6 +1132,14 @@ properties:
 
       kept, and the results are compared with it.'
     title: Previous
+  cyclones:
+    $ref: '#/$defs/CycloneSection'
+    default:
+      source: null
+      path: null
+      distance_km: 600.0
+      hours: 24.0
+      min_wind_knots: 34.0
   calibration:
     $ref: '#/$defs/Calibration'
     default:
@@ -1166,6 +1233,7 @@ properties:
         cds: null
         cpc: null
         era5_store: null
+        ibtracs: null
         ncep: null
         ndbc: null
         soi: null

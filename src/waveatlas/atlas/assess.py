@@ -58,7 +58,8 @@ def assess_fits(
     folds
         Blocks of years in the cross-validation, or 0 for none. Each costs about one more fit.
     bootstrap
-        Samples in the bootstrap, or 0 for none. Each costs about one more fit.
+        Samples in the bootstrap, or 0 for none. Each costs about one more fit. A location with
+        cyclones has none.
     return_periods, confidence, seed
         Of the bootstrap. A location's draws depend on `seed` and on its own data alone.
     coverage
@@ -102,14 +103,17 @@ def assess_fits(
     for block in results.blocks():
         events, here = data.sample(block), whole.at(block)
         results.fill(block, fit_test_model(events, specification, seasonal_terms[block]))
-        checks = quality.check_fit(here.model, events, specification.method, effective[block])
-        gev = here.model.distribution(instants.basis(specification.terms))
+        method, cyclones = specification.method, here.cyclones
         results.fill(
-            block, checks | quality.exceedances(gev, events, here.estimate(CHECKED_PERIOD))
+            block, quality.check_fit(here.model, events, method, effective[block], cyclones)
         )
+        gev = here.model.distribution(instants.basis(specification.terms))
+        level = here.estimate(CHECKED_PERIOD)
+        results.fill(block, quality.exceedances(gev, events, level, cyclones))
         if folds:
             results.fill(block, cross_validate(events, specification, data.maxima[block], folds))
-        for index in range(len(block) if bootstrap else 0):
+        one_kind = events.ordinary.events == events.events  # cyclones are too few to bootstrap
+        for index in np.flatnonzero(one_kind).tolist() if bootstrap else ():
             bounds = _bootstrap_bounds(here.at(index), events.at(index), periods, bootstrap, seed)
             results.fill(block[[index]], {name: np.array([one]) for name, one in bounds.items()})
 

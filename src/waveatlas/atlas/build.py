@@ -14,7 +14,7 @@ from waveatlas.extremes.gridded.location_arrays import LocationArrays, by_locati
 from waveatlas.extremes.gridded.return_levels import return_levels
 from waveatlas.extremes.model import Model
 from waveatlas.extremes.terms import check_fraction
-from waveatlas.variables import LATTICE, TEST_MODEL, provenance
+from waveatlas.variables import LATTICE, ORDINARY_ANOMALY, TEST_MODEL, provenance
 
 
 def build_atlas(
@@ -31,7 +31,8 @@ def build_atlas(
 
     The anomaly of the monthly return level is evaluated in every month of `patterns`, with any
     trend held at the end of the record, and averaged by weather type. Calendar months that a
-    location never observed are left out there.
+    location never observed are left out there. If cyclones were fitted, the anomaly is that of the
+    ordinary storms' level, since the PCs act on those alone.
 
     Parameters
     ----------
@@ -118,6 +119,8 @@ def build_atlas(
     copied = assessment.drop_vars([*TEST_MODEL, "term", "other_term"])
     atlas = results.dataset().assign(levels.data_vars).assign(copied.data_vars)
     atlas.anomaly.attrs["fitted_months"] = assessment.test_coefficient.attrs["fitted_months"]
+    for name in ("anomaly", "circulation_effect") if "n_cyclones" in fits else ():
+        atlas[name].attrs["comment"] = ORDINARY_ANOMALY
     atlas.significant.attrs |= {"test": significance.TEST_NAME, "level": level}
     atlas.significant_t_test.attrs |= {"test": "t-test of the node's months", "level": level}
     atlas["significant_fdr"] = significance.control_false_discoveries(atlas.p_value, level)

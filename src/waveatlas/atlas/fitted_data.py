@@ -46,7 +46,7 @@ class FittedData:
             )
         self.fits = fits
         # (location, time) monthly or daily maxima, and any coverage; (location, instant) maxima.
-        self.values = [by_location(array, fits) for array in with_coverage(sample, coverage)]
+        self.values = [by_location(one, fits) for one in with_coverage(sample, coverage).values()]
         self.maxima = by_location(monthly.reindex(time=self.sampler.instants.months), fits)
 
     def sample(self, block: np.ndarray) -> Sample:
@@ -59,7 +59,10 @@ class FittedData:
             sample.years_observed, by_location(self.fits.years_observed, self.fits)[block]
         ):
             raise WaveAtlasError("`coverage` is not that with which these fits were made")
-        return sample
+        if "is_cyclone" not in self.fits:
+            return sample
+        labels = by_location(self.fits["is_cyclone"], self.fits)[block]
+        return replace(sample, is_cyclone=sample.at_events(labels) == 1)
 
 
 def _specification_by(

@@ -10,7 +10,7 @@ from waveatlas.extremes.estimators import fit_sample, with_all_covariates
 from waveatlas.extremes.model import Model
 from waveatlas.extremes.sample import Sample
 from waveatlas.extremes.specification import Specification
-from waveatlas.extremes.terms import PARAMETERS, Terms, check_fraction
+from waveatlas.extremes.terms import Terms, check_fraction
 from waveatlas.variables import VARIABLES
 
 TEST_NAME = "Wald test of the node-mean circulation effect, in a model with all PCs"
@@ -37,11 +37,12 @@ def fit_test_model(
     else:
         model, size = _largest_that_fits(sample, specification, seasonal_terms)
 
-    freedom = np.where(sample.events > size, sample.events - size, np.nan)
+    events = sample.ordinary.events
+    freedom = np.where(events > size, events - size, np.nan)
     # Thirty coefficients absorb some of the scatter of a few hundred maxima. As in least squares,
     # n / (n - k) restores it; without that the test marks 12% at the 10% level. The posterior mean
     # of a shrinkage fit has restored it already.
-    restored = np.ones(sample.count) if specification.shrinks else sample.events / freedom
+    restored = np.ones(sample.count) if specification.shrinks else events / freedom
     return {
         "test_coefficient": model.coefficient,
         "test_covariance": model.covariance * restored[:, None, None],
@@ -56,7 +57,7 @@ def _largest_that_fits(
     terms = specification.terms
     selected = with_all_covariates(terms, seasonal_terms)
     model = fit_sample(sample, specification, selected).trusted
-    of_shape = np.array([PARAMETERS[term.parameter] == "shape" for term in terms.table])
+    of_shape = terms.of_parameter("shape")
     for dropped in (of_shape & terms.of_kind("harmonic"), of_shape):
         failed = np.isnan(model.coefficient[:, 0]) & selected[:, dropped].any(axis=1)
         selected[failed] &= ~dropped

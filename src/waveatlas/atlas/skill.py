@@ -15,7 +15,12 @@ QUANTILE = 0.9
 def cross_validate(
     sample: Sample, specification: Specification, maxima: np.ndarray, folds: int
 ) -> dict[str, np.ndarray]:
-    """Score the `maxima`, `(location, instant)`, under models that never saw their years."""
+    """Score the `maxima`, `(location, instant)`, under models that never saw their years.
+
+    The PCs act on the ordinary storms, so a cyclone's maximum is not scored.
+    """
+    if sample.is_cyclone is not None:
+        maxima = np.where(sample.at_instants(sample.is_cyclone, False), np.nan, maxima)
     year = np.unique(sample.instants.months // 12, return_inverse=True)[1]
     owner, instant = np.nonzero(sample.coverage)
     observed = np.zeros((len(maxima), year.max() + 1), bool)

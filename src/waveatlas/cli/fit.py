@@ -16,6 +16,7 @@ from waveatlas.errors import WaveAtlasError, WaveAtlasWarning, held_notices
 
 _LEVELS, _MODEL, _PEAKS = "Return levels", "The model", "Peaks over threshold"
 _CHECKS, _BUOY, _DESIGN = "Sensitivity and wind", "Calibration", "Direction and period"
+_CYCLONES = "Position and cyclones"
 
 
 def _flag(name: str, metavar: str | None, panel: str | None, text: str) -> Any:
@@ -100,6 +101,18 @@ def command(
         "--wind-file", "FILE", _CHECKS, "From this file or quoted glob. May be repeated.")] = None,
     wind_variable: Annotated[str | None, _flag(
         "--wind-variable", "NAME", _CHECKS, "The wind's column, if it is not recognised.")] = None,
+    track_files: Annotated[list[Path] | None, _flag(
+        "--cyclones", "FILE", _CYCLONES, "IBTrACS or HURDAT2 tracks. May be repeated.")] = None,
+    lat: Annotated[float | None, _flag(
+        "--lat", "DEGREES", _CYCLONES, "North, if the record does not say where it is.")] = None,
+    lon: Annotated[float | None, _flag(
+        "--lon", "DEGREES", _CYCLONES, "East, likewise.")] = None,
+    cyclone_distance_km: Annotated[float | None, _flag(
+        "--cyclone-distance", "KM", _CYCLONES, "From a track. Default: 600.")] = None,
+    cyclone_hours: Annotated[float | None, _flag(
+        "--cyclone-hours", "HOURS", _CYCLONES, "From a maximum. Default: 24.")] = None,
+    cyclone_min_wind_knots: Annotated[float | None, _flag(
+        "--cyclone-min-wind", "KNOTS", _CYCLONES, "Of a storm that counts. Default: 34.")] = None,
     buoy_files: Annotated[list[Path] | None, _flag(
         "--calibrate-with", "FILE", _BUOY, "One buoy's file or glob. May be repeated.")] = None,
     duration_hours: Annotated[float | None, _flag(
@@ -113,13 +126,16 @@ def command(
     from waveatlas.sources.indices import read_index
     from waveatlas.sources.quantities import find_quantity
     from waveatlas.sources.records import read_record
+    from waveatlas.sources.tracks import read_tracks
     from waveatlas.study.study_site import study_site
 
     taken = signature(study_site).parameters.keys() - {"covariates", "wind"}
     options = {key: value for key, value in context.params.items() if key in taken and value != ()}
     options |= {"events": _events(events or []), "windows": list(map(_window, windows or ()))}
     with held_notices() as notices:
-        record = read_record(files, **record_options)
+        record = _placed(read_record(files, **record_options), lat, lon)
+        if track_files:
+            options["cyclones"] = read_tracks(track_files)
         indices = [read_index(**_covariate(text)) for text in covariates or ()]
         if wind or wind_files or wind_variable:
             # What was said of the files' layout holds for their wind, but not for other files.
@@ -152,6 +168,14 @@ def command(
     if as_json or not sys.stdout.isatty():  # on a terminal, the table ends with them
         _warn(study.warnings)
     typer.echo(json.dumps(study.to_dict(), indent=2, allow_nan=False) if as_json else study)
+
+
+def _placed(record: Any, lat: float | None, lon: float | None) -> Any:
+    if lat is None and lon is None:
+        return record
+    if lat is None or lon is None or not (abs(lat) <= 90 and abs(lon) <= 360):
+        raise WaveAtlasError("give both --lat, from -90 to 90, and --lon, in degrees east")
+    return record.assign_coords(lat=lat, lon=lon)
 
 
 def _also(files: list[Path], record_options: dict[str, Any], variable: str, flag: str) -> Any:

@@ -18,6 +18,11 @@ ADDRESSES = {
     "ndbc": ("WAVEATLAS_NDBC_URL", "https://www.ndbc.noaa.gov/data"),
     "cpc": ("WAVEATLAS_CPC_URL", "https://ftp.cpc.ncep.noaa.gov/wd52dg/data/indices"),
     "soi": ("WAVEATLAS_SOI_URL", "https://www.cpc.ncep.noaa.gov/data/indices"),
+    "ibtracs": (
+        "WAVEATLAS_IBTRACS_URL",
+        "https://www.ncei.noaa.gov/data/"
+        "international-best-track-archive-for-climate-stewardship-ibtracs/v04r01/access/csv",
+    ),
 }
 
 
@@ -46,6 +51,8 @@ class Mirrors(Section):
     """Folder that holds `tele_index.nh`."""
     soi: str | None = None
     """Folder that holds `soi`."""
+    ibtracs: str | None = None
+    """Folder that holds `ibtracs.NA.list.v04r01.csv` and its like."""
 
     @field_validator("*")
     @classmethod

@@ -7,6 +7,7 @@ import yaml
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from waveatlas.config.calibration_keys import Calibration
+from waveatlas.config.cyclone_keys import CycloneSection
 from waveatlas.config.data import MIN_COVERAGE, Pressure, Site, Waves
 from waveatlas.config.downloads import DownloadSettings
 from waveatlas.config.field_types import Count, Label, Number, PathText, Section, as_list
@@ -167,6 +168,7 @@ class Config(Section):
     previous: PathText | None = None
     """An earlier edition, as a results folder or an archive. Its patterns and weather types are
     kept, and the results are compared with it."""
+    cyclones: CycloneSection = CycloneSection()
     calibration: Calibration = Calibration()
     study: StudySection = StudySection()
     patterns: Patterns = Patterns()
@@ -199,6 +201,11 @@ class Config(Section):
             raise ValueError("every station is already a site; remove `sites`")
         if self.calibration.buoys and self.waves.source == "ndbc":
             raise ValueError("NDBC's waves are measured, and need no `calibration`; remove it")
+        if self.cyclones.source and (self.model, self.fit.method) != ("gev", "shrinkage"):
+            raise ValueError(
+                "`cyclones` are fitted only to monthly maxima, and not by a search; "
+                "give `model: gev` and `fit: {method: shrinkage}`"
+            )
         if self.study.quantities and not (self.sites or self.waves.stations):
             raise ValueError("`study` has no effect without `sites`; name one, or remove it")
         if self.study.quantities and self.waves.source == "demo":
@@ -212,7 +219,7 @@ class Config(Section):
         """The YAML that results carry: every key that can change them, and no absolute path."""
         keys = self.model_dump(mode="json", exclude={"compute", "downloads"})
         records = *keys["waves"]["stations"].values(), *keys["calibration"]["buoys"].values()
-        for section in (keys["pressure"], keys["waves"], *records):
+        for section in (keys["pressure"], keys["waves"], keys["cyclones"], *records):
             section["path"] = _portable(section["path"])
         keys["previous"] = _portable(keys["previous"])
         for files in (keys["indices"], keys["reliability"]):

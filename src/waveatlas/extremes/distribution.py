@@ -72,3 +72,13 @@ def gumbel_variate(period: ArrayLike) -> np.ndarray:
     period = np.asarray(period, float)
     with np.errstate(divide="ignore"):
         return np.where(period == 1, 0.0, -np.log(-np.log1p(-1 / period)))
+
+
+def rate_of_period(period: ArrayLike) -> np.ndarray:
+    """How often a block is expected to exceed the level of `period` blocks."""
+    return np.exp(-gumbel_variate(period))
+
+
+def period_of_rate(rate: ArrayLike) -> np.ndarray:
+    with np.errstate(divide="ignore"):
+        return 1 / np.abs(np.expm1(np.negative(rate)))

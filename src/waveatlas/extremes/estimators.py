@@ -213,8 +213,9 @@ def _stationary_gumbel(sample: Sample, rows: Rows) -> tuple[np.ndarray, np.ndarr
     owner, (mean, spread) = np.arange(sample.count).repeat(np.diff(rows.offsets)), sample.moments
     with np.errstate(all="ignore"):
         scale = np.where(spread > 1e-9 * np.abs(mean), spread, 0.0)
+        events = sample.ordinary.events
         rates = rows.exposure * np.exp((mean[owner] - rows.value) / scale[owner])
-        return mean + scale * np.log(sample.events / np.bincount(owner, rates, sample.count)), scale
+        return mean + scale * np.log(events / np.bincount(owner, rates, sample.count)), scale
 
 
 @cache

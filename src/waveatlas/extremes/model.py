@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from waveatlas.extremes.distribution import Gev, gumbel_variate
+from waveatlas.extremes.distribution import Gev, gumbel_variate, period_of_rate
 from waveatlas.extremes.terms import Terms
 
 _MAX_STEPS = 100
@@ -23,7 +23,14 @@ class DeltaEstimate(NamedTuple):
     value: np.ndarray
     standard_error: np.ndarray
     gradient: np.ndarray  # (..., term)
-    doubling_rise: np.ndarray | float = np.inf  # of a return level: the rise that doubles its error
+    # Of a return level: the Pareto distribution of the excesses over it.
+    tail_scale: np.ndarray | float = np.inf
+    tail_shape: np.ndarray | float = 0.0
+
+    @property
+    def tail(self) -> Gev:
+        """Its `rate` is 1 at the level."""
+        return Gev(self.value, np.asarray(self.tail_scale), np.asarray(self.tail_shape))
 
     @classmethod
     def stack(cls, estimates: Sequence["DeltaEstimate"]) -> "DeltaEstimate":
@@ -33,16 +40,21 @@ class DeltaEstimate(NamedTuple):
 
     def interval(self, confidence: float) -> tuple[np.ndarray, np.ndarray]:
         """The textbook's, which is symmetric."""
-        return self._replace(doubling_rise=np.inf).skewed_interval(confidence)
+        return self._replace(tail_scale=np.inf).skewed_interval(confidence)
 
     def skewed_interval(self, confidence: float) -> tuple[np.ndarray, np.ndarray]:
-        """A higher level means a heavier tail, and so a larger error than that at the estimate.
+        score = NormalDist().inv_cdf(0.5 + confidence / 2)
+        return self.quantile(-score), self.quantile(score)
 
-        The skew comes from the tail alone, so it holds for any variable, origin and units.
+    def quantile(self, score: ArrayLike) -> np.ndarray:
+        """The bound at a normal score.
+
+        A higher level means a heavier tail, and so a larger error than that at the estimate. The
+        skew comes from the tail alone, so it holds for any variable, origin and units.
         """
-        margin = NormalDist().inv_cdf(0.5 + confidence / 2) * self.standard_error
-        growth = 1 + margin / self.doubling_rise
-        return self.value - margin / growth, self.value + margin * growth
+        margin = np.multiply(score, self.standard_error)
+        growth = 1 + abs(margin) / (_DOUBLING_SCALES * self.tail_scale * np.exp(-self.tail_shape))
+        return self.value + np.where(margin > 0, margin * growth, margin / growth)
 
 
 @dataclass(frozen=True)
@@ -79,8 +91,8 @@ class Model:
             axis=-1,
         )
         variance = ((gradient @ self.covariance) * gradient).sum(-1)
-        rise = _doubling_rise(gev.scale * np.exp(gev.shape * variate), gev.shape)
-        return DeltaEstimate(gev.from_gumbel(variate), np.sqrt(variance), gradient, rise)
+        tail = gev.scale * np.exp(gev.shape * variate), gev.shape
+        return DeltaEstimate(gev.from_gumbel(variate), np.sqrt(variance), gradient, *tail)
 
     def level(self, basis: np.ndarray, weights: ArrayLike, period: float) -> DeltaEstimate:
         """The value exceeded once in `period` repeats of a stretch of time, `(...)`.
@@ -95,9 +107,9 @@ class Model:
         with np.errstate(divide="ignore", invalid="ignore"):
             # The level moves as the density-weighted mean of each instant's own quantile.
             share = density / density.sum(-1, keepdims=True)
-            rise = _doubling_rise(rate / density.sum(-1), np.vecdot(share, gev.shape))
+            scale, shape = rate / density.sum(-1), np.vecdot(share, gev.shape)
         gradient = self._summed_gradient(basis, gev, variate, share)
-        return self.estimate(value, gradient)._replace(doubling_rise=rise)
+        return self.estimate(value, gradient)._replace(tail_scale=scale, tail_shape=shape)
 
     def mean_level(self, basis: np.ndarray, weights: ArrayLike, period: float) -> DeltaEstimate:
         """The weighted sum over instants of `instant_level`, `(...)`. Weights may be negative."""
@@ -106,12 +118,19 @@ class Model:
         gradient = self._summed_gradient(basis, gev, variate, weights)
         return self.estimate((weights * gev.from_gumbel(variate)).sum(-1), gradient)
 
+    def rate(self, basis: np.ndarray, weights: ArrayLike) -> Callable[[ArrayLike], np.ndarray]:
+        """The expected exceedances in a stretch of time, as a function of values `(...)`."""
+        gev, counts = self._weighted(basis, weights)
+
+        def rate(value: ArrayLike) -> np.ndarray:
+            rates = gev.rate(np.asarray(value, float)[..., None])
+            return (counts * np.where(counts > 0, rates, 0.0)).sum(-1)
+
+        return rate
+
     def return_period(self, basis: np.ndarray, weights: ArrayLike, value: ArrayLike) -> np.ndarray:
         """The inverse of `level`; infinite above the upper end point."""
-        gev, weights = self._weighted(basis, weights)
-        rates = np.where(weights > 0, gev.rate(np.asarray(value, float)[..., None]), 0.0)
-        with np.errstate(divide="ignore"):
-            return 1 / np.abs(np.expm1(-(weights * rates).sum(-1)))
+        return period_of_rate(self.rate(basis, weights)(value))
 
     def estimate(self, value: np.ndarray, gradient: np.ndarray) -> DeltaEstimate:
         """A function of the coefficients, `(...)`, with the error that its gradient implies."""
@@ -167,11 +186,6 @@ class Model:
 
 
 Quantity = Callable[[Model], DeltaEstimate]
-
-
-def _doubling_rise(scale: np.ndarray, shape: np.ndarray) -> np.ndarray:
-    """From the scale and shape of the excesses over a level."""
-    return _DOUBLING_SCALES * scale * np.exp(-shape)
 
 
 def _density(gev: Gev, weights: np.ndarray, value: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

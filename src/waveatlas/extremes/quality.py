@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from waveatlas.extremes.cyclones import Cyclones
 from waveatlas.extremes.distribution import Gev
 from waveatlas.extremes.model import Model
 from waveatlas.extremes.sample import Sample
@@ -18,6 +19,9 @@ class Null(NamedTuple):
     spread: float
 
 
+# A `chance_of_largest` below this draws a warning. See `python benchmarks/cyclones.py warning`.
+UNEXPLAINED = 0.03
+
 # By the method and the model. From `python benchmarks/validation.py calibration`.
 NULLS = {
     ("stepwise", "gev"): Null((-1.174, -0.114, -0.111, 4.974), 0.483),
@@ -28,7 +32,11 @@ NULLS = {
 
 
 def check_fit(
-    model: Model, sample: Sample, method: str = "stepwise", effective_terms: ArrayLike = 0
+    model: Model,
+    sample: Sample,
+    method: str = "stepwise",
+    effective_terms: ArrayLike = 0,
+    cyclones: Cyclones | None = None,
 ) -> dict[str, np.ndarray]:
     """Tests of the events' heights and of their independence, `(location)`.
 
@@ -37,7 +45,8 @@ def check_fit(
     """
     from scipy.special import ndtr
 
-    residuals = gumbel_residuals(model.distribution(sample.instants.basis(model.terms)), sample)
+    gev = model.distribution(sample.instants.basis(model.terms))
+    residuals = gumbel_residuals(gev, sample, cyclones)
     statistic = anderson_darling(residuals)
     null = NULLS[method, "gev" if sample.threshold is None else "pot"]
     expected = np.vecdot(null_predictors(model, sample, method, effective_terms), null.mean)
@@ -50,7 +59,7 @@ def check_fit(
     }
 
 
-def gumbel_residuals(gev: Gev, sample: Sample) -> Sample:
+def gumbel_residuals(gev: Gev, sample: Sample, cyclones: Cyclones | None = None) -> Sample:
     """The sample with values that are standard Gumbel if `gev` is right.
 
     `gev` is on `([location,] instant)`. A peak's residual is that of its height, given that it
@@ -58,6 +67,11 @@ def gumbel_residuals(gev: Gev, sample: Sample) -> Sample:
     """
     at_events = sample.distribution_at_events(gev)
     variate = at_events.to_gumbel(sample.value)
+    if cyclones is not None:
+        values = sample.at_instants(sample.value, np.nan)
+        added = sample.at_events(_cyclone_rates(cyclones, sample, values))
+        with np.errstate(divide="ignore"):
+            variate = -np.logaddexp(-variate, np.log(added))
     if sample.threshold is None:
         return replace(sample, value=variate - np.log(sample.at_events(sample.exposure)))
     threshold = np.broadcast_to(sample.threshold, sample.count)[sample.owner]
@@ -114,12 +128,53 @@ def lag_one(residuals: Sample) -> tuple[np.ndarray, np.ndarray]:
     return correlation, 2 * ndtr(-np.abs(correlation) * np.sqrt(pairs))
 
 
-def exceedances(gev: Gev, sample: Sample, level: np.ndarray) -> dict[str, np.ndarray]:
+def exceedances(
+    gev: Gev, sample: Sample, level: np.ndarray, cyclones: Cyclones | None = None
+) -> dict[str, np.ndarray]:
     """How many events passed each location's `level`, and how many the model expects."""
-    rate = sample.exposure * np.where(sample.coverage > 0, gev.rate(level[:, None]), 0.0)
+    rate = gev.rate(level[:, None]) + _cyclone_rates(cyclones, sample, level[:, None])
+    rate = sample.exposure * np.where(sample.coverage > 0, rate, 0.0)
     expected = rate if sample.threshold is not None else -np.expm1(-rate)
     passed = sample.value > level[sample.owner]
     return {
         "exceedances_observed": np.bincount(sample.owner, passed, sample.count),
         "exceedances_expected": expected.sum(-1),
     }
+
+
+def chance_of_largest(model: Model, sample: Sample, cyclones: Cyclones | None = None) -> np.ndarray:
+    """That such a record holds a value as far out, for its month, as each location's largest.
+
+    The shape is held at its mean, since a few cyclones would bend it in their own season.
+    """
+    terms, chance = model.terms, np.full(sample.count, np.nan)
+    is_seasonal_shape = terms.of_kind("harmonic") & terms.of_parameter("shape")
+    model = replace(model, coefficient=np.where(is_seasonal_shape, 0.0, model.coefficient))
+    largest = np.full(sample.count, -np.inf)
+    np.maximum.at(largest, sample.owner, sample.value)
+    top = sample.with_events(sample.value == largest[sample.owner])
+    level = largest.reshape(*np.shape(sample.events), 1)
+    gev = top.distribution_at_events(model.distribution(sample.instants.basis(terms)))
+    rate = gev.rate(top.value) + top.at_events(_cyclone_rates(cyclones, sample, level))
+    blocks = np.atleast_2d(sample.exposure).sum(-1)
+    np.fmin.at(chance, top.owner, -np.expm1(-blocks[top.owner] * rate))
+    return chance.reshape(np.shape(sample.events))
+
+
+def unexplained_words(subject: str, has_cyclones: bool) -> str:
+    cause = (
+        "The tracks may have missed its storm: widen the distance or the hours of their rule"
+        if has_cyclones
+        else "It may be a second kind of storm, such as a tropical cyclone: name their tracks"
+    )
+    return (
+        f"{subject} beyond what the model explains, so its levels may be far too low. {cause}, "
+        "or check the value. About 1 record in 50 draws this warning by chance."
+    )
+
+
+def _cyclone_rates(cyclones: Cyclones | None, sample: Sample, value: np.ndarray) -> np.ndarray:
+    """How often cyclones exceed `value` in a whole month, `([location,] instant)`."""
+    if cyclones is None:
+        return np.zeros(sample.coverage.shape)
+    return cyclones.season[..., sample.instants.month] * cyclones.yearly_rate(value)

@@ -61,6 +61,8 @@ class Sample:
     value: np.ndarray  # (event)
     event_time: np.ndarray  # (event) NaT where it is not known
     threshold: Any = None  # of storm peaks alone: a number, or an array (location)
+    is_cyclone: np.ndarray | None = None  # (event) if so, the ordinary storms were no higher
+    cyclone_passes: np.ndarray | None = None  # (location, calendar month) of tracks that came near
 
     @classmethod
     def of_maxima(
@@ -93,12 +95,27 @@ class Sample:
         return np.bincount(self.owner, minlength=self.count).reshape(self.coverage.shape[:-1])
 
     @cached_property
+    def ordinary(self) -> "Sample":
+        """Without the events that are a cyclone's."""
+        return self if self.is_cyclone is None else self.with_events(~self.is_cyclone)
+
+    @cached_property
     def moments(self) -> tuple[np.ndarray, np.ndarray]:
-        """The mean and standard deviation of the events, `(location)`; NaN without any."""
+        """The mean and standard deviation of the ordinary events, `(location)`; NaN without any."""
+        owner, value, events = self.ordinary.owner, self.ordinary.value, self.ordinary.events
         with np.errstate(all="ignore"):
-            mean = np.bincount(self.owner, self.value, self.count) / self.events
-            squares = np.bincount(self.owner, (self.value - mean[self.owner]) ** 2, self.count)
-            return mean, np.sqrt(squares / self.events)
+            mean = np.bincount(owner, value, self.count) / events
+            squares = np.bincount(owner, (value - mean[owner]) ** 2, self.count)
+            return mean, np.sqrt(squares / events)
+
+    @property
+    def medians(self) -> np.ndarray:
+        """Of each location's block maxima; NaN without any."""
+        ordered = np.sort(
+            self.at_instants(self.value, np.nan).reshape(self.count, len(self.instants.months))
+        )
+        middle = np.column_stack([(self.events - 1) // 2, self.events // 2])
+        return np.take_along_axis(ordered, middle, axis=1).mean(axis=1)
 
     @property
     def years_observed(self) -> np.ndarray:
@@ -117,6 +134,11 @@ class Sample:
         coverage = np.where(kept, self.coverage, 0.0)
         return replace(self.with_events(self.at_events(coverage) > 0), coverage=coverage)
 
+    def with_cyclones(self, labels: np.ndarray, passes: np.ndarray | None = None) -> "Sample":
+        """With a label for each event. A maximum below the median stays with the ordinary ones."""
+        is_cyclone = labels & (self.value > self.medians[self.owner])
+        return replace(self, is_cyclone=is_cyclone, cyclone_passes=passes)
+
     def with_events(self, kept: np.ndarray) -> "Sample":
         """Only some of the events, over the same time."""
         return replace(
@@ -125,11 +147,18 @@ class Sample:
             instant=self.instant[kept],
             value=self.value[kept],
             event_time=self.event_time[kept],
+            is_cyclone=None if self.is_cyclone is None else self.is_cyclone[kept],
         )
 
     def at_events(self, values: np.ndarray) -> np.ndarray:
         """Values on `([location,] instant)`, at each event."""
         return np.atleast_2d(values)[self.owner, self.instant]
+
+    def at_instants(self, values: np.ndarray, missing: float) -> np.ndarray:
+        """The inverse of `at_events`, for block maxima."""
+        placed = np.full(self.coverage.shape, missing, values.dtype)
+        np.atleast_2d(placed)[self.owner, self.instant] = values
+        return placed
 
     def distribution_at_events(self, gev: Gev) -> Gev:
         return Gev(*map(self.at_events, gev))
@@ -137,7 +166,8 @@ class Sample:
     def likelihood_rows(self, terms: Terms) -> tuple[Rows, np.ndarray]:
         """The kernel's rows, and the basis that they index."""
         basis, exposure = self.instants.basis(terms), np.atleast_2d(self.exposure)
-        columns = [self.owner, self.instant, self.value, np.ones(len(self.value))]
+        events = np.ones(len(self.value)) if self.is_cyclone is None else 1.0 - self.is_cyclone
+        columns = [self.owner, self.instant, self.value, events]
         if self.threshold is None:
             return self._pack(*columns, self.at_events(exposure)), basis
 

@@ -117,6 +117,17 @@ class Specification:
             "specification": json.dumps(options, default=np.generic.item),
         }
 
+    def check_takes_cyclones(self) -> None:
+        if self.kind != "monthly maxima":
+            raise WaveAtlasError(
+                f"cyclones are told apart only among monthly maxima, not {self.kind}; fit the "
+                "model 'gev' to monthly or finer data"
+            )
+        if not self.shrinks:
+            raise WaveAtlasError(
+                "a search cannot fit cyclones as a second kind of storm; use the method 'shrinkage'"
+            )
+
     @cached_property
     def seasonal(self) -> "Specification":
         """The seasonal-only model: the same without covariates."""

@@ -101,6 +101,9 @@ class Terms:
         """A mask over the terms."""
         return np.array([term.kind in kinds for term in self.table])
 
+    def of_parameter(self, parameter: str) -> np.ndarray:
+        return np.array([PARAMETERS[term.parameter] == parameter for term in self.table])
+
     def mask(self, names: Iterable[str] = ()) -> np.ndarray:
         """A mask of the named terms, with the means of location and scale.
 

@@ -36,6 +36,8 @@ RESULTS = {
     "reliability": "failure probabilities",
     "maxima.nc": "monthly maxima",
     "daily_maxima.nc": "daily maxima",
+    "cyclones.nc": "which monthly maxima came with a cyclone",
+    "tracks.nc": "the cyclones' tracks",
     "pairs.nc": "the buoys beside the waves of their cells",
     "sea_states.nc": "height, direction and period at the sites",
     "pressure.nc": "monthly mean sea level pressure",

@@ -28,6 +28,10 @@ CAPTIONS = {
     "through time.",
     "site_lattices": "Mean anomaly of the monthly return level at each site under each weather "
     "type, dotted where the calibrated test finds an effect of circulation.",
+    "storm_kinds": "The annual return level of the ordinary storms, of the cyclones, and of both.",
+    "cyclones": "How many monthly maxima were a cyclone's, and where cyclones govern the level.",
+    "largest_unexplained": "Where the largest value is beyond the model, as from a second kind of "
+    "storm.",
     "edition_levels": "Change in the annual return level since the previous edition, beside the "
     "width of its interval, with the places that have a new record.",
     "edition_weather_types": "Change in each weather type's frequency and regional mean anomaly "

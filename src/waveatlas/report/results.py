@@ -96,6 +96,11 @@ class Results(Places):
         return str(self.weather_types.attrs.get("method", "sequential"))
 
     @property
+    def has_cyclones(self) -> bool:
+        """Whether they were fitted as a second kind of storm."""
+        return "n_cyclones" in self.fits
+
+    @property
     def sample(self) -> str:
         """What the fits rest on, such as "monthly maxima, 1989–2020"."""
         years = np.intersect1d(self.maxima.time.dt.year, self.patterns.time.dt.year)

@@ -19,10 +19,11 @@ from waveatlas.report.captions import caption
 from waveatlas.report.design_dataset import design_tables
 from waveatlas.report.results import Results, open_results
 from waveatlas.storage import write_csv, write_text
-from waveatlas.variables import LEVELS, QUALITY, SKILL, Status
+from waveatlas.variables import LEVELS, QUALITY, SKILL, STORM_KINDS, Status
 
 _SITE_COLUMNS = (
     *("lat", "lon", "requested_lat", "requested_lon", "distance", "n_maxima", "n_peaks"),
+    *("n_cyclones", "largest_unexplained"),
     *("threshold", "months_covered", "loglik", "aic", "aic_seasonal", "shape_rejected"),
     *("buoy_distance", "effective_terms"),
 )
@@ -123,6 +124,8 @@ def _levels(sites: xr.Dataset) -> pd.DataFrame:
         raw = {name: "return_level"} | {f"{name}_{bound}": bound for bound in _BOUNDS}
         columns = {f"calibrated_{key}": f"calibrated_{raw[key]}" for key in raw} | raw
         columns[f"shrinkage_{name}"] = "shrinkage_return_level"
+        if kind == "annual":
+            columns |= {own: own for own in STORM_KINDS}
         parts.append(_rows(sites, ["site", *LEVELS[name].dims], columns).assign(kind=kind))
     table = pd.concat(parts).astype({"month": "Int64"})
     order = {name: index for index, name in enumerate(sites.site.values)}

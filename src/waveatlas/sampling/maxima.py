@@ -76,7 +76,8 @@ def monthly_maxima(waves: Data, *, min_coverage: float = 0.6) -> xr.Dataset:
     """Reduce a series, or the result of `daily_maxima`, to monthly `maximum` and `coverage`.
 
     Months are stamped on their first day and none is skipped. The maximum is NaN where less
-    than `min_coverage` of the month was observed. A single series also gets `time_of_maximum`.
+    than `min_coverage` of the month was observed. A single series also gets `time_of_maximum`,
+    and any other data its `day_of_maximum`.
     One value a month is taken to be the monthly maximum, unless the metadata call it a mean.
     One value a year, in years from any month, stays so, for `fit_gev` to take as annual maxima.
 
@@ -115,15 +116,20 @@ def monthly_maxima(waves: Data, *, min_coverage: float = 0.6) -> xr.Dataset:
         calendar = coverage.attrs.get("model_calendar", "standard")
         lengths = np.minimum(*(calendars.days_in_months(held, c) for c in ("standard", calendar)))
     rows = list(map(_length, _spans(months, held)))
-    largest, observed = _map_blocks(
-        lambda i, days: _month(*days, length=lengths[i], rows=rows[i], least=min_coverage),
+    runs, day = _runs(month_of_day), 1 + (calendars.days_of(times) - month_of_day).astype(int)
+    largest, observed, when = _map_blocks(
+        lambda i, days: _month(days, day[runs[i]], lengths[i], rows[i], min_coverage),
         np.stack([maximum.data, coverage.transpose(*maximum.dims).data]),
-        _runs(month_of_day),
+        runs,
         rows,
+        results=3,
     )
     result = _dataset(maximum, months, largest, observed, "month")
     if isinstance(waves, xr.DataArray) and waves.ndim == 1 and not passed_through:
         result["time_of_maximum"] = _time_of_maximum(waves, result["maximum"])
+    elif not passed_through:
+        about = {"long_name": "day of the month of the maximum", "units": "1"}
+        result["day_of_maximum"] = maximum.dims, when.astype(np.float32), about
     return result
 
 
@@ -160,14 +166,14 @@ def _merge(summaries: np.ndarray, held: np.ndarray, days: np.ndarray, step: floa
     return merged
 
 
-def _month(
-    maximum: np.ndarray, coverage: np.ndarray, *, length: int, rows: int, least: float
-) -> np.ndarray:
-    """Maximum and coverage of a month of `length` days, then of `rows - 1` months without data."""
-    largest, observed = monthly = np.zeros((2, rows, *maximum.shape[1:]), maximum.dtype)
+def _month(daily: np.ndarray, day: np.ndarray, length: int, rows: int, least: float) -> np.ndarray:
+    """Maximum, coverage and its day in a month of `length` days; then `rows - 1` empty months."""
+    maximum, coverage = daily
+    largest, observed, when = monthly = np.zeros((3, rows, *maximum.shape[1:]), maximum.dtype)
     observed[0] = np.minimum(np.nansum(coverage, axis=0, dtype=float) / length, 1)
     largest[0] = np.where(observed[0] >= least - 1e-6, np.fmax.reduce(maximum), np.nan)
-    largest[1:] = np.nan
+    when[0] = np.where(np.isnan(largest[0]), np.nan, day[(maximum == largest[0]).argmax(axis=0)])
+    largest[1:] = when[1:] = np.nan
     return monthly
 
 
@@ -176,17 +182,18 @@ def _map_blocks(
     stacked: Array,
     blocks: list[slice],
     lengths: Iterable[int],
+    results: int = 2,
 ) -> Array:
     """Join `function(i, stacked[:, blocks[i]])` along time, lazily for dask.
 
-    Arrays are (results, time, locations): a pair is stacked so that it is computed in one pass.
+    Arrays are (results, time, locations): stacked so that they are computed in one pass.
     """
     if isinstance(stacked, np.ndarray):
         parts = [function(i, stacked[:, block]) for i, block in enumerate(blocks)]
         return np.concatenate(parts, axis=1)
     return stacked.rechunk({0: -1, 1: tuple(map(_length, blocks))}).map_blocks(
         lambda values, block_id: function(block_id[1], values),
-        chunks=((2,), tuple(lengths), *stacked.chunks[2:]),
+        chunks=((results,), tuple(lengths), *stacked.chunks[2:]),
         meta=np.empty((0,) * stacked.ndim, stacked.dtype),
     )
 

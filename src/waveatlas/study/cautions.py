@@ -7,7 +7,10 @@ import numpy as np
 import pandas as pd
 
 from waveatlas.extremes.bootstrap import Bootstrap
+from waveatlas.extremes.model import Model
+from waveatlas.extremes.quality import UNEXPLAINED, chance_of_largest, unexplained_words
 from waveatlas.extremes.sample import Sample
+from waveatlas.sampling.basins import untracked_notice
 from waveatlas.sampling.calendars import MONTHS
 from waveatlas.study.data.site_record import Record
 from waveatlas.study.design.companion import Companion
@@ -21,6 +24,7 @@ GOVERNING_SHARE = 0.1  # of the level; or one standard error, whichever is less
 _THIN_MONTH = 3  # years
 _MISFIT = 0.01  # p-value
 _SURPRISE = 0.05  # chance of the record's largest value
+_FEW_CYCLONES = 10
 _MANY_FAILURES = 0.05  # of the bootstrap's replicates
 
 
@@ -122,13 +126,31 @@ def of_storms(
             )
 
 
-def of_largest_event(record: Record, fitted: SiteFit) -> Iterator[str]:
+def of_largest_event(record: Record, fitted: SiteFit, shrinkage: Model | None) -> Iterator[str]:
     sample, largest = fitted.sample, fitted.sample.value.max()
-    chance = -np.expm1(-sample.exposure @ fitted.distribution.rate(largest))
+    expected = sample.exposure @ fitted.distribution.rate(largest)
+    chance = -np.expm1(-expected - fitted.years * fitted.cyclone_rate(largest))
     if chance < _SURPRISE:
         yield (
             f"The model's tail may be too short: it gives a chance of only {chance:.1%} to a "
             f"value as large as the {record.amount(largest)} observed, in a record of this length."
+        )
+    for_its_month = chance_of_largest(shrinkage or fitted.model, sample, fitted.cyclones)
+    if fitted.ok and for_its_month < UNEXPLAINED:
+        subject = f"The largest value, {record.amount(largest)}, is"
+        yield unexplained_words(subject, fitted.cyclones is not None)
+
+
+def of_cyclones(record: Record, fitted: SiteFit) -> Iterator[str]:
+    if fitted.sample.is_cyclone is None:
+        place = [record.place[name].values for name in ("lat", "lon") if name in record.place]
+        remedy = "Name them with --cyclones, or in Python with `cyclones`."
+        if len(place) == 2 and (notice := untracked_notice(place[0], place[1], remedy)):
+            yield notice
+    elif 0 < (count := fitted.sample.is_cyclone.sum()) < _FEW_CYCLONES:
+        yield (
+            f"The cyclones' level rests on {count} of the monthly maxima, and so largely on its "
+            "prior. Design on the interval as much as on the estimate."
         )
 
 
@@ -203,7 +225,9 @@ def of_intervals(fitted: SiteFit, levels: pd.DataFrame, options: StudyOptions) -
         yield f"No {options.interval} bound could be found for {count} of {len(given)} levels."
 
 
-def of_companion(companion: Companion, design: pd.DataFrame) -> Iterator[str]:
+def of_companion(companion: Companion, design: pd.DataFrame, has_cyclones: bool) -> Iterator[str]:
+    if has_cyclones:
+        yield "The companion wind takes both kinds of storm as one, and may be low in a cyclone."
     if not companion.fitted.ok:
         yield f"The companion wind has no usable GEV ({companion.fitted.status.name.lower()})."
     if months := list(design.loc[design["form"] == "no relation", "month"].unique()):

@@ -68,7 +68,7 @@ class Study:
     def instant_level(
         self, period: float, time: Any, covariates: Mapping[str, float] | None = None
     ) -> Level[float]:
-        """The quantile at `1 / period` of the fitted GEV at `time`.
+        """The quantile at `1 / period` of the fitted GEV at `time`, with any cyclones.
 
         A trend is taken at that time. A covariate that is not given is at its mean.
         """
@@ -85,7 +85,7 @@ class Study:
         season = 0.5 if fitted.is_annual else season_of(np.array([moment.to_datetime64()]))[0]
         elapsed = moment.year + season - fitted.trend_origin - 0.5
         basis = fitted.terms.basis(season, list(values.values()), elapsed)
-        level = fitted.quantiles(basis, np.array([moment.month - 1]), period)
+        level = fitted.quantiles(basis, season, np.array([moment.month - 1]), period)
         return Level(*(float(column[0]) for column in level))
 
     def to_dict(self) -> dict[str, Any]:

@@ -51,11 +51,20 @@ def investigate(
     tables["sensitivity"] = sensitivity.sensitivity_table(fitted, cases, options)
     if "through_the_year" in tables and any(case.same_terms.ok for case in cases):
         tables["sensitivity_through_the_year"] = sensitivity.seasons_table(cases, options)
+    shrinkage = None
+    if options.specification.searches:
+        by_shrinkage = replace(
+            options, specification=options.specification.shrunk, interval="shrinkage"
+        )
+        shrunk = study_model(sample, covariates, by_shrinkage)
+        tables["shrinkage_levels"] = level_tables.annual_table(shrunk, options)
+        shrinkage = shrunk.solution.model
     doubts = [
         *cautions.of_rejected_model(record, fitted, rejected, options),
         *cautions.of_seasonal_shape(fitted),
         *cautions.of_storms(record, fitted, cases, options),
-        *cautions.of_largest_event(record, fitted),
+        *cautions.of_largest_event(record, fitted, shrinkage),
+        *cautions.of_cyclones(record, fitted),
         *(cautions.of_fit_tests(tables["fit_tests"], tables["sample"]) if fitted.ok else ()),
     ]
     notices = [
@@ -79,7 +88,7 @@ def investigate(
         tables["wind_curves"] = winds.curve_table(companion, tables["wind_design"], options)
         if companion.fitted.ok:
             tables["wind_through_the_year"] = level_tables.seasonal_table(companion.fitted, options)
-        notices += cautions.of_companion(companion, tables["wind_design"])
+        notices += cautions.of_companion(companion, tables["wind_design"], fitted.has_cyclones)
 
     factor = None if calibration is None else Factor.of(calibration)
     design = None if states is None else Design(states, as_asked, options, factor)
@@ -89,13 +98,6 @@ def investigate(
     seasonal = fitted.solution
     if covariates is not None:
         seasonal = fit_sample(sample, options.specification.seasonal)
-    shrunk = None
-    if options.specification.searches:
-        by_shrinkage = replace(
-            options, specification=options.specification.shrunk, interval="shrinkage"
-        )
-        shrunk = study_model(sample, covariates, by_shrinkage)
-        tables["shrinkage_levels"] = level_tables.annual_table(shrunk, options)
     if calibration is not None:
         tables = calibrated_tables(tables, calibration, fitted) | tables
     sources = covariates, wind, calibration, states.notes if states else None
@@ -108,7 +110,7 @@ def investigate(
         fitted,
         as_asked,
         seasonal,
-        shrunk.solution.model if shrunk else None,
+        shrinkage,
         sensitivity.rejected_summary(rejected, options) if rejected else None,
         cases,
         companion,
@@ -148,6 +150,10 @@ def _tabulate(record: Record, fitted: SiteFit, options: StudyOptions) -> dict[st
         tables["through_time"] = level_tables.history_table(fitted, options)
         if not fitted.is_annual:
             tables["through_the_year"] = level_tables.seasonal_table(fitted, options)
+        if fitted.has_cyclones:
+            tables["storm_kinds"] = level_tables.kinds_table(fitted, options.return_periods)
+            periods = level_tables.curve_periods(options)
+            tables["storm_kind_curves"] = level_tables.kinds_table(fitted, periods)
         if fitted.has("trend"):
             tables["annual_by_year"] = level_tables.trend_table(fitted, options)
     return tables

@@ -58,6 +58,12 @@ class StudyOptions:
             "windows": list(arguments["windows"]),
         }
         specification = _specification(given, record, covariates)
+        if record.is_cyclone is not None:
+            specification.check_takes_cyclones()
+            if given["interval"] not in (None, "shrinkage"):
+                raise WaveAtlasError(
+                    f"cyclones are too few for {given['interval']!r} intervals; leave that out"
+                )
         if given["interval"] is None:
             given["interval"] = specification.interval
         if given["min_coverage"] is None:

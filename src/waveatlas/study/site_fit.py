@@ -11,6 +11,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from waveatlas.extremes.climate import YEAR, Climate
+from waveatlas.extremes.cyclone_posterior import fit_cyclones
 from waveatlas.extremes.distribution import Gev
 from waveatlas.extremes.estimators import Solution, Step, fit_sample, trace_search
 from waveatlas.extremes.fit import Fit, Level
@@ -67,6 +68,10 @@ class SiteFit(Fit):
         """Empty if there is no fit."""
         return chromosome(self.terms, self.solution.selected) if self.selected else ""
 
+    @property
+    def has_cyclones(self) -> bool:
+        return self.cyclones is not None and bool(self.cyclones.season.any())
+
     def has(self, kind: str) -> bool:
         """Whether a term of this kind, such as "trend", was selected."""
         return bool((self.terms.of_kind(kind) & self.solution.selected).any())
@@ -97,15 +102,20 @@ class SiteFit(Fit):
         period = super().return_period(value, months)
         return np.where(self.describes(value) & self.ok, period, np.nan)
 
-    def quantiles(self, basis: np.ndarray, month: np.ndarray, period: float) -> Level[np.ndarray]:
-        """At each instant of `basis`, which lies in that `month`."""
-        level = self.instant_level(basis, period)
+    def quantiles(
+        self, basis: np.ndarray, season: ArrayLike, month: np.ndarray, period: float
+    ) -> Level[np.ndarray]:
+        """At each instant of `basis`, with its fraction of the year and its `month`."""
+        level = self.instant_level(basis, season, period)
         return Level(
             *np.where(self.observed(month) & self.describes(level.estimate), level, np.nan)
         )
 
     def standard_error(self, period: float, months: Sequence[int] = YEAR) -> float:
-        """Of the level, by the delta method."""
+        """Of the level, by the delta method; with cyclones, from the width of its interval."""
+        if self.has_cyclones:
+            _, lower, upper = replace(self, confidence=0.6827).level(period, months)
+            return (upper - lower) / 2
         return float(self.climate.level(self.model, period, months).standard_error)
 
     def observed(self, month: np.ndarray) -> np.ndarray:
@@ -133,6 +143,11 @@ class SiteFit(Fit):
         """That of a specification with these `changes`."""
         specification = replace(self.specification, **changes)
         return self.solved(fit_sample(self.sample, specification), specification=specification)
+
+    @property
+    def as_one_kind(self) -> "SiteFit":
+        """For a refit that takes no notice of the cyclones' labels."""
+        return replace(self, sample=replace(self.sample, is_cyclone=None), cyclones=None)
 
     def with_interval_of(self, options: StudyOptions) -> "SiteFit":
         """With the profile or bootstrap that the options ask for, which is too slow for curves."""
@@ -163,6 +178,7 @@ def select_model(
         model=solution.trusted,
         climate=Climate.of(specification, covariates, sample.years_observed, elapsed),
         companion=fit_sample(sample, specification.shrunk).model if needs_companion else None,
+        cyclones=fit_cyclones(sample),
         interval=interval,
         confidence=confidence,
         sample=sample,

@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+import xarray as xr
+
 from waveatlas.errors import WaveAtlasError, held_notices, warn
 from waveatlas.extremes.specification import (
     Criterion,
@@ -13,9 +15,11 @@ from waveatlas.extremes.specification import (
     Timing,
 )
 from waveatlas.extremes.terms import ScaleLink, Trend
+from waveatlas.sampling.cyclone_labels import DISTANCE_KM, HOURS, MIN_WIND_KNOTS, Fixes
 from waveatlas.sampling.user_arrays import Data
 from waveatlas.study.data.sea_states import SeaStates
 from waveatlas.study.data.site_covariates import join_covariates
+from waveatlas.study.data.site_cyclones import with_cyclones
 from waveatlas.study.data.site_record import prepare_record
 from waveatlas.study.finished_study import Study
 from waveatlas.study.investigation import investigate
@@ -62,6 +66,10 @@ def study_site(
     sectors: int | str | Sequence[str] | None = None,
     period: Data | None = None,
     original: Data | None = None,
+    cyclones: xr.Dataset | None = None,
+    cyclone_distance_km: float = DISTANCE_KM,
+    cyclone_hours: float = HOURS,
+    cyclone_min_wind_knots: float = MIN_WIND_KNOTS,
 ) -> Study:
     """Fit one record, check the fit, and work out its design values.
 
@@ -115,6 +123,10 @@ def study_site(
     original
         The series from which a `record` of maxima was taken, in which to find the storms whose
         direction and period are wanted.
+    cyclones, cyclone_distance_km, cyclone_hours, cyclone_min_wind_knots
+        Tracks from `read_tracks`, and the rule of `label_cyclones`. With shrinkage, cyclones are
+        then a second kind of storm. The record needs coordinates `lat` and `lon`, and its months
+        that the tracks do not cover are left out, with a warning.
 
     Returns
     -------
@@ -160,8 +172,13 @@ def study_site(
         raise WaveAtlasError("sectors need the direction of the waves; give `direction` too")
     if direction is None and period is None and original is not None:
         raise WaveAtlasError("original goes with `direction` or `period`; give one of them")
+    rule = cyclone_distance_km, cyclone_hours, cyclone_min_wind_knots
+    if cyclones is None and rule != (DISTANCE_KM, HOURS, MIN_WIND_KNOTS):
+        raise WaveAtlasError("a rule for cyclones has no effect without their tracks; give those")
     with held_notices() as notices:
         series, states = prepare_record(record, coverage), None
+        if cyclones is not None:
+            series = with_cyclones(series, cyclones, Fixes.of(cyclones, *rule))
         if direction is not None or period is not None:
             waves = series if original is None else prepare_record(original)
             states = SeaStates.of(waves, direction, period, wind)

@@ -15,8 +15,10 @@ from waveatlas.variables.registry import (  # noqa: F401
     FITS,
     LATTICE,
     LEVELS,
+    ORDINARY_ANOMALY,
     QUALITY,
     SKILL,
+    STORM_KINDS,
     TEST_MODEL,
     VARIABLES,
 )

@@ -98,6 +98,7 @@ COORDINATES = {
     "site": Variable("site", "", dtype=str),
     "buoy": Variable("buoy", "", dtype=str),
     "comparison": Variable("what is compared with the buoy", "", dtype=str),
+    "fitted_month": Variable("month that was fitted", "", dtype=np.datetime64),
     "event_time": Variable("time of the event", "", dtype=np.datetime64),
     **dict.fromkeys(
         ("term", "other_term", "seasonal_term", "other_seasonal_term"),
@@ -179,6 +180,21 @@ FITS = {
     "shape_rejected": _flag(
         "whether the search refused a better model for its shape", flags=("no", "yes")
     ),
+    "chance_of_largest": Variable(
+        "chance that such a record holds a value as far out, for its month, as the largest",
+        label="Chance of the largest value",
+        decimals=3,
+        percent=True,
+        diagnostic=True,
+    ),
+    "largest_unexplained": _flag(
+        "whether the largest value is beyond the model, as from a second kind of storm",
+        flags=("no", "yes"),
+        label="Largest value unexplained (1: yes)",
+        colours="Reds",
+        layer=True,
+        diagnostic=True,
+    ),
     "effective_terms": _double(
         "effective number of terms of the full model",
         label="Effective number of terms",
@@ -189,6 +205,77 @@ FITS = {
     **_model("_seasonal", "seasonal-only model", "seasonal_term", "seasons alone"),
     "coefficient_shrinkage": _double("coefficients of the shrinkage fit", dims=("term",)),
     "covariance_shrinkage": _double("covariance of the shrinkage fit", dims=("term", "other_term")),
+    "n_cyclones": _count(
+        "number of monthly maxima that were fitted as cyclones",
+        label="Cyclones fitted",
+        decimals=0,
+        diagnostic=True,
+        layer=True,
+    ),
+    "is_cyclone": _flag(
+        "kind of storm that made the month's maximum",
+        dims=("fitted_month",),
+        flags=("ordinary", "cyclone"),
+        decimals=None,
+    ),
+    "cyclone_threshold": _double("median monthly maximum, over which cyclones count", DATA),
+    "cyclone_season": _double("share of the cyclones in each month", dims=("month",)),
+    "cyclone_rate": Variable("posterior draws of the cyclones' rate", "year-1", ("draw",)),
+    "cyclone_scale": Variable("posterior draws of the cyclones' Pareto scale", DATA, ("draw",)),
+    "cyclone_shape": Variable("posterior draws of the cyclones' Pareto shape", dims=("draw",)),
+}
+
+TRACKS = {
+    "cyclone": _flag(
+        "whether a cyclone was near at the time of the month's maximum",
+        dims=("time",),
+        flags=("no", "yes"),
+        decimals=None,
+    ),
+    "cyclone_passes": _count("number of storms that came near in that calendar month"),
+    "storm": _count("number of the storm", dims=("fix",)),
+    "fix_time": Variable("time of the fix", "", ("fix",), np.datetime64),
+    "fix_lat": Variable("latitude of the storm's centre", "degree", ("fix",)),
+    "fix_lon": Variable("longitude of the storm's centre", "degree", ("fix",)),
+    "fix_wind": Variable("maximum sustained wind", "knot", ("fix",)),
+    "fix_is_tropical": _flag(
+        "whether the system was tropical", dims=("fix",), flags=("no", "yes"), decimals=None
+    ),
+}
+
+ORDINARY_ANOMALY = (
+    "The anomaly is that of the ordinary storms' level. The weather type is not taken to change "
+    "the cyclones, so where they govern it moves the level of both kinds by much less."
+)
+
+STORM_KINDS = {
+    **_with_bounds(
+        "ordinary_return_level",
+        _level(
+            "annual return level of the ordinary storms alone",
+            label="Level of the ordinary storms alone",
+            diagnostic=True,
+        ),
+    ),
+    **_with_bounds(
+        "cyclone_return_level",
+        _level(
+            "annual return level of the cyclones alone",
+            label="Level of the cyclones alone",
+            diagnostic=True,
+        ),
+    ),
+    "cyclone_share": Variable(
+        "share of the exceedances of the annual return level that cyclones make; "
+        "they govern where it is over a half",
+        dims=("return_period",),
+        label="Cyclones' share of the exceedances",
+        decimals=2,
+        colours="PuOr_r",
+        percent=True,
+        layer=True,
+        diagnostic=True,
+    ),
 }
 
 LEVELS = {
@@ -473,6 +560,8 @@ VARIABLES = {
     **FITS,
     **CALIBRATED_LEVELS,  # ahead of the raw ones, so that reports lead with them
     **LEVELS,
+    **STORM_KINDS,
+    **TRACKS,
     **BOOTSTRAP,
     **PAIRS,
     **CALIBRATION,

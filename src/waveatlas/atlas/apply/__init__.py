@@ -15,7 +15,7 @@ from waveatlas.sampling.user_arrays import Data, as_pressure
 from waveatlas.sources.ensembles import by_start, lead_of, on_shared_months, start_of
 from waveatlas.sources.grids.files import Paths
 from waveatlas.sources.pressure import read_starts
-from waveatlas.variables import APPLIED, describe, provenance
+from waveatlas.variables import APPLIED, ORDINARY_ANOMALY, describe, provenance
 
 _ROUNDING = 1e-6  # of a PC, so that the atlas's own extreme months are not flagged
 
@@ -180,6 +180,8 @@ def _described(applied: xr.Dataset, stored: StoredAtlas, attrs: dict[str, str]) 
     applied = describe(applied, units, APPLIED, interval=f"{100 * stored.confidence:g}% {method}")
     rows, columns, _ = stored.lattice.reference_vector.shape
     applied.weather_type.attrs |= {"rows": rows, "columns": columns}
+    for name in ("anomaly", "circulation_effect") if "n_cyclones" in stored.fits else ():
+        applied[name].attrs["comment"] = ORDINARY_ANOMALY
     applied["status"] = stored.fits.status
     applied.attrs = attrs | {
         "title": "weather types and return-level anomalies of new pressure fields",

@@ -7,7 +7,8 @@ import numpy as np
 import xarray as xr
 
 from waveatlas.atlas.anomaly import Departures
-from waveatlas.extremes.gridded.fits_dataset import terms_of
+from waveatlas.extremes.cyclones import Cyclones
+from waveatlas.extremes.gridded.fits_dataset import stored_cyclones, terms_of
 from waveatlas.extremes.gridded.location_arrays import by_location
 from waveatlas.extremes.model import Model
 from waveatlas.extremes.terms import MID_MONTHS
@@ -34,6 +35,7 @@ def monthly_maps(
         _evaluate,
         full=Model(terms, flat("coefficient"), no_covariance),
         seasonal=Model(terms.seasonal, flat("coefficient_seasonal"), no_covariance),
+        cyclones=stored_cyclones(fits),
         observed=(flat("years_observed") > 0).reshape(*status.shape, 12),
         periods=periods.values,
     )
@@ -73,6 +75,7 @@ def _evaluate(
     month: np.ndarray,
     full: Model,
     seasonal: Model,
+    cyclones: Cyclones | None,
     observed: np.ndarray,
     periods: np.ndarray,
 ) -> tuple[np.ndarray, ...]:
@@ -86,6 +89,9 @@ def _evaluate(
     counted = observed.reshape(-1, 12)[:, month]
     values = np.full((len(MONTHLY_MAPS), held.size, len(periods), len(counted)), np.nan, np.float32)
     for index, period in enumerate(periods):
-        found = np.where(counted, departures.at(period), np.nan).swapaxes(1, 2)
+        level, *anomalies = departures.at(period)
+        if cyclones is not None:
+            level = cyclones.quantiles(departures.full, cyclones.season[:, month], period)
+        found = np.where(counted, [level, *anomalies], np.nan).swapaxes(1, 2)
         values[..., index, :][:, held.ravel()] = found
     return tuple(values.reshape(-1, *held.shape, len(periods), *observed.shape[:-1]))

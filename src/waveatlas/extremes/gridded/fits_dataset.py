@@ -1,5 +1,6 @@
 """The layout of `fits.nc`: describing fitted models as a Dataset, and reading them back."""
 
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -7,28 +8,46 @@ import xarray as xr
 
 from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.extremes.climate import Climate
+from waveatlas.extremes.covariates import dates_of
+from waveatlas.extremes.cyclones import Cyclones
 from waveatlas.extremes.estimators import Solution
 from waveatlas.extremes.fit import Fit
 from waveatlas.extremes.gridded.location_arrays import by_location
 from waveatlas.extremes.model import Model
-from waveatlas.extremes.sample import Sample
+from waveatlas.extremes.quality import UNEXPLAINED, chance_of_largest, unexplained_words
+from waveatlas.extremes.sample import Instants, Sample
 from waveatlas.extremes.specification import Interval, Specification
 from waveatlas.extremes.terms import Terms, check_choice
 from waveatlas.variables import FITS, Status, describe
 
+_OF_CYCLONES = [field.name for field in fields(Cyclones)]
+
 
 def fit_variables(
-    sample: Sample, status: np.ndarray, full: Solution, seasonal: Solution, companion: Model | None
+    sample: Sample,
+    status: np.ndarray,
+    full: Solution,
+    seasonal: Solution,
+    companion: Model | None,
+    cyclones: Cyclones | None = None,
 ) -> dict[str, np.ndarray]:
     """The variables of `fits.nc`, with any locations first. A search has a `companion`."""
+    chance = chance_of_largest(companion or full.model, sample, cyclones)
+    chance = np.where(status == Status.OK, chance, np.nan)
     variables: dict[str, Any] = {
         "status": status,
         "n_maxima" if sample.threshold is None else "n_peaks": sample.events,
         "threshold": sample.threshold,
         "years_observed": sample.years_observed,
         "shape_rejected": (full.rejected_shape != 0) | (seasonal.rejected_shape != 0),
+        "chance_of_largest": chance,
+        "largest_unexplained": chance < UNEXPLAINED,
         "effective_terms": full.effective_terms,
     }
+    if cyclones is not None and sample.is_cyclone is not None:
+        variables |= {f"cyclone_{name}": getattr(cyclones, name) for name in _OF_CYCLONES}
+        variables["is_cyclone"] = sample.at_instants(sample.is_cyclone, False)
+        variables["n_cyclones"] = variables["is_cyclone"].sum(-1)
     if companion is not None:
         variables["coefficient_shrinkage"] = companion.coefficient
         variables["covariance_shrinkage"] = companion.covariance
@@ -49,7 +68,7 @@ def fit_variables(
 
 
 def describe_fits(
-    fits: xr.Dataset, specification: Specification, units: str, **settings: Any
+    fits: xr.Dataset, specification: Specification, instants: Instants, units: str, **settings: Any
 ) -> xr.Dataset:
     """Give bare variables their coordinates and attributes. `units` are those of the data.
 
@@ -60,6 +79,8 @@ def describe_fits(
     labels |= {f"other_{dim}": names for dim, names in labels.items()}
     fits = fits.assign_coords(labels)
     fits.coords["month"] = np.arange(1, 13, dtype=np.int32)
+    if "is_cyclone" in fits:
+        fits.coords["fitted_month"] = dates_of(instants.months).astype("M8[s]")
     for variable in fits.data_vars.values():
         variable.attrs, variable.encoding = {}, {}
     fits = describe(fits, units)
@@ -68,6 +89,7 @@ def describe_fits(
         "link. A positive shape is a heavy tail. Terms left out are zero.",
         "data_units": units,
         **specification.attributes(),
+        "trend_origin": instants.trend_origin,
         **settings,
     }
     return fits
@@ -102,9 +124,16 @@ def stored_fit(
         climate=climate,
         companion=_model(fits, full.terms, "_shrinkage") if has_companion else None,
         monthly_model=None if specification.shrinks else seasonal,
+        cyclones=stored_cyclones(fits),
         interval=interval or _best_interval(fits),
         confidence=confidence,
     )
+
+
+def stored_cyclones(fits: xr.Dataset) -> Cyclones | None:
+    if "cyclone_rate" not in fits:
+        return None
+    return Cyclones(*(by_location(fits[f"cyclone_{name}"], fits) for name in _OF_CYCLONES))
 
 
 def interval_for(fits: xr.Dataset, asked: Interval | None = None) -> Interval:
@@ -113,6 +142,8 @@ def interval_for(fits: xr.Dataset, asked: Interval | None = None) -> Interval:
     best = _best_interval(fits)
     if asked == "shrinkage" and best == "delta":
         raise WaveAtlasError("these fits hold no shrinkage fit; fit again without `terms`")
+    if asked == "delta" and "cyclone_rate" in fits:
+        raise WaveAtlasError("cyclones are too few for the delta method; leave `interval` out")
     if asked is None and best != specification_of(fits).interval:
         warn(
             "these fits are of release 1.0.0, so their intervals take the selected terms as given "
@@ -144,3 +175,13 @@ def climate_of(
     elapsed = 0.0 if year is None else year - fits.coefficient.attrs["trend_origin"]
     observed = by_location(fits.years_observed, fits)
     return Climate.of(specification_of(fits), covariates, observed, elapsed)
+
+
+def unexplained_notice(fits: xr.Dataset) -> str | None:
+    """What to say of the locations whose largest value the model cannot explain, if any."""
+    if "largest_unexplained" not in fits or not (count := int(fits["largest_unexplained"].sum())):
+        return None
+    subject, fitted = "The largest value is", int((fits["status"] == Status.OK).sum())
+    if fits["status"].size > 1:
+        subject = f"At {count} of {fitted} locations (`largest_unexplained`) the largest value is"
+    return unexplained_words(subject, "cyclone_rate" in fits)

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from waveatlas.errors import WaveAtlasError
+from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.extremes.covariates import are_annual, covariate_names, month_numbers
+from waveatlas.extremes.gridded.fits_dataset import unexplained_notice
 from waveatlas.extremes.gridded.location_fits import counted_coverage, fit_locations
 from waveatlas.extremes.specification import (
     DAILY_THRESHOLD_QUANTILE,
@@ -39,6 +40,7 @@ def fit_gev(
     all_covariates: bool = False,
     min_maxima: int | None = None,
     coverage: Data | None = None,
+    cyclone: Data | None = None,
 ) -> xr.Dataset:
     """Fit a seasonal-only and a full GEV at each location (Izaguirre et al. 2012).
 
@@ -77,6 +79,10 @@ def fit_gev(
         The fraction of each month that was observed, as `monthly_maxima` gives it. A maximum then
         counts for that much of a month, so `min_coverage` can be as low as 0.25. With shrinkage,
         the whole result of `monthly_maxima` may be given as `maxima` instead.
+    cyclone
+        Whether each maximum is a cyclone's, as from `label_cyclones`. With shrinkage, cyclones
+        are then a second kind of storm: the coefficients describe the ordinary storms, and
+        `return_levels` gives the levels of both kinds together.
 
     Returns
     -------
@@ -110,7 +116,10 @@ def fit_gev(
     warn_of_missing_codes(series)
     warn_of_change(series)
     coverage = counted_coverage(maxima, coverage, specification)
-    return fit_locations(series, covariates, specification, coverage)
+    if isinstance(cyclone, xr.DataArray) and cyclone.dtype == bool:
+        cyclone = cyclone.astype(np.int8)
+    labels = None if cyclone is None else as_series(cyclone, "cyclone", usual="cyclone")
+    return _with_notice(fit_locations(series, covariates, specification, coverage, labels))
 
 
 def fit_pot(
@@ -180,4 +189,11 @@ def fit_pot(
     )
     warn_of_missing_codes(series)
     warn_of_change(series)
-    return fit_locations(series, covariates, specification)
+    return _with_notice(fit_locations(series, covariates, specification))
+
+
+def _with_notice(fits: xr.Dataset) -> xr.Dataset:
+    """Warn of largest values that the model cannot explain. Skips lazy fits."""
+    if fits["status"].chunks is None and (notice := unexplained_notice(fits)):
+        warn(notice, stacklevel=3)
+    return fits

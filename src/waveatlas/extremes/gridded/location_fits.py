@@ -7,6 +7,7 @@ import xarray as xr
 
 from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.extremes.covariates import month_numbers
+from waveatlas.extremes.cyclone_posterior import fit_cyclones
 from waveatlas.extremes.estimators import fit_both, fit_sample
 from waveatlas.extremes.gridded.fits_dataset import describe_fits, fit_variables
 from waveatlas.extremes.sample import Sample
@@ -26,16 +27,20 @@ def sampler_for(
     return Sampler.of(maxima["time"].dt.floor("D").values, covariates, specification)
 
 
-def with_coverage(maxima: xr.DataArray, coverage: Data | None) -> list[xr.DataArray]:
-    """What a sampler takes: the maxima, and any coverage in the same shape."""
+def with_coverage(maxima: xr.DataArray, coverage: Data | None) -> dict[str, xr.DataArray]:
+    """What a sampler takes: the `values`, and any `coverage` in the same shape."""
     if coverage is None:
-        return [maxima]
-    coverage = as_series(coverage, "coverage", usual="coverage")
-    if not set(coverage.dims) <= set(maxima.dims) or not all(
-        np.array_equal(coverage[dim], maxima[dim]) for dim in coverage.dims
+        return {"values": maxima}
+    given = as_series(coverage, "coverage", usual="coverage")
+    return {"values": maxima, "coverage": _like(maxima, given, "coverage")}
+
+
+def _like(maxima: xr.DataArray, array: xr.DataArray, name: str) -> xr.DataArray:
+    if not set(array.dims) <= set(maxima.dims) or not all(
+        np.array_equal(array[dim], maxima[dim]) for dim in array.dims
     ):
-        raise WaveAtlasError("coverage is not on the times and locations of the maxima")
-    return [maxima, maxima.copy(data=coverage.variable.set_dims(maxima.sizes).data)]
+        raise WaveAtlasError(f"{name} is not on the times and locations of the maxima")
+    return maxima.copy(data=array.variable.set_dims(maxima.sizes).data)
 
 
 def counted_coverage(maxima: Data, coverage: Data | None, model: Specification) -> Data | None:
@@ -49,14 +54,22 @@ def fit_locations(
     covariates: xr.DataArray | None,
     specification: Specification,
     coverage: Data | None = None,
+    cyclone: xr.DataArray | None = None,
 ) -> xr.Dataset:
     """The fits of maxima that have been checked, laid out as `fits.nc`; lazy if `maxima` is."""
     sampler = sampler_for(maxima, covariates, specification)
     _warn_of_lost_months(maxima, sampler)
-    fits = _map_locations(sampler, with_coverage(maxima, coverage))
-    units, origin = maxima.attrs.get("units", "m"), sampler.instants.trend_origin
-    fits = describe_fits(fits, specification, units, trend_origin=origin)
-    fits.attrs = provenance(maxima, covariates)
+    arrays = with_coverage(maxima, coverage)
+    if cyclone is not None:
+        specification.check_takes_cyclones()
+        arrays["cyclone"] = _like(maxima, cyclone, "cyclone")
+        if "cyclone_passes" in cyclone.coords:
+            arrays["passes"] = _like(maxima, cyclone["cyclone_passes"], "cyclone")
+    fits = _map_locations(sampler, list(arrays), list(arrays.values()))
+    fits = describe_fits(fits, specification, sampler.instants, maxima.attrs.get("units", "m"))
+    if cyclone is not None and "rule" in cyclone.attrs:
+        fits["n_cyclones"].attrs["rule"] = cyclone.attrs["rule"]
+    fits.attrs = provenance(maxima, covariates, cyclone)
     return fits
 
 
@@ -80,9 +93,9 @@ def _warn_of_lost_months(maxima: xr.DataArray, sampler: Sampler) -> None:
     warn(message, stacklevel=4)
 
 
-def _map_locations(sampler: Sampler, arrays: list[xr.DataArray]) -> xr.Dataset:
+def _map_locations(sampler: Sampler, names: list[str], arrays: list[xr.DataArray]) -> xr.Dataset:
     values = arrays[0]
-    template = _fit_block(sampler, np.empty((0, values.sizes["time"])))
+    template = _fit_block(sampler, names, *np.empty((len(names), 0, values.sizes["time"])))
     lazy = values.chunks is not None
     dims = [dim for dim in values.dims if dim != "time"]
     if lazy:
@@ -93,7 +106,7 @@ def _map_locations(sampler: Sampler, arrays: list[xr.DataArray]) -> xr.Dataset:
         arrays = [array.compute().chunk({longest: max(1, BLOCK // across)}) for array in arrays]
 
     outputs = xr.apply_ufunc(
-        partial(_fit_array, sampler=sampler),
+        partial(_fit_array, sampler=sampler, names=names),
         *arrays,
         input_core_dims=[["time"]] * len(arrays),
         output_core_dims=[FITS[name].dims for name in template],
@@ -112,25 +125,34 @@ def _map_locations(sampler: Sampler, arrays: list[xr.DataArray]) -> xr.Dataset:
     return fits if lazy else fits.compute()
 
 
-def _fit_array(*arrays: np.ndarray, sampler: Sampler) -> tuple[np.ndarray, ...]:
+def _fit_array(*arrays: np.ndarray, sampler: Sampler, names: list[str]) -> tuple[np.ndarray, ...]:
     *shape, times = arrays[0].shape
     flat = [array.reshape(-1, times) for array in arrays]
     blocks = [
-        _fit_block(sampler, *(array[first : first + BLOCK] for array in flat))
+        _fit_block(sampler, names, *(array[first : first + BLOCK] for array in flat))
         for first in range(0, len(flat[0]) or 1, BLOCK)
     ]
     joined = (np.concatenate([block[name] for block in blocks]) for name in blocks[0])
     return tuple(array.reshape((*shape, *array.shape[1:])) for array in joined)
 
 
-def _fit_block(sampler: Sampler, *values: np.ndarray) -> dict[str, np.ndarray]:
-    sample, specification = sampler(*values), sampler.specification
+def _fit_block(sampler: Sampler, names: list[str], *arrays: np.ndarray) -> dict[str, np.ndarray]:
+    given, specification = dict(zip(names, arrays, strict=True)), sampler.specification
+    sample, passes = sampler(given["values"], given.get("coverage", 1.0)), None
+    if "cyclone" in given:
+        labels = sample.at_events(given["cyclone"][:, sampler.usable])
+        if not np.isin(labels, (0, 1)).all():
+            raise WaveAtlasError("cyclone must be true or false at every maximum")
+        if "passes" in given:
+            passes = np.zeros((sample.count, 12))
+            passes[:, sample.instants.month] = given["passes"][:, sampler.usable]
+        sample = sample.with_cyclones(labels == 1, passes)
     full, seasonal = fit_both(sample, specification)
     status = np.where(full.status != 0, full.status, seasonal.status)
     if not specification.is_annual:
         status[_one_a_year(sample)] = Status.TOO_FEW_DATA
     companion = fit_sample(sample, specification.shrunk).model if specification.searches else None
-    return fit_variables(sample, status, full, seasonal, companion)
+    return fit_variables(sample, status, full, seasonal, companion, fit_cyclones(sample))
 
 
 def _one_a_year(sample: Sample) -> np.ndarray:

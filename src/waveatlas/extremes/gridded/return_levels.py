@@ -7,13 +7,14 @@ import numpy as np
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasError
+from waveatlas.extremes.distribution import rate_of_period
 from waveatlas.extremes.fit import Fit
 from waveatlas.extremes.gridded.fits_dataset import climate_of, interval_for, stored_fit
 from waveatlas.extremes.gridded.location_arrays import LocationArrays
 from waveatlas.extremes.specification import INTERVAL_NAMES
 from waveatlas.extremes.terms import check_fraction
 from waveatlas.sampling.user_arrays import Data, as_covariates
-from waveatlas.variables import LEVELS, provenance
+from waveatlas.variables import LEVELS, STORM_KINDS, provenance
 
 
 def return_levels(
@@ -35,6 +36,10 @@ def return_levels(
     Each has a `_lower` and an `_upper` bound. The `interval` "shrinkage" is that of the shrinkage
     fit, stretched to hold the estimate. "delta" takes the model's terms as given, which is the
     default only where `terms` fixed them.
+
+    If cyclones were fitted, those levels are of both kinds of storm. `ordinary_return_level` and
+    `cyclone_return_level` are each kind's own, and cyclones govern where `cyclone_share` is over
+    a half.
 
     A calendar month that a location never observed, as under ice, has no monthly level and no
     part in the annual one; `months_covered` counts the others. A trend is held at `year`, by
@@ -60,6 +65,8 @@ def return_levels(
     wanted = {name: one for name, one in LEVELS.items() if monthly or "month" not in name}
     if fit.companion is None:
         del wanted["shrinkage_annual_return_level"]
+    if fit.cyclones is not None:
+        wanted |= STORM_KINDS
     results = LocationArrays(fits, wanted, return_period=periods, month=fits.month)
     if monthly:
         results.fill(np.arange(fits.status.size), {"months_covered": fit.climate.observed.sum(-1)})
@@ -75,11 +82,16 @@ def _levels(fit: Fit, period: float, monthly: bool) -> dict[str, np.ndarray]:
         values |= zip(level_names("monthly"), fit.by_month.monthly_levels(period), strict=True)
     if fit.companion is not None:
         values["shrinkage_annual_return_level"] = fit.climate.level(fit.companion, period).value
+    if fit.cyclones is not None:
+        values |= zip(level_names("ordinary"), fit.ordinary.level(period), strict=True)
+        values |= zip(level_names("cyclone"), fit.cyclone_level(period), strict=True)
+        by_cyclones = fit.cyclone_rate(values["annual_return_level"])
+        values["cyclone_share"] = np.minimum(by_cyclones / rate_of_period(period), 1)
     return values
 
 
 def level_names(kind: str) -> list[str]:
-    """The variables of an "annual" or "monthly" level and of its bounds."""
+    """The variables of a kind of level, such as "annual", and of its bounds."""
     return [f"{kind}_return_level{bound}" for bound in ("", "_lower", "_upper")]
 
 

@@ -117,9 +117,13 @@ def read_cells(values: xr.DataArray, tile: Tile) -> xr.DataArray:
 
 
 def site_records(
-    maxima: str, daily: Sequence[str], sites: dict[str, Site], max_distance_km: float
+    maxima: str,
+    daily: Sequence[str],
+    sites: dict[str, Site],
+    max_distance_km: float,
+    cyclones: str | None = None,
 ) -> xr.Dataset:
-    """Monthly and daily maxima at the `sites`, or at every station if none is named."""
+    """Monthly and daily maxima, with any labels of `cyclones`, at the `sites` or every station."""
     wanted = {name: site.model_dump() for name, site in sites.items()}
     snapped = snap_sites(sea_mask(maxima), wanted, max_distance_km=max_distance_km)
 
@@ -128,6 +132,9 @@ def site_records(
 
     with open_result(maxima) as monthly:
         records = at_sites(monthly)
+    if cyclones:
+        with open_result(cyclones) as labels:
+            records = records.assign(at_sites(labels)[list(labels)].data_vars)
     if not sites:  # a station lies just where it was asked for
         in_place = {"distance": 0 * records["lat"]}
         in_place |= {f"requested_{axis}": records[axis] for axis in ("lat", "lon")}

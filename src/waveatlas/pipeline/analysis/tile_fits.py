@@ -27,6 +27,7 @@ from waveatlas.storage import load_result, write_netcdf
 from waveatlas.variables import provenance
 
 CELLS_PER_BLOCK = 256  # enough to hide the cost of a task, and few enough to stay in the cache
+_LABELS = ("cyclone", "cyclone_passes")
 
 
 def fit_tile(
@@ -37,6 +38,8 @@ def fit_tile(
     maxima, coverage = (read_tile([files.maxima], tile, name) for name in ("maximum", "coverage"))
     sample = read_tile(files.daily, tile) if settings["model"] == "pot" else maxima
     series = [sample, maxima, coverage]
+    if files.get("cyclones"):
+        series += [read_tile([files.cyclones], tile, name) for name in _LABELS]
     _fit_and_write(series, "cell", files.patterns, out, compute, threads, **settings)
 
 
@@ -54,13 +57,14 @@ def fit_sites(
 
     Without named `sites`, they are all the stations of the atlas.
     """
-    records = site_records(files.maxima, files.daily, sites, max_distance_km)
+    records = site_records(files.maxima, files.daily, sites, max_distance_km, files.get("cyclones"))
     sample = maxima = records["maximum"]
     if settings["model"] == "pot":
         if "daily_maximum" not in records:
             raise WaveAtlasError(NO_DAYS)
         sample = records["daily_maximum"].rename(day="time")
     series = [sample, maxima, records["coverage"]]
+    series += [records[name] for name in _LABELS if name in records]
     _fit_and_write(series, "site", files.patterns, out, compute, threads, **settings)
     write_netcdf(records, out.records)
 
@@ -86,7 +90,7 @@ def _fit_and_write(
     options: FitSection,
     **checks: Any,
 ) -> None:
-    """`series` are what is fitted, the monthly maxima, and their coverage."""
+    """`series` are what is fitted, the monthly maxima, their coverage, and any `_LABELS`."""
     modes = load_result(patterns)
     pcs = modes["pc"].assign_attrs(provenance(modes))
     _check_overlap(series[1], pcs)
@@ -113,9 +117,10 @@ def _fit_block(
     checks: dict[str, Any],
     block: tuple[xr.DataArray, ...],
 ) -> tuple[xr.Dataset, xr.Dataset]:
-    sample, maxima, coverage = block
+    sample, maxima, coverage, *labels = block
     counted = coverage if specification.counts_coverage else None
-    fits = fit_locations(sample, pcs, specification, counted)
+    cyclone = labels[0].assign_coords(cyclone_passes=labels[1].variable) if labels else None
+    fits = fit_locations(sample, pcs, specification, counted, cyclone)
     return fits, assess_fits(sample, maxima, pcs, fits, coverage=counted, **checks)
 
 

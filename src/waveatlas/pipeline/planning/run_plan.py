@@ -75,7 +75,8 @@ class RunPlan:
             min_coverage=config.waves.min_coverage,
             tile_size=config.compute.tile_size,
         )
-        sample = [self.maxima, self.patterns]
+        self._plan_cyclones()
+        sample = [self.maxima, self.patterns, *([self.cyclones] if config.cyclones.source else [])]
         model: dict[str, Any] = {"model": config.model, "options": config.fit}
         model |= {"folds": checks.folds, "seed": checks.seed}
         levels = {"return_periods": config.return_periods, "confidence": config.confidence}
@@ -110,6 +111,14 @@ class RunPlan:
         if not (resolved := self.out / (self.results / "config.yaml")).exists():
             write_text(config.recorded(), resolved)
 
+    def _plan_cyclones(self) -> None:
+        """The labels of the maxima, on which the fits depend."""
+        self.cyclones, keys = self.pressure, self.config.cyclones  # where a rerun finds them
+        if keys.source and not self.reduced:
+            raw = self.downloads.tracks or self._find("cyclones.path", keys.path)
+            settings = {"source": keys.source, **keys.rule}
+            self.cyclones = self._reading_with_maxima("cyclones", AFTER_ANALYSIS, raw, settings)
+
     def _plan_calibration(self) -> None:
         """The pairs and the factor, which come beside the fits and so never cause one."""
         config, code = self.config, source_checksum(without=AFTER_CALIBRATION)
@@ -120,9 +129,7 @@ class RunPlan:
                 for name, buoy in config.calibration.buoys.items()
             }
             raw, settings = plan_pairs(config, paths, self.waves.values(), self.downloads)
-            reading = self._reading("pairs", raw, **settings)
-            named = named_stage(code, "pairs", [reading, self.maxima])
-            self.pairs = replace(reading, folder=named.folder)
+            self.pairs = self._reading_with_maxima("pairs", AFTER_CALIBRATION, raw, settings)
         options = config.calibration.model_dump(include={"spread", "warn_beyond_km"})
         options["confidence"] = config.confidence
         self.calibration = named_stage(code, "calibration", [self.pairs], **options)
@@ -132,16 +139,26 @@ class RunPlan:
         self.sea_states = self.pressure  # which is where a rerun finds them
         if self.config.study.quantities and not self.reduced:
             raw, settings = plan_sea_states(self.config, self.waves.values(), self.downloads)
-            reading = self._reading("sea_states", raw, **settings)
-            code = source_checksum(without=AFTER_ANALYSIS)
-            named = named_stage(code, "sea_states", [reading, self.maxima])
-            self.sea_states = replace(reading, folder=named.folder)
+            self.sea_states = self._reading_with_maxima("sea_states", AFTER_ANALYSIS, raw, settings)
+
+    def _reading_with_maxima(
+        self,
+        name: str,
+        later_code: tuple[str, ...],
+        raw: Iterable[str | Path],
+        settings: dict[str, Any],
+    ) -> Stage:
+        """A stage that reads raw data and the maxima."""
+        reading = self._reading(name, raw, **settings)
+        named = named_stage(source_checksum(without=later_code), name, [reading, self.maxima])
+        return replace(reading, folder=named.folder)
 
     @property
     def readings(self) -> list[Stage]:
         """The stages that read raw data."""
         stages = [self.pressure, *([self.indices] if self.config.indices else [])]
         stages += [self.previous] if self.config.previous else []
+        stages += [self.cyclones] if self.config.cyclones.source else []
         pairs = [self.pairs] if self.config.calibration.buoys else []
         return stages[:1] if self.reduced else [*stages, *self.waves.values(), *pairs]
 

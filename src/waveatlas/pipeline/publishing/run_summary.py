@@ -9,8 +9,8 @@ from netCDF4 import chartostring
 
 from waveatlas.pipeline.publishing.tile_merging import open_raw
 from waveatlas.pipeline.result_paths import PUBLISHED, RESULTS
-from waveatlas.report import calibration_text, change_text
-from waveatlas.report.results import open_results
+from waveatlas.report import calibration_text, change_text, cyclone_text
+from waveatlas.report.results import Results, open_results
 from waveatlas.storage import open_result, write_text
 
 
@@ -18,8 +18,10 @@ def write_summary(out: str, *, name: str, folders: Sequence[str], notices: Seque
     """Summarise the results in the working directory, with the notices kept in `folders`."""
     with open_raw("fits.nc") as fits:
         lines = [f"Atlas: {name}", *_noted("synthetic"), *_counts(fits)]
-    if said := _calibration_lines():
-        lines += ["", *said]
+    with open_results(".") as results:
+        of_cyclones = [f"Warning: {notice}" for notice in cyclone_text.warnings(results)]
+        for said in (cyclone_text.sentences(results) + of_cyclones, _calibration_lines(results)):
+            lines += ["", *said] if said else []
     if Path("sites.nc").exists():
         with open_raw("sites.nc") as sites:
             lines += ["", *_site_lines(sites)]
@@ -42,19 +44,18 @@ def write_summary(out: str, *, name: str, folders: Sequence[str], notices: Seque
 def _noted(key: str) -> list[str]:
     """The lines of an attribute, in all the data that went into the atlas."""
     lines: list[str] = []
-    sources = map(Path, ("maxima.nc", "pressure.nc", "indices.nc", "pairs.nc"))
+    sources = map(Path, ("maxima.nc", "pressure.nc", "indices.nc", "pairs.nc", "tracks.nc"))
     for path in filter(Path.exists, sources):
         with open_raw(path) as dataset:
             lines += getattr(dataset, key, "").splitlines()
     return list(dict.fromkeys(lines))
 
 
-def _calibration_lines() -> list[str]:
-    with open_results(".") as results:
-        if results.calibration is None:
-            return [calibration_text.UNCALIBRATED] if calibration_text.is_lacking(results) else []
-        far = calibration_text.far_note(results)
-        return [*calibration_text.lines(results.calibration), *([f"Warning: {far}"] if far else [])]
+def _calibration_lines(results: Results) -> list[str]:
+    if results.calibration is None:
+        return [calibration_text.UNCALIBRATED] if calibration_text.is_lacking(results) else []
+    far = calibration_text.far_note(results)
+    return [*calibration_text.lines(results.calibration), *([f"Warning: {far}"] if far else [])]
 
 
 def _statuses(dataset: Any) -> list[str]:

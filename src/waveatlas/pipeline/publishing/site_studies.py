@@ -26,6 +26,7 @@ def write_study(
     config: str,
     calibration: str | None = None,
     sea_states: str | None = None,
+    tracks: str | None = None,
 ) -> None:
     """Study one site with the atlas's options. A site that cannot be fitted stops nothing."""
     atlas = parse_config(yaml.safe_load(config))
@@ -41,6 +42,9 @@ def write_study(
         options |= {key: fitted[key].item() for key in ("threshold_quantile", "separation_days")}
     options |= atlas.model_dump(include={"model", "return_periods", "confidence"})
     options |= {"min_coverage": atlas.waves.min_coverage, "coverage": coverage}
+    if tracks:
+        options["cyclones"] = load_result(tracks)
+        options |= {f"cyclone_{key}": value for key, value in atlas.cyclones.rule.items()}
     if calibration:
         options["calibrate_with"] = load_result(calibration)
     shrinks = atlas.fit.method == "shrinkage"

@@ -109,7 +109,7 @@ def _in_sequence(parts: list[Data]) -> Data:
 
 def _write_maxima(daily: xr.Dataset, out: Any) -> None:
     # The rule on coverage is applied later, so that changing it does not mean reading again.
-    monthly = monthly_maxima(daily, min_coverage=0)
+    monthly = monthly_maxima(daily, min_coverage=0).drop_vars("day_of_maximum", errors="ignore")
     monthly["mean"] = daily["maximum"].resample(time="MS").mean()  # to show a change of level
     if is_monthly(daily["time"].values):
         daily = daily.isel(time=slice(0))  # the input told nothing of single days

@@ -8,6 +8,7 @@ _JOBS = (
     "editions.previous_stages",
     "pipeline.analysis.buoy_calibration",
     "pipeline.analysis.compiling",
+    "pipeline.analysis.cyclone_labelling",
     "pipeline.analysis.tile_fits",
     "pipeline.analysis.weather_stages",
     "pipeline.publishing.netcdf_files",

@@ -20,6 +20,8 @@ def reduced_inputs(config: Config) -> list[str]:
         "indices.nc": config.indices,
         "pairs.nc": config.calibration.buoys,
         "sea_states.nc": config.study.quantities,
+        "cyclones.nc": config.cyclones.source,
+        "tracks.nc": config.cyclones.source,
         "daily_maxima.nc": config.model == "pot",
         "sites.nc": config.sites or config.waves.stations,
         **{f"{PREVIOUS}/{name}": config.previous for name in EDITION_FILES},

@@ -10,6 +10,7 @@ from waveatlas.calibration.factor import Factor
 from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.distribution import Gev
 from waveatlas.extremes.gridded.fits_dataset import climate_of, stored_fit
+from waveatlas.extremes.quality import unexplained_words
 from waveatlas.reliability.expression import suggestion
 from waveatlas.reliability.variables import SiteWaveHeight
 from waveatlas.reliability.waves.wave_climate import HIGHEST, LOWEST, WaveClimate
@@ -61,6 +62,7 @@ def read_climate(results: Path | None, variable: SiteWaveHeight) -> tuple[WaveCl
         description={"name": name, **provenance(fit, covariates)},
         block="year" if fitted.specification.is_annual else "month",
         factor=factor,
+        cyclones=fitted.cyclones if fit.get("n_cyclones", 0) else None,
     )
     if climate.unobserved:
         unseen = ", ".join(MONTH_NAMES[month] for month in climate.unobserved)
@@ -104,7 +106,10 @@ def _doubts(fit: xr.Dataset, name: str, key: str) -> Iterator[str]:
         yield f"{name} is of {quantity!r}, which {key} takes as the significant wave height"
     if (stated := fit.attrs.get("model_warnings")) is not None:
         yield from (f"{name} warns: {line}" for line in stated.splitlines() if line != "none")
-    elif fit.shape_rejected:
+        return
+    if fit.get("largest_unexplained", 0):
+        yield unexplained_words(f"at {name} the largest value is", "n_cyclones" in fit)
+    if fit.shape_rejected:
         yield (
             f"at {name} a model that fits better was rejected for its shape: the tail is less "
             "certain than the intervals show"

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 from scipy.special import ndtri
 
 from waveatlas.calibration.factor import Factor
+from waveatlas.extremes.cyclones import Cyclones, Rate
 from waveatlas.extremes.distribution import Gev
 from waveatlas.extremes.model import Model
 from waveatlas.reliability.distributions import to_gumbel
@@ -60,6 +61,8 @@ class WaveClimate:
     """A model of annual maxima has one storm a year, which counts as January's."""
     factor: Factor | None = None
     """The calibration, which multiplies every height of the model."""
+    cyclones: Cyclones | None = None
+    """A second kind of storm, if the site has any. `model` is then of the ordinary ones."""
 
     @cached_property
     def unobserved(self) -> list[int]:
@@ -82,29 +85,30 @@ class WaveClimate:
         return members / np.maximum(members.sum(axis=1, keepdims=True), 1)
 
     @cached_property
-    def _fitted(self) -> Gev:
-        """The distribution at each instant."""
-        gev = self.model.distribution(self.basis)
-        return _scaled(gev, self.factor.estimate) if self.factor else gev
+    def _fitted(self) -> "_Storms":
+        factor = self.factor.estimate if self.factor else 1.0
+        rate = self.cyclones.yearly_rate if self.cyclones else None
+        return _Storms(self.model.distribution(self.basis), factor, rate)
 
     @cached_property
-    def _drawn(self) -> Gev:
-        """The same under coefficients and a factor drawn from their laws, (draw, instant)."""
+    def _drawn(self) -> list["_Storms"]:
+        """The same under coefficients, a factor and cyclones drawn from their laws."""
         model, rng = self.posterior, np.random.default_rng(0)
         coefficients = rng.multivariate_normal(
             model.coefficient, model.covariance, _DRAWS, method="eigh"
         )
-        gev = Model(model.terms, coefficients, model.covariance).distribution(self.basis)
-        if self.factor is None:
-            return gev
+        gevs = Model(model.terms, coefficients, model.covariance).distribution(self.basis)
         # One from each equally likely stretch, since so few draws must fix the ends of an interval.
-        scores = ndtri((rng.permutation(_DRAWS)[:, None] + 0.5) / _DRAWS)
-        return _scaled(gev, self.factor.estimate * np.exp(self.factor.log_error * scores))
+        scores = ndtri((rng.permutation(_DRAWS) + 0.5) / _DRAWS)
+        error = self.factor.log_error if self.factor else 0.0
+        factors = self._fitted.factor * np.exp(error * scores)
+        rates = self.cyclones.some_rates(_DRAWS) if self.cyclones else [None] * _DRAWS
+        return list(map(_Storms, map(Gev, *gevs), factors, rates))
 
     @cached_property
     def levels(self) -> np.ndarray:
         """Heights in metres that span every sea state that the fit or its error allows."""
-        top = min(np.nanmax(self._drawn.from_gumbel(_NEVER)), HIGHEST)
+        top = min(np.nanmax([storms.highest for storms in self._drawn]), HIGHEST)
         # Evenly spaced among calm seas, and in proportion to the height among storms.
         return np.geomspace(LOWEST + 2, top + 2, _LEVELS) - 2
 
@@ -122,34 +126,53 @@ class WaveClimate:
     def grouped_draws(self) -> Exceedance:
         """`grouped` under each draw of the coefficients, (draw, group, level)."""
         levels = self.levels[::_COARSER]
-        draws = [Gev(*draw) for draw in zip(*self._drawn, strict=True)]
-        possible = [draw for draw in draws if np.isfinite(draw.scale).all()]
+        possible = [draw for draw in self._drawn if np.isfinite(draw.gev.scale).all()]
         tables = [self._groups @ self._tabulate(draw, levels).probability for draw in possible]
         return Exceedance(levels, np.array(tables))
 
     def annual_maximum(self) -> "AnnualMaximum":
         """The highest sea state of a year of independent months."""
-        gev = self._fitted
+        storms = self._fitted
         # Quantiles, not even steps: they crowd together towards the end of a bounded tail.
-        quantiles = gev.from_gumbel(np.linspace(-6, _NEVER, 400)[:, None])
+        quantiles = storms.factor * storms.gev.from_gumbel(np.linspace(-6, _NEVER, 400)[:, None])
         levels = np.unique(np.hstack([quantiles.min(axis=1), quantiles.max(axis=1)]))
+        if self.cyclones:
+            levels = np.union1d(levels, np.linspace(levels[0], storms.highest, 800))
         levels = np.hstack([LOWEST, levels[(levels > LOWEST) & (levels < HIGHEST)]])
-        monthly = self._groups[:12] @ self._tabulate(gev, levels).probability
+        monthly = self._groups[:12] @ self._tabulate(storms, levels).probability
         with np.errstate(divide="ignore"):
             variates = -np.log(-np.log1p(-np.minimum(monthly, 1)).sum(axis=0))
         finite = np.isfinite(variates)
         variates, first = np.unique(variates[finite], return_index=True)
         return AnnualMaximum(PchipInterpolator(variates, levels[finite][first]))
 
-    def _tabulate(self, gev: Gev, levels: np.ndarray) -> Exceedance:
-        rates = gev.rate(levels[:, None]).reshape(levels.size, self.months.size, -1)
-        probability = -np.expm1(-(rates @ self.weights).T)
+    def _tabulate(self, storms: "_Storms", levels: np.ndarray) -> Exceedance:
+        raw = levels / storms.factor
+        rates = storms.gev.rate(raw[:, None]).reshape(levels.size, self.months.size, -1)
+        monthly = (rates @ self.weights).T
+        if self.cyclones and storms.cyclone_rate:
+            monthly += np.outer(self.cyclones.season[self.months % 12], storms.cyclone_rate(raw))
+        probability = -np.expm1(-monthly)
         probability[:, 0] = 1
         return Exceedance(levels, probability)
 
 
-def _scaled(gev: Gev, factor: float | np.ndarray) -> Gev:
-    return Gev(factor * gev.location, factor * gev.scale, gev.shape)
+class _Storms(NamedTuple):
+    """One state of the model, whose heights the calibration `factor` multiplies."""
+
+    gev: Gev  # at each instant
+    factor: float
+    cyclone_rate: Rate | None  # a year
+
+    @property
+    def highest(self) -> float:
+        """A calibrated height that is never exceeded."""
+        top = self.factor * np.fmax.reduce(self.gev.from_gumbel(_NEVER))
+        if self.cyclone_rate is None:
+            return top
+        heights = np.linspace(LOWEST, HIGHEST, 1000)
+        possible = self.cyclone_rate(heights / self.factor) > np.exp(-_NEVER)
+        return max(top, heights[min(possible.sum(), len(heights) - 1)])
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from waveatlas.report.figures import (
     overview,
     quality_maps,
     site_plots,
+    storm_kinds,
     weather_maps,
 )
 from waveatlas.report.figures.sheet import Sheets
@@ -33,6 +34,9 @@ _FIGURES = (
     site_plots.site_series,
     site_plots.site_seasons,
     quality_maps.status,
+    storm_kinds.own_levels,
+    storm_kinds.governing,
+    storm_kinds.unexplained,
     quality_maps.skill,
     quality_maps.fit_quality,
     edition_changes.since_previous,

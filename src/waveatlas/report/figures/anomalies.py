@@ -49,6 +49,7 @@ def anomaly_maps(results: Results) -> Sheets:
             wording.dots_note(results),
             wording.empty_note(results),
             wording.flagged_note(results),
+            wording.ordinary_note(results),
         )
         yield wording.period_stem("anomaly_maps", period), sheet
 
@@ -66,7 +67,12 @@ def site_lattices(results: Results) -> Sheets:
             whole = Rect(0, 0, sheet.width, sheet.top)
             sheet.colour_bar(whole, scale, anomaly_label(results, period))
             crosses = "Crosses: no result." if page.anomaly.isnull().any() else ""
-            sheet.note(wording.dots_note(results), wording.NUMBERING_KEY, crosses)
+            sheet.note(
+                wording.dots_note(results),
+                wording.NUMBERING_KEY,
+                crosses,
+                wording.ordinary_note(results),
+            )
             yield stem, sheet
 
 

@@ -58,6 +58,7 @@ def overview(results: Results) -> Sheets:
     sheet.note(
         wording.calibration_note(results),
         wording.raw_note(results),
+        wording.ordinary_note(results),
         wording.dots_note(results),
         "Highest and lowest are of the mean anomaly over the boxed region; "
         f"isobars every {ISOBAR_HPA} hPa.",

@@ -70,10 +70,11 @@ def site_seasons(results: Results) -> Sheets:
             axes.set_ylim(-reach, reach)
             sheet.top += 0.24
         sheet.legend(entries, columns=3)
+        notes = [wording.ordinary_note(results)]
         if results.calibration is not None:
-            sheet.note(
-                wording.calibration_note(results), "Maxima, parameters and anomalies are raw."
-            )
+            notes += wording.calibration_note(results), "Maxima, parameters and anomalies are raw."
+        if any(notes):
+            sheet.note(*notes)
         yield stem, sheet
 
 

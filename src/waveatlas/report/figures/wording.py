@@ -9,7 +9,7 @@ from waveatlas.report.coastlines import MapExtent
 from waveatlas.report.figures.geography import degrees_label
 from waveatlas.report.results import Places, Results
 from waveatlas.report.text import percent, sentence_case, with_units
-from waveatlas.variables import VARIABLES
+from waveatlas.variables import ORDINARY_ANOMALY, VARIABLES
 
 NUMBERING_KEY = "A weather type's number is the sum of its row and column labels."
 
@@ -92,6 +92,10 @@ def calibration_note(results: Results) -> str:
 
 def raw_note(results: Results) -> str:
     return "" if results.calibration is None else "Anomalies are of the raw heights."
+
+
+def ordinary_note(results: Results) -> str:
+    return ORDINARY_ANOMALY if results.has_cyclones else ""
 
 
 def calibrated(results: Results, level: str) -> str:

@@ -20,9 +20,15 @@ def map_layers(values: xr.Dataset, periods: int) -> list[dict[str, Any]]:
             for index in range(periods)
         )
         steps = [describe_scale(scales.of(name, period)) for period in by_period]
-        label = VARIABLES[name].label + (" (raw)" if f"calibrated_{name}" in values else "")
+        label = VARIABLES[name].label + (" (raw)" if _is_raw(name, values) else "")
         layers.append({"name": name, "label": label, "scales": steps})
     return [*layers, {"name": "status", "label": VARIABLES["status"].label}]
+
+
+def _is_raw(name: str, values: xr.Dataset) -> bool:
+    """Whether it is a level before calibration, in a calibrated atlas."""
+    is_level = "return_level" in name and not name.startswith("calibrated")
+    return is_level and "calibrated_annual_return_level" in values
 
 
 def describe_scale(scale: scales.Scale) -> dict[str, Any]:

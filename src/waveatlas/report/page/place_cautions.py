@@ -26,6 +26,12 @@ def cautions(places: xr.Dataset) -> dict[str, xr.DataArray]:
         "a monthly level exceeds the annual one, so the seasonal and full models disagree about "
         "the tail": excess,
     }
+    if "largest_unexplained" in places:
+        clause = "the largest value is beyond the model, as from a second kind of storm"
+        doubts[clause] = places.largest_unexplained == 1
+    if "cyclone_share" in places:
+        clause = "cyclones govern the level, and the weather types' anomalies leave them out"
+        doubts[clause] = (places.cyclone_share > 0.5).any("return_period")
     if "buoy_distance" in places:
         clause, far = far_from_buoys(places.buoy_distance)
         doubts[clause] = far

@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 import numpy as np
 import xarray as xr
 
-from waveatlas.report import calibration_text, change_text
+from waveatlas.report import calibration_text, change_text, cyclone_text
 from waveatlas.report.figures import wording
 from waveatlas.report.page.place_cautions import cautions
 from waveatlas.report.page.places import VISIBLE, PagePlaces, whole_atlas
@@ -32,6 +32,8 @@ def summarise(results: Results, places: PagePlaces) -> dict[str, Any]:
         "pressure_years": wording.years(results.weather_types),
         "thinning": _thinning(results, places, total),
         "flags": _flags(results),
+        "cyclones": cyclone_text.sentences(results),
+        "cyclone_warnings": cyclone_text.warnings(results),
         "uncalibrated": calibration_text.UNCALIBRATED
         if calibration_text.is_lacking(results)
         else "",

@@ -11,7 +11,7 @@ from waveatlas.config.data import WAVE_SOURCES, Pressure, Waves
 from waveatlas.config.downloads import DownloadSettings
 from waveatlas.config.keys import Config
 from waveatlas.errors import WaveAtlasError
-from waveatlas.sources.download import cpc
+from waveatlas.sources.download import cpc, ibtracs
 from waveatlas.sources.download.backlog import Backlog
 from waveatlas.sources.download.cache import Cache
 from waveatlas.sources.download.delivery import OWN_SOURCES, deliver
@@ -39,6 +39,7 @@ class DownloadPlan:
     waves: dict[int, str] = field(default_factory=dict)
     stations: dict[str, str] = field(default_factory=dict)
     indices: dict[str, str] = field(default_factory=dict)
+    tracks: list[str] = field(default_factory=list)
     at_sites: SiteDownloads | None = None
 
     def add(self, name: str, requests: list[Request]) -> str:
@@ -120,7 +121,18 @@ def plan_downloads(
         if source == "cpc":
             request = cpc.index_request(name, last_year)
             plan.indices[name] = plan.add(request.variable, [request])
+    if config.cyclones.source == "ibtracs":
+        _plan_tracks(plan, config.waves, config.cyclones.distance_km)
     return plan
+
+
+def _plan_tracks(plan: DownloadPlan, waves: Waves, distance_km: float) -> None:
+    regions = [waves.region.model_dump()] if waves.region else []
+    places = [(station.lat, station.lon) for station in waves.stations.values()]
+    if not any(None in place for place in places):  # otherwise only their files say where they are
+        regions += [{"south": lat, "north": lat, "west": lon, "east": lon} for lat, lon in places]
+    requests = ibtracs.track_requests(regions, distance_km, waves.period)
+    plan.tracks = [plan.add(request.variable, [request]) for request in requests]
 
 
 def _plan_pressure(plan: DownloadPlan, pressure: Pressure) -> None:

@@ -38,6 +38,11 @@ class Record:
     value: np.ndarray
     month_coverage: pd.Series
     day_coverage: pd.Series
+    place: xr.Dataset  # any coordinates of position
+    # If it was set beside cyclones' tracks:
+    is_cyclone: np.ndarray | None = None  # of each value
+    cyclone_passes: np.ndarray | None = None  # the storms that came near in each calendar month
+    cyclone_rule: str = ""
 
     @property
     def holds_block_maxima(self) -> bool:
@@ -71,7 +76,8 @@ class Record:
 
     def where(self, keep: np.ndarray) -> "Record":
         """Some of the values, with the coverage left as it was."""
-        return replace(self, time=self.time[keep], value=self.value[keep])
+        labels = None if self.is_cyclone is None else self.is_cyclone[keep]
+        return replace(self, time=self.time[keep], value=self.value[keep], is_cyclone=labels)
 
     def between(self, first_year: int, last_year: int) -> "Record":
         years = calendars.years_of(self.time)
@@ -145,6 +151,7 @@ def prepare_record(source: Data, coverage: Data | None = None) -> Record:
         value=valid.values[order].astype(float),
         month_coverage=monthly["coverage"].to_series().astype(float),
         day_coverage=daily["coverage"].to_series().astype(float),
+        place=series.coords.to_dataset().drop_dims("time"),
     )
 
 
@@ -158,7 +165,7 @@ def _at_one_place(series: xr.DataArray) -> xr.DataArray:
         raise WaveAtlasError(
             f"a study is of one place, but the record also runs along {others}; select one"
         )
-    series = series.squeeze(others, drop=True).compute()
+    series = series.squeeze(others).compute()
     return series if series.indexes["time"].is_monotonic_increasing else series.sortby("time")
 
 

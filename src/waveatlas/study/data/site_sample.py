@@ -50,7 +50,11 @@ def sample_maxima(
     enough = coverage >= min_coverage - 1e-6
     sampler = Sampler.of(record.time[largest[enough]], covariates, specification)
     counted = coverage[enough] if specification.counts_coverage else 1.0
-    return sampler(record.value[largest[enough]], counted)
+    sample = sampler(record.value[largest[enough]], counted)
+    if record.is_cyclone is None:
+        return sample
+    labels = record.is_cyclone[largest[enough]][sampler.usable]
+    return sample.with_cyclones(labels[sample.instant], record.cyclone_passes)
 
 
 def annual_sample(

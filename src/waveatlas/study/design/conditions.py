@@ -22,6 +22,7 @@ from waveatlas.study.tables.level_tables import SEASONS
 
 HELD = "held to the all-direction level"
 HELD_TO_YEAR = "held to the sector's level for the year"
+ONE_KIND = "cyclones are not fitted apart"
 TOO_STEEP = "too steep to exist"
 
 
@@ -92,6 +93,8 @@ class Design:
             if level.estimate > ceiling.estimate:
                 note = f"{name}; {self._own_fit(own)}"
             level = sector_levels.held_to(level, ceiling)
+        if self.fitted.has_cyclones:
+            note = "; ".join(filter(None, [note, ONE_KIND]))
         return level, note
 
     def _own_fit(self, level: float) -> str:

@@ -18,6 +18,12 @@ def of_design(design: Design, tables: dict[str, pd.DataFrame]) -> Iterator[str]:
         return
     conditions = tables["design_conditions"]
     yield from _of_missing_values(design)
+    if design.fitted.has_cyclones:
+        yield (
+            "Only the all-direction heights take cyclones as a second kind of storm. Sectors and "
+            "periods rest on both kinds as one, so a sector that cyclones come from may be far too "
+            "low: give it the all-direction level."
+        )
     if design.sectors:
         yield from _of_sectors_without_a_level(design, tables["sectors"])
         yield from _of_held_levels(conditions[conditions["season"] == YEAR])

@@ -24,12 +24,14 @@ def as_dataset(findings: Findings, warnings: Sequence[str]) -> xr.Dataset:
     sample, units = fitted.sample, record.units or "1"
     seasonal = replace(findings.seasonal, model=findings.seasonal.trusted)
     status = np.array(fitted.status)
-    variables = fit_variables(sample, status, fitted.solution, seasonal, findings.shrinkage)
+    variables = fit_variables(
+        sample, status, fitted.solution, seasonal, findings.shrinkage, fitted.cyclones
+    )
     fit = describe_fits(
         xr.Dataset({name: (VARIABLES[name].dims, values) for name, values in variables.items()}),
         fitted.specification,
+        sample.instants,
         units,
-        trend_origin=fitted.trend_origin,
         year_of_levels=findings.year,
     )
 
@@ -46,6 +48,17 @@ def as_dataset(findings: Findings, warnings: Sequence[str]) -> xr.Dataset:
     if "shrinkage_levels" in findings.tables:
         levels = findings.tables["shrinkage_levels"]["estimate"].to_numpy()
         rest["shrinkage_annual_return_level"] = "return_period", levels
+    if record.cyclone_rule:
+        fit["n_cyclones"].attrs["rule"] = record.cyclone_rule
+    if "storm_kinds" in findings.tables:
+        kinds = findings.tables["storm_kinds"].set_index("storms")
+        for kind, rows in (
+            ("ordinary", kinds.loc[["ordinary"]]),
+            ("cyclone", kinds.loc[["cyclones"]]),
+        ):
+            for name, bound in zip(level_names(kind), Level._fields, strict=True):
+                rest[name] = "return_period", rows[bound].to_numpy()
+        rest["cyclone_share"] = "return_period", rows["share_of_exceedances"].to_numpy()
     rest["event_value"] = "event", sample.value
     if findings.covariates is not None:
         rest["covariates"] = findings.covariates

@@ -25,6 +25,7 @@ _SHORT_TABLES = (
     "comparison",
     "sensitivity",
     "fit_tests",
+    "storm_kinds",
 )
 
 
@@ -59,6 +60,8 @@ def summarise(findings: Findings, warnings: Sequence[str]) -> dict[str, Any]:
         }
     if options.specification.terms.trend:
         summary |= {"trend_origin": findings.fitted.trend_origin}
+    if sample.is_cyclone is not None:
+        summary |= {"n_cyclones": sample.is_cyclone.sum(), "cyclone_rule": record.cyclone_rule}
     if "shrinkage_levels" in findings.tables:
         summary["shrinkage_annual_return_level"] = _by_period(findings.tables["shrinkage_levels"])
     summary |= {name: findings.tables[name] for name in _SHORT_TABLES if name in findings.tables}

@@ -22,6 +22,7 @@ def describe(findings: Findings, warnings: Sequence[str]) -> str:
         _heading,
         _calibrated,
         _levels,
+        _storm_kinds,
         _periods,
         _design,
         _coefficients,
@@ -58,6 +59,8 @@ def _heading(findings: Findings) -> Iterator[str]:
         ("largest", f"{record.amount(record.value.max())}, {when}"),
         ("status", f"{fitted.status.value} ({fitted.status.name.lower()})"),
     ]
+    if sample.is_cyclone is not None:
+        rows.insert(1, ("cyclones", f"{sample.is_cyclone.sum()} of those maxima"))
     if fitted.selected:
         fit, model = fitted.solution, f"[{fitted.chromosome}]"
         if "selection" not in findings.tables:
@@ -107,6 +110,24 @@ def _levels(findings: Findings) -> Iterator[str]:
         yield "  A dash is a level below the threshold, of which the model says nothing."
 
 
+def _storm_kinds(findings: Findings) -> Iterator[str]:
+    if rule := findings.record.cyclone_rule:
+        yield _wrapped(f"A maximum is a cyclone's if it is above the median, with {rule}.")
+    if "storm_kinds" not in findings.tables:
+        return
+    yield f"Annual return levels{_in_units(findings)} by kind of storm; all others are of both"
+    yield from _by_period(
+        findings, findings.tables["storm_kinds"].rename(columns={"storms": "stretch"})
+    )
+    (share,) = (
+        findings.at_design_period("storm_kinds").query("storms == 'cyclones'").share_of_exceedances
+    )
+    yield (
+        f"  {'Cyclones' if share > 0.5 else 'Ordinary storms'} govern: cyclones make {share:.0%} "
+        f"of the exceedances of the {findings.options.design_period:g}-year level."
+    )
+
+
 def _periods(findings: Findings) -> Iterator[str]:
     if not findings.options.heights or not findings.fitted.ok:
         return
@@ -150,7 +171,8 @@ def _coefficients(findings: Findings) -> Iterator[str]:
         return
     link = "log of the scale" if findings.fitted.terms.scale_link == "log" else "scale itself"
     block = "monthly" if findings.specification.block == "month" else "annual"
-    yield f"Coefficients of the {block} maximum's GEV; scale terms add up to the {link}"
+    of = " of ordinary storms" if findings.fitted.has_cyclones else ""
+    yield f"Coefficients of the {block} maximum's GEV{of}; scale terms add up to the {link}"
     rows = [
         (row.term, f"{row.estimate:.5f}", f"{row.standard_error:.5f}") for row in table.itertuples()
     ]

@@ -57,8 +57,10 @@ def comparison_table(
     plain = replace(fitted.terms, harmonics=0, trend=None)
     analyses = {
         "selected": fitted,
-        "stationary": fitted.refit(method="stepwise", terms=plain, fixed=["shape"]),
+        "stationary": fitted.as_one_kind.refit(method="stepwise", terms=plain, fixed=["shape"]),
     }
+    if fitted.has_cyclones:
+        analyses["one kind of storm"] = fitted.as_one_kind.refit()
     if not fitted.is_annual:
         maxima = annual_maxima(record, fitted.sample, options.whole_coverage)
         analyses["annual maxima"] = _fit_annual(maxima, options)
@@ -142,6 +144,6 @@ def _rows(
         "size": len(whole.sample.value),
         "status": max(part.status for part in fits).name.lower(),
         "parameters": sum(part.solution.parameters for part in fits),
-        "aic": sum(float(part.solution.aic) for part in fits),
+        "aic": sum(np.nan if part.has_cyclones else float(part.solution.aic) for part in fits),
     }
     return pd.DataFrame(about | {"return_period": T} | one._asdict() for T, one in levels.items())

@@ -20,7 +20,10 @@ def sample_table(fitted: SiteFit) -> pd.DataFrame:
     table = {"time": sample.event_time, "value": sample.value, **at_event._asdict()}
     variate = at_event.to_gumbel(sample.value)
     if sample.threshold is None:
-        return pd.DataFrame(table | {"gumbel": quality.gumbel_residuals(gev, sample).value})
+        table["gumbel"] = quality.gumbel_residuals(gev, sample, fitted.cyclones).value
+        if sample.is_cyclone is not None:
+            table["is_cyclone"] = sample.is_cyclone
+        return pd.DataFrame(table)
     expected = gev.rate(sample.threshold) * sample.exposure
     time_of_day = (sample.event_time - sample.event_time.astype("M8[D]")) / np.timedelta64(1, "D")
     so_far = (np.cumsum(expected) - expected)[sample.instant]
@@ -54,7 +57,7 @@ def residual_table(events: pd.DataFrame) -> pd.DataFrame:
 def fit_test_table(fitted: SiteFit, events: pd.DataFrame) -> pd.DataFrame:
     """Tests of the events' heights, of their independence, and of the times of storms."""
     method, effective = fitted.specification.method, fitted.solution.effective_terms
-    checks = quality.check_fit(fitted.model, fitted.sample, method, effective)
+    checks = quality.check_fit(fitted.model, fitted.sample, method, effective, fitted.cyclones)
     tests = [
         ("heights", "Anderson-Darling", *checks["anderson_darling"], *checks["fit_p_value"]),
         (

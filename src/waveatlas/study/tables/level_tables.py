@@ -1,6 +1,6 @@
 """Tables of return levels: by stretch of the year, through the year, through time, and inverted."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from waveatlas.extremes.covariates import dates_of
-from waveatlas.extremes.distribution import gumbel_variate
+from waveatlas.extremes.distribution import gumbel_variate, rate_of_period
 from waveatlas.extremes.fit import Fit, Level
 from waveatlas.extremes.model import DeltaEstimate
 from waveatlas.extremes.sample import Instants
@@ -40,10 +40,32 @@ def annual_table(fitted: SiteFit, options: StudyOptions) -> pd.DataFrame:
     return _levels(fitted, ["year"], options.return_periods).drop(columns="stretch")
 
 
+def kinds_table(fitted: SiteFit, periods: Iterable[float]) -> pd.DataFrame:
+    """The annual level of both kinds of storm and of each, with its share of the exceedances."""
+    rows = []
+    for period in periods:
+        both = fitted.level(period)
+        share = min(float(fitted.cyclone_rate(both.estimate) / rate_of_period(period)), 1.0)
+        for kind, level, part in (
+            ("both", both, 1.0),
+            ("ordinary", fitted.ordinary.level(period), 1 - share),
+            ("cyclones", Level(*map(float, fitted.cyclone_level(period))), share),
+        ):
+            about = {"storms": kind, "return_period": period}
+            rows.append(about | level._asdict() | {"share_of_exceedances": part})
+    return pd.DataFrame(rows)
+
+
+def curve_periods(options: StudyOptions) -> list[float]:
+    """Enough to draw a curve."""
+    return np.geomspace(1.5, 2 * max(100, *options.return_periods), 25).tolist()
+
+
 def curve_table(fitted: SiteFit, options: StudyOptions) -> pd.DataFrame:
     """The levels of the year and of each month, at enough return periods to draw them."""
-    periods = np.geomspace(1.5, 2 * max(100, *options.return_periods), 25).tolist()
-    return _levels(fitted, ["year"] if fitted.is_annual else ["year", *MONTHS], periods)
+    return _levels(
+        fitted, ["year"] if fitted.is_annual else ["year", *MONTHS], curve_periods(options)
+    )
 
 
 def _levels(fitted: SiteFit, names: Sequence[str], periods: Sequence[float]) -> pd.DataFrame:
@@ -111,7 +133,7 @@ def seasonal_table(fitted: SiteFit, options: StudyOptions) -> pd.DataFrame:
         blocks_a_year = 12 if fitted.specification.block == "month" else 1
         parameters["storms_per_year"] = gev.rate(fitted.sample.threshold) * blocks_a_year
     known = {key: np.where(fitted.observed(month), v, np.nan) for key, v in parameters.items()}
-    return _quantiles(fitted, {"day": np.arange(1, 366), **known}, basis, month, options)
+    return _quantiles(fitted, {"day": np.arange(1, 366), **known}, basis, season, month, options)
 
 
 def history_table(fitted: SiteFit, options: StudyOptions) -> pd.DataFrame:
@@ -122,7 +144,7 @@ def history_table(fitted: SiteFit, options: StudyOptions) -> pd.DataFrame:
     middles = build(months, instants.covariates[first])
     columns = {"time": dates_of(months).astype("M8[s]"), "year": middles.decimal_year}
     basis, month = middles.basis(fitted.terms), middles.month
-    return _quantiles(fitted, columns, basis, month, options)
+    return _quantiles(fitted, columns, basis, middles.season, month, options)
 
 
 def trend_table(fitted: SiteFit, options: StudyOptions) -> pd.DataFrame:
@@ -136,11 +158,12 @@ def _quantiles(
     fitted: SiteFit,
     columns: dict[str, Any],
     basis: np.ndarray,
+    season: np.ndarray,
     month: np.ndarray,
     options: StudyOptions,
 ) -> pd.DataFrame:
     tables = []
     for period in options.return_periods:
-        level = fitted.quantiles(basis, month, period)._asdict()
+        level = fitted.quantiles(basis, season, month, period)._asdict()
         tables.append(pd.DataFrame(columns | {"return_period": period} | level))
     return pd.concat(tables, ignore_index=True)

@@ -20,6 +20,7 @@ def draw_study(findings: Findings, folder: Path) -> list[Path]:
     figures: dict[str, tuple[Callable[[Findings], Figure], bool]] = {
         "record": (level_plots.record, True),
         "return_levels": (level_plots.return_levels, fitted.ok),
+        "storm_kinds": (level_plots.storm_kinds, "storm_kinds" in tables),
         "comparison": (level_plots.comparison, fitted.ok),
         "through_time": (level_plots.through_time, fitted.ok and varies),
         "box_plots": (seasons.box_plots, "month_by_month" in tables),

@@ -37,6 +37,9 @@ def record(findings: Findings) -> Figure:
         years = _years(daily.index.to_numpy())
         ax.plot(years, daily, color=LIGHT_GREY, linewidth=0.3, label="daily maxima")
     _events(ax, sample, BLUE, f"{findings.specification.kind} fitted")
+    if sample.is_cyclone is not None and (struck := sample.is_cyclone).any():
+        marks = _years(sample.event_time[struck]), sample.value[struck]
+        ax.plot(*marks, "^", color=ORANGE, markersize=3.5, label="of which cyclones")
     if sample.threshold is not None:
         label = literal(f"threshold, {series.amount(sample.threshold)}")
         ax.axhline(sample.threshold, color=INK, linewidth=0.6, linestyle="--", label=label)
@@ -103,12 +106,27 @@ def return_levels(findings: Findings) -> Figure:
         axes[1].set(title=title, xlabel="Return period (Januaries, Februaries, ...)")
         axes[1].legend(loc="center left", bbox_to_anchor=(1, 0.5))
     for ax in axes:
-        ax.set(xscale="log", xlim=periods[[0, -1]])
-        ticks = np.outer(10.0 ** np.arange(8), [1, 2, 5] if periods[-1] <= 2000 else [1]).ravel()
-        ax.set_xticks(ticks[(periods[0] <= ticks) & (ticks <= periods[-1] + 1e-6)])
-        ax.xaxis.set_major_formatter(ScalarFormatter())
-        ax.xaxis.set_minor_formatter(NullFormatter())
-        ax.grid()
+        _period_axis(ax, periods)
+    return figure
+
+
+def storm_kinds(findings: Findings) -> Figure:
+    """Each kind's own annual level, and that of both together."""
+    figure = new_figure(PAGE_WIDTH * 0.7, 3.4)
+    ax, curves = figure.subplots(), findings.tables["storm_kind_curves"].groupby("storms")
+    count = int(findings.tables["sample"]["is_cyclone"].sum())
+    for kind, label, colour in (
+        ("ordinary", "ordinary storms alone", BLUE),
+        ("cyclones", f"cyclones alone ({count} fitted)", ORANGE),
+    ):
+        rows = curves.get_group(kind)
+        band(ax, rows["return_period"], rows, f"{label}, {percent(findings)} band", colour)
+    both = curves.get_group("both")
+    ax.plot(both["return_period"], both["estimate"], "--", color=INK, label="both together")
+    ax.set(title="Annual level by kind of storm", xlabel="Return period (years)")
+    ax.set_ylabel(quantity(findings.record))
+    ax.legend(loc="upper left")
+    _period_axis(ax, both["return_period"].to_numpy())
     return figure
 
 
@@ -160,6 +178,15 @@ def through_time(findings: Findings) -> Figure:
 
 def _events(ax: Axes, sample: Sample, colour: str, label: str) -> None:
     ax.plot(_years(sample.event_time), sample.value, color=colour, label=label, **DOTS)
+
+
+def _period_axis(ax: Axes, periods: np.ndarray) -> None:
+    ax.set(xscale="log", xlim=periods[[0, -1]])
+    ticks = np.outer(10.0 ** np.arange(8), [1, 2, 5] if periods[-1] <= 2000 else [1]).ravel()
+    ax.set_xticks(ticks[(periods[0] <= ticks) & (ticks <= periods[-1] + 1e-6)])
+    ax.xaxis.set_major_formatter(ScalarFormatter())
+    ax.xaxis.set_minor_formatter(NullFormatter())
+    ax.grid()
 
 
 def _intervals_by_row(ax: Axes, table: pd.DataFrame, key: str) -> None:

@@ -112,12 +112,13 @@ def parameters(findings: Findings) -> Figure:
     x, days = axis.days(findings.at_design_period("through_the_year"))
     months = findings.at_design_period("month_by_month")
     z = NormalDist().inv_cdf(0.5 + findings.options.confidence / 2)
+    model = "model of the ordinary storms" if findings.fitted.has_cyclones else "model"
     for ax, name in zip(axes, PARAMETERS, strict=True):
         value, half = months[name], z * months[f"{name}_error"]
         alone = months.assign(estimate=value, lower=value - half, upper=value + half)
         label = f"each month alone, if its shape is within the bound ({percent(findings)} interval)"
         bars(ax, axis.of_months(months["month"]), alone, VERMILION, label)
-        ax.plot(x, days[name], color=BLUE, label="model")
+        ax.plot(x, days[name], color=BLUE, label=model)
         unit = "" if name == "shape" else units(findings.record)
         ax.set_title(literal(name.capitalize() + unit))
         axis.label(ax, letters=1)
