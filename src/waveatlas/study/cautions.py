@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from waveatlas.extremes.bootstrap import Bootstrap
+from waveatlas.extremes.gridded.return_levels import period_notices
 from waveatlas.extremes.model import Model
 from waveatlas.extremes.quality import UNEXPLAINED, chance_of_largest, unexplained_words
 from waveatlas.extremes.sample import Sample
@@ -160,6 +161,7 @@ def _outcome(record: Record, fitted: SiteFit, period: float) -> str:
 
 
 def of_extrapolation(fitted: SiteFit, options: StudyOptions) -> Iterator[str]:
+    yield from period_notices(options.return_periods)
     far = [f"{period:g}" for period in options.return_periods if period > FAR_BEYOND * fitted.years]
     if far:
         yield (

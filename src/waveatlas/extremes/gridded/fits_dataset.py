@@ -92,6 +92,9 @@ def describe_fits(
         "trend_origin": instants.trend_origin,
         **settings,
     }
+    if instants.covariates.size:
+        ends = instants.covariates.min(axis=0), instants.covariates.max(axis=0)
+        fits.coefficient.attrs |= {"covariate_min": ends[0], "covariate_max": ends[1]}
     return fits
 
 

@@ -1,13 +1,14 @@
 """Monthly and annual return levels of fitted locations, with their intervals."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import compress
 from typing import Literal
 
 import numpy as np
 import xarray as xr
 
-from waveatlas.errors import WaveAtlasError
-from waveatlas.extremes.distribution import rate_of_period
+from waveatlas.errors import WaveAtlasError, listing, warn
+from waveatlas.extremes.distribution import period_of_rate, rate_of_period
 from waveatlas.extremes.fit import Fit
 from waveatlas.extremes.gridded.fits_dataset import climate_of, interval_for, stored_fit
 from waveatlas.extremes.gridded.location_arrays import LocationArrays
@@ -61,6 +62,8 @@ def return_levels(
     covariates = None if covariates is None else as_covariates(covariates)
     kind = interval_for(fits, interval)
     fit = stored_fit(fits, climate_of(fits, covariates, year), kind, confidence)
+    for notice in _notices(fits, fit, periods, year):
+        warn(notice)
     monthly = fit.specification.block == "month"
     wanted = {name: one for name, one in LEVELS.items() if monthly or "month" not in name}
     if fit.companion is None:
@@ -74,6 +77,29 @@ def return_levels(
         results.fill_by_period(block, [_levels(fit.at(block), one, monthly) for one in periods])
     dataset = results.dataset(interval=f"{100 * confidence:g}% {INTERVAL_NAMES[kind]}")
     return dataset.assign_attrs(provenance(fits, covariates))
+
+
+def _notices(fits: xr.Dataset, fit: Fit, periods: np.ndarray, year: float | None) -> Iterator[str]:
+    yield from period_notices(periods)
+    terms, attrs = fit.model.terms, fits.coefficient.attrs
+    if year is not None and terms.trend is None:
+        yield f"year={year} changes nothing, since these fits have no trend"
+    if "covariate_min" in attrs:  # fits of formats 1 and 2 do not record it
+        low, high = attrs["covariate_min"], attrs["covariate_max"]
+        beyond = np.maximum(fit.climate.covariates - high, low - fit.climate.covariates)
+        if far := list(compress(terms.covariates, (beyond > high - low).any(axis=0))):
+            yield (
+                f"the covariates {listing(far, 5)} lie far outside the range that was fitted, so "
+                "the levels are extrapolated; check that they are scaled as they were in the fit"
+            )
+
+
+def period_notices(periods: Sequence[float] | np.ndarray) -> Iterator[str]:
+    if short := [f"{period:g}" for period in periods if 1 < period < period_of_rate(1)]:
+        yield (
+            f"The level of {' or '.join(short)} years lies below the 1-year level. That one is "
+            "exceeded once a year on average, and so in 63% of years: once in 1.58."
+        )
 
 
 def _levels(fit: Fit, period: float, monthly: bool) -> dict[str, np.ndarray]:
