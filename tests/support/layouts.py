@@ -112,6 +112,68 @@ def random_record(seed):
     return "\n".join(lines) + "\n", times[kept], (written * UNITS[units])[kept]
 
 
+CONVENTIONS = {
+    "from": ["Waves coming from", "Directions: nautical convention", "Currents are going to"],
+    "to": [
+        "Waves: going to",
+        "Convention for directions: oceanographic",
+        "Hs in m, directions towards",
+        "Direction = to",
+        "Angles give the direction of propagation",
+    ],
+}
+COMPASS = ["N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW"]
+COMPASS += ["NW", "NNW"]
+
+
+def random_sea_states(seed):
+    """The text of a file; the options that answer all it leaves open; and its true series."""
+    rng = np.random.default_rng(seed)
+    times = pd.date_range("2008-11-20", periods=120, freq="3h")
+    height = np.round(rng.uniform(0.5, 6, times.size), 2)
+    period = np.round(rng.uniform(5, 16, times.size), 1)
+    direction = np.round(rng.normal(rng.uniform(0, 360), 25, times.size)) % 360
+    remarks, options = some(rng, HARMLESS[:19], 2), {}
+
+    convention, form = pick(rng, CONVENTIONS), pick(rng, ["deg", "signed", "rad", "compass"])
+    if form == "compass":
+        direction = np.round(direction / 22.5) % 16 * 22.5
+    written = (direction + 180 * (convention == "to")) % 360
+    name = pick(rng, ["MWD", "VMDR", "Dir", "Dp", "Peak direction"])
+    if convention == "to" and rng.random() < 0.3:
+        name = pick(rng, ["mwd_to", "Dir towards", "MWD (going to)"])
+    else:
+        remarks.append(pick(rng, CONVENTIONS[convention]))
+        if rng.random() < 0.5 and form != "compass":
+            name += " (rad)" if form == "rad" else pick(rng, [" (°N)", " [deg true]", " (degT)"])
+    options |= {"direction_convention": convention}
+    options |= {"direction_units": "radians" if form == "rad" else "degrees"}
+    bearings = {
+        "deg": written,
+        "signed": (written + 180) % 360 - 180,
+        "rad": np.round(np.radians(written), 7),
+        "compass": np.array(COMPASS)[(written / 22.5).astype(int)],
+    }[form].astype(object)
+    if form != "compass" and rng.random() < 0.5:
+        bearings[:50], direction[:50] = pick(rng, [-99.9, 999, -9999]), np.nan
+
+    columns = {"time": times, "Hs": height.copy(), name: bearings}
+    columns |= pick(
+        rng, [{"Tp (s)": period}, {"fp": 1 / period}, {"Peak frequency (Hz)": 1 / period}]
+    )
+    truth = pd.DataFrame({"wave_height": height, "peak_period": period}, times)
+    truth["wave_direction"] = direction
+    if rng.random() < 0.6:
+        good, bad = pick(rng, [(0, 1), (1, 4), ("ok", "Suspect"), ("", "X")])
+        flag, spikes = pick(rng, ["Flag", "QC", "Hs_qc", "qualityFlag"]), rng.choice(120, 3)
+        columns["Hs"][spikes] = 22.5
+        columns[flag] = [bad if row in spikes else good for row in range(times.size)]
+        options["keep_flags"] = good if good != "" else "blank"
+        truth.iloc[spikes, slice(1 if flag == "Hs_qc" else None)] = np.nan
+    table = pd.DataFrame(columns).to_csv(index=False, sep=pick(rng, ",;\t"))
+    return "".join(f"# {remark}\n" for remark in remarks) + table, options, truth
+
+
 def random_index(seed):
     """The text of a file with a row a year, and its values from January 1990, NaN in the gaps."""
     rng = np.random.default_rng(seed)

@@ -117,6 +117,34 @@ $defs:
         default: null
         description: The sheet of a workbook.
         title: Sheet
+      direction_convention:
+        anyOf:
+        - enum:
+          - from
+          - to
+          type: string
+        - type: 'null'
+        default: null
+        description: Whether directions are those that waves come from or go to; otherwise
+          as stated, or from.
+        title: Direction Convention
+      direction_units:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: '`degrees` or `radians`; otherwise as stated, or degrees.'
+        title: Direction Units
+      keep_flags:
+        anyOf:
+        - items:
+            type: string
+          type: array
+        - type: 'null'
+        default: null
+        description: Quality flags of the values to keep, such as `[0, 1]`. `[status=ok]`
+          names their column.
+        title: Keep Flags
     title: Buoy
     type: object
   Calibration:
@@ -322,7 +350,7 @@ $defs:
         description: Base URLs of mirrors.
     title: DownloadSettings
     type: object
-  Fit:
+  FitSection:
     additionalProperties: false
     description: The extreme-value model at each location, and how it is fitted.
     properties:
@@ -419,7 +447,7 @@ $defs:
         default: null
         description: 'For `pot`: fewest days between two storms; otherwise 3.'
         title: Separation Days
-    title: Fit
+    title: FitSection
     type: object
   Mirrors:
     additionalProperties: false
@@ -655,8 +683,8 @@ $defs:
     type: object
   Station:
     additionalProperties: false
-    description: One record of a station atlas. All keys but the first three are for
-      delimited text.
+    description: One record of a station atlas. All keys but the first three say how
+      to read it.
     properties:
       lat:
         anyOf:
@@ -770,9 +798,37 @@ $defs:
         default: null
         description: The sheet of a workbook.
         title: Sheet
+      direction_convention:
+        anyOf:
+        - enum:
+          - from
+          - to
+          type: string
+        - type: 'null'
+        default: null
+        description: Whether directions are those that waves come from or go to; otherwise
+          as stated, or from.
+        title: Direction Convention
+      direction_units:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: '`degrees` or `radians`; otherwise as stated, or degrees.'
+        title: Direction Units
+      keep_flags:
+        anyOf:
+        - items:
+            type: string
+          type: array
+        - type: 'null'
+        default: null
+        description: Quality flags of the values to keep, such as `[0, 1]`. `[status=ok]`
+          names their column.
+        title: Keep Flags
     title: Station
     type: object
-  Study:
+  StudySection:
     additionalProperties: false
     description: Design conditions at the sites. Changing these keys refits no model
       of the atlas.
@@ -806,7 +862,7 @@ $defs:
         description: Also the wind speed that comes with it.
         title: Wind
         type: boolean
-    title: Study
+    title: StudySection
     type: object
   Validation:
     additionalProperties: false
@@ -1058,7 +1114,7 @@ properties:
       max_distance_km: null
       warn_beyond_km: 250.0
   study:
-    $ref: '#/$defs/Study'
+    $ref: '#/$defs/StudySection'
     default:
       sectors: null
       associated_period: false
@@ -1078,7 +1134,7 @@ properties:
       seed: 0
       starts: 5
   fit:
-    $ref: '#/$defs/Fit'
+    $ref: '#/$defs/FitSection'
     default:
       method: stepwise
       harmonics: 2

@@ -35,6 +35,13 @@ _OPTIONS = {
     "missing": _option(_MANY, "--missing", "CODE", "A code for no data. May be repeated."),
     "encoding": _option(_ONE, "--encoding", "NAME", "The text encoding, such as cp1251."),
     "sheet": _option(_ONE, "--sheet", "NAME", "The sheet of a workbook."),
+    "direction_convention": _option(
+        _ONE, "--direction-convention", "from|to", "Whether directions are coming from or going to."
+    ),
+    "direction_units": _option(_ONE, "--direction-units", "UNITS", "degrees or radians."),
+    "keep_flags": _option(
+        _MANY, "--keep-flags", "[COLUMN=]FLAGS", "Keep only values with these flags, such as 0,1."
+    ),
 }
 
 

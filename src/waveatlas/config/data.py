@@ -70,7 +70,7 @@ class Pressure(Section):
 
 
 class Station(Section):
-    """One record of a station atlas. All keys but the first three are for delimited text."""
+    """One record of a station atlas. All keys but the first three say how to read it."""
 
     lat: Latitude | None = None
     """Degrees north, unless the file gives it."""
@@ -98,6 +98,12 @@ class Station(Section):
     """Text encoding, such as `cp1252`."""
     sheet: str | None = None
     """The sheet of a workbook."""
+    direction_convention: Literal["from", "to"] | None = None
+    """Whether directions are those that waves come from or go to; otherwise as stated, or from."""
+    direction_units: str | None = None
+    """`degrees` or `radians`; otherwise as stated, or degrees."""
+    keep_flags: list[str] | None = None
+    """Quality flags of the values to keep, such as `[0, 1]`. `[status=ok]` names their column."""
 
 
 class Waves(Section):

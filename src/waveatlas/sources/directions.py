@@ -4,14 +4,14 @@ Data are taken to follow it, as nearly all do, unless they say that they follow 
 """
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from waveatlas.errors import WaveAtlasError
-from waveatlas.sources.units import words_of
+from waveatlas.sources.units import plain, words_of
 
 CONVENTION = "coming from, in degrees clockwise from north"
 
@@ -28,7 +28,16 @@ _FROM = re.compile(
 )
 _ANTICLOCKWISE = re.compile(r"\b(?:(?:counter|anti) ?clockwise|ccw|cartesian convention)\b")
 _FROM_EAST = re.compile(r"(?:(?:wise|ccw) from (?:\w+ ){0,2}(?:east|x)|cartesian convention)\b")
-_NEGATED = re.compile(r"\b(?:not|rather than|instead of|converted from)(?: the)?$")
+_NEGATED = re.compile(r"\b(?:not|rather than|instead of|converted from)(?: the| \w+ing)?$")
+# Beside the word "direction", these are too little to act on and too much to pass over.
+_PERHAPS_TO = re.compile(
+    r"\b(?:towards?|oceanographic|going|propaga\w+|travel\w*|hacia|vers|to$|^to|to convention)\b"
+)
+_PERHAPS_ANTICLOCKWISE = re.compile(r"\b(?:cartesian|mathematical|trigonometric)\b")
+
+_POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
+_BEARINGS = {point: 22.5 * at for at, point in enumerate(_POINTS.split())}
+_USUAL_CODES = (0, 99, 99.9, 99.99, 360)  # and any negative number
 
 
 @dataclass(frozen=True)
@@ -37,29 +46,48 @@ class Convention:
 
     going_to: bool = False
     cartesian: bool = False  # anticlockwise from east
+    is_assumed: bool = False  # nothing was said
 
     @classmethod
-    def stated(cls, statements: Iterable[str], label: str) -> "Convention":
-        """From what is said of the data, which errors call `label`."""
-        statements = list(statements)
-        to, origin, anticlockwise, east = (
-            next((text for text in statements if _says(pattern, text)), None)
-            for pattern in (_TO, _FROM, _ANTICLOCKWISE, _FROM_EAST)
+    def stated(
+        cls,
+        statements: Sequence[str],
+        label: str,
+        *,
+        hints: Sequence[str] = (),
+        answer: str | None = None,
+        remedy: str = "Let it say either 'coming from' or 'going to'",
+    ) -> "Convention":
+        """From what is said of the data, which errors call `label`.
+
+        `hints` are searched for any sign of another convention. The user's `answer`, "from" or
+        "to", outranks what is said of that.
+        """
+        to, origin = _saying(_TO, statements), _saying(_FROM, statements)
+        east = _saying(_FROM_EAST, statements)
+        anticlockwise = _saying(_ANTICLOCKWISE, statements) or _saying(
+            _PERHAPS_ANTICLOCKWISE, hints
         )
-        unclear = (to and origin) or bool(anticlockwise) != bool(east)
-        if unclear or (east and not (to or origin)):
-            said = dict.fromkeys(filter(None, (to, origin, anticlockwise, east)))
-            raise WaveAtlasError(
-                f"{label}: cannot tell how its directions are counted from "
-                f"{' and '.join(map(repr, said))}. Let it say either 'coming from' or 'going to', "
-                "and either 'clockwise from north' or 'anticlockwise from east'."
-            )
-        return cls(bool(to), bool(east))
+        doubt = to or _saying(_PERHAPS_TO, hints)
+        if bool(anticlockwise) != bool(east):
+            remedy = "Let it say either 'clockwise from north' or 'anticlockwise from east'"
+        elif answer:
+            return cls(answer == "to", bool(east))
+        elif (to and not origin) or (not doubt and (origin or not east)):
+            return cls(bool(to), bool(east), is_assumed=not (to or origin))
+        said = dict.fromkeys(filter(None, (doubt, origin, anticlockwise, east)))
+        raise WaveAtlasError(
+            f"{label}: cannot tell how its directions are counted from "
+            f"{' and '.join(map(repr, said))}. {remedy}."
+        )
 
     @classmethod
-    def of(cls, attrs: Mapping[Any, Any], label: str) -> "Convention":
-        """From the attributes of a variable."""
-        return cls.stated((str(attrs[key]) for key in _DESCRIPTIONS if key in attrs), label)
+    def of(cls, attrs: Mapping[Any, Any], label: str, name: str = "", **asked: Any) -> "Convention":
+        """From the attributes and the name of a variable. `asked` goes to `stated`."""
+        statements = [str(attrs[key]) for key in _DESCRIPTIONS if key in attrs]
+        formal = [str(attrs.get(key, "")) for key in ("standard_name", "convention")]
+        hints = [] if _saying(_FROM, formal) else [name, *statements]
+        return cls.stated(statements, label, hints=hints, **asked)
 
     @property
     def is_usual(self) -> bool:
@@ -76,10 +104,51 @@ class Convention:
 
 
 def states_convention(text: str) -> bool:
-    return any(_says(pattern, text) for pattern in (_TO, _FROM, _ANTICLOCKWISE))
+    return any(_saying(pattern, [text]) for pattern in (_TO, _FROM, _ANTICLOCKWISE, _PERHAPS_TO))
 
 
-def _says(pattern: re.Pattern[str], text: str) -> bool:
-    words = " ".join(words_of(text))
-    before = (words[: match.start()].rstrip() for match in pattern.finditer(words))
-    return any(not _NEGATED.search(start) for start in before)
+def _saying(pattern: re.Pattern[str], texts: Sequence[str]) -> str | None:
+    """The first text that says this, and does not deny it."""
+    for text in texts:
+        words = " ".join(words_of(text))
+        before = (words[: match.start()].rstrip() for match in pattern.finditer(words))
+        if any(not _NEGATED.search(start[-40:]) for start in before):
+            return text
+    return None
+
+
+def compass_bearing(name: str) -> float | None:
+    """The degrees of `WNW` or `north-east`. English only: `NO` is two bearings in Europe."""
+    return _BEARINGS.get(re.sub("orth|ast|outh|est", "", plain(name)))
+
+
+def codes_among(degrees: np.ndarray) -> list[float]:
+    """The numbers that could be bearings, but in this record stand for no direction.
+
+    Directions vary smoothly, so a code shows as a pile, or as a negative number on its own.
+    """
+    distinct, counts = np.unique(degrees[np.isfinite(degrees)], return_counts=True)
+    negative = distinct < 0
+    spacing = np.median(np.diff(distinct)) if distinct.size > 2 else np.inf
+    codes = []
+    few_negative = negative.sum() <= 3
+    suspects = np.isin(distinct, _USUAL_CODES) | (negative & (few_negative | (counts >= 10)))
+    for at in np.flatnonzero(suspects):
+        value, apart = distinct[at], np.abs((distinct - distinct[at] + 180) % 360 - 180)
+        neighbours = counts[(apart > 0) & (apart <= 45)].max(initial=0)
+        is_pile = spacing <= 10 and counts[at] >= 10 and counts[at] > 5 * neighbours
+        is_stray = False
+        if value < 0 and few_negative:
+            gap = distinct[~negative].min(initial=np.inf) - value
+            is_stray = -100 < value <= -99 or distinct[-1] > 180 or gap > max(20, 2 * spacing)
+            is_stray |= bool(spacing <= 10 and not neighbours)
+        if is_pile or is_stray:
+            codes.append(float(value))
+    return codes
+
+
+def look_like_radians(values: np.ndarray) -> bool:
+    """Whether directions vary, and none passes 2π but a code or two for no data."""
+    distinct = np.unique(values[np.isfinite(values)])
+    within = np.count_nonzero(np.abs(distinct) <= 6.3)
+    return bool(within > 2 and distinct.size - within <= min(3, within // 10))

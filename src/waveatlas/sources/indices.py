@@ -13,7 +13,6 @@ from waveatlas.sources.records.columns import choose_variable, split_header
 from waveatlas.sources.records.dates import month_number, time_role
 from waveatlas.sources.records.numbers import is_all_nines, parse_numbers, undeclared_codes
 from waveatlas.sources.records.parts import ReadingOptions
-from waveatlas.sources.records.sheets import is_workbook, read_sheets
 from waveatlas.sources.records.statements.codes import without_declaration, without_declared_codes
 from waveatlas.sources.records.statements.subjects import Topic
 from waveatlas.sources.records.table import SPACES, Table, place_cells, split_row
@@ -21,6 +20,7 @@ from waveatlas.sources.records.table_layout import find_table
 from waveatlas.sources.records.text_lines import read_texts
 from waveatlas.sources.records.time_columns import find_time_columns
 from waveatlas.sources.records.times import parse_times
+from waveatlas.sources.records.workbooks.sheets import is_workbook, read_sheets, workbooks_in
 from waveatlas.sources.units import plain
 
 CPC_CREDIT = "Climate indices: NOAA Climate Prediction Center (CPC)."
@@ -36,20 +36,25 @@ def read_index(path: str | Path, *, name: str | None = None) -> xr.DataArray:
     The file may hold a row a month (a date, or year and month, then one or more indices), a row
     a year with twelve values, or a row a year with one value, which then holds all year.
 
-    Args:
-        path: A text, workbook, Parquet or NetCDF file.
-        name: The index to take from a file of several, such as "NAO"; else just its label.
+    Parameters
+    ----------
+    path
+        A text, workbook, Parquet or NetCDF file.
+    name
+        The index to take from a file of several, such as "NAO"; else just its label.
 
-    Returns:
-        The index on `time`, stamped on the first of every month from its first value to its
-        last, NaN where missing.
+    Returns
+    -------
+    The index on `time`, stamped on the first of every month from its first value to its last, NaN
+    where missing.
 
-    Examples:
-        >>> from pathlib import Path
-        >>> import waveatlas
-        >>> _ = Path("index.csv").write_text("year,month,NAO\n2020,1,1.3\n2020,3,-1.0\n")
-        >>> waveatlas.read_index("index.csv", name="NAO").values
-        array([ 1.3,  nan, -1. ])
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import waveatlas
+    >>> _ = Path("index.csv").write_text("year,month,NAO\n2020,1,1.3\n2020,3,-1.0\n")
+    >>> waveatlas.read_index("index.csv", name="NAO").values
+    array([ 1.3,  nan, -1. ])
     """
     path = Path(path).expanduser()
     if not path.is_file():
@@ -95,11 +100,13 @@ def looks_like_index(path: Path) -> bool:
 
 def _find_index_table(path: Path) -> Table:
     """The table of an index file, with headers supplied where the layout has none."""
-    if is_workbook(path):
-        sheets = read_sheets(path).items()
-        texts = [(f"{path}, sheet {name}" if name else str(path), lines) for name, lines in sheets]
-    else:
-        texts = list(read_texts(path, None))
+    texts = [
+        (sheet.source, sheet.lines)
+        for source, workbook in workbooks_in(path)
+        for sheet in sorted(read_sheets(workbook, source), key=lambda sheet: sheet.is_hidden)
+    ]
+    if not is_workbook(path):
+        texts += read_texts(path, None)
     texts = [(source, lines) for source, lines in texts if any(lines)]
     if len(texts) > 1:
         message = f"{path}: holds several tables, of which only {texts[0][0]} is read."

@@ -19,6 +19,7 @@ MAX_RECORD_LENGTH = 20_000_000  # lines of text, or time steps, in one file of a
 MAX_LINE = 100_000  # characters; a row with a full directional spectrum has 15,000
 MAX_COLUMNS = 5_000
 MAX_CELLS = 50_000_000  # in a sheet or a Parquet file; Excel's every row, in 47 columns
+MAX_SPARSE_CELLS = 4_000_000  # in a sheet of which nine tenths are empty
 MAX_SENTENCE = 2_000  # characters of one sentence of a comment that are searched for statements
 MAX_REMARKS = 50_000  # and of all of a file's comments
 MAX_UNPACKED_BYTES = 200 * 10**9  # a year of hourly global ERA5 waves is 9 GB a variable

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
+import numpy as np
+
 from waveatlas.sources.units import parse_units, plain
 
 
@@ -123,6 +125,19 @@ PRESSURE = Quantity(
     "msl slp psl mslp prmsl pmsl mean_sea_level_pressure air_pressure_at_mean_sea_level "
     "air_pressure_at_sea_level",
 )  # fmt: skip
+# Read as the peak period of a file that has none.
+PEAK_FREQUENCY = Quantity("peak_frequency", "peak wave frequency", "Hz", "fp fpeak")
+
+
+def as_periods(hertz: np.ndarray) -> np.ndarray:
+    """The inverse of frequencies. Codes for no data stay impossible, as their inverse may not."""
+    is_measured = (hertz > 1e-9) & (hertz < 9)
+    return np.divide(1, hertz, out=np.where(hertz == 0, 0, np.inf), where=is_measured)
+
+
+def is_frequency(name: str, units: str | None) -> bool:
+    """Whether what was given as a period is its inverse."""
+    return bool(PEAK_FREQUENCY.factor(units)) if units else PEAK_FREQUENCY.is_called(name)
 
 
 @lru_cache(maxsize=4096)

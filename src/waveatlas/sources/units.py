@@ -20,7 +20,8 @@ _UNITS = {
     "km/h kmh-1 kmh kph": ("m s-1", 1 / 3.6),
     "kn kt kts knot knots nudos": ("m s-1", 1852 / 3600),
     "mph": ("m s-1", 0.44704),
-    "degree degrees deg degt degreetrue degreestrue grados ° o": ("degree", 1.0),
+    "hz hertz 1/s s-1": ("Hz", 1.0),
+    "degree degrees deg grados ° o": ("degree", 1.0),
     "rad radian radians": ("degree", 180 / math.pi),
     "hpa hectopascal hectopascals mb mbar millibar millibars": ("hPa", 1.0),
     "pa pascal pascals nm-2 n/m2": ("hPa", 0.01),
@@ -28,6 +29,7 @@ _UNITS = {
     "degc °c oc degreesc degreec celsius": ("degC", 1.0),
 }
 _SPELLINGS = {spelling: unit for names, unit in _UNITS.items() for spelling in names.split()}
+_BEARING = re.compile(r"(?:deg(?:rees?)?|°)(?:clockwise|cw|from|true|north|[nt]){1,4}")  # °N
 
 
 def _fold(text: str) -> str:
@@ -57,4 +59,5 @@ def split_humps(name: str) -> str:
 
 def parse_units(text: str) -> tuple[str, float] | None:
     """The standard unit for a spelling, and the factor that converts to it."""
-    return _SPELLINGS.get(re.sub(r"[\s_.*^()\[\]]", "", _fold(text)))
+    spelling = re.sub(r"[\s_.*^()\[\]]", "", _fold(text.replace("º", "°")))
+    return _SPELLINGS.get("degree" if _BEARING.fullmatch(spelling) else spelling)

@@ -5,7 +5,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from waveatlas.errors import WaveAtlasError, listing
-from waveatlas.sources.quantities import MAXIMUM_WAVE_HEIGHT, WAVE_HEIGHT, Quantity, find_quantity
+from waveatlas.sources.quantities import (
+    MAXIMUM_WAVE_HEIGHT,
+    PEAK_FREQUENCY,
+    PEAK_PERIOD,
+    WAVE_DIRECTION,
+    WAVE_HEIGHT,
+    Quantity,
+    find_quantity,
+)
 from waveatlas.sources.units import parse_units, plain, vocabulary, words_of
 
 BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
@@ -20,6 +28,13 @@ _NOT_A_HEIGHT = vocabulary(
     "var variance spread uncertainty anomaly anom diff difference change ratio trend count n num "
     "dir direction period time date log squared percent pct rank threshold"
 )
+# Beside a wave height, a name made of these words is the direction of the waves.
+_DIRECTION = vocabulary("dir direction direccion dirm mdir mwd vmdr wavedir")
+_PEAK_DIRECTION = vocabulary("dp dirp pdir pkdir dpeak peakdir vped")
+_OF_THE_PEAK = vocabulary("peak pico tp")
+_OF_WAVES = vocabulary("wave waves oleaje mwd vmdr wavedir") | _OF_THE_PEAK | _PEAK_DIRECTION
+_HARMLESS = vocabulary("mean media de del from to towards toward going coming true")
+_OF_A_FLOW = vocabulary("wind current speed spd viento corriente velocidad")
 
 
 class NoSuchVariableError(WaveAtlasError):
@@ -64,6 +79,13 @@ def quantity_of(header: str) -> Quantity | None:
     return WAVE_HEIGHT
 
 
+def may_be_known(header: str) -> bool:
+    """Whether a column could be chosen as some quantity, depending on the others."""
+    name = split_header(header)[0]
+    is_direction = bool((_DIRECTION | _PEAK_DIRECTION).intersection(words_of(name)))
+    return is_direction or PEAK_FREQUENCY.is_called(name) or quantity_of(header) is not None
+
+
 def _beside_wave_height(name: str) -> list[str] | None:
     """The other words of a name that has one of wave height's in it, as `Hs_Buoy` has."""
     words = words_of(name) if len(name) <= _LONGEST_HEADER else []
@@ -88,9 +110,31 @@ def choose_variable(
         return _find_column(source, headers, header.strip(), standard_names), declared
     column = _find_column(source, headers, variable, standard_names)
     by_standard_name = find_quantity(standard_names[column]) if standard_names else None
-    return column, find_quantity(headers[column]) or by_standard_name or quantity_of(
-        headers[column]
+    quantity = find_quantity(headers[column]) or by_standard_name or quantity_of(headers[column])
+    if quantity is None and variable and PEAK_PERIOD.is_called(variable):
+        quantity = PEAK_PERIOD  # to be had from its frequency
+    if quantity is None and any(column in found for found in _wave_directions(headers)):
+        quantity = WAVE_DIRECTION
+    return column, quantity
+
+
+def _wave_directions(headers: Sequence[str]) -> tuple[list[int], list[int]]:
+    """The mean and the peak directions that only their company shows to be those of waves."""
+    quantities = list(map(quantity_of, headers))
+    mean: list[int] = []
+    peak: list[int] = []
+    if WAVE_HEIGHT not in quantities:
+        return mean, peak
+    names = [set(words_of(split_header(header)[0])) for header in headers]
+    has_flow = any(words & _OF_A_FLOW for words in names) or any(
+        quantity and quantity.units == "m s-1" for quantity in quantities
     )
+    for at, words in enumerate(names):
+        is_direction = words & (_DIRECTION | _PEAK_DIRECTION)
+        is_plain = words <= _DIRECTION | _OF_WAVES | _HARMLESS
+        if is_direction and is_plain and (words & _OF_WAVES or not has_flow):
+            (peak if words & (_PEAK_DIRECTION | _OF_THE_PEAK) else mean).append(at)
+    return mean, peak
 
 
 def _find_column(
@@ -109,6 +153,11 @@ def _find_column(
         found = wanted.find(names, standard_names, asked_as=variable or "")
     if wanted is WAVE_HEIGHT and not found:
         found = [at for at, header in enumerate(headers) if quantity_of(header) is WAVE_HEIGHT]
+    if wanted is WAVE_DIRECTION and not found:
+        mean, peak = _wave_directions(headers)
+        found = mean or peak
+    if wanted is PEAK_PERIOD and not found:
+        found = PEAK_FREQUENCY.find(names)
     label = wanted.long_name if wanted else repr(variable)
     if not found:
         raise NoSuchVariableError(

@@ -31,10 +31,13 @@ _ROLES = {
     "minute": "minute min mn mi minuto",
     "second": "second ss sec segundo",
     "date": "date time datetime timestamp validtime fecha fechahora fechayhora data datahora datum "
-    "zeit tiempo dateandtime dateheure yearmonth yyyymm yyyymmdd yyyymmddhh yyyymmddhhmm epoch "
-    "epochtime unixtime unixtimestamp unixepoch posixtime",
+    "zeit tiempo dateandtime dateheure yearmonth yyyymm yyyymmdd yyyymmddhh yyyymmddhhmm",
 }
 _ROLE_OF = {name: role for role, names in _ROLES.items() for name in names.split()}
+_UNIX_TIME = re.compile(
+    r"(?:time|timestamp)?(?:epoch|unix|posix)(?:epoch|time|timestamp)?"
+    r"(?:[mun]?s|secs?|(?:milli|micro|nano)?seconds|millis)?"
+)
 
 CLOCK = re.compile(
     r"(?P<hour>\d\d?)[:h](?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
@@ -58,7 +61,8 @@ def month_number(name: str) -> int | None:
 
 def time_role(header: str) -> str | None:
     """What part of the time a header announces: "year", "hour", "date" and so on."""
-    return _ROLE_OF.get(plain(ZONE.sub("", BRACKETS.sub("", header))))
+    name = plain(ZONE.sub("", BRACKETS.sub("", header)))
+    return "date" if _UNIX_TIME.fullmatch(name) else _ROLE_OF.get(name)
 
 
 def split_stamp(cell: str) -> tuple[str, str]:

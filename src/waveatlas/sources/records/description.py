@@ -13,7 +13,8 @@ from waveatlas.sampling.maxima import daily_maxima, monthly_maxima
 from waveatlas.sampling.shifts import warn_of_change
 from waveatlas.sources.indices import looks_like_index, read_index
 from waveatlas.sources.records.parts import NotARecordError
-from waveatlas.sources.records.record import DROPS, find_record_files, read_record
+from waveatlas.sources.records.record import DROPS, read_record
+from waveatlas.sources.records.record_files import find_record_files
 
 _DAY = 86400
 _MONTH = 365.25 / 12 * _DAY

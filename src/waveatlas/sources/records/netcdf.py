@@ -20,7 +20,10 @@ from waveatlas.sources.grids.files import damaged, file_format, open_datasets
 from waveatlas.sources.grids.time_axis import decode_times, find_time
 from waveatlas.sources.quantities import DIRECTIONS, Quantity
 from waveatlas.sources.records.columns import choose_variable
+from waveatlas.sources.records.flags import FlagChoice, Flags, find_flag_columns
 from waveatlas.sources.records.parts import FilePart, NotARecordError, ReadingOptions
+from waveatlas.sources.records.statements.stated_directions import ASK_CONVENTION
+from waveatlas.sources.records.statements.subjects import Statement
 
 _BOOKKEEPING = re.compile(r".*_(qc|dm|bnds|bounds)|deph|depth|time|lat(itude)?|lon(gitude)?", re.I)
 
@@ -95,26 +98,59 @@ def _read_series(
             f"hold from 1 to {limits.MAX_RECORD_LENGTH:,}. Check that it is the right file."
         )
 
-    values, label = _values(variable, options), f"{source}: {name!r}"
-    bad = platforms.flagged(dataset, variable, time) & ~np.isnan(values)
+    values = _values(variable, options)
+    flags = _chosen_flags(source, dataset, variable, options.keep_flags)
+    # The user's choice replaces the meanings of the variable's own flags, but not of its time's.
+    others = dataset.drop_vars([column.column for column in flags])
+    bad = platforms.flagged(others, variable, time) & ~np.isnan(values)
     values[bad] = np.nan
+    units = options.units_of(quantity) or Statement(
+        str(variable.attrs.get("units", "")), "its attribute `units`"
+    )
+    convention = None
+    if quantity in DIRECTIONS:
+        answer, label = options.direction_convention, f"{source}: {name!r}"
+        convention = Convention.of(
+            variable.attrs, label, name, answer=answer, remedy=ASK_CONVENTION
+        )
+    layers = values.reshape(time.size, -1)
+    filled = np.arange(time.size) * layers.shape[1] + np.isnan(layers).argmin(axis=1)
     times = decode_times(dataset, time, source)
     time_of_day = (calendars.seconds_of(times) % 86400).astype("timedelta64[s]")
     return FilePart(
         source,
         name,
         quantity,
-        options.units or str(variable.attrs.get("units", "")),
+        units.value,
         calendars.days_of(times) + time_of_day,
-        platforms.one_layer(source, name, values.reshape(time.size, -1)),
-        units_origin="--units" if options.units else "its attribute `units`",
-        convention=Convention.of(variable.attrs, label) if quantity in DIRECTIONS else None,
+        platforms.one_layer(source, name, layers),
+        units_origin=units.origin,
+        convention=convention,
+        flags=[column.where(filled) for column in flags],
         flagged=int(bad.sum()),
         holds_means=provenance.describes_means(dataset, name),
         credit=provenance.credit(dataset, name),
         synthetic=str(dataset.attrs.get("synthetic", "")),
         position=platforms.position(dataset, source),
     )
+
+
+def _chosen_flags(
+    source: str, dataset: xr.Dataset, variable: xr.DataArray, choice: FlagChoice | None
+) -> list[Flags]:
+    """The flags that `keep_flags` is about. Without it, flags mean what the file says."""
+    if choice is None:
+        return []
+    names = [
+        str(name)
+        for name, other in dataset.data_vars.items()
+        if other.ndim and set(other.dims) <= set(variable.dims)
+    ]
+    found = []
+    for at in find_flag_columns(source, names, names.index(str(variable.name)), choice):
+        cells = dataset[names[at]].variable.set_dims(variable.sizes).values.ravel()
+        found.append(Flags.of(names[at], cells.astype(str)))
+    return found
 
 
 def _values(variable: xr.DataArray, options: ReadingOptions) -> np.ndarray:

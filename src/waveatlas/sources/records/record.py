@@ -1,8 +1,7 @@
 """Joining the files of one station into one clean record."""
 
-import os
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,13 +10,15 @@ import xarray as xr
 
 from waveatlas.errors import WaveAtlasError, listing, warn
 from waveatlas.sampling.calendars import as_time_coordinate
-from waveatlas.sources.grids.files import Paths, describe_files, file_format, find_files
-from waveatlas.sources.quantities import WIND_SPEED
+from waveatlas.sources.grids.files import Paths, describe_files
+from waveatlas.sources.quantities import WAVE_DIRECTION, WAVE_HEIGHT, WIND_SPEED
 from waveatlas.sources.records import ndbc_columns, netcdf
-from waveatlas.sources.records.cleaning import valid_values, without_repeats
+from waveatlas.sources.records.cleaning import clean_parts, without_repeats
 from waveatlas.sources.records.columns import NoSuchVariableError, split_header
 from waveatlas.sources.records.delimited import read_delimited
+from waveatlas.sources.records.flags import FlagChoice, describe_flags
 from waveatlas.sources.records.parts import FilePart, ReadingOptions
+from waveatlas.sources.records.record_files import find_record_files
 
 DROPS = {
     "zeros": "zeros",
@@ -40,53 +41,78 @@ def read_record(
     missing: str | float | Sequence[str | float] = (),
     encoding: str | None = None,
     sheet: str | None = None,
+    direction_convention: str | None = None,
+    direction_units: str | None = None,
+    keep_flags: str | float | Sequence[str | float] | None = None,
 ) -> xr.DataArray:
     r"""Read one variable at one place from text, workbooks, Parquet or NetCDF.
 
     Only `paths` is needed for most files. Where a file is ambiguous, the error names the
     option that settles it.
 
-    Args:
-        paths: A file, a glob or a list of them, in any order.
-        variable: A column, or a quantity such as "wind_speed". Wave height by default.
-            "wave_height=H" says what a column of an unknown name holds.
-        units: The file's units, such as "cm", overriding any that it states.
-        time_columns: A date and perhaps a clock time; or year, month, day, hour and minute.
-        time_units: For times given as numbers, such as "days since 1950-01-01".
-        date_order: "dmy", "mdy" or "ymd".
-        timezone: The zone of times that carry no offset, such as "Europe/Madrid" or "UTC-3".
-        decimal: "." or ",".
-        missing: Further codes that stand for no data.
-        encoding: The text encoding, such as "cp1251".
-        sheet: The sheet of a workbook.
+    Parameters
+    ----------
+    paths
+        A file, a folder, a glob or a list of them, in any order.
+    variable
+        A column, or a quantity such as "wind_speed". Wave height by default. "wave_height=H" says
+        what a column of an unknown name holds.
+    units
+        The file's units, such as "cm", overriding any that it states.
+    time_columns
+        A date and perhaps a clock time; or year, month, day, hour and minute.
+    time_units
+        For times given as numbers, such as "days since 1950-01-01".
+    date_order
+        "dmy", "mdy" or "ymd".
+    timezone
+        The zone of times that carry no offset, such as "Europe/Madrid" or "UTC-3".
+    decimal
+        "." or ",".
+    missing
+        Further codes that stand for no data.
+    encoding
+        The text encoding, such as "cp1251".
+    sheet
+        The sheet of a workbook.
+    direction_convention, direction_units
+        Whether the file's directions are "from" or "to", and in "degrees" or "radians",
+        overriding what it states. Other quantities are not affected.
+    keep_flags
+        The quality flags of the values to keep, such as `[0, 1]`, or "blank" for an empty cell.
+        "status=ok" names the column of flags as well.
 
-    Returns:
-        The valid values on `time` (UTC, sorted, unique), with heights in metres and speeds in
-        m/s. The attributes `dropped_zeros`, `dropped_repeats`, `dropped_impossible` and
-        `dropped_flagged` count what was left out. `units` is empty if it is not known.
-        `conversions`, if there were any, has a line for each, with the statement that it rests on.
+    Returns
+    -------
+    The valid values on `time` (UTC, sorted, unique), with heights in metres, speeds in m/s and
+    directions as coming from. The attributes `dropped_zeros`, `dropped_repeats`,
+    `dropped_impossible` and `dropped_flagged` count what was left out. `units` is empty if it is
+    not known. `conversions`, if there were any, has a line for each, with the statement that it
+    rests on.
 
-    Examples:
-        >>> from pathlib import Path
-        >>> import waveatlas
-        >>> _ = Path("buoy.csv").write_text("time,Hs (cm)\n2020-01-01,250\n2020-01-02,310\n")
-        >>> waveatlas.read_record("buoy.csv").values
-        array([2.5, 3.1])
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import waveatlas
+    >>> _ = Path("buoy.csv").write_text("time,Hs (cm)\n2020-01-01,250\n2020-01-02,310\n")
+    >>> waveatlas.read_record("buoy.csv").values
+    array([2.5, 3.1])
     """
-    codes = [missing] if isinstance(missing, str | int | float) else missing or ()
+    flags = _texts(keep_flags)
     options = ReadingOptions(
         variable=variable,
         units=units,
-        time_columns=(time_columns,)
-        if isinstance(time_columns, str)
-        else tuple(time_columns or ()),
+        time_columns=_texts(time_columns),
         time_units=time_units,
         date_order=date_order,
         timezone=timezone,
         decimal=decimal,
-        missing=tuple(map(str, codes)),
+        missing=_texts(missing),
         encoding=encoding,
         sheet=sheet,
+        direction_convention=direction_convention,
+        direction_units=direction_units,
+        keep_flags=FlagChoice.parse(flags) if flags else None,
     )
     files = find_record_files(paths)
     source = describe_files(files)
@@ -99,7 +125,8 @@ def read_record(
             notices.append(f"{file}: holds no rows.")
     if not parts:
         raise WaveAtlasError(f"{source}: holds no rows of data. Check that it is the right file.")
-    record, dropped = _join(source, parts)
+    notices += _unused_options(source, parts, options)
+    record, dropped = _join(source, parts, options)
 
     notices += [notice for part in parts for notice in part.notices]
     notices += _doubts(source, files, record, dropped)
@@ -108,16 +135,13 @@ def read_record(
     return record
 
 
-def find_record_files(paths: Paths) -> list[Path]:
-    """The files that paths and patterns name. A folder stands for all the files in it."""
-    files: list[Path] = []
-    for entry in [paths] if isinstance(paths, str | os.PathLike) else paths:
-        path = Path(entry).expanduser()
-        inside = []
-        if path.is_dir() and file_format(path) is None:
-            inside = [file for file in path.iterdir() if file.is_file() and file.name[0] != "."]
-        files += sorted(inside) or [path]
-    return find_files(files)
+def _texts(given: object) -> tuple[str, ...]:
+    """An option that takes one value or several."""
+    if given is None:
+        return ()
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        return tuple(map(str, given))
+    return (str(given),)
 
 
 def _read_file(path: Path, options: ReadingOptions) -> list[FilePart]:
@@ -145,13 +169,37 @@ def _wind_speed(east: FilePart, north: FilePart) -> FilePart:
         )
     column = f"{east.column} and {north.column}"
     speed = np.hypot(east.values, north.values)
-    return replace(east, column=column, quantity=WIND_SPEED, values=speed)
+    flags = list({one.column: one for one in east.flags + north.flags}.values())
+    return replace(east, column=column, quantity=WIND_SPEED, values=speed, flags=flags)
 
 
-def _join(source: str, parts: list[FilePart]) -> tuple[xr.DataArray, Counter[str]]:
-    dropped: Counter[str] = Counter()
-    times, values, units = zip(*(valid_values(part, dropped) for part in parts), strict=True)
+def _unused_options(source: str, parts: list[FilePart], options: ReadingOptions) -> Iterator[str]:
     first = parts[0]
+    if options.keep_flags and (bare := [part for part in parts if not part.flags]):
+        message = (
+            f"{bare[0].source}: found no flags of {first.column!r} for --keep-flags. If a column "
+            f"holds them, name it, as in --keep-flags 'status={options.keep_flags.labels[0]}'."
+        )
+        # A direction is read with the options of its height, which alone may have flags.
+        if len(bare) == len(parts) and first.quantity is WAVE_HEIGHT:
+            raise WaveAtlasError(message)
+        yield message
+    may_be_direction = first.quantity is None and WAVE_DIRECTION.factor(first.units or "degree")
+    if may_be_direction and (options.direction_convention or options.direction_units):
+        yield (
+            f"{source}: {first.column!r} is not known as a direction, so it is read as it stands. "
+            f"If it is one, give --variable 'wave_direction={first.column}'."
+        )
+
+
+def _join(
+    source: str, parts: list[FilePart], options: ReadingOptions
+) -> tuple[xr.DataArray, Counter[str]]:
+    dropped: Counter[str] = Counter()
+    cleaned = clean_parts(parts, options, dropped)
+    first, units = parts[0], [part.units or "" for part in cleaned]
+    flagged = [(part.values, flags) for part in cleaned for flags in part.flags]
+    first.notices += describe_flags(source, first.column, flagged)
     if len(set(units)) > 1:
         raise WaveAtlasError(
             f"{source}: the files give {first.column!r} in different units "
@@ -159,11 +207,17 @@ def _join(source: str, parts: list[FilePart]) -> tuple[xr.DataArray, Counter[str
         )
     time, value = without_repeats(
         source,
-        np.concatenate(times),
-        np.concatenate(values),
+        np.concatenate([part.time for part in cleaned]),
+        np.concatenate([part.values for part in cleaned]),
         dropped,
         of_waves=bool(first.quantity and first.quantity.zero_is_missing),
     )
+    if not len(value) and dropped["flagged"] and options.keep_flags:
+        held = sorted({label for part in parts for flags in part.flags for label in flags.labels})
+        raise WaveAtlasError(
+            f"{source}: --keep-flags leaves no value of {first.column!r}, whose flags are "
+            f"{listing(held)}. Name the good ones among those."
+        )
     if not len(value) and dropped["flagged"]:
         raise WaveAtlasError(
             f"{source}: all {dropped['flagged']:,} values of {first.column!r} are flagged as bad "
@@ -219,7 +273,8 @@ def _doubts(
 ) -> Iterator[str]:
     if counts := [f"{dropped[key]:,} {label}" for key, label in DROPS.items() if dropped[key]]:
         kept = f" Where repeats differed ({dropped['conflicts']:,}), the larger value was kept."
-        yield f"{source}: dropped {', '.join(counts)}.{kept if dropped['conflicts'] else ''}"
+        lost = f"{source}: dropped {', '.join(counts)} from {record.attrs['column']!r}."
+        yield lost + kept if dropped["conflicts"] else lost
     stations = sorted({ndbc_columns.station_of(file.name) or "" for file in files} - {""})
     if len(stations) > 1 and record.attrs.get("credit") == ndbc_columns.CREDIT:
         yield f"The files of stations {listing(stations)} were joined into one record."

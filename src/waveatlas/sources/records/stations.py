@@ -13,7 +13,8 @@ from waveatlas.errors import WaveAtlasError, held_notices, listing, warn
 from waveatlas.sampling.calendars import is_monthly
 from waveatlas.sampling.maxima import daily_maxima
 from waveatlas.sources.grids.files import Paths
-from waveatlas.sources.records.record import find_record_files, read_record
+from waveatlas.sources.records.record import read_record
+from waveatlas.sources.records.record_files import find_record_files
 
 log = logging.getLogger(__name__)
 

@@ -12,6 +12,7 @@ import pandas as pd
 
 from waveatlas.errors import WaveAtlasError
 from waveatlas.sources import limits
+from waveatlas.sources.records.columns import quantity_of
 from waveatlas.sources.records.dates import looks_like_date
 
 SPACES = " "
@@ -25,9 +26,16 @@ _COMMENT = ("#", "%", "//", "!")
 _SPREADSHEET_ERROR = re.compile(r"#+(N/A|VALUE!|REF!|##)[,;\t]")
 _RULE = re.compile(r"[-=_*+|,;:\"'\s]*")
 _VALUE = re.compile(r"['=\"]*[-+]?[.,]?\d[\d\s.,:/+TZeE-]*\"?")
+_SUBTOTAL = re.compile(
+    r"\b(?:m[aá]x(?:imum|imo)?|m[ií]n(?:imum|imo)?|mean|media|average|avg|(?:sub)?total|sum|count"
+    r"|promedio|moyenne)\b",
+    re.IGNORECASE,
+)
 _SPACED_CELL = re.compile(r'"([^"]*)"|(\S+)')
 _TOUCHING = re.compile(r"-(?<=\d-)(?=\d+\.\d)")  # fixed-width numbers, as in -0.71-99.90
 _FIXED_CELL = re.compile(r"\S+?(?=\s|$|(?<=\d)-\d{1,9}\.\d)")
+
+_ROWS_WITH_NOTES = 30
 
 Span = tuple[int, int]
 
@@ -66,7 +74,8 @@ class Table:
     key: int  # a column that holds a number or a date in every row
     join: re.Pattern[str] | None = None  # one of JOINS
     spans: list[Span] = field(default_factory=list)  # of the columns, if their width is fixed
-    notes: list[Remark] = field(default_factory=list)  # from a workbook's sheets of notes
+    notes: list[Remark] = field(default_factory=list)  # from elsewhere in a workbook
+    shown_units: list[str] = field(default_factory=list)  # in a workbook's number formats
     notices: list[str] = field(default_factory=list)
     conversions: list[str] = field(default_factory=list)
 
@@ -80,6 +89,11 @@ class Table:
     def numeric_columns(self) -> list[int]:
         named = [column for column, header in enumerate(self.headers) if header]
         return [column for column in named if any(map(is_value, self.sampled(column)))]
+
+    def is_note(self, column: int) -> bool:
+        """Whether a header is a sentence beside the table, with nothing under it."""
+        header = self.headers[column]
+        return len(header.split()) > 2 and not self.sampled(column) and not quantity_of(header)
 
     def distinct(self, column: int) -> list[str]:
         """The different texts in a column."""
@@ -96,7 +110,7 @@ class Table:
             if line not in self._preamble and not is_blank(line):
                 found.setdefault(line, Remark(number, line, among_rows))
         remarks, size = [], 0
-        for remark in (*self.notes, *self._above(), *found.values()):
+        for remark in (*self.notes, *self._above(), *self._beside(), *found.values()):
             size += len(remark.text)
             if size > limits.MAX_REMARKS or len(remark.text) > limits.MAX_SENTENCE:
                 self.notices.append(
@@ -127,6 +141,18 @@ class Table:
             elif number != paired:
                 yield Remark(number, line)
 
+    def _beside(self) -> Iterator[Remark]:
+        """Notes to the side of the header, and of the first rows in columns that have no name."""
+        for at in filter(self.is_note, range(len(self.headers))):
+            yield Remark(self.header_line, self.headers[at])
+        if all(self.headers):
+            return
+        for number, line in enumerate(self.lines[self.start :][:_ROWS_WITH_NOTES], self.start + 1):
+            cells = zip(self.headers, split_row(line, self.separator), strict=False)
+            beside = [cell for header, cell in cells if cell.strip() and not header]
+            if not all(map(is_value, beside)):
+                yield Remark(number, " ".join(beside))
+
     @cached_property
     def _preamble(self) -> set[str]:
         return set(self.preamble)
@@ -134,21 +160,34 @@ class Table:
     def read(self, wanted: Sequence[int], *, ragged: bool = False) -> list["Column"]:
         """The wanted columns of every row. With `ragged`, any row may stop short."""
         width, pick = len(self.headers), itemgetter(self.key, *wanted)
-        numbers, rows = [], []
+        numbers, rows, subtotals = [], [], []
         for number, line in enumerate(self.lines[self.start : self.end], self.start + 1):
             cells = split_row(line, self.separator, self.join)
-            if len(cells) != width or not cells[self.key][:1].isdigit() or line[0] in "#%!/":
+            key = cells[self.key] if len(cells) == width else ""
+            if not (key[:1].isdigit() and key[-1] in "0123456789Z") or line[0] in "#%!/":
                 # The preamble and the header come again where files were joined.
                 if is_blank(line) or is_comment(line) or line in self._preamble:
+                    continue
+                if self._is_subtotal(cells):
+                    subtotals.append(Remark(number, line))
                     continue
                 if not (cells := self._mend(number, cells, ragged)):
                     continue
             numbers.append(number)
             rows.append(pick(cells))
+        if subtotals:
+            self.notices.append(
+                f"{self.source}: ignored the subtotals ({len(subtotals):,}), from {subtotals[0]}."
+            )
         return [
             Column(self.source, self.headers[column], [row[place] for row in rows], numbers)
             for place, column in enumerate(wanted, 1)
         ]
+
+    def _is_subtotal(self, cells: list[str]) -> bool:
+        """Whether a label such as `March average` stands in place of the time."""
+        label = next((cell for cell in reversed(cells[: self.key + 1]) if cell.strip()), "")
+        return bool(_SUBTOTAL.search(label))
 
     def _mend(self, number: int, cells: list[str], ragged: bool) -> list[str]:
         """A row of the header's width, or none if it is to be left out."""

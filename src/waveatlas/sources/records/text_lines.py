@@ -7,6 +7,7 @@ from pathlib import Path, PurePosixPath
 
 from waveatlas.errors import WaveAtlasError
 from waveatlas.sources import limits
+from waveatlas.sources.records.workbooks.sheets import WORKBOOK_MAGIC
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
@@ -33,7 +34,7 @@ _SUBSTITUTES = {
 
 
 def read_texts(path: Path, encoding: str | None) -> Iterator[tuple[str, list[str]]]:
-    """The name and the lines of a plain or gzipped file, or of each file in a ZIP."""
+    """The name and the lines of a plain or gzipped file, or of each text file in a ZIP."""
     with path.open("rb") as file:
         magic = file.read(4)
     if magic != limits.ZIP_MAGIC:
@@ -44,6 +45,9 @@ def read_texts(path: Path, encoding: str | None) -> Iterator[tuple[str, list[str
             if not member.is_dir() and not PurePosixPath(member.filename).name.startswith("."):
                 source = f"{path}/{member.filename}"
                 with archive.open(member) as stream:
+                    if stream.read(4) in WORKBOOK_MAGIC:
+                        continue
+                    stream.seek(0)
                     limits.measure_text(source, stream)
                 yield source, _lines(source, archive.read(member), encoding)
 

@@ -44,6 +44,8 @@ def _recognise(table: Table, variable: str | None) -> dict[str, int]:
             continue  # more likely a minimum
         if role and table.sampled(column):
             found.setdefault(role, []).append(column)
+    if "clock" in found and "date" not in found and _is_midnight(table, found.get("stamp", [])):
+        found["date"] = found.pop("stamp")  # a day, which Parquet and workbooks keep as a time
     dated = found.get("stamp") or found.get("date", [])
     days = [dates.split_stamp(cell)[0] for column in dated[:1] for cell in table.sampled(column)]
     year = ("year",) if days and all(map(dates.lacks_year, days)) else ()
@@ -70,6 +72,11 @@ def _recognise(table: Table, variable: str | None) -> dict[str, int]:
                 "each give the time. Choose with --time-column."
             )
     return {role: columns[0] for role, columns in found.items()}
+
+
+def _is_midnight(table: Table, columns: list[int]) -> bool:
+    clocks = {dates.split_stamp(cell)[1] for column in columns for cell in table.sampled(column)}
+    return bool(clocks) and clocks <= {"00:00", "00:00:00"}
 
 
 def _role_by_initial(table: Table, column: int, found: dict[str, list[int]]) -> str | None:

@@ -18,7 +18,10 @@ from waveatlas.sources.records.statements.stated_zones import OTHER_TIMES, find_
 from waveatlas.sources.records.statements.subjects import Statement
 from waveatlas.sources.records.table import Column, Remark, Table
 
-_SECONDS = {"day": 86400, "hour": 3600, "minute": 60, "second": 1, "millisecond": 0.001}
+_SECONDS = {
+    "day": 86400, "hour": 3600, "minute": 60, "second": 1,
+    "millisecond": 1e-3, "microsecond": 1e-6, "nanosecond": 1e-9,
+}  # fmt: skip
 _SINCE = re.compile(rf"\b({'|'.join(_SECONDS)})s? since ([^)\]]+)", re.IGNORECASE)
 _ORDER_HINTS = {"dmy": r"dd.mm.[ya]{2}", "mdy": r"mm.dd.[ya]{2}", "ymd": r"[ya]{2}.mm.dd"}
 _UNIX = re.compile("epoch|unix|posix", re.IGNORECASE)
@@ -48,11 +51,15 @@ def parse_times(
     else:
         days, stamps = _split_stamps(columns["date"])
         days = _with_year(days, columns.get("year"), options.date_order)
-        seconds = _date_seconds(days, options.date_order, _order_hints(table, labels), monthly)
+        seconds = _date_seconds(
+            table, days, options.date_order, _order_hints(table, labels), monthly
+        )
         clocks = clocks or stamps
     if clocks and not any(clocks.cells):
         clocks = None
     of_day, offsets = time_of_day(table, columns, clocks, len(np.unique(seconds)))
+    if "clock" in columns or "hour" in columns:
+        seconds = _dated_from_above(table, seconds, of_day)
     seconds = seconds + of_day
     if monthly or np.isnan(seconds).all():
         return _as_times(seconds)
@@ -86,6 +93,20 @@ def parse_times(
     return utc
 
 
+def _dated_from_above(table: Table, days: np.ndarray, of_day: np.ndarray) -> np.ndarray:
+    """Fill in the dates of a table that gives each only once, as merged cells do."""
+    blank = np.isnan(days)
+    if not blank.any() or np.unique(days[~blank]).size < np.count_nonzero(~blank):
+        return days
+    above = np.maximum.accumulate(np.where(blank, 0, np.arange(days.size)))
+    # Once the clock has gone back, the day is another one.
+    turns = np.cumsum(np.append(False, ~(np.diff(of_day) > 0)))
+    filled = np.where(turns == turns[above], days[above], np.nan)
+    if (blank & ~np.isnan(filled)).any():
+        table.conversions.append("gave each row without a date that of the row above")
+    return filled
+
+
 def _as_times(seconds: np.ndarray) -> np.ndarray:
     return np.round(seconds * 1000).astype("datetime64[ms]")
 
@@ -102,9 +123,12 @@ def _count_of_time(
         )
     column = columns["date"]
     first = next((cell.strip() for cell in column.cells if not is_missing(cell)), "")
-    if not (_UNIX.search(labels) and (digits := re.fullmatch(r"-?(\d+)(\.\d*)?", first))):
+    if not (_UNIX.search(labels) and re.fullmatch(r"-?\d+(\.\d*)?(e\+\d+)?", first)):
         return None
-    units = f"{'milli' if len(digits[1]) > 10 else ''}seconds since 1970-01-01"
+    # From 1974 to 2286, the size of a count tells its unit.
+    largest = np.nanmax(np.abs(parse_numbers(column, decimal=options.decimal)))
+    prefix = ("", "milli", "micro", "nano")[np.searchsorted([1e10, 1e13, 1e16], largest)]
+    units = f"{prefix}seconds since 1970-01-01"
     origin = Remark(table.header_line, column.header)
     table.conversions.append(f"read the times as {units} ({origin})")
     return _SINCE.search(units)
@@ -163,7 +187,7 @@ def _epoch_seconds(date: dt.date) -> float:
 
 
 def _date_seconds(
-    column: Column, order: str | None, hinted: list[str], monthly: bool
+    table: Table, column: Column, order: str | None, hinted: list[str], monthly: bool
 ) -> np.ndarray:
     texts = [text for text in dict.fromkeys(column.cells) if not is_missing(text)]
     orders = [order] if order else hinted if len(hinted) == 1 else list(_ORDER_HINTS)
@@ -187,7 +211,15 @@ def _date_seconds(
             for name, days in valid.items()
             if len({(day.year, day.month) for day in days if day}) == len(days)
         } or valid
+    elif len(valid) > 1 and all(re.search("[A-Za-z]{3}", text) for text in texts):
+        # Of `14-Mar-09` and `15-Mar-09`, only one reading is of days that follow each other.
+        daily = {name: days for name, days in valid.items() if _usual_step(days) == 1}
+        if 0 < len(daily) < len(valid):
+            valid = daily
+            day = next(iter(daily.values()))[0]
+            table.conversions.append(f"read {texts[0]!r} as {day}, so that the days run on")
     chosen, *others = valid.values()
+    _refuse_swapped_dates(column, texts, chosen)
     for other in others:
         for text, one, another in zip(texts, chosen, other, strict=True):
             if one != another:
@@ -198,6 +230,32 @@ def _date_seconds(
                 )
     seconds = {text: _epoch_seconds(day) for text, day in zip(texts, chosen, strict=True) if day}
     return column.each(lambda text: seconds.get(text, np.nan))
+
+
+def _usual_step(days: Sequence[dt.date | None]) -> float:
+    steps = np.diff([day.toordinal() for day in days if day])
+    return float(np.median(np.abs(steps))) if steps.size else np.nan
+
+
+def _refuse_swapped_dates(column: Column, texts: list[str], days: list[dt.date | None]) -> None:
+    """A spreadsheet set to the other order converts days 1 to 12 wrongly, and leaves the rest."""
+    converted = {
+        text: day for text, day in zip(texts, days, strict=True) if day and text[:4].isdigit()
+    }
+    left = [day for text, day in zip(texts, days, strict=True) if day and text not in converted]
+    if not left or any(day.day <= 12 for day in left):
+        return
+    if any(day.day > 12 for day in converted.values()):
+        return
+    in_sequence = (np.abs(np.diff([day.toordinal() for day in days if day])) == 1).all()
+    swapped = [text for text, day in converted.items() if day.day != day.month]
+    if swapped and not in_sequence:
+        raise column.error(
+            swapped[0],
+            "may have its day and month swapped: days 1 to 12 are dates and the others text, as "
+            "a spreadsheet leaves them when it expects the other order. Read the original file, "
+            "or import it again with the right order of day and month.",
+        )
 
 
 def _whole_numbers(column: Column, what: str, low: int, high: int) -> np.ndarray:

@@ -39,6 +39,9 @@ _SYSTEMS = vocabulary("si metric mks standard none")  # these leave the usual as
 def find_units(table: Table, column: int, topic: Topic) -> Statement | None:
     """The statement that gives a column's units, if there is one."""
     found = [*_in_table(table, column, topic), *_in_remarks(table, column, topic)]
+    for shown in table.shown_units:  # which column a number format is for is not known
+        if topic.quantity and topic.quantity.factor(shown):
+            found.append(Statement(shown, f"a number format that shows {shown!r}", About.PERHAPS))
     plain_ones = [said for said in found if said.about is About.COLUMN]
     plain_ones = plain_ones or [said for said in found if said.about is About.ALL]
     chosen = next(iter(plain_ones), None)
