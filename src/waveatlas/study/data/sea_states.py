@@ -15,13 +15,16 @@ from waveatlas.extremes.sample import Sample
 from waveatlas.extremes.specification import Specification
 from waveatlas.sampling import calendars
 from waveatlas.sampling.user_arrays import Data, as_series
-from waveatlas.sources.directions import Convention
+from waveatlas.sources.directions import Convention, codes_among, look_like_radians
 from waveatlas.sources.quantities import (
     MEAN_PERIOD,
+    PEAK_FREQUENCY,
     PEAK_PERIOD,
     WAVE_DIRECTION,
     WIND_SPEED,
     Quantity,
+    as_periods,
+    is_frequency,
 )
 from waveatlas.study.data.site_record import DAY, Record, conversions_of
 from waveatlas.study.data.site_sample import DAYS_A_YEAR, sample_peaks
@@ -61,7 +64,7 @@ class SeaStates:
                 "peak of each storm; give the original record"
             )
         directions = None if direction is None else _coming_from(as_series(direction, "direction"))
-        periods = None if period is None else as_series(period, "period")
+        periods = None if period is None else _in_seconds(as_series(period, "period"))
         winds = None if wind is None else as_series(wind, "wind")
         kind = PEAK_PERIOD if periods is None else _kind_of_period(periods)
         return cls(
@@ -133,12 +136,38 @@ def _threshold(record: Record, storms: float, separation_days: float) -> float:
 
 
 def _coming_from(direction: xr.DataArray) -> xr.DataArray:
-    convention = Convention.of(direction.attrs, "direction")
+    remedy = "Set its attribute `convention` to 'coming from' or 'going to'"
+    name = str(direction.name or "")
+    convention = Convention.of(direction.attrs, "direction", name, remedy=remedy)
     degrees = _in_own_units(direction, WAVE_DIRECTION)
+    if not direction.attrs.get("units") and look_like_radians(degrees.values):
+        raise WaveAtlasError(
+            "the directions do not pass 2π, so they may be radians; set their attribute `units` "
+            "to 'radian' or 'degree'"
+        )
+    for code in codes_among(degrees.values):
+        warn(f"{code:g} stands apart from the other directions, and is taken for no data.")
+        degrees = degrees.where(degrees != code)
     if convention.is_usual:
         return degrees
     warn(f"the directions are stated as {convention}, and were converted to {Convention()}")
     return degrees.copy(data=convention.convert(degrees.values))
+
+
+def _in_seconds(period: xr.DataArray) -> xr.DataArray:
+    """The inverse of a frequency that was given as the period."""
+    name, units = str(period.name), period.attrs.get("units")
+    if not is_frequency(name, units):
+        if not units and period.where(period > 0).median() < 1:
+            raise WaveAtlasError(
+                "the periods are mostly under 1, so they may be frequencies; give their units, "
+                "'Hz' or 's', in the header or the attribute `units`"
+            )
+        return period
+    lines = [*conversions_of(period), f"took the period as 1/{name!r}, a frequency in Hz"]
+    inverse = period.copy(data=as_periods(period.values.astype(float)))
+    inverse = inverse.assign_attrs(units="s", conversions="\n".join(lines))
+    return inverse.rename(PEAK_PERIOD.name) if PEAK_FREQUENCY.is_called(name) else inverse
 
 
 def _kind_of_period(period: xr.DataArray) -> Quantity:

@@ -22,6 +22,14 @@ def storm_law(states: SeaStates, values: np.ndarray | None, storms: Storms) -> R
     return Regression.fit("power", states.record.value[known], values[known])
 
 
+def why_no_law(name: str, values: np.ndarray | None, storms: Storms) -> str:
+    assert values is not None
+    known = values[storms.peaks][np.isfinite(values[storms.peaks])]
+    if len(known) >= FEWEST_STORMS and np.ptp(known) == 0:
+        return f"the {name} is constant at {known[0]:g}"
+    return f"too few storms have a {name}"
+
+
 def with_height(law: Regression | None, height: float, confidence: float) -> Level:
     """The median of storms of that height, and the range of a single one."""
     if law is None:

@@ -142,7 +142,10 @@ class Design:
 
         notes = [note]
         if np.isfinite(height.estimate):
-            notes += [f"too few storms have a {name}" for name, law in laws.items() if not law]
+            given = {"period": self.states.period, "wind": self.states.wind}
+            storms = self.parts[season, sector].storms
+            lawless = [name for name, law in laws.items() if not law]
+            notes += [associated.why_no_law(name, given[name], storms) for name in lawless]
         for prefix in prefixes if "period" in laws else ():
             shortest = associated.shortest_period(self.states, values[f"{prefix}height"].estimate)
             if values[f"{prefix}period"].estimate < shortest:

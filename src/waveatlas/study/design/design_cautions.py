@@ -16,6 +16,7 @@ def of_design(design: Design, tables: dict[str, pd.DataFrame]) -> Iterator[str]:
     if not design.intervals.fitted.ok:
         return
     conditions = tables["design_conditions"]
+    yield from _of_constant_values(design)
     yield from _of_missing_values(design)
     if design.sectors:
         yield from _of_sectors_without_a_level(design, tables["sectors"])
@@ -31,6 +32,15 @@ def of_design(design: Design, tables: dict[str, pd.DataFrame]) -> Iterator[str]:
             f"of {sector} ({first['season']}). Each one's note gives the shortest period that its "
             "height allows. Check which period was read."
         )
+
+
+def _of_constant_values(design: Design) -> Iterator[str]:
+    for name, values in (("period", design.states.period), ("direction", design.states.direction)):
+        if values is not None and np.nanmin(values) == np.nanmax(values):
+            yield (
+                f"The {name} is constant at {np.nanmin(values):g}, so it tells nothing of the "
+                "storms. Check which column was read, and whether that stands for no data."
+            )
 
 
 def _of_missing_values(design: Design) -> Iterator[str]:
