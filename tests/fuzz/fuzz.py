@@ -1,12 +1,15 @@
 """Feed a parser mutated inputs, and keep those that end in a traceback or a hang.
 
-    python tests/fuzz/fuzz.py {record,index,limit_state,config} [--minutes 10] [--seed 0]
+    python tests/fuzz/fuzz.py TARGET [--minutes 10] [--seed 0]
 
-It is not part of the test suite. What it finds belongs among that parser's tests, once mended.
+The minutes are of processor time. This is not part of the test suite: what it finds belongs among
+that parser's tests, once mended.
 """
 
 import argparse
+import io
 import random
+import resource
 import runpy
 import signal
 import sys
@@ -14,6 +17,8 @@ import tempfile
 import time
 import traceback
 import warnings
+import zipfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -24,7 +29,9 @@ from waveatlas.reliability.case import read_case
 from waveatlas.reliability.limit_state import LimitStateProblem
 
 TESTS = Path(__file__).parents[1]
+TARGETS = ["record", "sea_state", "workbook", "parquet", "index", "limit_state", "config"]
 HANG_SECONDS = 5  # of processor time
+MEMORY = 3 * 10**9  # bytes, beyond which an allocation fails
 TOKENS = [
     *",;|\t\n\r \"'#%()[]{}:=-+./*&!?<>\\_eE09\0",
     *("nan", "inf", "1e999", "-0", "9" * 30, "0000", "9999", "24:00", "²", "٣", "é", "\u2028", "ß"),
@@ -32,6 +39,8 @@ TOKENS = [
     *("Time zone: ", " days since ", "epoch", "year", "Jan", "Hs", "Max,", "1582-10-10", "2262"),
     *("**", "lambda ", " if ", "min(", "~", "&a ", "*a", "<<: ", "!!int ", "!!set ", "- ", "? "),
     *("null", "true", ".inf", "[]", "{}", "---\n", "!!binary ", "!!float ", "0x", "1_0", "~x/"),
+    *(" towards", "going to", "_to", "(rad)", "(Hz)", "°N", "NNW", "Flag", "_qc", "Total", "-99.9"),
+    *("XFD1048576", ' table:number-rows-repeated="999999"', "&quot;", "/>", "</row>", ' t="s"'),
 ]
 FORMULAS = ["R - L", "min(R, 2 * L) ** 1.5 / sqrt(abs(L)) - pi", "log(R / L) × 1e-3 − (-L)^2"]
 CASE = """\
@@ -68,6 +77,46 @@ def mutate(text, rng):
     return text
 
 
+def mutate_bytes(content, rng):
+    """Text is mutated as text, and so is the XML in a ZIP, whose checksums would refuse damage."""
+    if isinstance(content, str):
+        return mutate(content, rng).encode()
+    if content.startswith(b"PK") and rng.random() < 0.9:
+        with (
+            zipfile.ZipFile(io.BytesIO(content)) as old,
+            zipfile.ZipFile(new := io.BytesIO(), "w") as copy,
+        ):
+            names = old.namelist()
+            chosen = rng.choices(names, [9 if "sheet" in n or "content" in n else 1 for n in names])
+            for name in names:
+                text = old.read(name).decode()
+                at = rng.randrange(len(text))  # past the declarations, which are long
+                copy.writestr(name, text[:at] + mutate(text[at:], rng) if name in chosen else text)
+        return new.getvalue()
+    damaged = bytearray(content)
+    for _ in range(rng.choice([1, 1, 2, 8])):
+        piece = rng.choice([rng.randbytes(1), rng.randbytes(2), b"\0\0", b"\xff\xff", b"\x01"])
+        at = rng.randrange(len(damaged) - len(piece))
+        damaged[at : at + len(piece)] = piece
+    return bytes(damaged)
+
+
+def read_sea_state(path, rng):
+    """Read a random quantity, with random answers to what a file leaves open."""
+    choices = {
+        "variable": [None, "wave_direction", "wave_direction", "peak_period", "fp"],
+        "direction_convention": [None, "from", "to"],
+        "direction_units": [None, None, "radians", "degrees"],
+        "keep_flags": [None, None, "0,1,ok,blank", "Flag=0"],
+    }
+    options = {name: rng.choice(values) for name, values in choices.items()}
+    try:
+        read_record(path, **options)
+    except BaseException as error:
+        error.add_note(f"with {options}")
+        raise
+
+
 def examples(module, name):
     found = runpy.run_path(str(TESTS / module))[name].values()
     return [text for text in found if isinstance(text, str)]
@@ -86,15 +135,24 @@ def read_limit_state(path):
         evaluate(read_case({"variables": {"R": normal, "L": normal}, "limit_state": text}))
 
 
-def target(name):
-    """A parser of a file, and texts that it accepts."""
+def target(name, rng, path):
+    """A parser of a file, and texts or bytes that it accepts."""
     sys.path.insert(0, str(TESTS))
-    from support.layouts import random_index, random_record
+    from support.layouts import random_index, random_record, random_sea_states
+    from support.workbooks import random_workbook
 
     if name == "record":
         texts = examples("sources/records/test_delimited.py", "VARIANTS")
         texts += examples("sources/records/test_ndbc.py", "LAYOUTS")
         return read_record, texts + [random_record(seed)[0] for seed in range(100)]
+    if name == "sea_state":
+        return partial(read_sea_state, rng=rng), [random_sea_states(seed)[0] for seed in range(100)]
+    if name in ("workbook", "parquet"):
+        files = []
+        for seed in range(100):
+            random_workbook(seed, path)
+            files.append(path.read_bytes())
+        return read_record, [one for one in files if one.startswith(b"PAR1") == (name == "parquet")]
     if name == "index":
         texts = examples("sources/test_indices.py", "LAYOUTS") * 3
         return read_index, texts + [random_index(seed)[0] for seed in range(30)]
@@ -113,32 +171,38 @@ def hang(*_):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("target", choices=["record", "index", "limit_state", "config"])
+    parser.add_argument("target", choices=TARGETS)
     parser.add_argument("--minutes", type=float, default=10)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
-    parse, texts = target(arguments.target)
     rng, folder = random.Random(arguments.seed), Path(tempfile.mkdtemp(prefix="fuzz-"))
     warnings.simplefilter("ignore")
     signal.signal(signal.SIGVTALRM, hang)
     path, places, count = folder / "input.txt", set(), 0
-    end = time.monotonic() + 60 * arguments.minutes
-    while time.monotonic() < end:
-        path.write_text(mutate(rng.choice(texts), rng), encoding="utf-8")
+    parse, inputs = target(arguments.target, rng, path)
+    resource.setrlimit(resource.RLIMIT_DATA, (MEMORY, MEMORY))
+    print(f"If the process dies, {path} is the cause.", flush=True)
+    end = time.process_time() + 60 * arguments.minutes
+    while time.process_time() < end:
+        path.write_bytes(mutate_bytes(rng.choice(inputs), rng))
         count += 1
         signal.setitimer(signal.ITIMER_VIRTUAL, HANG_SECONDS)
         try:
             parse(path)
-        except WaveAtlasError:
-            pass
         except (Exception, Hang) as error:
+            if isinstance(error, WaveAtlasError) and not isinstance(error.__cause__, Hang):
+                continue
             frames = traceback.extract_tb(error.__traceback__)
             own = [frame for frame in frames if "src/waveatlas" in frame.filename] or frames
             place = f"{type(error).__name__} at {own[-1].filename}:{own[-1].lineno}"
             if place not in places:
                 places.add(place)
                 kept = path.rename(folder / f"{len(places)}.txt")
-                print(f"{kept}: {place}: {str(error)[:100]}", flush=True)
+                print(
+                    f"{kept}: {place}: {str(error)[:100]}",
+                    *getattr(error, "__notes__", ()),
+                    flush=True,
+                )
         finally:
             signal.setitimer(signal.ITIMER_VIRTUAL, 0)
     print(
