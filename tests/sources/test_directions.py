@@ -65,6 +65,7 @@ def test_a_convention_that_is_not_clear_is_refused(tmp_path, remark):
         ("MWD", "Convention: oceanographic"),
         ("MWD", "Hs in metres; directions point toward the travel"),
         ("MWD", "Directions are given as to"),
+        ("MWD", "Profiler, direction going to"),
         ("MWD (to, deg)", ""),
         ("to_dir", ""),
         ("WaveDirTo", ""),
@@ -108,10 +109,11 @@ def test_a_code_that_could_be_a_bearing_is_no_direction(tmp_path, code, count, c
     [
         np.round(bearings(0, 3000)),
         np.round(bearings(275, 3000) - 360),
+        np.append(np.minimum(bearings(130), 180), [-178, -171]),
         np.round(bearings(0) / 10) * 10,
         np.repeat([0, 45, 90, 315], [300, 20, 5, 20]),
     ],
-    ids=["about north", "negative", "in tens", "in octants"],
+    ids=["about north", "negative", "just past south", "in tens", "in octants"],
 )
 def test_real_bearings_are_no_codes(tmp_path, real):
     record = read_record(long_table(tmp_path, MWD=real), variable="wave_direction")

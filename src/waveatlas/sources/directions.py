@@ -14,6 +14,7 @@ from waveatlas.errors import WaveAtlasError
 from waveatlas.sources.units import plain, words_of
 
 CONVENTION = "coming from, in degrees clockwise from north"
+ASK_CONVENTION = "Say whether they come from or go to with --direction-convention from or to"
 
 _DESCRIPTIONS = ("standard_name", "long_name", "comment", "description", "convention", "units")
 _MOVING = r"(?:going|heading|moving|propagat\w+|travell?(?:ing|s)?|blowing|directed)"
@@ -38,6 +39,7 @@ _PERHAPS_ANTICLOCKWISE = re.compile(r"\b(?:cartesian|mathematical|trigonometric)
 _POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
 _BEARINGS = {point: 22.5 * at for at, point in enumerate(_POINTS.split())}
 _USUAL_CODES = (0, 99, 99.9, 99.99, 360)  # and any negative number
+_NEARBY = 25  # degrees; more than a point of the compass
 
 
 @dataclass(frozen=True)
@@ -135,13 +137,11 @@ def codes_among(degrees: np.ndarray) -> list[float]:
     suspects = np.isin(distinct, _USUAL_CODES) | (negative & (few_negative | (counts >= 10)))
     for at in np.flatnonzero(suspects):
         value, apart = distinct[at], np.abs((distinct - distinct[at] + 180) % 360 - 180)
-        neighbours = counts[(apart > 0) & (apart <= 45)].max(initial=0)
+        neighbours = counts[(apart > 0) & (apart <= _NEARBY)].max(initial=0)
         is_pile = spacing <= 10 and counts[at] >= 10 and counts[at] > 5 * neighbours
-        is_stray = False
-        if value < 0 and few_negative:
-            gap = distinct[~negative].min(initial=np.inf) - value
-            is_stray = -100 < value <= -99 or distinct[-1] > 180 or gap > max(20, 2 * spacing)
-            is_stray |= bool(spacing <= 10 and not neighbours)
+        is_alone = apart[~negative].min(initial=180) > max(45, 2 * spacing)
+        is_odd = is_alone or -100 < value <= -99 or distinct[-1] > 180
+        is_stray = value < 0 and few_negative and is_odd
         if is_pile or is_stray:
             codes.append(float(value))
     return codes
@@ -150,5 +150,5 @@ def codes_among(degrees: np.ndarray) -> list[float]:
 def look_like_radians(values: np.ndarray) -> bool:
     """Whether directions vary, and none passes 2π but a code or two for no data."""
     distinct = np.unique(values[np.isfinite(values)])
-    within = np.count_nonzero(np.abs(distinct) <= 6.3)
-    return bool(within > 2 and distinct.size - within <= min(3, within // 10))
+    within = int(np.count_nonzero(np.abs(distinct) <= 6.3))
+    return within > 2 and distinct.size - within <= min(3, within // 10)

@@ -26,7 +26,7 @@ MAX_UNPACKED_BYTES = 200 * 10**9  # a year of hourly global ERA5 waves is 9 GB a
 MAX_ZIP_MEMBERS = 100_000
 
 GZIP_MAGIC = b"\x1f\x8b"
-ZIP_MAGIC = b"PK\x03\x04"
+ZIP_MAGIC: bytes = b"PK\x03\x04"
 # zipfile unpacks the other methods without regard to the declared size.
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 _BLOCK = 2**24

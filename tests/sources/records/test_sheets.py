@@ -168,6 +168,12 @@ def test_a_date_given_once_holds_until_the_clock_goes_back(tmp_path):
         read_record(write_xlsx(path, {"a": [["Date", "Time", "Hs"], *rows]}))
 
 
+def test_a_day_stored_as_midnight_does_not_hide_the_clock_time(tmp_path):
+    frame = pd.DataFrame({"Date": TIMES.normalize(), "Time": TIMES.time, "Hs": HEIGHTS})
+    frame.to_parquet(tmp_path / "a")
+    assert_is_the_record(read_record(tmp_path / "a"))
+
+
 def test_dates_that_a_spreadsheet_half_converted_are_refused(tmp_path):
     days = pd.date_range("2015-12-02", periods=25).to_pydatetime()
 

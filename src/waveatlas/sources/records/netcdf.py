@@ -14,7 +14,7 @@ import xarray as xr
 from waveatlas.errors import WaveAtlasError
 from waveatlas.sampling import calendars
 from waveatlas.sources import limits
-from waveatlas.sources.directions import Convention
+from waveatlas.sources.directions import ASK_CONVENTION, Convention
 from waveatlas.sources.grids import platforms, provenance
 from waveatlas.sources.grids.files import damaged, file_format, open_datasets
 from waveatlas.sources.grids.time_axis import decode_times, find_time
@@ -22,7 +22,6 @@ from waveatlas.sources.quantities import DIRECTIONS, Quantity
 from waveatlas.sources.records.columns import choose_variable
 from waveatlas.sources.records.flags import FlagChoice, Flags, find_flag_columns
 from waveatlas.sources.records.parts import FilePart, NotARecordError, ReadingOptions
-from waveatlas.sources.records.statements.stated_directions import ASK_CONVENTION
 from waveatlas.sources.records.statements.subjects import Statement
 
 _BOOKKEEPING = re.compile(r".*_(qc|dm|bnds|bounds)|deph|depth|time|lat(itude)?|lon(gitude)?", re.I)

@@ -3,28 +3,24 @@
 import re
 from collections.abc import Iterator
 
-from waveatlas.sources.directions import Convention, states_convention
-from waveatlas.sources.quantities import WIND_DIRECTION
+from waveatlas.sources.directions import ASK_CONVENTION, Convention, states_convention
 from waveatlas.sources.records.columns import BRACKETS
 from waveatlas.sources.records.statements.subjects import Topic
 from waveatlas.sources.records.table import Table
 from waveatlas.sources.units import plain, words_of
 
-ASK_CONVENTION = "Say whether they come from or go to with --direction-convention from or to"
-
 _THINGS_THAT_MOVE = {"wave", "wind", "current", "ice"}
-_OF_DIRECTION = {"direction", "dir", "direccion", "convention"}
+_OF_DIRECTION = {"direction", "directions", "dir", "direccion", "convention"}
 
 
 def find_convention(table: Table, column: int, topic: Topic, answer: str | None) -> Convention:
     header = table.headers[column]
-    labels = [header, topic.name, *BRACKETS.findall(header), table.units[column]]
-    statements, hints = list(labels), list(labels)
+    statements = [header, topic.name, *BRACKETS.findall(header), table.units[column]]
+    hints, signs = list(statements), _OF_DIRECTION | set(words_of(topic.name)[-1:])
     for remark in table.remarks:
-        for clause, is_of_direction in _about(remark.text, topic):
-            statements.append(clause)
-            if is_of_direction:
-                hints.append(clause)
+        statements += _about(remark.text, topic)
+        if signs.intersection(words_of(remark.text)):
+            hints += _about(remark.text, topic, loosely=True)
     label = f"{table.source}: {topic.name!r}"
     return Convention.stated(statements, label, hints=hints, answer=answer, remedy=ASK_CONVENTION)
 
@@ -36,26 +32,22 @@ def without_convention(units: str) -> str:
     return next((word for word in words_of(units) if word.startswith(("rad", "deg"))), "")
 
 
-def _about(line: str, topic: Topic) -> Iterator[tuple[str, bool]]:
-    """The clauses about the column's waves or wind, and whether their direction is in question.
-
-    A clause without a subject keeps the last one's.
-    """
+def _about(line: str, topic: Topic, *, loosely: bool = False) -> Iterator[str]:
+    """The clauses that are about the column; or, `loosely`, that are about no other direction."""
     own = "wind" if topic.quantity and topic.quantity.name == "wind_direction" else "wave"
-    others = set(map(plain, topic.others)) - _OF_DIRECTION
-    rivals = (_THINGS_THAT_MOVE - {own}) | set(filter(WIND_DIRECTION.is_called, others))
+    columns = {name for name in map(plain, topic.others) if not loosely or "dir" in name}
+    others = (_THINGS_THAT_MOVE - {own}) | columns
     name = re.compile(rf"\b{re.escape(' '.join(words_of(topic.name)))}\b")
-    applies = is_of_direction = is_of_rival = False
-    for clause in re.split(r"[,;.|\t]", line):
+    applies = loosely  # a clause without a subject keeps the last one's
+    for position, clause in enumerate(re.split(r"[,;.|\t]", line)):
         words = words_of(clause)
         nouns = {*words, *(word.removesuffix("s") for word in words)}
-        is_named = bool(name.search(" ".join(words)))
-        is_of_direction |= is_named or bool(nouns & _OF_DIRECTION)
-        if own in nouns or (is_named and plain(topic.name) not in _OF_DIRECTION):
+        is_named = name.search(" ".join(words)) and plain(topic.name) not in _OF_DIRECTION
+        if is_named or own in nouns:
             applies = True
-        elif nouns & (rivals | others):
-            applies, is_of_rival = False, bool(nouns & (rivals | _OF_DIRECTION))
-        elif nouns & _OF_DIRECTION and not is_of_rival:
+        elif nouns & others:
+            applies = False
+        elif nouns & _OF_DIRECTION and not position:
             applies = True
         if applies:
-            yield clause.strip("#%! "), is_of_direction
+            yield clause.strip("#%! ")

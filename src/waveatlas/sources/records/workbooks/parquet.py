@@ -38,7 +38,7 @@ def parquet_rows(path: Path, source: str, options: ReadingOptions) -> Iterator[I
         labels = zip(names, units, strict=True)
         yield [*keys, *(f"{name} ({unit})" if unit else name for name, unit in labels)]
         for batch in file.iter_batches(_BATCH, columns=names):
-            columns = [[value] * batch.num_rows for value in keys.values()]
+            columns: list[list[object]] = [[value] * batch.num_rows for value in keys.values()]
             columns += map(_cells, batch.schema, batch.columns)
             yield from zip(*columns, strict=True)
 

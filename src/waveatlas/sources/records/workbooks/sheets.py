@@ -104,12 +104,13 @@ def _sheets(survey: Survey, source: str, wanted: str | None) -> Iterator[Sheet]:
         if wanted in (None, name := about.name):
             rows = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
             width = _width_of_table(rows)
-            beside = (" ".join(filter(None, map(_text, row[width:]))) for row in rows)
+            beside = {at: row[width:] for at, row in enumerate(rows, 1) if any(row[width:])}
+            texts = {at: " ".join(filter(None, map(_text, cells))) for at, cells in beside.items()}
             yield Sheet(
                 name,
                 f"{source}, sheet {name}",
                 _lines(row[:width] for row in rows),
-                [Remark(at, text, sheet=name) for at, text in enumerate(beside, 1) if text],
+                [Remark(at, text, sheet=name) for at, text in texts.items()],
                 survey.shown_units,
                 is_hidden=about.visible != SheetVisibleEnum.Visible,
             )
