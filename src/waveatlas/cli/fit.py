@@ -83,6 +83,8 @@ def command(
         "--threshold-quantile", "Q", _PEAKS, "Of the record. Default: 0.995.")] = None,
     separation_days: Annotated[float | None, _flag(
         "--separation-days", "DAYS", _PEAKS, "Least time between storms. Default: 3.")] = None,
+    years_observed: Annotated[list[str] | None, _flag(
+        "--years-observed", "1980-1999", _PEAKS, "Of a list of storms. May be repeated.")] = None,
     sectors: Annotated[list[str] | None, _flag(
         "--sectors", "N|280-340", _DESIGN, "Equal sectors, or one; may be repeated.")] = None,
     direction_variable: Annotated[str | None, _flag(
@@ -114,6 +116,7 @@ def command(
     """Study the extremes of one buoy or hindcast record, and give its design values."""
     options = {key: value for key, value in locals().items() if key not in _NOT_FOR_THE_STUDY}
     options |= {"events": _events(events or []), "windows": list(map(_window, windows or ()))}
+    options["years_observed"] = [_window(text, "--years-observed") for text in years_observed or ()]
 
     from waveatlas.pipeline.analysis.compiling import announced
     from waveatlas.sources.indices import read_index
@@ -192,7 +195,7 @@ def _events(texts: list[str]) -> dict[str, str]:
     return events
 
 
-def _window(text: str) -> tuple[int, int]:
+def _window(text: str, flag: str = "--window") -> tuple[int, int]:
     if not (years := re.fullmatch(r"(\d{4})[-:](\d{4})", text.strip())):
-        raise WaveAtlasError(f"--window {text}: is not a span of years; write it as 1980-1999")
+        raise WaveAtlasError(f"{flag} {text}: is not a span of years; write it as 1980-1999")
     return int(years[1]), int(years[2])

@@ -11,6 +11,7 @@ from waveatlas.sampling.user_arrays import Data
 from waveatlas.study.data.sea_states import SeaStates
 from waveatlas.study.data.site_covariates import join_covariates
 from waveatlas.study.data.site_record import prepare_record
+from waveatlas.study.data.storm_list import with_calm_days
 from waveatlas.study.finished_study import Study
 from waveatlas.study.investigation import investigate
 from waveatlas.study.options import Interval, StudyOptions
@@ -48,6 +49,7 @@ def study_site(
     threshold: float | None = None,
     threshold_quantile: float | None = None,
     separation_days: float | None = None,
+    years_observed: Sequence[tuple[int, int]] = (),
     events: Mapping[str, str] | None = None,
     largest: int = 3,
     windows: Sequence[tuple[int, int]] = (),
@@ -96,6 +98,9 @@ def study_site(
     threshold, threshold_quantile, separation_days
         For "pot": the threshold, by default the record's 0.995 quantile, and the least time
         between storms, by default 3 days.
+    years_observed
+        For "pot" on a list of storm peaks: the spans `(first_year, last_year)` that it covers. By
+        default, the fewest whole years that hold the storms.
     events, largest, windows
         Repeat the study without each named storm (`{"Ivan": "2004-09-16"}`) and each of the
         `largest`, and over each `(first_year, last_year)`.
@@ -131,6 +136,7 @@ def study_site(
         "covariates",
         "name",
         "coverage",
+        "years_observed",
         "wind",
         *_OF_CALIBRATION,
         *_OF_SEA_STATES,
@@ -140,11 +146,14 @@ def study_site(
         raise WaveAtlasError("sectors need the direction of the waves; give `direction` too")
     if direction is None and period is None and original is not None:
         raise WaveAtlasError("original goes with `direction` or `period`; give one of them")
+    if years_observed and model != "pot":
+        raise WaveAtlasError("years_observed goes only with the model 'pot'; leave it out")
     if direction is not None and sectors is None:
         arguments["sectors"] = 12
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", WaveAtlasWarning)
-        series, states = prepare_record(record, coverage), None
+        whole = with_calm_days(record, threshold, years_observed) if model == "pot" else record
+        series, states = prepare_record(whole, coverage), None
         if direction is not None or period is not None:
             waves = series if original is None else prepare_record(original)
             states = SeaStates.of(waves, direction, period, wind)
