@@ -117,6 +117,34 @@ $defs:
         default: null
         description: The sheet of a workbook.
         title: Sheet
+      direction_convention:
+        anyOf:
+        - enum:
+          - from
+          - to
+          type: string
+        - type: 'null'
+        default: null
+        description: Whether directions are those that waves come from or go to; otherwise
+          as stated, or from.
+        title: Direction Convention
+      direction_units:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: '`degrees` or `radians`; otherwise as stated, or degrees.'
+        title: Direction Units
+      keep_flags:
+        anyOf:
+        - items:
+            type: string
+          type: array
+        - type: 'null'
+        default: null
+        description: Quality flags of the values to keep, such as `[0, 1]`. `[status=ok]`
+          names their column.
+        title: Keep Flags
     title: Buoy
     type: object
   Calibration:
@@ -714,8 +742,8 @@ $defs:
     type: object
   Station:
     additionalProperties: false
-    description: One record of a station atlas. All keys but the first three are for
-      delimited text.
+    description: One record of a station atlas. All keys but the first three say how
+      to read it.
     properties:
       lat:
         anyOf:
@@ -829,6 +857,34 @@ $defs:
         default: null
         description: The sheet of a workbook.
         title: Sheet
+      direction_convention:
+        anyOf:
+        - enum:
+          - from
+          - to
+          type: string
+        - type: 'null'
+        default: null
+        description: Whether directions are those that waves come from or go to; otherwise
+          as stated, or from.
+        title: Direction Convention
+      direction_units:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: '`degrees` or `radians`; otherwise as stated, or degrees.'
+        title: Direction Units
+      keep_flags:
+        anyOf:
+        - items:
+            type: string
+          type: array
+        - type: 'null'
+        default: null
+        description: Quality flags of the values to keep, such as `[0, 1]`. `[status=ok]`
+          names their column.
+        title: Keep Flags
     title: Station
     type: object
   StudySection:

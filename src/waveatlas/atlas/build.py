@@ -128,7 +128,7 @@ def build_atlas(
 
 
 def _seed_spread(anomaly: np.ndarray, starts: list[Nodes]) -> np.ndarray:
-    """How much the value that the lattice shows for a month owes to the SOM's random start."""
+    """How much the value that the lattice shows for a month owes to the SOM's training."""
     if len(starts) < 2:
         return np.full(len(anomaly), np.nan)
     shown = np.array([start.mean(anomaly)[:, start.weather_type] for start in starts])

@@ -81,6 +81,8 @@ def command(
         "--threshold-quantile", "Q", _PEAKS, "Of the record. Default: 0.995.")] = None,
     separation_days: Annotated[float | None, _flag(
         "--separation-days", "DAYS", _PEAKS, "Least time between storms. Default: 3.")] = None,
+    years_observed: Annotated[list[str] | None, _flag(
+        "--years-observed", "1980-1999", _PEAKS, "Of a list of storms. May be repeated.")] = None,
     sectors: Annotated[list[str] | None, _flag(
         "--sectors", "N|280-340", _DESIGN, "Equal sectors, or one; may be repeated.")] = None,
     direction_variable: Annotated[str | None, _flag(
@@ -132,6 +134,7 @@ def command(
     taken = signature(study_site).parameters.keys() - {"covariates", "wind"}
     options = {key: value for key, value in context.params.items() if key in taken and value != ()}
     options |= {"events": _events(events or []), "windows": list(map(_window, windows or ()))}
+    options["years_observed"] = [_window(text, "--years-observed") for text in years_observed or ()]
     with held_notices() as notices:
         record = _placed(read_record(files, **record_options), lat, lon)
         if track_files:
@@ -213,7 +216,7 @@ def _events(texts: list[str]) -> dict[str, str]:
     return events
 
 
-def _window(text: str) -> tuple[int, int]:
+def _window(text: str, flag: str = "--window") -> tuple[int, int]:
     if not (years := re.fullmatch(r"(\d{4})[-:](\d{4})", text.strip())):
-        raise WaveAtlasError(f"--window {text}: is not a span of years; write it as 1980-1999")
+        raise WaveAtlasError(f"{flag} {text}: is not a span of years; write it as 1980-1999")
     return int(years[1]), int(years[2])

@@ -12,7 +12,7 @@ import xarray as xr
 from waveatlas.errors import WaveAtlasError
 from waveatlas.sources.download.ibtracs import CREDIT as IBTRACS_CREDIT
 from waveatlas.sources.grids.files import Paths
-from waveatlas.sources.records.record import find_record_files
+from waveatlas.sources.records.record_files import find_record_files
 from waveatlas.sources.records.text_lines import read_texts
 from waveatlas.variables import as_dataset
 

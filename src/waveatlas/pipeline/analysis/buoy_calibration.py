@@ -13,7 +13,7 @@ from waveatlas.errors import WaveAtlasError
 from waveatlas.pipeline.analysis.joined_maxima import sea_mask
 from waveatlas.pipeline.input_files import write_checksums
 from waveatlas.pipeline.reading.reduction import credited, raw_files
-from waveatlas.sources.records.record import find_record_files
+from waveatlas.sources.records.record_files import find_record_files
 from waveatlas.sources.records.stations import read_station
 from waveatlas.sources.waves import open_year
 from waveatlas.storage import load_result, write_netcdf

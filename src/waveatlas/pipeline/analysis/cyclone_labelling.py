@@ -10,7 +10,7 @@ from waveatlas.pipeline.input_files import write_checksums
 from waveatlas.pipeline.reading.reduction import raw_files
 from waveatlas.sampling.cyclone_labels import label_cyclones
 from waveatlas.sampling.maxima import monthly_maxima
-from waveatlas.sources.records.record import find_record_files
+from waveatlas.sources.records.record_files import find_record_files
 from waveatlas.sources.tracks import read_tracks
 from waveatlas.storage import load_result, open_result, write_netcdf
 from waveatlas.variables import describe, provenance

@@ -21,7 +21,7 @@ from waveatlas.sources.download.delivery import (
 from waveatlas.sources.grids.files import find_files
 from waveatlas.sources.indices import read_index
 from waveatlas.sources.pressure import read_pressure
-from waveatlas.sources.records.record import find_record_files
+from waveatlas.sources.records.record_files import find_record_files
 from waveatlas.sources.records.stations import read_stations
 from waveatlas.sources.waves import open_year
 from waveatlas.storage import write_netcdf
