@@ -4,7 +4,8 @@ import json
 
 import pytest
 import xarray as xr
-from support.runs import QUICK, portugal_config, run_atlas
+from support.runs import QUICK, portugal_config
+from support.stages import study_sites
 
 
 def assert_same_levels(results, name):
@@ -24,17 +25,18 @@ def test_at_the_sites_of_the_demo(demo_results, name):
     assert_same_levels(demo_results, name)
 
 
+@pytest.mark.filterwarnings("ignore::waveatlas.WaveAtlasWarning")
 @pytest.mark.parametrize("model", ["gev", "pot"])
+@pytest.mark.slow
 def test_at_a_buoy_with_gaps_and_a_trend(real_data, tmp_path, model):
-    buoy = {"lat": 29.2, "lon": -88.2, "path": f"{real_data}/ndbc/42040h*"}
+    buoy = {"lat": 29.2, "lon": -88.2, "path": f"{real_data}/ndbc/42040h200*"}
     keys = QUICK | {
         "waves": {"stations": {"gulf": buoy}},
         "sites": {},
         "calibration": {},
         "model": model,
         "fit": {"method": "shrinkage", "trend": "linear"},
-        "outputs": QUICK["outputs"] | {"studies": True},
     }
-    run_atlas(tmp_path, portugal_config(real_data, **keys))
-    site = assert_same_levels(tmp_path / "results", "gulf")
+    site = assert_same_levels(study_sites(tmp_path, portugal_config(real_data, **keys)), "gulf")
     assert site.maximum.sel(time="2004-09").item() == pytest.approx(15.96)  # Hurricane Ivan
+    assert ((site.coverage > 0) & (site.coverage < 0.9)).any()

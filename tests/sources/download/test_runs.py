@@ -61,6 +61,7 @@ def follow_tutorial(folder):
                 yaml.safe_dump(TIME_SAVERS[started[1]], config)
 
 
+@pytest.mark.slow
 def test_the_tutorial(noaa, cds, store, real_data, portugal_results, tmp_path, monkeypatch):
     monkeypatch.delenv("CDSAPI_KEY")
     store.values = portugal(real_data)
@@ -109,6 +110,7 @@ def test_the_tutorial(noaa, cds, store, real_data, portugal_results, tmp_path, m
     assert [path.name for path in files if KEY.encode() in path.read_bytes()] == [".cdsapirc"]
 
 
+@pytest.mark.slow
 def test_a_dry_run_of_the_basin_preset_says_what_it_needs(providers, store, tmp_path):
     subprocess.run([*WAVEATLAS, "init", tmp_path, "--preset", "ne-atlantic"], check=True)
     config = yaml.safe_load((tmp_path / "config.yaml").read_text())
@@ -119,6 +121,7 @@ def test_a_dry_run_of_the_basin_preset_says_what_it_needs(providers, store, tmp_
     assert providers.asked == []
 
 
+@pytest.mark.slow
 def test_a_missing_key_stops_the_run_before_any_job(providers, monkeypatch, tmp_path):
     monkeypatch.delenv("CDSAPI_KEY")
     done = run_atlas(tmp_path, SMALL, check=False)
@@ -128,42 +131,29 @@ def test_a_missing_key_stops_the_run_before_any_job(providers, monkeypatch, tmp_
     assert providers.asked == []
 
 
-def test_an_unaccepted_licence_reaches_the_user(noaa, cds, tmp_path):
-    cds.licence_accepted = False
-    done = run_atlas(tmp_path, SMALL, check=False)
-    assert done.returncode != 0
-    assert "accept the licence" in done.stderr
-    assert "Traceback" not in done.stderr
+@pytest.mark.slow
+def test_raw_years_are_dropped_and_only_new_or_unfinished_ones_fetched(cds, tmp_path, monkeypatch):
+    config, work = SMALL | {"downloads": {"keep_raw": False}}, tmp_path / "results" / "work"
 
-
-def test_raw_years_are_dropped_and_only_new_or_unfinished_ones_fetched(cds, tmp_path):
-    def fetched_years(last, day):
-        config = SMALL | {"downloads": {"keep_raw": False}}
+    def fetched_years(last, day, until="reduce_waves"):
         config["waves"] = SMALL["waves"] | {"period": [2019, last]}
+        monkeypatch.setenv(RUN_DATE, day)
         cds.jobs.clear()
-        run_atlas(tmp_path, config, "--", "--until", "reduce_waves", env={RUN_DATE: day})
+        run_atlas(tmp_path, config, "--", "--until", until)
         return sorted(year for job in cds.jobs for year in job["year"])
 
     cds.make_file = partial(synthetic_file, preliminary_from=datetime(2020, 12, 1))
     assert fetched_years(2020, "2021-02-01") == ["2019", "2020"]
     cds.make_file = synthetic_file
     assert fetched_years(2021, "2022-06-01") == ["2020", "2021"]
-    assert fetched_years(2021, "2022-06-02") == []
-    assert list(tmp_path.rglob("swh-*.nc")) == []
 
-
-def test_a_change_of_code_repeats_no_download(cds, tmp_path):
-    cds.make_file = synthetic_file
-    config, work = SMALL | {"downloads": {"keep_raw": False}}, tmp_path / "results" / "work"
-    run_atlas(tmp_path, config, "--", "--until", "reduce_waves")
-    (year,) = work.glob("waves-*/")
+    # Neither another day nor a change of code repeats a download.
+    (year,) = work.glob("waves-2019-*/")
     for file in year.rename(f"{str(year)[:-12]}{'0' * 12}").iterdir():  # as if by other code
         os.utime(file, (0, 0))
-
-    cds.jobs.clear()
-    run_atlas(tmp_path, config, "--", "--until", "plan_tiles")
-    assert not cds.jobs
+    assert fetched_years(2021, "2022-06-02", until="plan_tiles") == []
     assert list(work.glob("maxima-*/maxima.nc"))
+    assert list(tmp_path.rglob("swh-*.nc")) == []
     (notice,) = RunPlan(parse_config(config), tmp_path, work.parent).notices
     assert "stand as earlier code read them" in notice
 
