@@ -1,9 +1,13 @@
 """Every kind of NetCDF result passes the IOOS compliance checker, which works offline."""
 
+from copy import copy
+from functools import cache
+
 import netCDF4
 import pytest
 import xarray as xr
 from compliance_checker.base import BaseCheck
+from compliance_checker.cf import util
 from compliance_checker.suite import CheckSuite
 from support.forecasts import hindcasts
 from typer.testing import CliRunner
@@ -12,6 +16,31 @@ from waveatlas.cli import app
 
 # A recommendation only. The layout pc(time, mode) is part of the interface.
 DIMENSION_ORDER = "dimensions are not in the recommended order"
+# The checker searches a file for these thousands of times, which is most of its work.
+SEARCHES = (
+    "get_auxiliary_coordinate_variables",
+    "get_axis_variables",
+    "get_bounds_variables",
+    "get_cell_boundary_variables",
+    "get_climatology_variable",
+    "get_latitude_variables",
+    "get_longitude_variables",
+    "get_time_variable",
+    "get_time_variables",
+    "get_z_variables",
+)
+
+
+@pytest.fixture(autouse=True)
+def each_search_made_once(monkeypatch):
+    """A file is open only for reading while it is checked, so the answers cannot change."""
+
+    def remembered(search):
+        answer = cache(search)
+        return lambda dataset: copy(answer(dataset))
+
+    for name in SEARCHES:
+        monkeypatch.setattr(util, name, remembered(getattr(util, name)))
 
 
 def findings(path):
@@ -33,12 +62,14 @@ def faults_in(files):
     return {path.name: found for path in files if (found := findings(path))}
 
 
+@pytest.mark.slow
 def test_a_grid_atlas_with_its_site_study(portugal_results):
     files = [*portugal_results.glob("*.nc"), *portugal_results.glob("studies/*/*.nc")]
     assert {"atlas.nc", "sites.nc", "indices.nc", "study.nc"} <= {path.name for path in files}
     assert faults_in(files) == {}
 
 
+@pytest.mark.slow
 def test_a_station_atlas_of_storm_peaks(station_results):
     names = ("daily_maxima.nc", "maxima.nc", "fits.nc", "atlas.nc")
     assert faults_in([station_results / name for name in names]) == {}
