@@ -1,5 +1,8 @@
+import gc
 import os
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from typing import get_args
 
 import pytest
 from hypothesis import settings
@@ -11,6 +14,28 @@ ROOT = Path(__file__).parent.parent
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_sessionstart(session):
+    """Prepare for the workers of a parallel run, which start after this."""
+    if not session.config.getoption("numprocesses", None):
+        return
+    # Each worker has one core, for which threads of BLAS would only fight.
+    for library in ("OMP", "OPENBLAS", "MKL"):
+        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+
+    from waveatlas.extremes.specification import Method
+    from waveatlas.pipeline.analysis.compiling import compile_kernel
+
+    # Or every worker would compile every kernel that is not yet in numba's cache.
+    methods = get_args(Method)
+    with ProcessPoolExecutor(len(methods)) as pool:
+        list(pool.map(compile_kernel, methods))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # spares the collector from walking the imported libraries
 
 
 @pytest.fixture(scope="session", autouse=True)
