@@ -6,14 +6,21 @@ export PATH := $(BIN):$(PATH)
 unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode
 PIN := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
+# Finished runs that tests share. `test` starts without any, and hands them on to `test-all`.
+SHARED_RUNS := $(CURDIR)/build/test-runs
+PYTEST := WAVEATLAS_SHARED_RUNS="$(SHARED_RUNS)" $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: atlas test lint docs images test-dask test-slurm benchmark pins
+.PHONY: atlas test test-all lint docs images test-dask test-slurm benchmark pins
 
 atlas: .venv/.runtime ## the demo, or CONFIG=your.yaml
 	$(BIN)/waveatlas run $(if $(CONFIG),"$(CONFIG)")
 
-test: .venv/.dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+test: .venv/.dev ## the quick tests, with a whole run of the demo and of the Portugal atlas
+	rm -rf "$(SHARED_RUNS)"
+	$(PYTEST) -m "not slow"
+
+test-all: test ## and then the slow ones
+	$(PYTEST) -m slow
 
 lint: .venv/.dev
 	$(BIN)/ruff check

@@ -87,6 +87,7 @@ def verify(folder, *arguments):
     )
 
 
+@pytest.mark.slow
 def test_it_reruns_in_an_empty_folder_without_the_raw_data(archive, contents, tmp_path):
     (tmp_path / "empty").mkdir()
     shutil.copy(archive, tmp_path / "empty")
@@ -112,6 +113,7 @@ def test_it_reruns_in_an_empty_folder_without_the_raw_data(archive, contents, tm
     assert [path.name for path in tmp_path.glob("*/*")] == ["portugal.zip"]
 
 
+@pytest.mark.slow
 def test_a_forged_archive_is_found_out_and_can_do_nothing(station_results, tmp_path):
     """Its checksums are right, but a level is false, and its config and code reach outside.
 
@@ -152,6 +154,7 @@ def test_a_forged_archive_is_found_out_and_can_do_nothing(station_results, tmp_p
     assert not any((tmp_path / "tmp").iterdir())
 
 
+@pytest.mark.slow
 def test_absolute_inputs_are_cut_to_names_and_synthetic_data_says_so(station_results, tmp_path):
     write_archive(station_results, tmp_path / "a.zip")
     contents = read_all(tmp_path / "a.zip")

@@ -129,6 +129,7 @@ def test_a_lagged_ensemble_has_one_start(results, cases):
     assert applied.attrs["forecast_start"] == "2021-09" and list(applied.lead) == [1, 2, 3]
 
 
+@pytest.mark.slow
 def test_a_window_is_written_and_drawn(run, results, real_data, tmp_path, capsys):
     ncep(real_data).expand_dims(member=["a", "b"]).to_netcdf(tmp_path / "model.nc")
     options = "--window", 1948, 2020, "--no-monthly-maps", "--out", tmp_path / "future.nc"

@@ -84,6 +84,7 @@ def test_bad_flags(files, flags, message):
         fit(*files, *flags.split())
 
 
+@pytest.mark.slow
 def test_a_short_record_ends_with_a_message_that_names_the_file(tmp_path):
     storm_record(years=2).to_series().to_frame("hs").to_csv(tmp_path / "short.csv")
     command = [sys.executable, "-m", "waveatlas", "fit", tmp_path / "short.csv", "--json"]

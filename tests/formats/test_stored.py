@@ -17,15 +17,20 @@ ARCHIVES = [
     for version in range(1, FORMAT_VERSION + 1)
 ]
 
+pytestmark = pytest.mark.parametrize("archive", ARCHIVES, ids=lambda path: path.stem)
 
-@pytest.mark.filterwarnings("ignore:these fits are of release 1.0.0")
-@pytest.mark.parametrize("archive", ARCHIVES, ids=lambda path: path.stem)
-def test_a_stored_atlas_verifies_opens_and_applies(archive, tmp_path):
+
+@pytest.mark.slow
+def test_a_stored_atlas_is_reproduced(archive):
     command = [*WAVEATLAS, "verify", archive, "--rerun", "--json"]
     rerun = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)["rerun"]
     corrected = {found["variable"] for found in rerun["differences"] if found["corrected"]}
     assert rerun["reproduced"] and "annual_return_level" not in corrected
     assert ("annual_return_level_upper" in corrected) == archive.stem.endswith("-1")
+
+
+@pytest.mark.filterwarnings("ignore:these fits are of release 1.0.0")
+def test_a_stored_atlas_opens_and_applies(archive, tmp_path):
     with zipfile.ZipFile(archive) as packed:
         packed.extractall(tmp_path)
     stored = {path.stem: open_result(path).load() for path in tmp_path.glob("results/*.nc")}

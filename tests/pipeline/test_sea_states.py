@@ -105,6 +105,7 @@ def test_a_study_that_cannot_be_made_is_refused(folder, tmp_path, keys, message)
         plan(folder, tmp_path, **{"waves": ERA5, "sites": SITES} | keys)
 
 
+@pytest.mark.slow
 def test_stations_reach_the_table_and_the_page_though_one_has_no_direction(sea, folder, tmp_path):
     with pytest.warns(match="'plain'.*goes without the direction"):
         planned, path = gather(folder, tmp_path, waves=STATIONS, return_periods=[10, 50])

@@ -117,6 +117,7 @@ def test_error_follows_the_power_laws_of_equations_19_and_20():
     assert study.errors[0].mean is None
 
 
+@pytest.mark.slow
 def test_freeboard_sweep_and_a_power_law_with_a_floor(tmp_path):
     result = assess_reliability(
         EXAMPLES / "breakwater-freeboard.yaml",

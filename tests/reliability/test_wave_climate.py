@@ -215,6 +215,7 @@ def test_unsuitable_results(tmp_path, maxima, complaint):
         exposed(tmp_path, "9 - Hs")
 
 
+@pytest.mark.slow
 def test_breakwater_at_a_real_buoy_matches_direct_integration(real_data, tmp_path):
     from waveatlas import monthly_maxima, read_record
 
@@ -233,6 +234,7 @@ def test_breakwater_at_a_real_buoy_matches_direct_integration(real_data, tmp_pat
 
 @pytest.mark.filterwarnings("ignore::waveatlas.WaveAtlasWarning")
 @pytest.mark.parametrize("options", [{"model": "pot"}, {"timing": "instant"}])
+@pytest.mark.slow
 def test_studies_in_continuous_time_agree_with_their_own_return_periods(options, tmp_path):
     days = pd.date_range("1991", "2011", freq="12h", inclusive="left")
     season = 1 + 0.3 * np.cos(2 * np.pi * days.day_of_year.values / 365.25)

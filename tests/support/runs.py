@@ -13,6 +13,7 @@ from support.manual import blocks
 
 ROOT = Path(__file__).resolve().parents[2]
 WAVEATLAS = [sys.executable, "-m", "waveatlas"]
+SHARED_RUNS = "WAVEATLAS_SHARED_RUNS"  # the Makefile's folder, which `make test` first empties
 
 INDICES = dict.fromkeys(("nao", "ea"), "data/indices/tele_index.nh")
 # Keys that save time and change no fit.
@@ -73,7 +74,8 @@ def run_atlas(folder, config, *args, env=None, check=True):
 def shared_run(tmp_path_factory, name, make):
     """The results of `make(folder)`, which runs once even when several processes test."""
     base = tmp_path_factory.getbasetemp()
-    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / f"shared-{name}"
+    base = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    folder = Path(os.environ.get(SHARED_RUNS) or base) / f"shared-{name}"
     with FileLock(f"{folder}.lock"):
         if not (folder / "results" / "summary.txt").exists():
             make(folder)

@@ -5,7 +5,10 @@ import subprocess
 import sys
 import zipfile
 
+import pytest
 from support.runs import ROOT, WAVEATLAS
+
+pytestmark = pytest.mark.slow
 
 
 def run(*command, **options):

@@ -88,6 +88,7 @@ def test_every_file_read_has_its_checksum(portugal_results, real_data):
     )
 
 
+@pytest.mark.slow
 def test_plain_snakemake_gives_the_same_atlas(portugal_results, real_data, tmp_path):
     (tmp_path / "project").mkdir()
     (tmp_path / "project/data").symlink_to(real_data)
@@ -105,6 +106,7 @@ def test_plain_snakemake_gives_the_same_atlas(portugal_results, real_data, tmp_p
     assert_same_results(tmp_path / "results/portugal", portugal_results, names)
 
 
+@pytest.mark.slow
 def test_a_second_run_does_nothing_and_can_be_reported(demo_results, tmp_path):
     results = copy_run(demo_results, tmp_path)
     before = times(results, "*.*") | times(results, "figures/*") | times(results, "work/*-*/*")
@@ -121,6 +123,7 @@ def test_a_second_run_does_nothing_and_can_be_reported(demo_results, tmp_path):
     assert "map linked to the lattice" in page
 
 
+@pytest.mark.slow
 def test_changing_the_config_redoes_little_and_leaves_nothing_stale(demo_results, tmp_path):
     results = copy_run(demo_results, tmp_path)
     earlier, fitted = published(results), times(results, "work/fits-*/*")
@@ -149,6 +152,7 @@ def test_changing_the_config_redoes_little_and_leaves_nothing_stale(demo_results
         assert (atlas.sizes["row"], atlas.sizes["col"]) == (4, 3)
 
 
+@pytest.mark.slow
 def test_a_single_target_follows_the_config(demo_results, tmp_path):
     """New maxima mean new tiles, and Snakemake cannot yet tell what the target is made from."""
     results = copy_run(demo_results, tmp_path)
@@ -163,6 +167,7 @@ def test_a_single_target_follows_the_config(demo_results, tmp_path):
     assert published(results) == {"atlas.nc"}
 
 
+@pytest.mark.slow
 def test_peaks_over_threshold_feed_the_same_lattice(demo_results, tmp_path):
     from waveatlas import fit_pot
 
@@ -181,6 +186,7 @@ def test_peaks_over_threshold_feed_the_same_lattice(demo_results, tmp_path):
     assert atlas.anomaly.sel(cell).std() > 0.1
 
 
+@pytest.mark.slow
 def test_a_station_atlas_with_studies_and_reliability(real_data, tmp_path):
     odd = '<b>A & "B"</b>'
     stations = {

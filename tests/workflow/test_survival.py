@@ -12,6 +12,8 @@ import pytest
 from support.comparing import assert_same_results
 from support.runs import QUICK, copy_run, demo_config, run_atlas, run_command
 
+pytestmark = pytest.mark.slow
+
 PATIENCE = 600  # seconds, which only a hung run uses up
 
 

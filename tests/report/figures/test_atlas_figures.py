@@ -60,6 +60,7 @@ def checked_texts(sheets, captioned=True):
     return texts
 
 
+@pytest.mark.slow
 def test_an_awkward_grid(awkward):
     texts = checked_texts(atlas_sheets(awkward))
     assert set(texts) == ALWAYS | {
@@ -74,6 +75,7 @@ def test_an_awkward_grid(awkward):
         assert awkward.atlas.significant.attrs["test"] in texts[stem]
 
 
+@pytest.mark.slow
 def test_stations_with_empty_weather_types(tmp_path):
     pressure = random_pressure(-100)
     names = ["A buoy with a very long name indeed " * 4, *map(str, range(44001, 44007))]
@@ -91,6 +93,7 @@ def test_stations_with_empty_weather_types(tmp_path):
     assert "no month falls" in texts["weather_types"]
 
 
+@pytest.mark.slow
 def test_one_flagged_cell_one_mode_one_type_and_no_site(tmp_path):
     pressure = random_pressure()
     waves = random_waves(pressure, lat=[45], lon=[-20])

@@ -22,6 +22,8 @@ from waveatlas.report.page import write_page
 from waveatlas.storage import write_netcdf
 from waveatlas.variables import VARIABLES, Variable, describe
 
+pytestmark = pytest.mark.slow
+
 MARKUP = '<b>A & "B"</b>'
 CELL = {"lat": 40.5, "lon": -10.0}
 

@@ -72,6 +72,7 @@ def test_summary_names_the_strongest_weather_types(portugal_results, tmp_path):
     assert "ynthetic" not in words and "Thinned" not in words
 
 
+@pytest.mark.slow
 def test_ten_thousand_cells_are_whole_and_small(portugal_results, tmp_path):
     large = enlarge(portugal_results, tmp_path / "large", 100, 100, (10, 50, 100))
     words, content = written(large, tmp_path)
@@ -81,6 +82,7 @@ def test_ten_thousand_cells_are_whole_and_small(portugal_results, tmp_path):
     assert_holds(content, large, "anomaly")
 
 
+@pytest.mark.slow
 def test_a_larger_grid_is_thinned_without_being_loaded(portugal_results, tmp_path):
     large = enlarge(portugal_results, tmp_path / "large", 250, 400)
     tracemalloc.start()

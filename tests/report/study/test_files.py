@@ -14,13 +14,10 @@ NAME = "=Cape $x^$ \x1b[2J"
 
 
 @pytest.fixture(scope="module")
-def written(tmp_path_factory):
+def study():
     noise = np.random.default_rng(0).lognormal(0, 0.1, RECORD.size)
     wind = series(RECORD.time.values, 4 * RECORD.values * noise, "wind", "m s-1")
-    study = quiet_study(RECORD, name=NAME, events={"$\\bad{$": "1995-01-10"}, largest=1, wind=wind)
-    folder = tmp_path_factory.mktemp("study")
-    study.write(folder)
-    return study, folder
+    return quiet_study(RECORD, name=NAME, events={"$\\bad{$": "1995-01-10"}, largest=1, wind=wind)
 
 
 def figures_in(folder):
@@ -30,35 +27,38 @@ def figures_in(folder):
     return {path.stem for path in folder.glob("figures/*.png")}
 
 
-def test_every_format_holds_the_same_level_and_says_that_it_is_synthetic(written):
-    study, folder = written
+def test_every_format_holds_the_same_level_and_says_that_it_is_synthetic(study, tmp_path):
+    study.write(tmp_path, figures=False)
     level = study.return_level(50)
-    summary = json.loads((folder / "study.json").read_text())
+    summary = json.loads((tmp_path / "study.json").read_text())
     assert summary["annual_return_level"]["50"] == level._asdict()
     assert (summary["name"], summary["synthetic"]) == (NAME, "Drawn for a test.")
 
-    row = pd.read_csv(folder / "tables/return_levels.csv").query("return_period == 50").iloc[0]
+    row = pd.read_csv(tmp_path / "tables/return_levels.csv").query("return_period == 50").iloc[0]
     assert row[["stretch", "data"]].tolist() == ["year", "synthetic"]
     assert row[list(level._fields)].tolist() == pytest.approx(level, rel=1e-5)
 
-    text = (folder / "study.txt").read_text()
+    text = (tmp_path / "study.txt").read_text()
     assert "{:.2f} ({:.2f}, {:.2f})".format(*level) in text
     assert "SYNTHETIC DATA" in text and "\x1b" not in text
 
-    with open_result(folder / "study.nc") as fits:
+    with open_result(tmp_path / "study.nc") as fits:
         assert fits.attrs["synthetic"] and fits["coefficient"].attrs["block"] == "month"
         again = return_levels(fits, return_periods=fits["return_period"].values)
         for name in ("annual_return_level_upper", "monthly_return_level"):
             assert fits[name].values == pytest.approx(again[name].values)
 
 
-def test_the_figures_of_a_gev_study_with_wind(written):
-    assert figures_in(written[1]) == {
+@pytest.mark.slow
+def test_the_figures_of_a_gev_study_with_wind(study, tmp_path):
+    study.write(tmp_path)
+    assert figures_in(tmp_path) == {
         *("record", "return_levels", "comparison", "box_plots", "seasons", "parameters"),
         *("diagnostics", "wind_seasons", "wind_regressions", "wind_residuals"),
     }
 
 
+@pytest.mark.slow
 def test_the_figures_of_a_pot_study_with_a_trend(tmp_path):
     terms = "location_cos1,location_trend,shape"
     quiet_study(RECORD, model="pot", trend="exponential", terms=terms, largest=0).write(tmp_path)
@@ -69,6 +69,7 @@ def test_the_figures_of_a_pot_study_with_a_trend(tmp_path):
         assert fits["event_value"].min() > fits["threshold"]
 
 
+@pytest.mark.slow
 def test_the_figures_of_annual_maxima(tmp_path):
     quiet_study(monthly_record().resample(time="YS").max(), largest=0).write(tmp_path)
     assert figures_in(tmp_path) == {"record", "return_levels", "comparison", "diagnostics"}

@@ -44,6 +44,7 @@ def interrupt(monkeypatch):
     return interrupt
 
 
+@pytest.mark.slow
 def test_the_preset_gets_through_a_busy_day_in_six_jobs(providers, cds, run, interrupt, tmp_path):
     preset = read_yaml(ROOT / "config" / "portugal.yaml")
     years = random.Random(0).sample(range(1989, 2021), 32)  # Snakemake keeps no order
