@@ -15,7 +15,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from release.facts import Facts
-from release.survey import HERE, as_text, survey
+from release.survey import HERE, PARTS, as_text, survey
 
 # In order. The last holds only the numbers that were corrected since the latest release.
 PINS = {
@@ -89,15 +89,11 @@ def broken_facts(release, part, now):
 
 
 @pytest.mark.parametrize(
-    ("release", "part"),
-    [
-        pytest.param(release, part, marks=() if part == "signatures" else pytest.mark.slow)
-        for release in CORRECTED
-        for part in PINS[release]
-    ],
+    "part", [pytest.param(p, marks=() if p == "signatures" else pytest.mark.slow) for p in PARTS]
 )
-def test_the_interface_and_the_numbers_are_kept(release, part):
-    if broken := list(broken_facts(release, part, current(part))):
+def test_the_interface_and_the_numbers_are_kept(part):
+    releases = [release for release in CORRECTED if part in PINS[release]]
+    if broken := [fact for one in releases for fact in broken_facts(one, part, current(part))]:
         pytest.fail("\n".join(broken), pytrace=False)
 
 

@@ -64,6 +64,7 @@ def test_what_is_not_a_sector_is_refused(sectors):
         parse_sectors(sectors)
 
 
+@pytest.mark.slow
 def test_planted_levels_and_periods_are_recovered():
     found = planted.recovery(20)
     assert len(found) == 60
@@ -218,6 +219,7 @@ def test_the_command_reads_direction_and_period_from_the_records_files(sea, tmp_
     assert 12 < summary["associated_period"]["50"]["estimate"] < 20
 
 
+@pytest.mark.slow
 def test_real_levels_are_passed_and_real_periods_held_as_often_as_stated(real_data):
     seas = planted.real_seas(real_data)
     found = pd.concat({name: planted.hindsight(data) for name, data in seas.items()})

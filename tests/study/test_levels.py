@@ -166,6 +166,7 @@ def test_a_trend_and_a_covariate_are_found_and_move_the_level(trend):
 
 
 @pytest.mark.parametrize("model", ["gev", "pot"])
+@pytest.mark.slow
 def test_the_bootstrap_is_seeded_and_near_the_profile(model):
     options = {"model": model, "terms": "10.00.1.00", "return_periods": [20], "largest": 0}
     record = storm_record()

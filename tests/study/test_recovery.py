@@ -76,6 +76,7 @@ def p4_study():
     )
 
 
+@pytest.mark.slow
 def test_mendez_gpd_p4(p4_study):
     growth = np.exp(GPD_P4["location_trend"] * 28.5)  # from the paper's origin to mid-2004
     seasonal = ("location", "location_cos", "location_sin")
