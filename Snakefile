@@ -25,6 +25,11 @@ if not PLAN.reduced:
     include: "workflow/rules/reduce.smk"
 
 
+if CONFIG.cyclones.source and not PLAN.reduced:
+
+    include: "workflow/rules/cyclones.smk"
+
+
 if CONFIG.calibration.buoys:
 
     include: "workflow/rules/calibrate.smk"
@@ -33,6 +38,11 @@ if CONFIG.calibration.buoys:
 if CONFIG.study.quantities:
 
     include: "workflow/rules/design.smk"
+
+
+if CONFIG.previous:
+
+    include: "workflow/rules/editions.smk"
 
 
 include: "workflow/rules/circulation.smk"

@@ -64,6 +64,7 @@ def test_what_is_not_a_sector_is_refused(sectors):
         parse_sectors(sectors)
 
 
+@pytest.mark.slow
 def test_planted_levels_and_periods_are_recovered():
     found = planted.recovery(20)
     assert len(found) == 60
@@ -95,7 +96,7 @@ def test_no_part_exceeds_the_whole_and_a_level_that_is_held_says_so(study, sea):
     assert table.loc[("all", "year", 50), "height"] == study.return_level(50).estimate
 
     short = planted.design(sea, method="stepwise", terms=["shape"], sectors=["0-360"])
-    short._overall[50, "year"] = short.intervals.level(10, range(12))
+    short._overall[50, "year"] = short.fitted.level(10, range(12))
     level, note = short.height(50, "year", short.sectors[0])
     own = short.fitted_sectors[short.sectors[0]].estimate(50)
     assert level.estimate < own
@@ -218,6 +219,7 @@ def test_the_command_reads_direction_and_period_from_the_records_files(sea, tmp_
     assert 12 < summary["associated_period"]["50"]["estimate"] < 20
 
 
+@pytest.mark.slow
 def test_real_levels_are_passed_and_real_periods_held_as_often_as_stated(real_data):
     seas = planted.real_seas(real_data)
     found = pd.concat({name: planted.hindsight(data) for name, data in seas.items()})

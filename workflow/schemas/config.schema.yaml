@@ -117,6 +117,34 @@ $defs:
         default: null
         description: The sheet of a workbook.
         title: Sheet
+      direction_convention:
+        anyOf:
+        - enum:
+          - from
+          - to
+          type: string
+        - type: 'null'
+        default: null
+        description: Whether directions are those that waves come from or go to; otherwise
+          as stated, or from.
+        title: Direction Convention
+      direction_units:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: '`degrees` or `radians`; otherwise as stated, or degrees.'
+        title: Direction Units
+      keep_flags:
+        anyOf:
+        - items:
+            type: string
+          type: array
+        - type: 'null'
+        default: null
+        description: Quality flags of the values to keep, such as `[0, 1]`. `[status=ok]`
+          names their column.
+        title: Keep Flags
     title: Buoy
     type: object
   Calibration:
@@ -255,6 +283,57 @@ $defs:
         type: object
     title: Compute
     type: object
+  CycloneSection:
+    additionalProperties: false
+    description: 'Cyclones as a second kind of storm. It needs `fit.method: shrinkage`
+      and the model `gev`.'
+    properties:
+      source:
+        anyOf:
+        - enum:
+          - ibtracs
+          - files
+          type: string
+        - type: 'null'
+        default: null
+        description: Download IBTrACS, or read `path`; none fits one kind of storm.
+        title: Source
+      path:
+        anyOf:
+        - minLength: 1
+          type: string
+        - items:
+            minLength: 1
+            type: string
+          minItems: 1
+          type: array
+        - type: 'null'
+        default: null
+        description: Files of IBTrACS's CSV or of HURDAT2.
+        title: Path
+      distance_km:
+        default: 600.0
+        description: A month's maximum is a cyclone's if a track came this near.
+        maximum: 5000
+        minimum: 10
+        title: Distance Km
+        type: number
+      hours:
+        default: 24.0
+        description: It must do so within this time of noon on the maximum's day.
+        maximum: 240
+        minimum: 1
+        title: Hours
+        type: number
+      min_wind_knots:
+        default: 34.0
+        description: A tropical system with weaker winds does not count.
+        maximum: 200
+        minimum: 0
+        title: Min Wind Knots
+        type: number
+    title: CycloneSection
+    type: object
   DownloadSettings:
     additionalProperties: false
     description: How data is fetched. None of these keys changes a result.
@@ -319,10 +398,11 @@ $defs:
           ndbc: null
           cpc: null
           soi: null
+          ibtracs: null
         description: Base URLs of mirrors.
     title: DownloadSettings
     type: object
-  Fit:
+  FitSection:
     additionalProperties: false
     description: The extreme-value model at each location, and how it is fitted.
     properties:
@@ -419,7 +499,7 @@ $defs:
         default: null
         description: 'For `pot`: fewest days between two storms; otherwise 3.'
         title: Separation Days
-    title: Fit
+    title: FitSection
     type: object
   Mirrors:
     additionalProperties: false
@@ -468,6 +548,13 @@ $defs:
         default: null
         description: Folder that holds `soi`.
         title: Soi
+      ibtracs:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: Folder that holds `ibtracs.NA.list.v04r01.csv` and its like.
+        title: Ibtracs
     title: Mirrors
     type: object
   Outputs:
@@ -655,8 +742,8 @@ $defs:
     type: object
   Station:
     additionalProperties: false
-    description: One record of a station atlas. All keys but the first three are for
-      delimited text.
+    description: One record of a station atlas. All keys but the first three say how
+      to read it.
     properties:
       lat:
         anyOf:
@@ -770,9 +857,37 @@ $defs:
         default: null
         description: The sheet of a workbook.
         title: Sheet
+      direction_convention:
+        anyOf:
+        - enum:
+          - from
+          - to
+          type: string
+        - type: 'null'
+        default: null
+        description: Whether directions are those that waves come from or go to; otherwise
+          as stated, or from.
+        title: Direction Convention
+      direction_units:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: '`degrees` or `radians`; otherwise as stated, or degrees.'
+        title: Direction Units
+      keep_flags:
+        anyOf:
+        - items:
+            type: string
+          type: array
+        - type: 'null'
+        default: null
+        description: Quality flags of the values to keep, such as `[0, 1]`. `[status=ok]`
+          names their column.
+        title: Keep Flags
     title: Station
     type: object
-  Study:
+  StudySection:
     additionalProperties: false
     description: Design conditions at the sites. Changing these keys refits no model
       of the atlas.
@@ -806,7 +921,7 @@ $defs:
         description: Also the wind speed that comes with it.
         title: Wind
         type: boolean
-    title: Study
+    title: StudySection
     type: object
   Validation:
     additionalProperties: false
@@ -949,6 +1064,17 @@ $defs:
     description: The self-organising map (SOM). Changing it refits no extreme-value
       model.
     properties:
+      method:
+        default: sequential
+        description: '`batch` needs no seed, and changes little with one more year.
+          `sequential` starts at
+
+          random.'
+        enum:
+        - sequential
+        - batch
+        title: Method
+        type: string
       rows:
         default: 8
         description: Rows of the lattice.
@@ -965,14 +1091,17 @@ $defs:
         type: integer
       seed:
         default: 0
-        description: Seed of the random starts.
+        description: 'For `sequential`: seed of the random starts.'
         exclusiveMaximum: 2147483648
         minimum: 0
         title: Seed
         type: integer
       starts:
         default: 5
-        description: Starts, of which the best is kept.
+        description: 'Lattices trained, whose agreement is `stability`. `sequential`
+          keeps the best. `batch` keeps
+
+          the first, and leaves a tenth of the years out of each other one.'
         maximum: 100
         minimum: 1
         title: Starts
@@ -1048,6 +1177,25 @@ properties:
     - pot
     title: Model
     type: string
+  previous:
+    anyOf:
+    - minLength: 1
+      type: string
+    - type: 'null'
+    default: null
+    description: 'An earlier edition, as a results folder or an archive. Its patterns
+      and weather types are
+
+      kept, and the results are compared with it.'
+    title: Previous
+  cyclones:
+    $ref: '#/$defs/CycloneSection'
+    default:
+      source: null
+      path: null
+      distance_km: 600.0
+      hours: 24.0
+      min_wind_knots: 34.0
   calibration:
     $ref: '#/$defs/Calibration'
     default:
@@ -1058,7 +1206,7 @@ properties:
       max_distance_km: null
       warn_beyond_km: 250.0
   study:
-    $ref: '#/$defs/Study'
+    $ref: '#/$defs/StudySection'
     default:
       sectors: null
       associated_period: false
@@ -1073,12 +1221,13 @@ properties:
   weather_types:
     $ref: '#/$defs/WeatherTypes'
     default:
+      method: sequential
       rows: 8
       columns: 8
       seed: 0
       starts: 5
   fit:
-    $ref: '#/$defs/Fit'
+    $ref: '#/$defs/FitSection'
     default:
       method: stepwise
       harmonics: 2
@@ -1140,6 +1289,7 @@ properties:
         cds: null
         cpc: null
         era5_store: null
+        ibtracs: null
         ncep: null
         ndbc: null
         soi: null

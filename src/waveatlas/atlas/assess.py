@@ -18,8 +18,9 @@ from waveatlas.extremes.fit import Fit
 from waveatlas.extremes.gridded.fits_dataset import climate_of, specification_of, stored_fit
 from waveatlas.extremes.gridded.location_arrays import LocationArrays, by_location
 from waveatlas.extremes.gridded.location_fits import counted_coverage
-from waveatlas.extremes.gridded.return_levels import check_confidence, check_periods
+from waveatlas.extremes.gridded.return_levels import check_periods
 from waveatlas.extremes.sample import Sample
+from waveatlas.extremes.terms import check_fraction
 from waveatlas.sampling.user_arrays import Data, as_covariates, as_series
 from waveatlas.variables import BOOTSTRAP, QUALITY, SKILL, TEST_MODEL, provenance
 
@@ -57,7 +58,8 @@ def assess_fits(
     folds
         Blocks of years in the cross-validation, or 0 for none. Each costs about one more fit.
     bootstrap
-        Samples in the bootstrap, or 0 for none. Each costs about one more fit.
+        Samples in the bootstrap, or 0 for none. Each costs about one more fit. A location with
+        cyclones has none.
     return_periods, confidence, seed
         Of the bootstrap. A location's draws depend on `seed` and on its own data alone.
     coverage
@@ -88,8 +90,8 @@ def assess_fits(
     coverage = counted_coverage(sample, coverage, specification_of(fits))
     sample, maxima = as_series(sample, "sample"), as_series(given[-2], "maxima")
     covariates = as_covariates(given[-1])
-    data = FittedData.of(fits, sample, maxima, covariates, fit, coverage)
-    specification, instants = data.specification, data.sampler.instants
+    data = FittedData(fits, sample, maxima, covariates, fit, coverage)
+    specification, instants = data.sampler.specification, data.sampler.instants
     whole = stored_fit(fits, climate_of(fits, covariates), confidence=confidence)
     whole = replace(whole, specification=specification)
     seasonal_terms = by_location(fits.selected_seasonal, fits) == 1
@@ -101,14 +103,17 @@ def assess_fits(
     for block in results.blocks():
         events, here = data.sample(block), whole.at(block)
         results.fill(block, fit_test_model(events, specification, seasonal_terms[block]))
-        checks = quality.check_fit(here.model, events, specification.method, effective[block])
-        gev = here.model.distribution(instants.basis(specification.terms))
+        method, cyclones = specification.method, here.cyclones
         results.fill(
-            block, checks | quality.exceedances(gev, events, here.estimate(CHECKED_PERIOD))
+            block, quality.check_fit(here.model, events, method, effective[block], cyclones)
         )
+        gev = here.model.distribution(instants.basis(specification.terms))
+        level = here.estimate(CHECKED_PERIOD)
+        results.fill(block, quality.exceedances(gev, events, level, cyclones))
         if folds:
             results.fill(block, cross_validate(events, specification, data.maxima[block], folds))
-        for index in range(len(block) if bootstrap else 0):
+        one_kind = events.ordinary.events == events.events  # cyclones are too few to bootstrap
+        for index in np.flatnonzero(one_kind).tolist() if bootstrap else ():
             bounds = _bootstrap_bounds(here.at(index), events.at(index), periods, bootstrap, seed)
             results.fill(block[[index]], {name: np.array([one]) for name, one in bounds.items()})
 
@@ -145,7 +150,7 @@ def _check_options(folds: int, bootstrap: int, confidence: float, seed: int) -> 
         raise WaveAtlasError(f"folds is {folds}; use 0 (no cross-validation) or at least 2")
     if bootstrap < 0 or seed < 0:
         raise WaveAtlasError("bootstrap and seed must not be negative")
-    check_confidence(confidence)
+    check_fraction("confidence", confidence, 0.95)
     if 0 < bootstrap < (fewest := fewest_replicates(confidence)):
         warn(
             f"{bootstrap} bootstrap samples make a {100 * confidence:g}% interval too narrow; "

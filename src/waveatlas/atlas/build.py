@@ -13,7 +13,8 @@ from waveatlas.extremes.gridded.fits_dataset import climate_of, flat_models
 from waveatlas.extremes.gridded.location_arrays import LocationArrays, by_location
 from waveatlas.extremes.gridded.return_levels import return_levels
 from waveatlas.extremes.model import Model
-from waveatlas.variables import LATTICE, TEST_MODEL, provenance
+from waveatlas.extremes.terms import check_fraction
+from waveatlas.variables import LATTICE, ORDINARY_ANOMALY, TEST_MODEL, provenance
 
 
 def build_atlas(
@@ -30,7 +31,8 @@ def build_atlas(
 
     The anomaly of the monthly return level is evaluated in every month of `patterns`, with any
     trend held at the end of the record, and averaged by weather type. Calendar months that a
-    location never observed are left out there.
+    location never observed are left out there. If cyclones were fitted, the anomaly is that of the
+    ordinary storms' level, since the PCs act on those alone.
 
     Parameters
     ----------
@@ -62,11 +64,14 @@ def build_atlas(
     >>> round(atlas.annual_return_level.item(), 1), atlas.anomaly.dims
     (10.4, ('return_period', 'row', 'col'))
     """
-    significance.check_level(level)
+    check_fraction("level", level, 0.1)
     fits = fits.compute()
     levels = return_levels(fits, patterns.pc, return_periods=return_periods, confidence=confidence)
     periods = levels.return_period.values
-    _check(fits, assessment, patterns, weather_types, periods, confidence)
+    check_locations(assessment.test_coefficient, fits, "assessment", "term")
+    if not np.array_equal(patterns.time, weather_types.time):
+        raise WaveAtlasError("the weather types are not those of these patterns' months")
+    _check_bootstrap(assessment, periods, confidence)
 
     full, seasonal = flat_models(fits)
     test_terms = significance.terms_of_test(full.terms)
@@ -75,19 +80,15 @@ def build_atlas(
     )
     climate = climate_of(fits, patterns.pc)
     basis, month = climate.basis(full.terms), climate.month
-    nodes, *starts = (
-        Nodes(types, weather_types.sizes["row"] * weather_types.sizes["col"])
-        for types in (
-            weather_types.weather_type.values,
-            *weather_types.weather_type_by_start.values,
-        )
-    )
+    count = weather_types.sizes["row"] * weather_types.sizes["col"]
+    nodes = Nodes(weather_types.weather_type.values, count)
+    starts = [Nodes(types, count) for types in weather_types.weather_type_by_start.values]
 
     results = LocationArrays(
         fits, LATTICE, return_period=periods, row=weather_types.row, col=weather_types.col
     )
     for block in results.blocks():
-        departures = Departures.of(full.at(block), seasonal.at(block), basis, month)
+        departures = Departures(full.at(block), seasonal.at(block), basis, month)
         tested = Model(
             test_terms, test_coefficient[block].astype(float), test_covariance[block].astype(float)
         )
@@ -118,6 +119,8 @@ def build_atlas(
     copied = assessment.drop_vars([*TEST_MODEL, "term", "other_term"])
     atlas = results.dataset().assign(levels.data_vars).assign(copied.data_vars)
     atlas.anomaly.attrs["fitted_months"] = assessment.test_coefficient.attrs["fitted_months"]
+    for name in ("anomaly", "circulation_effect") if "n_cyclones" in fits else ():
+        atlas[name].attrs["comment"] = ORDINARY_ANOMALY
     atlas.significant.attrs |= {"test": significance.TEST_NAME, "level": level}
     atlas.significant_t_test.attrs |= {"test": "t-test of the node's months", "level": level}
     atlas["significant_fdr"] = significance.control_false_discoveries(atlas.p_value, level)
@@ -125,7 +128,7 @@ def build_atlas(
 
 
 def _seed_spread(anomaly: np.ndarray, starts: list[Nodes]) -> np.ndarray:
-    """How much the value that the lattice shows for a month owes to the SOM's random start."""
+    """How much the value that the lattice shows for a month owes to the SOM's training."""
     if len(starts) < 2:
         return np.full(len(anomaly), np.nan)
     shown = np.array([start.mean(anomaly)[:, start.weather_type] for start in starts])
@@ -133,17 +136,7 @@ def _seed_spread(anomaly: np.ndarray, starts: list[Nodes]) -> np.ndarray:
     return np.sqrt(np.nanmean(variance, axis=1))
 
 
-def _check(
-    fits: xr.Dataset,
-    assessment: xr.Dataset,
-    patterns: xr.Dataset,
-    weather_types: xr.Dataset,
-    periods: np.ndarray,
-    confidence: float,
-) -> None:
-    check_locations(assessment.test_coefficient, fits, "assessment", "term")
-    if not np.array_equal(patterns.time, weather_types.time):
-        raise WaveAtlasError("the weather types are not those of these patterns' months")
+def _check_bootstrap(assessment: xr.Dataset, periods: np.ndarray, confidence: float) -> None:
     if "n_bootstrap" in assessment and not (
         np.array_equal(assessment.return_period, periods)
         and assessment.n_bootstrap.attrs["confidence"] == confidence

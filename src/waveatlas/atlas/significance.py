@@ -6,12 +6,11 @@ import numpy as np
 import xarray as xr
 
 from waveatlas.atlas.anomaly import Nodes, calendar_basis
-from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.estimators import fit_sample, with_all_covariates
 from waveatlas.extremes.model import Model
 from waveatlas.extremes.sample import Sample
 from waveatlas.extremes.specification import Specification
-from waveatlas.extremes.terms import PARAMETERS, Terms
+from waveatlas.extremes.terms import Terms, check_fraction
 from waveatlas.variables import VARIABLES
 
 TEST_NAME = "Wald test of the node-mean circulation effect, in a model with all PCs"
@@ -38,11 +37,12 @@ def fit_test_model(
     else:
         model, size = _largest_that_fits(sample, specification, seasonal_terms)
 
-    freedom = np.where(sample.events > size, sample.events - size, np.nan)
+    events = sample.ordinary.events
+    freedom = np.where(events > size, events - size, np.nan)
     # Thirty coefficients absorb some of the scatter of a few hundred maxima. As in least squares,
     # n / (n - k) restores it; without that the test marks 12% at the 10% level. The posterior mean
     # of a shrinkage fit has restored it already.
-    restored = np.ones(sample.count) if specification.shrinks else sample.events / freedom
+    restored = np.ones(sample.count) if specification.shrinks else events / freedom
     return {
         "test_coefficient": model.coefficient,
         "test_covariance": model.covariance * restored[:, None, None],
@@ -57,7 +57,7 @@ def _largest_that_fits(
     terms = specification.terms
     selected = with_all_covariates(terms, seasonal_terms)
     model = fit_sample(sample, specification, selected).trusted
-    of_shape = np.array([PARAMETERS[term.parameter] == "shape" for term in terms.table])
+    of_shape = terms.of_parameter("shape")
     for dropped in (of_shape & terms.of_kind("harmonic"), of_shape):
         failed = np.isnan(model.coefficient[:, 0]) & selected[:, dropped].any(axis=1)
         selected[failed] &= ~dropped
@@ -117,7 +117,7 @@ def control_false_discoveries(p_value: xr.DataArray, level: float = 0.1) -> xr.D
     """
     from scipy.stats import false_discovery_control
 
-    check_level(level)
+    check_fraction("level", level, 0.1)
     variable = VARIABLES["significant_fdr"]
     maps = [dim for dim in variable.dims if dim in p_value.dims]
     ordered = p_value.transpose(*maps, ...)
@@ -129,8 +129,3 @@ def control_false_discoveries(p_value: xr.DataArray, level: float = 0.1) -> xr.D
     attrs = variable.attributes() | {"test": TEST_NAME, "level": level}
     result = xr.DataArray(marks, ordered.coords, ordered.dims, "significant_fdr", attrs)
     return result.transpose(*p_value.dims)
-
-
-def check_level(level: float) -> None:
-    if not 0 < level < 1:
-        raise WaveAtlasError(f"level is {level}; give a fraction such as 0.1")

@@ -7,6 +7,7 @@ import yaml
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from waveatlas.config.calibration_keys import Calibration
+from waveatlas.config.cyclone_keys import CycloneSection
 from waveatlas.config.data import MIN_COVERAGE, Pressure, Site, Waves
 from waveatlas.config.downloads import DownloadSettings
 from waveatlas.config.field_types import Count, Label, Number, PathText, Section, as_list
@@ -39,14 +40,18 @@ class Patterns(Section):
 class WeatherTypes(Section):
     """The self-organising map (SOM). Changing it refits no extreme-value model."""
 
+    method: Literal["sequential", "batch"] = "sequential"
+    """`batch` needs no seed, and changes little with one more year. `sequential` starts at
+    random."""
     rows: Count = Field(default=8, ge=1, le=30)
     """Rows of the lattice."""
     columns: Count = Field(default=8, ge=1, le=30)
     """Columns of the lattice."""
     seed: Count = Field(default=0, ge=0, lt=2**31)
-    """Seed of the random starts."""
+    """For `sequential`: seed of the random starts."""
     starts: Count = Field(default=5, ge=1, le=100)
-    """Starts, of which the best is kept."""
+    """Lattices trained, whose agreement is `stability`. `sequential` keeps the best. `batch` keeps
+    the first, and leaves a tenth of the years out of each other one."""
 
 
 class FitSection(Section):
@@ -160,6 +165,10 @@ class Config(Section):
     """Coverage of every interval."""
     model: Literal["gev", "pot"] = "gev"
     """Monthly maxima, or storm peaks over a threshold."""
+    previous: PathText | None = None
+    """An earlier edition, as a results folder or an archive. Its patterns and weather types are
+    kept, and the results are compared with it."""
+    cyclones: CycloneSection = CycloneSection()
     calibration: Calibration = Calibration()
     study: StudySection = StudySection()
     patterns: Patterns = Patterns()
@@ -192,6 +201,11 @@ class Config(Section):
             raise ValueError("every station is already a site; remove `sites`")
         if self.calibration.buoys and self.waves.source == "ndbc":
             raise ValueError("NDBC's waves are measured, and need no `calibration`; remove it")
+        if self.cyclones.source and (self.model, self.fit.method) != ("gev", "shrinkage"):
+            raise ValueError(
+                "`cyclones` are fitted only to monthly maxima, and not by a search; "
+                "give `model: gev` and `fit: {method: shrinkage}`"
+            )
         if self.study.quantities and not (self.sites or self.waves.stations):
             raise ValueError("`study` has no effect without `sites`; name one, or remove it")
         if self.study.quantities and self.waves.source == "demo":
@@ -205,8 +219,9 @@ class Config(Section):
         """The YAML that results carry: every key that can change them, and no absolute path."""
         keys = self.model_dump(mode="json", exclude={"compute", "downloads"})
         records = *keys["waves"]["stations"].values(), *keys["calibration"]["buoys"].values()
-        for section in (keys["pressure"], keys["waves"], *records):
+        for section in (keys["pressure"], keys["waves"], keys["cyclones"], *records):
             section["path"] = _portable(section["path"])
+        keys["previous"] = _portable(keys["previous"])
         for files in (keys["indices"], keys["reliability"]):
             files.update({name: _portable(path) for name, path in files.items()})
         return yaml.safe_dump(keys, sort_keys=False, allow_unicode=True)

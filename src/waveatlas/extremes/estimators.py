@@ -90,11 +90,6 @@ def fit_both(sample: Sample, specification: Specification) -> tuple[Solution, So
     return fit_sample(sample, specification, selected), seasonal
 
 
-def fit_companion(sample: Sample, specification: Specification) -> Model | None:
-    """The shrinkage fit from which a search takes its intervals; None for any other fit."""
-    return fit_sample(sample, specification.shrunk).model if specification.searches else None
-
-
 def with_all_covariates(terms: Terms, seasonal: np.ndarray) -> np.ndarray:
     """A mask `(..., term)` of every covariate and of the terms in `(..., seasonal term)`."""
     selected = np.ones((*seasonal.shape[:-1], len(terms.names)), bool)
@@ -172,9 +167,7 @@ def _run(
         if specification.shrinks:
             shrink_all(*problem, start, prior_for(sample, specification, selected), bound, outcome)
         else:
-            search_all(
-                *problem, _plan(specification, selected, start, events, bound), outcome, path
-            )
+            search_all(*problem, _plan(specification, selected, start, events), outcome, path)
     fit = Solution(
         Model(terms, outcome.coefficient, outcome.covariance),
         status,
@@ -188,11 +181,7 @@ def _run(
 
 
 def _plan(
-    specification: Specification,
-    selected: np.ndarray | None,
-    start: np.ndarray,
-    events: np.ndarray,
-    shape_bound: float,
+    specification: Specification, selected: np.ndarray | None, start: np.ndarray, events: np.ndarray
 ) -> SearchPlan:
     terms, fixed = specification.terms, specification.fixed
     initial = terms.mask(fixed or ()) if selected is None else selected | terms.mask()
@@ -202,7 +191,7 @@ def _plan(
         initial=np.array(np.broadcast_to(initial, start.shape), order="C"),
         free=~terms.mask(specification.withheld) & (selected is None and fixed is None),
         penalty=np.log(np.maximum(events, 1)) if is_bic else np.full(len(start), 2.0),
-        shape_bound=shape_bound,
+        shape_bound=float(specification.shape_bound or np.inf),
         exhaustive=specification.search == "exhaustive",
     )
 
@@ -224,8 +213,9 @@ def _stationary_gumbel(sample: Sample, rows: Rows) -> tuple[np.ndarray, np.ndarr
     owner, (mean, spread) = np.arange(sample.count).repeat(np.diff(rows.offsets)), sample.moments
     with np.errstate(all="ignore"):
         scale = np.where(spread > 1e-9 * np.abs(mean), spread, 0.0)
+        events = sample.ordinary.events
         rates = rows.exposure * np.exp((mean[owner] - rows.value) / scale[owner])
-        return mean + scale * np.log(sample.events / np.bincount(owner, rates, sample.count)), scale
+        return mean + scale * np.log(events / np.bincount(owner, rates, sample.count)), scale
 
 
 @cache

@@ -34,6 +34,11 @@ def check_choice(option: str, value: object, choices: Iterable[object]) -> None:
         raise WaveAtlasError(f"{option} is {value!r}; use one of {', '.join(map(repr, allowed))}")
 
 
+def check_fraction(option: str, value: float, example: float) -> None:
+    if not 0 < value < 1:
+        raise WaveAtlasError(f"{option} is {value}; give a fraction such as {example}")
+
+
 @dataclass(frozen=True)
 class Terms:
     """Every term that a model may hold: Izaguirre et al. (2012), equations 4 to 6.
@@ -95,6 +100,9 @@ class Terms:
     def of_kind(self, *kinds: str) -> np.ndarray:
         """A mask over the terms."""
         return np.array([term.kind in kinds for term in self.table])
+
+    def of_parameter(self, parameter: str) -> np.ndarray:
+        return np.array([PARAMETERS[term.parameter] == parameter for term in self.table])
 
     def mask(self, names: Iterable[str] = ()) -> np.ndarray:
         """A mask of the named terms, with the means of location and scale.

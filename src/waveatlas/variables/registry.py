@@ -98,6 +98,7 @@ COORDINATES = {
     "site": Variable("site", "", dtype=str),
     "buoy": Variable("buoy", "", dtype=str),
     "comparison": Variable("what is compared with the buoy", "", dtype=str),
+    "fitted_month": Variable("month that was fitted", "", dtype=np.datetime64),
     "event_time": Variable("time of the event", "", dtype=np.datetime64),
     **dict.fromkeys(
         ("term", "other_term", "seasonal_term", "other_seasonal_term"),
@@ -146,6 +147,8 @@ WEATHER_TYPES = {
     "topographic_error": _double("fraction of months whose two nearest types are not neighbours"),
     "stability": _double("correlation of lattice distances between random starts"),
     "adjusted_rand_index": _double("agreement of membership between random starts"),
+    "misfit": _double("distance of the whole standardised field from its type", dims=("time",)),
+    "usual_misfit": _double("root mean square misfit expected of a new month", dims=("month",)),
     "weather_type_by_start": _count("weather type under each start", dims=("start", "time")),
     "pc_mean_by_start": _departure(
         "mean principal component of the type under each start", dims=("start", *_LATTICE, "mode")
@@ -177,6 +180,21 @@ FITS = {
     "shape_rejected": _flag(
         "whether the search refused a better model for its shape", flags=("no", "yes")
     ),
+    "chance_of_largest": Variable(
+        "chance that such a record holds a value as far out, for its month, as the largest",
+        label="Chance of the largest value",
+        decimals=3,
+        percent=True,
+        diagnostic=True,
+    ),
+    "largest_unexplained": _flag(
+        "whether the largest value is beyond the model, as from a second kind of storm",
+        flags=("no", "yes"),
+        label="Largest value unexplained (1: yes)",
+        colours="Reds",
+        layer=True,
+        diagnostic=True,
+    ),
     "effective_terms": _double(
         "effective number of terms of the full model",
         label="Effective number of terms",
@@ -187,6 +205,77 @@ FITS = {
     **_model("_seasonal", "seasonal-only model", "seasonal_term", "seasons alone"),
     "coefficient_shrinkage": _double("coefficients of the shrinkage fit", dims=("term",)),
     "covariance_shrinkage": _double("covariance of the shrinkage fit", dims=("term", "other_term")),
+    "n_cyclones": _count(
+        "number of monthly maxima that were fitted as cyclones",
+        label="Cyclones fitted",
+        decimals=0,
+        diagnostic=True,
+        layer=True,
+    ),
+    "is_cyclone": _flag(
+        "kind of storm that made the month's maximum",
+        dims=("fitted_month",),
+        flags=("ordinary", "cyclone"),
+        decimals=None,
+    ),
+    "cyclone_threshold": _double("median monthly maximum, over which cyclones count", DATA),
+    "cyclone_season": _double("share of the cyclones in each month", dims=("month",)),
+    "cyclone_rate": Variable("posterior draws of the cyclones' rate", "year-1", ("draw",)),
+    "cyclone_scale": Variable("posterior draws of the cyclones' Pareto scale", DATA, ("draw",)),
+    "cyclone_shape": Variable("posterior draws of the cyclones' Pareto shape", dims=("draw",)),
+}
+
+TRACKS = {
+    "cyclone": _flag(
+        "whether a cyclone was near at the time of the month's maximum",
+        dims=("time",),
+        flags=("no", "yes"),
+        decimals=None,
+    ),
+    "cyclone_passes": _count("number of storms that came near in that calendar month"),
+    "storm": _count("number of the storm", dims=("fix",)),
+    "fix_time": Variable("time of the fix", "", ("fix",), np.datetime64),
+    "fix_lat": Variable("latitude of the storm's centre", "degree", ("fix",)),
+    "fix_lon": Variable("longitude of the storm's centre", "degree", ("fix",)),
+    "fix_wind": Variable("maximum sustained wind", "knot", ("fix",)),
+    "fix_is_tropical": _flag(
+        "whether the system was tropical", dims=("fix",), flags=("no", "yes"), decimals=None
+    ),
+}
+
+ORDINARY_ANOMALY = (
+    "The anomaly is that of the ordinary storms' level. The weather type is not taken to change "
+    "the cyclones, so where they govern it moves the level of both kinds by much less."
+)
+
+STORM_KINDS = {
+    **_with_bounds(
+        "ordinary_return_level",
+        _level(
+            "annual return level of the ordinary storms alone",
+            label="Level of the ordinary storms alone",
+            diagnostic=True,
+        ),
+    ),
+    **_with_bounds(
+        "cyclone_return_level",
+        _level(
+            "annual return level of the cyclones alone",
+            label="Level of the cyclones alone",
+            diagnostic=True,
+        ),
+    ),
+    "cyclone_share": Variable(
+        "share of the exceedances of the annual return level that cyclones make; "
+        "they govern where it is over a half",
+        dims=("return_period",),
+        label="Cyclones' share of the exceedances",
+        decimals=2,
+        colours="PuOr_r",
+        percent=True,
+        layer=True,
+        diagnostic=True,
+    ),
 }
 
 LEVELS = {
@@ -366,7 +455,7 @@ LATTICE = {
     "anomaly_std": _height("standard deviation of the anomaly", decimals=None),
     "anomaly_seed_spread": _height(
         "standard deviation between SOM starts of a month's node-mean anomaly",
-        label="Spread between random lattices",
+        label="Spread between lattices",
         diagnostic=True,
     ),
 }
@@ -439,6 +528,66 @@ DESIGN = {
     "equal_risk_return_period": _of_sectors("return period of each sector's level of equal risk"),
 }
 
+
+def _between_editions(name: str, what: str, new: Variable, change: Variable) -> dict[str, Variable]:
+    return {
+        f"{name}_previous": new.companion(f"{what} in the previous edition"),
+        f"{name}_change": replace(change, long_name=f"change in the {what} between the editions"),
+    }
+
+
+def _level_changes(prefix: str, kind: str) -> dict[str, Variable]:
+    name, what = f"{prefix}annual_return_level", f"{kind}annual return level"
+    level = _height(what, decimals=None)
+    label, width = f"Change in the {what}", f"width of the interval of the {what}"
+    change = _effect("", dims=("return_period",), label=label, layer=True)
+    return {
+        **_between_editions(name, what, level, change),
+        f"{name}_interval_width": level.companion(width),
+        f"{name}_interval_width_previous": level.companion(f"{width} in the previous edition"),
+        f"{prefix}monthly_return_level_change": _height(
+            f"change in the {kind}monthly return level between the editions",
+            dims=("return_period", "month"),
+            decimals=None,
+        ),
+    }
+
+
+# What changes.nc adds. There the locations' variables have twins for the sites, named `site_...`.
+CHANGES = {
+    **_level_changes("calibrated_", "calibrated "),
+    **_level_changes("", ""),
+    "calibration_factor_previous": _double("calibration factor of the previous edition"),
+    "record": Variable("largest monthly maximum", DATA),
+    "record_previous": Variable("largest monthly maximum in the previous edition", DATA),
+    "record_month": _count("month of the largest monthly maximum, as YYYYMM; 0 if there is none"),
+    "new_record": _flag(
+        "whether another month now holds a higher record", flags=("no", "yes"), decimals=None
+    ),
+    "revised_months": _count("number of shared months whose maximum differs between the editions"),
+    "previous_weather_type": _count("type's number in the previous edition", dims=_LATTICE),
+    "type_distance": _double(
+        "root mean square difference of the type's centre from the previous edition's",
+        "hPa",
+        _LATTICE,
+    ),
+    "share_in_same_type": _double("share of the shared months that stay in the matched type"),
+    "share_within_one_node": _double("share of the shared months in it or a neighbouring type"),
+    **_between_editions(
+        "probability",
+        "probability of the type",
+        WEATHER_TYPES["probability"],
+        _departure("", dims=_LATTICE),
+    ),
+    **_between_editions(
+        "anomaly_regional_mean",
+        "regional mean anomaly",
+        WHOLE_MAP["anomaly_regional_mean"],
+        _effect("", decimals=None),
+    ),
+    "anomaly_change": _effect("change in the type's anomaly between the editions", decimals=None),
+}
+
 VARIABLES = {
     **COORDINATES,
     **PATTERNS,
@@ -446,6 +595,8 @@ VARIABLES = {
     **FITS,
     **CALIBRATED_LEVELS,  # ahead of the raw ones, so that reports lead with them
     **LEVELS,
+    **STORM_KINDS,
+    **TRACKS,
     **BOOTSTRAP,
     **PAIRS,
     **CALIBRATION,
@@ -457,6 +608,7 @@ VARIABLES = {
     **SITES,
     **STUDY,
     **DESIGN,
+    **CHANGES,
 }
 
 

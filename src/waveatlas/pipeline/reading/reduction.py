@@ -21,6 +21,7 @@ from waveatlas.sources.download.delivery import (
 from waveatlas.sources.grids.files import find_files
 from waveatlas.sources.indices import read_index
 from waveatlas.sources.pressure import read_pressure
+from waveatlas.sources.records.record_files import find_record_files
 from waveatlas.sources.records.stations import read_stations
 from waveatlas.sources.waves import open_year
 from waveatlas.storage import write_netcdf
@@ -98,8 +99,7 @@ def reduce_stations(
     records = {name: s | {"paths": raw_files(s["paths"], source)} for name, s in stations.items()}
     daily = credited(read_stations(records, **options), raw, source)
     daily["maximum"].attrs |= provenance(daily)
-    files = [f for path in raw_files(raw, source) for f in sorted(path.glob("[!.]*")) or [path]]
-    write_checksums({"waves": files}, out.inputs)
+    write_checksums({"waves": find_record_files(raw_files(raw, source))}, out.inputs)
     _write_maxima(daily, out)
 
 
@@ -109,7 +109,7 @@ def _in_sequence(parts: list[Data]) -> Data:
 
 def _write_maxima(daily: xr.Dataset, out: Any) -> None:
     # The rule on coverage is applied later, so that changing it does not mean reading again.
-    monthly = monthly_maxima(daily, min_coverage=0)
+    monthly = monthly_maxima(daily, min_coverage=0).drop_vars("day_of_maximum", errors="ignore")
     monthly["mean"] = daily["maximum"].resample(time="MS").mean()  # to show a change of level
     if is_monthly(daily["time"].values):
         daily = daily.isel(time=slice(0))  # the input told nothing of single days

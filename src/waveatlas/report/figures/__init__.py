@@ -6,10 +6,12 @@ from waveatlas.report.coastlines import COASTLINE_CREDIT
 from waveatlas.report.figures import (
     anomalies,
     buoy_evidence,
+    edition_changes,
     level_maps,
     overview,
     quality_maps,
     site_plots,
+    storm_kinds,
     weather_maps,
 )
 from waveatlas.report.figures.sheet import Sheets
@@ -32,8 +34,12 @@ _FIGURES = (
     site_plots.site_series,
     site_plots.site_seasons,
     quality_maps.status,
+    storm_kinds.own_levels,
+    storm_kinds.governing,
+    storm_kinds.unexplained,
     quality_maps.skill,
     quality_maps.fit_quality,
+    edition_changes.since_previous,
 )
 
 

@@ -22,6 +22,7 @@ from waveatlas.study.tables.level_tables import SEASONS
 
 HELD = "held to the all-direction level"
 HELD_TO_YEAR = "held to the sector's level for the year"
+ONE_KIND = "cyclones are not fitted apart"
 TOO_STEEP = "too steep to exist"
 
 
@@ -92,6 +93,8 @@ class Design:
             if level.estimate > ceiling.estimate:
                 note = f"{name}; {self._own_fit(own)}"
             level = sector_levels.held_to(level, ceiling)
+        if self.fitted.has_cyclones:
+            note = "; ".join(filter(None, [note, ONE_KIND]))
         return level, note
 
     def _own_fit(self, level: float) -> str:
@@ -142,7 +145,10 @@ class Design:
 
         notes = [note]
         if np.isfinite(height.estimate):
-            notes += [f"too few storms have a {name}" for name, law in laws.items() if not law]
+            given = {"period": self.states.period, "wind": self.states.wind}
+            storms = self.parts[season, sector].storms
+            lawless = [name for name, law in laws.items() if not law]
+            notes += [associated.why_no_law(name, given[name], storms) for name in lawless]
         for prefix in prefixes if "period" in laws else ():
             shortest = associated.shortest_period(self.states, values[f"{prefix}height"].estimate)
             if values[f"{prefix}period"].estimate < shortest:

@@ -17,7 +17,14 @@ def of_design(design: Design, tables: dict[str, pd.DataFrame]) -> Iterator[str]:
     if not design.fitted.ok:
         return
     conditions = tables["design_conditions"]
+    yield from _of_constant_values(design)
     yield from _of_missing_values(design)
+    if design.fitted.has_cyclones:
+        yield (
+            "Only the all-direction heights take cyclones as a second kind of storm. Sectors and "
+            "periods rest on both kinds as one, so a sector that cyclones come from may be far too "
+            "low: give it the all-direction level."
+        )
     if design.sectors:
         yield from _of_sectors_without_a_level(design, tables["sectors"])
         yield from _of_held_levels(conditions[conditions["season"] == YEAR])
@@ -32,6 +39,15 @@ def of_design(design: Design, tables: dict[str, pd.DataFrame]) -> Iterator[str]:
             f"of {sector} ({first['season']}). Each one's note gives the shortest period that its "
             "height allows. Check which period was read."
         )
+
+
+def _of_constant_values(design: Design) -> Iterator[str]:
+    for name, values in (("period", design.states.period), ("direction", design.states.direction)):
+        if values is not None and np.nanmin(values) == np.nanmax(values):
+            yield (
+                f"The {name} is constant at {np.nanmin(values):g}, so it tells nothing of the "
+                "storms. Check which column was read, and whether that stands for no data."
+            )
 
 
 def _of_missing_values(design: Design) -> Iterator[str]:

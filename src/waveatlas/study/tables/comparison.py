@@ -57,23 +57,25 @@ def comparison_table(
     plain = replace(fitted.terms, harmonics=0, trend=None)
     analyses = {
         "selected": fitted,
-        "stationary": fitted.refit(method="stepwise", terms=plain, fixed=["shape"]),
+        "stationary": fitted.as_one_kind.refit(method="stepwise", terms=plain, fixed=["shape"]),
     }
+    if fitted.has_cyclones:
+        analyses["one kind of storm"] = fitted.as_one_kind.refit()
     if not fitted.is_annual:
         maxima = annual_maxima(record, fitted.sample, options.whole_coverage)
         analyses["annual maxima"] = _fit_annual(maxima, options)
         if trend := fitted.terms.trend:
             analyses["annual maxima with trend"] = _fit_annual(maxima, options, trend=trend)
 
-    rows = []
+    tables = []
     for name, analysis in analyses.items():
-        levels = [analysis.level(period) for period in options.return_periods]
-        rows += _rows(name, analysis, [analysis], levels, options)
+        levels = {period: analysis.level(period) for period in options.return_periods}
+        tables.append(_rows(name, analysis, [analysis], levels))
         if name == "stationary" and each_month:
             months = list(each_month.values())
-            levels = [_combined_level(months, period) for period in options.return_periods]
-            rows += _rows("month by month", fitted, months, levels, options)
-    return pd.DataFrame(rows)
+            levels = {period: _combined_level(months, period) for period in options.return_periods}
+            tables.append(_rows("month by month", fitted, months, levels))
+    return pd.concat(tables, ignore_index=True)
 
 
 def annual_maxima(record: Record, sample: Sample, min_coverage: float) -> Sample:
@@ -134,21 +136,14 @@ def _combined_level(months: Sequence[SiteFit], period: float) -> Level:
 
 
 def _rows(
-    name: str,
-    whole: SiteFit,
-    fits: Sequence[SiteFit],
-    levels: Sequence[Level],
-    options: StudyOptions,
-) -> list[dict[str, Any]]:
+    name: str, whole: SiteFit, fits: Sequence[SiteFit], levels: dict[float, Level]
+) -> pd.DataFrame:
     about = {
         "analysis": name,
         "sample": whole.specification.kind,
         "size": len(whole.sample.value),
         "status": max(part.status for part in fits).name.lower(),
         "parameters": sum(part.solution.parameters for part in fits),
-        "aic": sum(float(part.solution.aic) for part in fits),
+        "aic": sum(np.nan if part.has_cyclones else float(part.solution.aic) for part in fits),
     }
-    return [
-        about | {"return_period": period} | level._asdict()
-        for period, level in zip(options.return_periods, levels, strict=True)
-    ]
+    return pd.DataFrame(about | {"return_period": T} | one._asdict() for T, one in levels.items())

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, ScalarFormatter
 
+from waveatlas.extremes.sample import Sample
 from waveatlas.report.style import (
     BLUE,
     GREEN,
@@ -22,8 +23,7 @@ from waveatlas.report.style import (
     literal,
     new_figure,
 )
-from waveatlas.sampling import calendars
-from waveatlas.sampling.calendars import MONTHS, season_of
+from waveatlas.sampling.calendars import MONTHS, season_of, years_of
 from waveatlas.study.findings import Findings
 from waveatlas.study.report.figures.marks import DOTS, band, legend_below, percent, quantity, units
 
@@ -36,13 +36,10 @@ def record(findings: Findings) -> Figure:
         daily = pd.Series(series.value, series.time).resample("D").max()
         years = _years(daily.index.to_numpy())
         ax.plot(years, daily, color=LIGHT_GREY, linewidth=0.3, label="daily maxima")
-    ax.plot(
-        _years(sample.event_time),
-        sample.value,
-        color=BLUE,
-        label=f"{findings.specification.kind} fitted",
-        **DOTS,
-    )
+    _events(ax, sample, BLUE, f"{findings.specification.kind} fitted")
+    if sample.is_cyclone is not None and (struck := sample.is_cyclone).any():
+        marks = _years(sample.event_time[struck]), sample.value[struck]
+        ax.plot(*marks, "^", color=ORANGE, markersize=3.5, label="of which cyclones")
     if sample.threshold is not None:
         label = literal(f"threshold, {series.amount(sample.threshold)}")
         ax.axhline(sample.threshold, color=INK, linewidth=0.6, linestyle="--", label=label)
@@ -64,10 +61,8 @@ def return_levels(findings: Findings) -> Figure:
     curves = dict(list(findings.tables["return_level_curves"].groupby("stretch")))
     annual = curves["year"]
     periods = annual["return_period"].to_numpy()
-    figure = new_figure(PAGE_WIDTH * (0.6 if findings.specification.is_annual else 1), 3.4)
-    axes = figure.subplots(
-        1, 1 if findings.specification.is_annual else 2, sharey=True, squeeze=False
-    )[0]
+    figure = new_figure(PAGE_WIDTH * (0.6 if fitted.is_annual else 1), 3.4)
+    axes = figure.subplots(1, 1 if fitted.is_annual else 2, sharey=True, squeeze=False)[0]
     model = f"model in {findings.year}" if fitted.has("trend") else "model"
     if findings.factor:
         label = f"calibrated (× {findings.factor.estimate:.3f}), with {percent(findings)} band"
@@ -87,9 +82,9 @@ def return_levels(findings: Findings) -> Figure:
 
     rank = np.arange(1, len(sample.value) + 1)
     observed = (
-        (findings.fitted.years + 1) / rank
-        if findings.specification.is_annual
-        else -1 / np.expm1(-rank / (findings.fitted.years + 0.5))
+        (fitted.years + 1) / rank
+        if fitted.is_annual
+        else -1 / np.expm1(-rank / (fitted.years + 0.5))
     )
     shown = observed >= periods[0]
     highest = np.sort(sample.value)[::-1]
@@ -100,7 +95,7 @@ def return_levels(findings: Findings) -> Figure:
     )
     axes[0].legend(loc="upper left")
 
-    if not findings.specification.is_annual:
+    if not fitted.is_annual:
         for month, name in enumerate(MONTHS):
             curve = curves[name]["estimate"]
             season, place = divmod((month + 1) % 12, 3)
@@ -111,12 +106,27 @@ def return_levels(findings: Findings) -> Figure:
         axes[1].set(title=title, xlabel="Return period (Januaries, Februaries, ...)")
         axes[1].legend(loc="center left", bbox_to_anchor=(1, 0.5))
     for ax in axes:
-        ax.set(xscale="log", xlim=periods[[0, -1]])
-        ticks = np.outer(10.0 ** np.arange(8), [1, 2, 5] if periods[-1] <= 2000 else [1]).ravel()
-        ax.set_xticks(ticks[(periods[0] <= ticks) & (ticks <= periods[-1] + 1e-6)])
-        ax.xaxis.set_major_formatter(ScalarFormatter())
-        ax.xaxis.set_minor_formatter(NullFormatter())
-        ax.grid()
+        _period_axis(ax, periods)
+    return figure
+
+
+def storm_kinds(findings: Findings) -> Figure:
+    """Each kind's own annual level, and that of both together."""
+    figure = new_figure(PAGE_WIDTH * 0.7, 3.4)
+    ax, curves = figure.subplots(), findings.tables["storm_kind_curves"].groupby("storms")
+    count = int(findings.tables["sample"]["is_cyclone"].sum())
+    for kind, label, colour in (
+        ("ordinary", "ordinary storms alone", BLUE),
+        ("cyclones", f"cyclones alone ({count} fitted)", ORANGE),
+    ):
+        rows = curves.get_group(kind)
+        band(ax, rows["return_period"], rows, f"{label}, {percent(findings)} band", colour)
+    both = curves.get_group("both")
+    ax.plot(both["return_period"], both["estimate"], "--", color=INK, label="both together")
+    ax.set(title="Annual level by kind of storm", xlabel="Return period (years)")
+    ax.set_ylabel(quantity(findings.record))
+    ax.legend(loc="upper left")
+    _period_axis(ax, both["return_period"].to_numpy())
     return figure
 
 
@@ -147,39 +157,36 @@ def comparison(findings: Findings) -> Figure:
 def through_time(findings: Findings) -> Figure:
     """Méndez et al. (2006), figure 8: the quantile month by month, and the trend."""
     figure = new_figure(height=3.2)
-    ax, sample, period = figure.subplots(), findings.sample, findings.options.design_period
+    ax, period = figure.subplots(), findings.options.design_period
     history = findings.at_design_period("through_time")
-    step = "YS" if findings.specification.is_annual else "MS"
+    step, what = "MS", "instantaneous" if findings.specification.block == "year" else "month's"
+    if findings.fitted.is_annual:
+        step, what = "YS", "year's"
     history = history.set_index("time").asfreq(step)  # a gap breaks the line
-    what = (
-        "year's"
-        if findings.specification.is_annual
-        else "instantaneous"
-        if findings.specification.block == "year"
-        else "month's"
-    )
     band(ax, history["year"], history, f"{what} {period:g}-year level, {percent(findings)} band")
     ax.lines[-1].set_linewidth(0.6)
     if "annual_by_year" in findings.tables:
         annual = findings.at_design_period("annual_by_year")
-        band(
-            ax,
-            annual["year"] + 0.5,
-            annual,
-            f"annual {period:g}-year level, trend alone",
-            VERMILION,
-        )
-    ax.plot(
-        _years(sample.event_time),
-        sample.value,
-        color=INK,
-        label=findings.specification.kind,
-        **DOTS,
-    )
+        label = f"annual {period:g}-year level, trend alone"
+        band(ax, annual["year"] + 0.5, annual, label, VERMILION)
+    _events(ax, findings.sample, INK, findings.specification.kind)
     ax.set(ylabel=quantity(findings.record), xmargin=0.01)
     ax.locator_params(axis="x", integer=True)
     legend_below(ax)
     return figure
+
+
+def _events(ax: Axes, sample: Sample, colour: str, label: str) -> None:
+    ax.plot(_years(sample.event_time), sample.value, color=colour, label=label, **DOTS)
+
+
+def _period_axis(ax: Axes, periods: np.ndarray) -> None:
+    ax.set(xscale="log", xlim=periods[[0, -1]])
+    ticks = np.outer(10.0 ** np.arange(8), [1, 2, 5] if periods[-1] <= 2000 else [1]).ravel()
+    ax.set_xticks(ticks[(periods[0] <= ticks) & (ticks <= periods[-1] + 1e-6)])
+    ax.xaxis.set_major_formatter(ScalarFormatter())
+    ax.xaxis.set_minor_formatter(NullFormatter())
+    ax.grid()
 
 
 def _intervals_by_row(ax: Axes, table: pd.DataFrame, key: str) -> None:
@@ -199,4 +206,4 @@ def _intervals_by_row(ax: Axes, table: pd.DataFrame, key: str) -> None:
 
 
 def _years(time: np.ndarray) -> np.ndarray:
-    return calendars.years_of(time) + season_of(time)
+    return years_of(time) + season_of(time)

@@ -1,6 +1,5 @@
 """Marks and axes that several of a study's figures use."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from waveatlas.report.style import BLUE, GREY, literal
+from waveatlas.report.text import sentence_case
 from waveatlas.sampling.calendars import MONTHS, season_of
 from waveatlas.study.data.site_record import Record
 from waveatlas.study.findings import Findings
@@ -18,8 +18,7 @@ DOTS: dict[str, Any] = {"linestyle": "", "marker": "o", "markersize": 2, "marker
 
 def quantity(record: Record) -> str:
     """An axis label for the record's values."""
-    name = record.long_name[:1].upper() + record.long_name[1:]
-    return literal(name + units(record))
+    return literal(sentence_case(record.long_name) + units(record))
 
 
 def units(record: Record) -> str:
@@ -47,18 +46,14 @@ def legend_below(ax: Axes, columns: int = 4) -> None:
     ax.figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=columns)
 
 
-@dataclass(frozen=True)
 class YearAxis:
     """An axis of twelve months, starting in July if that keeps the storm season whole."""
 
-    first: int
-
-    @classmethod
-    def of(cls, findings: Findings) -> "YearAxis":
+    def __init__(self, findings: Findings) -> None:
         sample = findings.sample
         strongest = np.argsort(sample.value)[-len(sample.value) // 4 :]
         angle = 2 * np.pi * season_of(sample.event_time[strongest])
-        return cls(6 if np.cos(angle).mean() > 0 else 0)
+        self.first = 6 if np.cos(angle).mean() > 0 else 0
 
     def at(self, season: ArrayLike) -> np.ndarray:
         """The position, in months, of fractions of the year."""
