@@ -30,7 +30,7 @@ if CONFIG.cyclones.source and not PLAN.reduced:
     include: "workflow/rules/cyclones.smk"
 
 
-if CONFIG.calibration.buoys:
+if CONFIG.calibration.is_wanted:
 
     include: "workflow/rules/calibrate.smk"
 

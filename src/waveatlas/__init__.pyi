@@ -15,6 +15,7 @@ from .reliability.assess_reliability import assess_reliability as assess_reliabi
 from .sampling.cyclone_labels import label_cyclones as label_cyclones
 from .sampling.maxima import daily_maxima as daily_maxima
 from .sampling.maxima import monthly_maxima as monthly_maxima
+from .sources.altimeter import read_altimeter as read_altimeter
 from .sources.indices import read_index as read_index
 from .sources.pressure import read_pressure as read_pressure
 from .sources.records import read_record as read_record

@@ -1,4 +1,8 @@
-# The buoys beside the waves, and the factor that they give. No fit depends on either.
+# The buoys and passes beside the waves, and the factor that they give. No fit depends on either.
+
+PAIRING_MB = 1000 + 30 * len(CONFIG.calibration.buoys)
+if CONFIG.calibration.altimeter:
+    PAIRING_MB += 2000  # for the ten million samples of the largest download
 
 if not PLAN.reduced:
 
@@ -16,8 +20,8 @@ if not PLAN.reduced:
         conda:
             ENVIRONMENT
         resources:
-            mem_mb=memory(extra_mb=1000 + 30 * len(CONFIG.calibration.buoys)),
-            runtime=minutes(per_input_gb=1, extra=len(CONFIG.calibration.buoys) / 2),
+            mem_mb=memory(extra_mb=PAIRING_MB),
+            runtime=minutes(per_input_gb=3, extra=len(CONFIG.calibration.buoys) / 2),
         params:
             **PLAN.pairs.settings,
         script:

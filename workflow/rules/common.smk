@@ -36,7 +36,7 @@ DAILY_MAXIMA = [years / "daily_maxima.nc" for years in PLAN.waves.values()]
 
 CALIBRATION = (
     {"calibration": PLAN.calibration / "calibration.nc"}
-    if CONFIG.calibration.buoys
+    if CONFIG.calibration.is_wanted
     else {}
 )
 LABELS = {"cyclones": PLAN.cyclones / "cyclones.nc"} if CONFIG.cyclones.source else {}

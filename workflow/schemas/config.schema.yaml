@@ -1,6 +1,34 @@
 # Generated: python -m waveatlas.config.reference
 $schema: https://json-schema.org/draft/2020-12/schema
 $defs:
+  Altimeter:
+    additionalProperties: false
+    description: Satellites' wave heights, in IMOS's one-degree files.
+    properties:
+      source:
+        default: files
+        description: A download of the waves' region, which needs no account, or files
+          that you have.
+        enum:
+        - imos
+        - files
+        title: Source
+        type: string
+      path:
+        anyOf:
+        - minLength: 1
+          type: string
+        - items:
+            minLength: 1
+            type: string
+          minItems: 1
+          type: array
+        - type: 'null'
+        default: null
+        description: 'For `files`: a path, a glob or a list of them.'
+        title: Path
+    title: Altimeter
+    type: object
   Buoy:
     additionalProperties: false
     description: One measured record, with the keys of a station.
@@ -149,8 +177,8 @@ $defs:
     type: object
   Calibration:
     additionalProperties: false
-    description: Buoys against which the levels are corrected. Changing these keys
-      refits no model.
+    description: Measurements against which the levels are corrected. Changing these
+      keys refits no model.
     properties:
       buoys:
         additionalProperties:
@@ -164,6 +192,12 @@ $defs:
           maxLength: 100
         title: Buoys
         type: object
+      altimeter:
+        anyOf:
+        - $ref: '#/$defs/Altimeter'
+        - type: 'null'
+        default: null
+        description: Satellite passes, in place of buoys or beside them.
       period:
         anyOf:
         - maxItems: 2
@@ -190,18 +224,20 @@ $defs:
         description: 'Length of the sea states that calibrated levels stand for; otherwise
           the time step of the
 
-          waves.'
+          waves. Daily maxima need it.'
         title: Duration Hours
       spread:
-        default: 0.05
+        anyOf:
+        - ge: 0
+          le: 0.5
+          type: number
+        - type: 'null'
+        default: null
         description: 'The factor''s standard deviation from place to place, as a fraction,
           until three or more buoys
 
-          measure it.'
-        maximum: 0.5
-        minimum: 0
+          measure it; otherwise 0.05, or 0.17 if a buoy is sheltered.'
         title: Spread
-        type: number
       max_distance_km:
         anyOf:
         - gt: 0
@@ -211,11 +247,11 @@ $defs:
         description: 'A buoy farther than this from any sea cell is an error; otherwise
           50, or one step of a
 
-          coarser grid.'
+          coarser grid. It is also the radius of the passes round a station.'
         title: Max Distance Km
       warn_beyond_km:
         default: 250.0
-        description: A cell farther than this from every buoy gets a caution.
+        description: A cell farther than this from every buoy and pass gets a caution.
         exclusiveMinimum: 0
         title: Warn Beyond Km
         type: number
@@ -399,6 +435,7 @@ $defs:
           cpc: null
           soi: null
           ibtracs: null
+          imos: null
         description: Base URLs of mirrors.
     title: DownloadSettings
     type: object
@@ -555,6 +592,13 @@ $defs:
         default: null
         description: Folder that holds `ibtracs.NA.list.v04r01.csv` and its like.
         title: Ibtracs
+      imos:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: Folder that holds one for each satellite mission, such as `JASON-2/`.
+        title: Imos
     title: Mirrors
     type: object
   Outputs:
@@ -1200,9 +1244,10 @@ properties:
     $ref: '#/$defs/Calibration'
     default:
       buoys: {}
+      altimeter: null
       period: null
       duration_hours: null
-      spread: 0.05
+      spread: null
       max_distance_km: null
       warn_beyond_km: 250.0
   study:
@@ -1290,6 +1335,7 @@ properties:
         cpc: null
         era5_store: null
         ibtracs: null
+        imos: null
         ncep: null
         ndbc: null
         soi: null

@@ -20,6 +20,7 @@ _CORRECTIONS = [
         "the intervals took a shape that the search had dropped as known, and were too narrow",
     ),
 ]
+_OF_THE_FACTOR = r"calibrat\w+|predicted_factor|(relative_)?bias|rms_error|scatter_index"
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,8 @@ def compare(archived: Path, recomputed: Path, tolerance: float) -> list[Differen
                 largest, n_beyond = _compare_values(one, other.transpose(*one.dims), tolerance)
             units = str(one.attrs.get("units", ""))
             reason = _correction(str(name), old.attrs["format_version"]) if n_beyond else ""
+            if n_beyond and not reason:
+                reason = _recalibration(str(name), old, new)
             differences.append(
                 Difference(archived.name, str(name), units, largest, n_beyond, one.size, reason)
             )
@@ -60,6 +63,18 @@ def _correction(name: str, format_version: int) -> str:
         if format_version <= last_wrong and re.fullmatch(pattern, name):
             return reason
     return ""
+
+
+def _recalibration(name: str, old: xr.Dataset, new: xr.Dataset) -> str:
+    """Release 1.1.0, whose factor states no units, kept one factor whatever the storms showed."""
+    if "calibration_factor" not in old or "calibration_factor" not in new:
+        return ""
+    was, now = (result["calibration_factor"].attrs for result in (old, new))
+    if "data_units" in was or not {"exponent", "raised_from"} & set(now):
+        return ""
+    if not re.fullmatch(_OF_THE_FACTOR, name):
+        return ""
+    return "the calibration did not allow for a factor that changes with height"
 
 
 def _compare_values(

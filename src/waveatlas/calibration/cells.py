@@ -11,6 +11,7 @@ from waveatlas.sampling.distances import EARTH_RADIUS_KM, great_circle_km
 from waveatlas.variables import VARIABLES
 
 NEAR_KM = 50.0  # a buoy may be this far from its cell, or one step of a coarser grid
+FAR_KM = 250.0  # from a buoy, beyond which its factor is in doubt
 
 
 def nearest_cell(
@@ -67,14 +68,19 @@ def at_places(values: xr.DataArray, places: xr.Dataset | xr.DataArray) -> xr.Dat
             "does not say where it is; give it `lat` and `lon` coordinates"
         )
     like = _everywhere(places)
-    distance, nearest = KDTree(in_space(*positions(values))).query(in_space(*positions(like)))
+    cells, wanted = in_space(*positions(values)), in_space(*positions(like))
+    distance, nearest = KDTree(cells).query(wanted)
     if distance.max() > max(NEAR_KM, _grid_step_km(values)):
         raise WaveAtlasError(
             f"the calibration's factor varies from place to place, and a place lies "
             f"{distance.max():.0f} km outside its map; calibrate a grid that holds it"
         )
-    found = values.values.ravel()[nearest].reshape(like.shape)
-    return xr.DataArray(found, dims=like.dims, attrs=values.attrs)
+    flat = values.values.ravel()
+    # The map's own land stays empty, but a place off the coast takes the nearest sea.
+    if (ashore := np.isnan(flat[nearest]) & (distance > 1)).any():
+        sea = np.flatnonzero(np.isfinite(flat))
+        nearest[ashore] = sea[KDTree(cells[sea]).query(wanted[ashore])[1]]
+    return xr.DataArray(flat[nearest].reshape(like.shape), dims=like.dims, attrs=values.attrs)
 
 
 def distance_to(places: xr.DataArray, lat: np.ndarray, lon: np.ndarray) -> xr.DataArray:
@@ -110,6 +116,7 @@ def buoy_distance(places: xr.Dataset, calibration: xr.Dataset) -> xr.DataArray:
     if "pass_distance" in calibration:
         nearest = nearest.clip(max=at_places(calibration["pass_distance"], places).variable)
         attrs["long_name"] += " or satellite pass"
+        attrs["nearest"] = "buoy or pass" if "buoy" in calibration.dims else "satellite pass"
     attrs["warn_beyond_km"] = calibration.attrs.get("warn_beyond_km", np.inf)
     return xr.DataArray(nearest.values.astype(np.float32), dims=nearest.dims, attrs=attrs)
 

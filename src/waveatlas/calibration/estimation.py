@@ -191,7 +191,8 @@ def _mapped(regional: Pooled, passes: PassFactor, sea: xr.DataArray) -> dict[str
     maps = np.exp(logs[0] + departure + [0 * below, -below, above])
     like = sea.drop_attrs(deep=False)
     return {
-        name: like.copy(data=one.reshape(sea.shape)) for name, one in zip(FACTOR, maps, strict=True)
+        name: like.copy(data=one.reshape(sea.shape)).where(like == 1)
+        for name, one in zip(FACTOR, maps, strict=True)
     }
 
 

@@ -118,7 +118,13 @@ def _by_day_if_daily(
     if not (model.is_daily or buoy.is_daily):
         return model, buoy
     are_means = buoy_has_means if buoy.is_daily else model_has_means
-    if hours is None and not are_means:
+    if hours is None and not are_means and model.is_daily and buoy.is_daily:
+        warn(
+            f"Buoy {name!r}: it and the model have one value a day, which are taken as 24-hour sea "
+            "states. If its values are daily maxima, the factor is the same, but give the length "
+            "of their sea states as `duration_hours` (--duration-hours)."
+        )
+    elif hours is None and not are_means:
         raise WaveAtlasError(
             f"Buoy {name!r}: {'it' if buoy.is_daily else 'the model'} has one value a day, which "
             "does not tell how long a sea state lasts. Give that as `duration_hours` "

@@ -47,13 +47,15 @@ def pair_passes(
     passes = _medians(table.assign(model=modelled).query("model > 0"))
     if len(passes) < FEWEST_PASSES or np.ptp(passes["second"]) < 330 * 24 * HOUR:
         first, last = np.datetime_as_string(samples["time"].values[[0, -1]], "M")
+        covered = f"{min(span)} to {max(span)}" if span else "none of those years"
         raise WaveAtlasError(
             f"Altimeter: too little overlap with the model: they share {len(passes)} passes, and "
             f"{FEWEST_PASSES} over a year or more are needed. The satellites cover {first} to "
-            f"{last}, and the model {min(span)} to {max(span)}. Give more of either."
+            f"{last}, and the model {covered}. Give more of either."
         )
-    check_passes(passes["model"].to_numpy(), passes["height"].to_numpy())
-    wild = passes["height"] > np.maximum(_WILD * passes["model"], passes["model"] + _WILD)
+    expected = passes["model"] * (passes["height"] / passes["model"]).median()  # in any units
+    wild = passes["height"] > np.maximum(_WILD * expected, expected + _WILD)
+    check_passes(passes["model"][~wild].to_numpy(), passes["height"][~wild].to_numpy())
     if wild.any():
         warn(
             f"Altimeter: left out {wild.sum():,} of {len(passes):,} passes, which are over twice "

@@ -75,7 +75,8 @@ def _check_size(name: str, ratio: float) -> None:
     guesses = [f" ({cause}?)" for size, cause in _UNITS.items() if 0.8 < ratio / size < 1.25]
     raise WaveAtlasError(
         f"{found}, which is likely an error of units{''.join(guesses)}. Check its `units` and "
-        "`variable`. If they are right, it lies in another sea than its cell: leave it out."
+        "`variable` (--buoy-units, --buoy-variable). If they are right, it lies in another sea "
+        "than its cell: leave it out."
     )
 
 
@@ -97,7 +98,8 @@ def _check_timing(name: str, buoy: Series, model: Series) -> None:
         message = (
             f"Buoy {name!r}: its clock is likely wrong: its times run about {abs(shift)} hours "
             f"{'ahead of' if shift > 0 else 'behind'} the model's (correlation {stated:.2f}, or "
-            f"{best:.2f} when shifted). If they are not in UTC, give its `timezone`."
+            f"{best:.2f} when shifted). If they are not in UTC, give its `timezone` "
+            "(--buoy-timezone)."
         )
     elif stated < DOUBTED_CORRELATION:
         message = (

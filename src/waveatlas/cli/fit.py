@@ -11,7 +11,7 @@ from typing import Annotated, Any
 
 import typer
 
-from waveatlas.cli.record_options import with_record_options
+from waveatlas.cli.record_options import placed, with_record_options
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning, held_notices
 
 _LEVELS, _MODEL, _PEAKS = "Return levels", "The model", "Peaks over threshold"
@@ -30,6 +30,7 @@ def command(
     context: typer.Context,
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="One record's files.")],
     record_options: dict[str, Any],
+    buoy_options: dict[str, Any],
     model: Annotated[str, _flag(
         "--model", "gev|pot", None, "Monthly maxima, or peaks over a threshold.")] = "gev",
     method: Annotated[str | None, _flag(
@@ -116,27 +117,42 @@ def command(
     cyclone_min_wind_knots: Annotated[float | None, _flag(
         "--cyclone-min-wind", "KNOTS", _CYCLONES, "Of a storm that counts. Default: 34.")] = None,
     buoy_files: Annotated[list[Path] | None, _flag(
-        "--calibrate-with", "FILE", _BUOY, "One buoy's file or glob. May be repeated.")] = None,
+        "--calibrate-with", "FILE", _BUOY, "A buoy's files, or IMOS's. May be repeated.")] = None,
+    model_files: Annotated[list[Path] | None, _flag(
+        "--model-at-buoy", "FILE", _BUOY, "If the buoy is elsewhere. May be repeated.")] = None,
+    buoy_lat: Annotated[float | None, _flag(
+        "--buoy-lat", "DEGREES", _BUOY, "North, if its record does not say.")] = None,
+    buoy_lon: Annotated[float | None, _flag(
+        "--buoy-lon", "DEGREES", _BUOY, "East, likewise.")] = None,
+    calibration_factor: Annotated[float | None, _flag(
+        "--calibration-factor", "FACTOR", _BUOY, "A known one, in place of a buoy.")] = None,
     duration_hours: Annotated[float | None, _flag(
         "--duration-hours", "HOURS", _BUOY, "Of a sea state. Default: the model's step.")] = None,
     calibration_spread: Annotated[float | None, _flag(
-        "--calibration-spread", "FRACTION", _BUOY, "Between places. Default: 0.05.")] = None,
+        "--calibration-spread", "FRACTION", _BUOY, "Default: 0.05; 0.17 in shelter.")] = None,
 ) -> None:
     # fmt: on
     """Study the extremes of one buoy or hindcast record, and give its design values."""
+    from waveatlas.cli.measurements import read_measurements, read_model_at_buoy
     from waveatlas.pipeline.analysis.compiling import announced
     from waveatlas.sources.indices import read_index
-    from waveatlas.sources.quantities import find_quantity
     from waveatlas.sources.records import read_record
     from waveatlas.sources.tracks import read_tracks
     from waveatlas.study.study_site import study_site
 
+    if buoy_files and calibration_factor is not None:
+        raise WaveAtlasError("give either --calibrate-with or --calibration-factor, not both")
+    if not buoy_files and (model_files or buoy_options or (buoy_lat, buoy_lon) != (None, None)):
+        raise WaveAtlasError(
+            "--model-at-buoy and the --buoy- options have no effect without --calibrate-with; "
+            "give the buoy's file, or leave them out"
+        )
     taken = signature(study_site).parameters.keys() - {"covariates", "wind"}
     options = {key: value for key, value in context.params.items() if key in taken and value != ()}
     options |= {"events": _events(events or []), "windows": list(map(_window, windows or ()))}
     options["years_observed"] = [_window(text, "--years-observed") for text in years_observed or ()]
     with held_notices() as notices:
-        record = _placed(read_record(files, **record_options), lat, lon)
+        record = placed(read_record(files, **record_options), lat, lon)
         if track_files:
             options["cyclones"] = read_tracks(track_files)
         indices = [read_index(**_covariate(text)) for text in covariates or ()]
@@ -146,9 +162,14 @@ def command(
             layout["variable"] = wind_variable or "wind_speed"
             options["wind"] = read_record(wind_files or files, **layout)
         if buoy_files:
-            quantity = find_quantity(str(record.name))
-            buoy = read_record(buoy_files, variable=quantity.name if quantity else None)
-            options["calibrate_with"] = {buoy_files[0].name: buoy}
+            position = buoy_lat, buoy_lon
+            measured = read_measurements(buoy_files, record, buoy_options, position)
+            options["calibrate_with"] = measured
+            if model_files:
+                model_there = read_model_at_buoy(model_files, record_options, measured, position)
+                options["model_at_buoy"] = model_there
+        else:
+            options["calibrate_with"] = calibration_factor
         if sectors or direction_variable:
             kind = "wind_direction" if record.name == "wind_speed" else "wave_direction"
             named = f"{kind}={direction_variable}" if direction_variable else kind
@@ -171,14 +192,6 @@ def command(
     if as_json or not sys.stdout.isatty():  # on a terminal, the table ends with them
         _warn(study.warnings)
     typer.echo(json.dumps(study.to_dict(), indent=2, allow_nan=False) if as_json else study)
-
-
-def _placed(record: Any, lat: float | None, lon: float | None) -> Any:
-    if lat is None and lon is None:
-        return record
-    if lat is None or lon is None or not (abs(lat) <= 90 and abs(lon) <= 360):
-        raise WaveAtlasError("give both --lat, from -90 to 90, and --lon, in degrees east")
-    return record.assign_coords(lat=lat, lon=lon)
 
 
 def _also(files: list[Path], record_options: dict[str, Any], variable: str, flag: str) -> Any:

@@ -23,6 +23,11 @@ ADDRESSES = {
         "https://www.ncei.noaa.gov/data/"
         "international-best-track-archive-for-climate-stewardship-ibtracs/v04r01/access/csv",
     ),
+    "imos": (
+        "WAVEATLAS_IMOS_URL",
+        "https://thredds.aodn.org.au/thredds/fileServer/IMOS/SRS/Surface-Waves/"
+        "Wave-Wind-Altimetry-DM00",
+    ),
 }
 
 
@@ -53,6 +58,8 @@ class Mirrors(Section):
     """Folder that holds `soi`."""
     ibtracs: str | None = None
     """Folder that holds `ibtracs.NA.list.v04r01.csv` and its like."""
+    imos: str | None = None
+    """Folder that holds one for each satellite mission, such as `JASON-2/`."""
 
     @field_validator("*")
     @classmethod

@@ -199,7 +199,7 @@ class Config(Section):
             object.__setattr__(self, "waves", self.waves.model_copy(update=least))
         if self.waves.stations and self.sites:
             raise ValueError("every station is already a site; remove `sites`")
-        if self.calibration.buoys and self.waves.source == "ndbc":
+        if self.calibration.is_wanted and self.waves.source == "ndbc":
             raise ValueError("NDBC's waves are measured, and need no `calibration`; remove it")
         if self.cyclones.source and (self.model, self.fit.method) != ("gev", "shrinkage"):
             raise ValueError(
@@ -221,6 +221,8 @@ class Config(Section):
         records = *keys["waves"]["stations"].values(), *keys["calibration"]["buoys"].values()
         for section in (keys["pressure"], keys["waves"], keys["cyclones"], *records):
             section["path"] = _portable(section["path"])
+        if altimeter := keys["calibration"]["altimeter"]:
+            altimeter["path"] = _portable(altimeter["path"])
         keys["previous"] = _portable(keys["previous"])
         for files in (keys["indices"], keys["reliability"]):
             files.update({name: _portable(path) for name, path in files.items()})

@@ -52,8 +52,9 @@ def find_changes(old: Edition, new: Edition) -> xr.Dataset:
 
     whole = xr.Dataset()
     if all("calibration_factor" in one.atlas for one in (old, new)):
-        whole["calibration_factor"] = new.atlas.calibration_factor
-        whole["calibration_factor_previous"] = old.atlas.calibration_factor
+        # A factor that varies in space is given by its mean.
+        whole["calibration_factor"] = new.atlas.calibration_factor.mean()
+        whole["calibration_factor_previous"] = old.atlas.calibration_factor.mean()
     if types is not None:
         previous = renumbered(old.weather_types.probability, types.previous_weather_type)
         whole.update(_old_and_new("probability", previous, new.weather_types.probability))

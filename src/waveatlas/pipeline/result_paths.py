@@ -38,7 +38,7 @@ RESULTS = {
     "daily_maxima.nc": "daily maxima",
     "cyclones.nc": "which monthly maxima came with a cyclone",
     "tracks.nc": "the cyclones' tracks",
-    "pairs.nc": "the buoys beside the waves of their cells",
+    "pairs.nc": "the buoys and satellite passes beside the waves of their cells",
     "sea_states.nc": "height, direction and period at the sites",
     "pressure.nc": "monthly mean sea level pressure",
     "indices.nc": "climate indices",

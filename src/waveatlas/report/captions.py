@@ -14,8 +14,9 @@ CAPTIONS = {
     "annual_return_level": "The level exceeded once in the return period, and the width of its "
     "confidence interval.",
     "monthly_return_level": "The level exceeded once in as many Januaries, Februaries and so on.",
-    "calibration": "Distance to the nearest buoy, and each buoy's factor beside the regional one "
-    "and that of the other buoys.",
+    "calibration": "The map of factors, or else the distance to the nearest buoy or pass; and "
+    "the factors of the buoys and satellites beside the regional one.",
+    "calibration_passes": "Quantiles of the satellite passes and of the model, and their ratio.",
     "calibration_pairs": "Paired monthly maxima of each buoy and the model, before and after "
     "calibration: scatter, quantiles, and their ratio by height.",
     "anomaly_maps": "Mean anomaly of the monthly return level under each weather type, dotted "
@@ -50,6 +51,9 @@ CAPTIONS = {
     "sectors_combined": "The return period of exceeding any sector's own level, and that of each "
     "level of equal risk.",
     "calibration_factor": "The regional factor, with its interval and the test of heights.",
+    "calibration_altimeter": "The factor of the satellite passes, its errors, and what a map of "
+    "factors gains in held-out years.",
+    "calibration_patches": "The factor of the passes in each patch of the region.",
     "calibration_buoys": "The factor of each buoy, that of the others, and its cell.",
     "calibration_statistics": "Agreement of the model with each buoy: at all times, and for "
     "monthly maxima when raw, calibrated, and predicted from the other buoys.",

@@ -139,7 +139,7 @@ def _good_samples(path: Path, dataset: netCDF4.Dataset) -> dict[str, np.ndarray]
 
 def _times(path: Path, counts: np.ndarray, units: str) -> np.ndarray:
     try:
-        origin, later = netCDF4.num2date([0, 1], units, only_use_cftime_datetimes=False)
+        origin, later = np.asarray(netCDF4.num2date([0, 1], units, only_use_cftime_datetimes=False))
     except ValueError:
         raise _not_imos(path, f"has times in {units!r}") from None
     milliseconds = np.round(1000 * (later - origin).total_seconds() * counts)

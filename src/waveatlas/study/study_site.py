@@ -18,6 +18,7 @@ from waveatlas.extremes.terms import ScaleLink, Trend
 from waveatlas.sampling.cyclone_labels import DISTANCE_KM, HOURS, MIN_WIND_KNOTS, Fixes
 from waveatlas.sampling.user_arrays import Data
 from waveatlas.study.data.sea_states import SeaStates
+from waveatlas.study.data.site_calibration import find_calibration
 from waveatlas.study.data.site_covariates import join_covariates
 from waveatlas.study.data.site_cyclones import with_cyclones
 from waveatlas.study.data.site_record import prepare_record
@@ -25,7 +26,6 @@ from waveatlas.study.data.storm_list import with_calm_days
 from waveatlas.study.finished_study import Study
 from waveatlas.study.investigation import investigate
 from waveatlas.study.options import StudyOptions
-from waveatlas.study.tables.calibrated_tables import find_calibration
 
 
 def study_site(
@@ -61,7 +61,8 @@ def study_site(
     largest: int = 3,
     windows: Sequence[tuple[int, int]] = (),
     wind: Data | None = None,
-    calibrate_with: Data | Mapping[str, Data] | None = None,
+    calibrate_with: Data | Mapping[str, Data] | float | None = None,
+    model_at_buoy: Data | None = None,
     duration_hours: float | None = None,
     calibration_spread: float | None = None,
     direction: Data | None = None,
@@ -118,8 +119,10 @@ def study_site(
     wind
         Wind speeds, to study those at the times of the monthly maxima.
     calibrate_with, duration_hours, calibration_spread
-        A buoy's record at the same place, with the `duration_hours` and `spread` of `calibrate`;
-        or the result of `calibrate`. Calibrated levels are then given ahead of the raw ones.
+        The `buoys`, `duration_hours` and `spread` of `calibrate`; or its result; or a factor that
+        is known. Calibrated levels are then given ahead of the raw ones.
+    model_at_buoy
+        The model's series at a buoy that is not at the site, to pair in place of `record`.
     direction, sectors
         Directions, coming from and in degrees clockwise from north, for levels by sector: so many
         equal ones, by default 12, or ranges such as `["280-340", "340-20"]`.
@@ -192,7 +195,13 @@ def study_site(
             states = SeaStates.of(waves, direction, period, wind)
             series = replace(series, conversions=series.conversions + states.conversions)
         calibration = find_calibration(
-            record, calibrate_with, confidence, duration_hours, calibration_spread
+            record,
+            series,
+            calibrate_with,
+            model_at_buoy,
+            confidence=confidence,
+            duration_hours=duration_hours,
+            spread=calibration_spread,
         )
     joined = join_covariates(covariates, series, all_years=method == "shrinkage")
     options = StudyOptions.of(arguments, series, joined)

@@ -30,17 +30,21 @@ def describe(
     dataset: xr.Dataset,
     data_units: str = "m",
     registry: Mapping[str, Variable] = VARIABLES,
+    confidence: float | None = None,
     **words: str,
 ) -> xr.Dataset:
     """A copy in which each variable has its registered attributes, beside any others.
 
     Every data variable must be registered. A coordinate is described if it is registered and has
     no attributes yet. `words` fill the blanks in long names, as in `interval="95% profile"`.
+    The bounds that are named so state their `confidence` as a number too.
     """
     described = dataset.copy()
     bare = [name for name in dataset.coords if name in registry and not dataset[name].attrs]
     for name in (*dataset.data_vars, *bare):
         described.variables[name].attrs |= registry[str(name)].attributes(data_units, **words)
+        if confidence is not None and "{interval}" in registry[str(name)].long_name:
+            described.variables[name].attrs["confidence"] = confidence
     return described
 
 

@@ -314,7 +314,13 @@ CALIBRATED_LEVELS = {
 }
 
 FACTOR = {
-    "calibration_factor": _double("factor that calibrates the extremes"),
+    "calibration_factor": _double(
+        "factor that calibrates the extremes",
+        label="Calibration factor",
+        decimals=3,
+        layer=True,
+        diagnostic=True,
+    ),
     "calibration_factor_lower": _double("lower bound of the factor, for a place without a buoy"),
     "calibration_factor_upper": _double("upper bound of the factor, for a place without a buoy"),
 }
@@ -466,10 +472,13 @@ WHOLE_MAP = {
     "buoy_distance": Variable(
         "distance to the nearest calibration buoy",
         "km",
-        label="Distance to the nearest buoy",
+        label="Distance to the nearest buoy or pass",
         decimals=0,
         layer=True,
         diagnostic=True,
+    ),
+    "sheltered": _flag(
+        "whether the coastline shows a place to be inshore or enclosed", flags=("open", "sheltered")
     ),
     "anomaly_regional_mean": Variable("mean of the anomaly over the region", DATA, _NODES),
 }

@@ -18,7 +18,7 @@ def with_calibration(applied: xr.Dataset, atlas: xr.Dataset) -> xr.Dataset:
         bounded = level, f"{level}_lower", f"{level}_upper"
         values |= dict(zip(bounded, factor.apply(*(applied[n] for n in bounded)), strict=True))
         scaled += [f"{level}_change", f"{level}_change_spread"]
-    values |= {name: factor.estimate * applied[name] for name in scaled if name in applied}
+    values |= {name: factor.scale(applied[name]) for name in scaled if name in applied}
     # Copies keep the attributes and the compression of the raw variables.
     twins = {f"calibrated_{name}": applied[name].copy(data=values[name].data) for name in values}
     return applied.assign(twins | {name: atlas[name].compute() for name in FACTOR})

@@ -1,22 +1,27 @@
-"""Pairing the buoys with the raw waves, and estimating the factor from the pairs."""
+"""Pairing buoys and satellites with the raw waves, and estimating the factor from the pairs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from waveatlas.calibration.calibrate import join_pairs
 from waveatlas.calibration.cells import nearest_cell
 from waveatlas.calibration.estimation import estimate_factor
 from waveatlas.calibration.pairing import pair_buoys
+from waveatlas.calibration.passes import pair_passes
 from waveatlas.errors import WaveAtlasError
 from waveatlas.pipeline.analysis.joined_maxima import sea_mask
 from waveatlas.pipeline.input_files import write_checksums
 from waveatlas.pipeline.reading.reduction import credited, raw_files
+from waveatlas.sources.altimeter import read_altimeter
+from waveatlas.sources.grids.files import find_files
 from waveatlas.sources.records.record_files import find_record_files
 from waveatlas.sources.records.stations import read_station
 from waveatlas.sources.waves import open_year
 from waveatlas.storage import load_result, write_netcdf
+from waveatlas.variables import provenance
 
 Keys = dict[str, Any]
 
@@ -29,8 +34,9 @@ def write_pairs(
     waves: Keys,
     duration_hours: float | None,
     max_distance_km: float | None,
+    altimeter: Keys | None = None,
 ) -> None:
-    """Write each buoy beside its cell to `out.pairs`, and the buoys' files to `out.inputs`.
+    """Write each buoy and pass beside its cell to `out.pairs`, and their files to `out.inputs`.
 
     `waves` has their `source`, the `options` for reading them, and either the raw files of their
     `years` or their `stations`.
@@ -42,16 +48,26 @@ def write_pairs(
         for name, keys in buoys.items()
     }
     cells = {name: nearest_cell(sea, name, buoy, max_distance_km) for name, buoy in records.items()}
-    pairs = pair_buoys(model.at(cells, records), records, duration_hours)
+    at_buoys = pair_buoys(model.at(cells, records), records, duration_hours) if buoys else None
+    at_passes, tracks = None, []
+    if altimeter:
+        tracks = find_files(raw_files(altimeter["paths"], altimeter["source"]))
+        samples = read_altimeter(tracks)
+        years = np.unique(samples["time"].dt.year)
+        first, last = altimeter["period"] or years[[0, -1]]
+        stretches = model.everywhere(years[(first <= years) & (years <= last)])
+        at_passes = pair_passes(stretches, sea, samples, max_distance_km)
+    pairs = join_pairs(at_buoys, at_passes, duration_hours)
     for variable in pairs.data_vars.values():
         if "time" in variable.dims:
             variable.encoding = {"zlib": True, "complevel": 1}  # buoys cover different years
     files = [raw_files(keys["paths"], keys["source"]) for keys in buoys.values()]
-    write_checksums({"buoy": [f for paths in files for f in find_record_files(paths)]}, out.inputs)
+    read = [file for paths in files for file in find_record_files(paths)]
+    write_checksums({"buoy": read, "altimeter": tracks}, out.inputs)
     write_netcdf(pairs, out.pairs)
 
 
-def write_calibration(pairs: str, out: str, *, warn_beyond_km: float, **options: float) -> None:
+def write_calibration(pairs: str, out: str, *, warn_beyond_km: float, **options: Any) -> None:
     calibration = estimate_factor(load_result(pairs), **options)
     write_netcdf(calibration.assign_attrs(warn_beyond_km=warn_beyond_km), out)
 
@@ -91,6 +107,10 @@ class _Grid:
         joined = xr.concat(parts, "time", coords="minimal", compat="override")
         return {name: joined.isel(buoy=index) for index, name in enumerate(cells)}
 
+    def everywhere(self, years: np.ndarray) -> Iterator[xr.DataArray]:
+        """The whole grid, in each of these years that it has."""
+        return map(self._open, sorted(self.years.keys() & set(years.tolist())))
+
 
 class _Stations:
     def __init__(self, source: str, options: Keys, stations: dict[str, Keys]) -> None:
@@ -103,3 +123,10 @@ class _Stations:
 
     def at(self, cells: dict[str, Any], buoys: dict[str, xr.DataArray]) -> dict[str, xr.DataArray]:
         return {name: self._open(cell["site"]) for name, cell in cells.items()}
+
+    def everywhere(self, years: np.ndarray) -> Iterator[xr.DataArray]:
+        each = [self._open(index).reset_coords(drop=True) for index in range(len(self.stations))]
+        joined = xr.concat(each, "site", join="outer").assign_attrs(provenance(*each))
+        wanted = np.isin(joined["time"].dt.year, years)
+        if wanted.any():
+            yield joined.isel(time=wanted)

@@ -123,12 +123,14 @@ class RunPlan:
         """The pairs and the factor, which come beside the fits and so never cause one."""
         config, code = self.config, source_checksum(without=AFTER_CALIBRATION)
         self.pairs = self.pressure  # which is where a rerun finds them
-        if config.calibration.buoys and not self.reduced:
+        if config.calibration.is_wanted and not self.reduced:
             paths = {
                 name: self._find(f"calibration.buoys.{name}.path", buoy.path)
                 for name, buoy in config.calibration.buoys.items()
             }
-            raw, settings = plan_pairs(config, paths, self.waves.values(), self.downloads)
+            altimeter = config.calibration.altimeter
+            tracks = self._find("calibration.altimeter.path", altimeter.path if altimeter else None)
+            raw, settings = plan_pairs(config, paths, tracks, self.waves.values(), self.downloads)
             self.pairs = self._reading_with_maxima("pairs", AFTER_CALIBRATION, raw, settings)
         options = config.calibration.model_dump(include={"spread", "warn_beyond_km"})
         options["confidence"] = config.confidence
@@ -159,14 +161,14 @@ class RunPlan:
         stages = [self.pressure, *([self.indices] if self.config.indices else [])]
         stages += [self.previous] if self.config.previous else []
         stages += [self.cyclones] if self.config.cyclones.source else []
-        pairs = [self.pairs] if self.config.calibration.buoys else []
+        pairs = [self.pairs] if self.config.calibration.is_wanted else []
         return stages[:1] if self.reduced else [*stages, *self.waves.values(), *pairs]
 
     @property
     def stages(self) -> list[Stage]:
         """In the order of the flow."""
         analysis = [self.patterns, self.weather_types, self.fits, self.sites, self.atlas]
-        analysis += [self.calibration] if self.config.calibration.buoys else []
+        analysis += [self.calibration] if self.config.calibration.is_wanted else []
         analysis += [self.sea_states] if self.config.study.quantities else []
         return [self.demo, *self.readings, self.maxima, *analysis, self.results]
 

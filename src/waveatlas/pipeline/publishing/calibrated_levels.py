@@ -5,22 +5,26 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from waveatlas.calibration.cells import buoy_distance
-from waveatlas.calibration.factor import Factor, calibrated_levels, level_groups
+from waveatlas.calibration.cells import buoy_distance, positions
+from waveatlas.calibration.factor import Factor, calibrated_levels, level_groups, local_factor
+from waveatlas.calibration.shelter import is_sheltered
+from waveatlas.calibration.spread import SHELTERED
 from waveatlas.pipeline.publishing.tile_merging import open_raw
 from waveatlas.storage import open_result
-from waveatlas.variables import FACTOR
+from waveatlas.variables import FACTOR, VARIABLES
 
 
 def add_calibration(path: Path, calibration: xr.Dataset) -> None:
     """Put calibrated levels beside a file's raw ones, a map at a time since a grid may be large."""
-    factor = Factor.of(calibration)
-    assert factor is not None
     with open_result(path) as raw:
         groups, places = level_groups(raw), raw["annual_return_level"].dims[1:]
         declared = calibrated_levels(raw.isel(dict.fromkeys(places, slice(1))), calibration)
-        whole = calibration[list(FACTOR)].drop_attrs(deep=False)
+        whole = local_factor(calibration, raw).transpose(*places, missing_dims="ignore")
+        factor = Factor.of(whole)
+        assert factor is not None
         whole["buoy_distance"] = buoy_distance(raw, calibration)
+        if calibration["spread"] < SHELTERED:
+            whole["sheltered"] = _sheltered(raw)
     whole.to_netcdf(path, mode="a", engine="netcdf4")
 
     with open_raw(path, "r+") as dataset:
@@ -34,4 +38,15 @@ def add_calibration(path: Path, calibration: xr.Dataset) -> None:
             for index in np.ndindex(dataset[names[0]].shape[: -len(places)]):
                 calibrated = factor.apply(*(dataset[name][index] for name in names))
                 for name, values in zip(names, calibrated, strict=True):
-                    dataset[f"calibrated_{name}"][index] = values
+                    dataset[f"calibrated_{name}"][index] = np.asarray(values)
+
+
+def _sheltered(raw: xr.Dataset) -> xr.Variable:
+    """Which places with a level are inshore or enclosed. A site counts where it was asked for."""
+    level = raw["annual_return_level"][0]
+    lat, lon = positions(level)
+    if "requested_lat" in raw:
+        lat, lon = raw["requested_lat"].values, raw["requested_lon"].values
+    found = is_sheltered(np.where(level.notnull().values.ravel(), lat, np.nan), lon)
+    marks = found.reshape(level.shape).astype(np.int8)
+    return xr.Variable(level.dims, marks, VARIABLES["sheltered"].attributes())

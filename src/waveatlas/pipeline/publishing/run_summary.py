@@ -54,8 +54,8 @@ def _noted(key: str) -> list[str]:
 def _calibration_lines(results: Results) -> list[str]:
     if results.calibration is None:
         return [calibration_text.UNCALIBRATED] if calibration_text.is_lacking(results) else []
-    far = calibration_text.far_note(results)
-    return [*calibration_text.lines(results.calibration), *([f"Warning: {far}"] if far else [])]
+    doubts = [f"Warning: {note}" for note in calibration_text.place_notes(results)]
+    return [*calibration_text.lines(results.calibration), *doubts]
 
 
 def _statuses(dataset: Any) -> list[str]:

@@ -18,7 +18,7 @@ def reduced_inputs(config: Config) -> list[str]:
         "maxima.nc": True,
         "inputs.json": True,
         "indices.nc": config.indices,
-        "pairs.nc": config.calibration.buoys,
+        "pairs.nc": config.calibration.is_wanted,
         "sea_states.nc": config.study.quantities,
         "cyclones.nc": config.cyclones.source,
         "tracks.nc": config.cyclones.source,

@@ -42,7 +42,11 @@ def read_climate(results: Path | None, variable: SiteWaveHeight) -> tuple[WaveCl
 
     factor = Factor.of(fit) if variable.calibrated else None
     if factor:
-        name += f", calibrated (× {factor.estimate:.3f}, {factor.duration_hours:.3g}-hour seas)"
+        # Structures fail in rare storms, so the factor takes the doubt that it has among those.
+        factor = factor.at_height(float(fit.annual_return_level.max()))
+        hours = factor.duration_hours
+        seas = f", {hours:.3g}-hour seas" if np.isfinite(hours) else ""
+        name += f", calibrated (× {factor.estimate:.3f}{seas})"
     elif Factor.of(fit):
         name += ", without its calibration"
 

@@ -100,8 +100,7 @@ class WaveClimate:
         gevs = Model(model.terms, coefficients, model.covariance).distribution(self.basis)
         # One from each equally likely stretch, since so few draws must fix the ends of an interval.
         scores = ndtri((rng.permutation(_DRAWS) + 0.5) / _DRAWS)
-        error = self.factor.log_error if self.factor else 0.0
-        factors = self._fitted.factor * np.exp(error * scores)
+        factors = self.factor.at_scores(scores) if self.factor else np.ones(_DRAWS)
         rates = self.cyclones.some_rates(_DRAWS) if self.cyclones else [None] * _DRAWS
         return list(map(_Storms, map(Gev, *gevs), factors, rates))
 

@@ -1,15 +1,18 @@
-"""The evidence for a calibration: each buoy's paired maxima, and the buoys side by side."""
+"""The evidence for a calibration: each buoy's paired maxima, and all the factors side by side."""
 
 import numpy as np
 import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
+from waveatlas.calibration.evidence_tables import regional_values
 from waveatlas.report import calibration_text as words
 from waveatlas.report.figures import scales
 from waveatlas.report.figures.lettering import shortened
 from waveatlas.report.figures.maps import Maps
 from waveatlas.report.figures.panels import wave_box
+from waveatlas.report.figures.pass_evidence import paired_passes
 from waveatlas.report.figures.sheet import Rect, Sheet, Sheets
 from waveatlas.report.results import Results
 from waveatlas.report.style import BLUE, GREY, INK, VERMILION, literal
@@ -24,10 +27,16 @@ _MOST_NAMES = 20
 def calibration(results: Results) -> Sheets:
     if results.calibration is not None:
         yield "calibration", _region(results, results.calibration)
-        yield from paired_maxima(results.calibration)
+        yield from paired_evidence(results.calibration)
 
 
-def paired_maxima(calibration: xr.Dataset) -> Sheets:
+def paired_evidence(calibration: xr.Dataset) -> Sheets:
+    if "buoy" in calibration.dims:
+        yield from _paired_maxima(calibration)
+    yield from paired_passes(calibration)
+
+
+def _paired_maxima(calibration: xr.Dataset) -> Sheets:
     """A row for each buoy: its maxima against the model's, month by month and rank by rank."""
     names = calibration.buoy.values.tolist()
     starts = range(0, len(names), _BUOYS_PER_PAGE)
@@ -45,7 +54,8 @@ def paired_maxima(calibration: xr.Dataset) -> Sheets:
 
 def _draw_buoy(sheet: Sheet, buoy: xr.Dataset) -> dict[str, Artist]:
     model, measured = buoy.model_maximum.values, buoy.buoy_maximum.values
-    factor, units = float(buoy.calibration_factor), buoy.buoy_maximum.attrs["units"]
+    factor = float(buoy.get("applied_factor", buoy.calibration_factor))
+    units = buoy.buoy_maximum.attrs["units"]
     raw, after = (buoy.sel(comparison=kind) for kind in ("maxima", "calibrated_maxima"))
     sheet.paragraph(f"{buoy.buoy.item()}: {model.size} months", size=8.5, weight="bold")
     sheet.paragraph(
@@ -91,48 +101,70 @@ def _against_buoy(
 
 
 def _region(results: Results, calibration: xr.Dataset) -> Sheet:
-    sheet = Sheet("The buoys and the regional factor", words.factor_sentence(calibration))
-    top, names = sheet.top + 0.2, calibration.buoy.values.tolist()
+    sheet = Sheet("The measurements and the factor", words.factor_sentence(calibration))
+    top = sheet.top + 0.2
     maps = Maps(sheet, Rect(_LEFT, top, 2.7, 3.6), wave_box(results))
-    distance = results.atlas.buoy_distance.where(results.fits.status != Status.LAND)
-    scale = scales.of("buoy_distance", np.append(distance, 0))
-    maps.values(distance, scale)
+    varies = calibration.calibration_factor.ndim > 0
+    name = "calibration_factor" if varies else "buoy_distance"
+    values = results.atlas[name].where(results.fits.status != Status.LAND)
+    scale = scales.of(name, values if varies else np.append(values, 0))
+    maps.values(values, scale)
     maps.land()
     maps.graticule()
-    lon, lat = calibration.buoy_lon.values, calibration.buoy_lat.values
-    maps.mark(lon, lat, s=24, marker="^", facecolor="white", edgecolor="black", lw=0.7)
-    if len(names) <= _MOST_NAMES:
-        maps.label(lon, lat, names)
-    sheet.heading(maps.rect._replace(width=2.7), "(a) Distance to the nearest buoy")
-    sheet.colour_bar(maps.rect, scale, "Distance (km)")
+    marks: dict[str, Artist] = {}
+    if "patch" in calibration.dims:
+        maps.mark(calibration.patch_lon.values, calibration.patch_lat.values, s=3, c=INK, lw=0)
+        marks["On the map, a patch of passes"] = Line2D([], [], ls="", marker=".", ms=3, c=INK)
+    names = calibration.buoy.values.tolist() if "buoy" in calibration.dims else []
+    if names:
+        lon, lat = calibration.buoy_lon.values, calibration.buoy_lat.values
+        maps.mark(lon, lat, s=24, marker="^", facecolor="white", edgecolor="black", lw=0.7)
+        if len(names) <= _MOST_NAMES:
+            maps.label(lon, lat, names)
+    nearest = results.atlas.buoy_distance.attrs.get("nearest", "buoy")
+    heading = "The factor" if varies else f"Distance to the nearest {nearest}"
+    sheet.heading(maps.rect._replace(width=2.7), f"(a) {heading}")
+    sheet.colour_bar(maps.rect, scale, "Factor" if varies else "Distance (km)")
 
-    rect = Rect(4.4, top, 2.65, max(0.16 * len(names), min(maps.rect.height, 2.2)))
-    sheet.heading(rect, "(b) Each buoy, and its prediction by the others")
-    entries = _draw_factors(sheet.axes(rect), calibration, results.confidence)
-    sheet.legend(entries, columns=1, under=rect._replace(height=rect.height + 0.2))
-    sheet.note(words.spread_sentence(calibration), words.far_note(results))
+    rect = Rect(4.4, top, 2.65, max(0.16 * (len(names) + 1), min(maps.rect.height, 2.2)))
+    sheet.heading(rect, "(b) The factor that each source gives")
+    entries = _draw_factors(sheet.axes(rect), calibration, names, results.confidence)
+    sheet.legend(entries | marks, columns=1, under=rect._replace(height=rect.height + 0.2))
+    sheet.note(words.spread_sentence(calibration), *words.place_notes(results))
     return sheet
 
 
-def _draw_factors(axes: Axes, calibration: xr.Dataset, confidence: float) -> dict[str, Artist]:
-    rows = np.arange(calibration.sizes["buoy"])
-    own, error = calibration.buoy_factor.values, calibration.buoy_factor_standard_error.values
-    bounds = (float(calibration[f"calibration_factor_{side}"]) for side in ("lower", "upper"))
+def _draw_factors(
+    axes: Axes, calibration: xr.Dataset, buoys: list[str], confidence: float
+) -> dict[str, Artist]:
+    names, own, error = list(buoys), np.empty(0), np.empty(0)
+    if buoys:
+        used = words.used_factors(calibration)
+        own, error = calibration[used].values, calibration[f"{used}_standard_error"].values
+    if "altimeter_factor" in calibration:
+        names.append("Satellites")
+        own = np.append(own, calibration.altimeter_factor)
+        errors = calibration.altimeter_factor_standard_error, calibration.altimeter_systematic_error
+        error = np.append(error, np.hypot(*errors))
+    rows, regional = np.arange(len(names)), regional_values(calibration)
     axes.axvline(1, color=GREY, lw=0.6)
     axes.hlines(rows, own - 2 * error, own + 2 * error, color=INK, lw=0.8)
+    varies = calibration.calibration_factor.ndim > 0
+    place = "an average" if varies else "any"
+    estimate, lower, upper = (float(regional[key]) for key in ("factor", "lower", "upper"))
     entries: dict[str, Artist] = {
-        "Regional factor": axes.axvline(float(calibration.calibration_factor), color=BLUE),
-        f"{percent(confidence)} interval for any place": axes.axvspan(
-            *bounds, color=BLUE, alpha=0.15, lw=0
+        "Mean of the map" if varies else "Regional factor": axes.axvline(estimate, color=BLUE),
+        f"{percent(confidence)} interval for {place} place": axes.axvspan(
+            lower, upper, color=BLUE, alpha=0.15, lw=0
         ),
-        "The buoy's own, ± 2 standard errors": axes.scatter(own, rows, s=14, c=INK, zorder=3),
+        "Its own, ± 2 standard errors": axes.scatter(own, rows, s=14, c=INK, zorder=3),
     }
-    if rows.size > 1:
+    if buoys and rows.size > 1:
+        predicted = calibration.predicted_factor.values
         entries["Predicted from the others"] = axes.scatter(
-            calibration.predicted_factor, rows + 0.2, s=18, marker="x", c=VERMILION, zorder=3
+            predicted, rows[: len(buoys)] + 0.2, s=18, marker="x", c=VERMILION, zorder=3
         )
-    labels = [literal(shortened(name, 0.95, 7)) for name in calibration.buoy.values.tolist()]
-    axes.set_yticks(rows, labels)
+    axes.set_yticks(rows, [literal(shortened(name, 0.95, 7)) for name in names])
     axes.set_ylim(rows.size - 0.4, -0.6)
-    axes.set_xlabel("Ratio of mean monthly maxima, buoy to model", size=7)
+    axes.set_xlabel("Ratio of the measured extremes to the model's", size=7)
     return entries

@@ -2,7 +2,7 @@
 
 import xarray as xr
 
-from waveatlas.report.calibration_text import far_from_buoys
+from waveatlas.report.calibration_text import place_doubts
 from waveatlas.report.page.places import VISIBLE
 from waveatlas.variables import OUTCOMES, Status
 
@@ -32,9 +32,7 @@ def cautions(places: xr.Dataset) -> dict[str, xr.DataArray]:
     if "cyclone_share" in places:
         clause = "cyclones govern the level, and the weather types' anomalies leave them out"
         doubts[clause] = (places.cyclone_share > 0.5).any("return_period")
-    if "buoy_distance" in places:
-        clause, far = far_from_buoys(places.buoy_distance)
-        doubts[clause] = far
+    doubts |= place_doubts(places)
     fitted = places.status == Status.OK
     return {
         f"there is no result: {outcome.cause}": places.status == status

@@ -97,7 +97,7 @@ def _read(source: xr.Dataset, kept: np.ndarray) -> xr.Dataset:
     locations = ("site",) if "site" in source.status.dims else ("lat", "lon")
     variables = {}
     for name, declared in VARIABLES.items():
-        if declared.decimals is None or name not in source:
+        if declared.decimals is None or name not in source or not source[name].ndim:
             continue
         variable = source[name].variable
         dims = [dim for dim in variable.dims if dim not in locations]

@@ -66,9 +66,8 @@ def as_dataset(findings: Findings, warnings: Sequence[str]) -> xr.Dataset:
         rest = rest.assign(design_variables(findings.tables).data_vars)
         rest["design_warnings"] = "\n".join(findings.design_cautions)
     words = {"sample": fitted.specification.kind, "quantity": record.long_name}
-    rest = describe(
-        rest, units, VARIABLES, interval=f"{options.confidence:.0%} {options.interval}", **words
-    )
+    words["interval"] = f"{100 * options.confidence:g}% {options.interval}"
+    rest = describe(rest, units, VARIABLES, options.confidence, **words)
     if findings.calibration is not None:
         rest = rest.assign(calibrated_levels(rest, findings.calibration).data_vars)
     place = f" at {findings.name}" if findings.name else ""

@@ -97,7 +97,8 @@ def _calibration(findings: Findings) -> dict[str, Any]:
     if findings.calibration is None:
         return {}
     tables = findings.tables
-    evidence = {name: tables[f"calibration_{name}"] for name in ("buoys", "statistics")}
+    named = {name: f"calibration_{name}" for name in ("buoys", "statistics", "altimeter")}
+    evidence = {name: tables[table] for name, table in named.items() if table in tables}
     calibrated = _levels(tables["calibrated_return_levels"])
     return {
         "calibration": regional_values(findings.calibration) | evidence,

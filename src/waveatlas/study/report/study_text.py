@@ -74,7 +74,8 @@ def _calibrated(findings: Findings) -> Iterator[str]:
     if findings.calibration is None:
         return
     yield from map(_wrapped, calibration_text.sentences(findings.calibration))
-    yield from _table(calibration_text.buoy_rows(findings.calibration))
+    if rows := calibration_text.buoy_rows(findings.calibration):
+        yield from _table(rows)
     if not findings.fitted.ok:
         return
     yield (

@@ -1,51 +1,17 @@
-"""A study's calibration against a buoy, and the calibrated twins of its tables."""
+"""The calibrated twins of a study's tables."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from waveatlas.calibration.calibrate import calibrate
 from waveatlas.calibration.evidence_tables import calibration_tables
 from waveatlas.calibration.factor import Factor
-from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.fit import Level
-from waveatlas.sampling.user_arrays import Data, as_series
 from waveatlas.study.options import months_in
 from waveatlas.study.site_fit import SiteFit
 from waveatlas.study.tables.level_tables import period_of
-
-
-def find_calibration(
-    record: Data,
-    calibrate_with: Any,
-    confidence: float,
-    duration_hours: float | None,
-    spread: float | None,
-) -> xr.Dataset | None:
-    """The calibration against a buoy; or `calibrate_with` itself, if it is a finished one."""
-    given = {"duration_hours": duration_hours, "spread": spread}
-    options: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
-    finished = Factor.of(calibrate_with) if isinstance(calibrate_with, xr.Dataset) else None
-    if calibrate_with is not None and finished is None:
-        model = as_series(record, "record")
-        model = model.squeeze([dim for dim in model.dims if dim != "time"])
-        return calibrate(model, calibrate_with, confidence=confidence, **options)
-    if options:
-        raise WaveAtlasError(
-            "a duration or a spread has no effect without a buoy's record to calibrate with; "
-            "give one, or leave that option out"
-        )
-    if finished and "buoy_factor" not in calibrate_with:
-        raise WaveAtlasError("calibrate_with: give the result of `calibrate`, or calibration.nc")
-    if finished and finished.confidence != confidence:
-        raise WaveAtlasError(
-            f"confidence is {confidence:g}, but that of the calibration is "
-            f"{finished.confidence:g}; make them agree"
-        )
-    return calibrate_with
 
 
 def calibrated_tables(
@@ -75,6 +41,7 @@ def _period(fitted: SiteFit, height: float, months: tuple[int, ...], factor: Fac
     raw = period_of(fitted, height / factor.estimate, months)
     if not np.isfinite(raw.estimate):
         return raw
+    factor = factor.at_height(height / factor.estimate)
     by_factor = [
         float(fitted.return_period(height / k, months)) for k in (factor.upper, factor.lower)
     ]

@@ -140,9 +140,10 @@ function showLegend(view, { palette, shades }) {
   let quantity = isByType(view.layer) ? level : words.capitalised(atlas.quantity);
   if (units === "%") quantity = "Gain over the seasonal model";
   if (units === "km") quantity = "Distance";
+  const label = view.layer === "calibration_factor" ? "Factor" : `${quantity} (${units})`;
   colours.setLegend(
     "map-legend",
-    colours.colourBar(scaleOf(view.layer, view), `${quantity} (${units})`, units === "%" ? 100 : 1),
+    colours.colourBar(scaleOf(view.layer, view), label, units === "%" ? 100 : 1),
     isByType(view.layer) && dotKey(),
     present.has(palette.length - 2) && colours.swatch(colours.NO_VALUE, "No value"),
     present.has(palette.length - 1) && colours.swatch(colours.FLAGGED, "Flagged: no result"),

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from waveatlas.report.figures.buoy_evidence import paired_maxima
+from waveatlas.report.figures.buoy_evidence import paired_evidence
 from waveatlas.report.style import literal, save_figure, styled
 from waveatlas.study.findings import Findings
 from waveatlas.study.report.figures import design_plots, fit_checks, level_plots, seasons, wind
@@ -47,7 +47,7 @@ def draw_study(findings: Findings, folder: Path) -> list[Path]:
                 save_figure(figure, folder / name, findings.notes)
                 files += [folder / f"{name}.{suffix}" for suffix in ("png", "pdf")]
         if findings.calibration is not None:
-            for name, sheet in paired_maxima(findings.calibration):
+            for name, sheet in paired_evidence(findings.calibration):
                 save_figure(sheet.finish(), folder / name, findings.notes)
                 files += [folder / f"{name}.{suffix}" for suffix in ("png", "pdf")]
     return files
