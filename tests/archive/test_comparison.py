@@ -43,3 +43,15 @@ def test_every_kind_of_difference_is_counted(tmp_path, monkeypatch, block):
         "removed": (None, 3),
         "site": (None, 1),
     }
+
+
+def test_a_factor_that_an_earlier_release_kept_for_all_heights_is_named_as_corrected(tmp_path):
+    def write(name, value, **attrs):
+        values = {"calibration_factor": ((), value, attrs), "buoy_factor": value}
+        write_netcdf(xr.Dataset(values), tmp_path / name)
+        return tmp_path / name
+
+    now = write("now.nc", 1.05, data_units="m", exponent=1.3)
+    factor, other = differences.compare(write("earlier.nc", 0.9), now, 1e-6)
+    assert "changes with height" in factor.corrected and not other.corrected
+    assert not differences.compare(write("same.nc", 0.9, data_units="m"), now, 1e-6)[0].corrected

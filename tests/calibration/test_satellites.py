@@ -107,10 +107,13 @@ def test_a_planted_map_is_recovered_and_an_even_factor_stays_one_number():
     assert calibrate(even, samples).calibration_factor.item() == approx(1.16, abs=0.03)
 
     grid, samples = simulation.region(np.random.default_rng(1), 0.3, years=8, passes=2500)
-    found, truth = (
-        calibrate(grid, samples, spread=0),
-        simulation.planted_map(grid.lat, grid.lon, 0.3),
-    )
+    raw = grid.max("time").expand_dims(return_period=[50]).assign_attrs(confidence=0.95)
+    levels = xr.Dataset({f"annual_return_level{end}": raw for end in ("", "_lower", "_upper")})
+    found = calibrate(grid, samples, spread=0, levels=levels)
+    truth = simulation.planted_map(grid.lat, grid.lon, 0.3)
+    for end in ("", "_upper"):
+        scaled = raw * found[f"calibration_factor{end}"]
+        xr.testing.assert_allclose(found[f"calibrated_annual_return_level{end}"], scaled)
     assert np.sqrt(((found.calibration_factor / truth - 1) ** 2).mean()) < 0.04
     covered = (found.calibration_factor_lower < truth) & (truth < found.calibration_factor_upper)
     assert covered.mean() >= 0.9

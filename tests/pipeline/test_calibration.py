@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 import xarray as xr
+from support.altimeter import imos_file, passes_over
 from support.atlases import validation_calibration as simulation
 
 from waveatlas import WaveAtlasError, WaveAtlasWarning, monthly_maxima
@@ -69,6 +70,22 @@ def test_a_buoy_is_paired_with_the_nearest_place(folder, tmp_path, waves):
     assert found.calibration_factor == pytest.approx(1.2) and found.n_months == 24
     assert found.cell_lat == 38 and found.spread == pytest.approx(0.02)
     assert "centimetres.csv" in (tmp_path / "inputs.json").read_text()
+
+
+@pytest.mark.parametrize("waves", [GRID, STATIONS], ids=["grid", "stations"])
+def test_passes_alone_calibrate_a_grid_or_stations(folder, tmp_path, waves):
+    model = xr.load_dataarray(folder / "grid.nc")[:, 0, 0]
+    imos_file(passes_over(model, 1.1, lat=37.9, lon=-10)).to_netcdf(tmp_path / "passes.nc")
+    keys = {"buoys": {}, "altimeter": {"path": str(tmp_path / "passes.nc")}}
+    found = calibration(folder, tmp_path, waves, **keys)
+    assert found.calibration_factor == pytest.approx(1.1, abs=1e-3) and "buoy" not in found.dims
+    assert str(tmp_path) not in plan(folder, tmp_path, waves, **keys).config.recorded()
+
+
+def test_the_passes_of_a_downloaded_region_are_in_the_dry_run(folder, tmp_path):
+    planned = plan(folder, tmp_path, ERA5, {}, altimeter={"source": "imos"})
+    lines = planned.downloads.forecast(planned.pairs.raw)
+    assert any("IMOS altimeter: 72 requests, about 15 MB" in line for line in lines)
 
 
 def test_the_period_limits_the_pairs(folder, tmp_path):

@@ -19,7 +19,6 @@ from waveatlas.calibration.statistics import (
 )
 from waveatlas.calibration.upper_maxima import BuoyFactors, Pair, as_storms_support
 from waveatlas.errors import WaveAtlasError, warn
-from waveatlas.extremes.gridded.return_levels import check_confidence
 from waveatlas.variables import FACTOR, VARIABLES, describe, provenance
 
 COMPARISONS = ("all_times", "maxima", "calibrated_maxima", "predicted_maxima")
@@ -38,7 +37,7 @@ def estimate_factor(
 
     `signs` are further reasons to doubt that the factor is that of an open coast.
     """
-    check_confidence(confidence)
+    _check_confidence(confidence)
     assumed = assume_spread(spread, [*signs_at_buoys(pairs), *signs])
     buoys = _Buoys(pairs)
     passes = pass_factor(pairs) if "overpass" in pairs.dims else None
@@ -97,7 +96,7 @@ def known_factor(
     signs: Sequence[str] = (),
 ) -> xr.Dataset:
     """The calibration of a factor found elsewhere, taken as that of one buoy without error."""
-    check_confidence(confidence)
+    _check_confidence(confidence)
     if not 0.5 <= factor <= 2:
         raise WaveAtlasError(
             f"the calibration factor is {factor:g}; give the ratio of the sea's extremes to the "
@@ -171,6 +170,11 @@ class _Buoys:
             .assign(_on_their_dims(values))
             .assign_coords(comparison=list(COMPARISONS))
         )
+
+
+def _check_confidence(confidence: float) -> None:
+    if not 0 < confidence < 1:
+        raise WaveAtlasError(f"confidence: is {confidence:g}; give a fraction such as 0.95.")
 
 
 def _factor(pooled: Pooled, assumed: AssumedSpread) -> xr.Dataset:
