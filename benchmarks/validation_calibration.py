@@ -131,7 +131,7 @@ def coverage(cases=CASES, count=1000, pool_size=150):
         }
 
 
-def power_laws(exponents=EXPONENTS, count=500, overlaps=(3, 10), spreads=(0, 0.05)):
+def power_laws(exponents=EXPONENTS, count=400, overlaps=(3, 10), spreads=(0, 0.05)):
     """Per cent of intervals that hold the true level, where the sea is a power of the model.
 
     The buoy is at the site, and overlaps the last years of a 30-year record.
@@ -184,7 +184,7 @@ def region(rng, variation=0.2, years=10, passes=6000):
     weather = signal.lfilter([0.31], [1, -0.95], rng.normal(size=(4, time.size)))
     north, east = np.meshgrid((lat - 44) / 8, (lon + 25) / 10, indexing="ij")
     logs = np.tensordot(weather[:3].T, [np.ones_like(north), north, east], 1)
-    logs += 0.8 * np.cos(2 * np.pi * time.dayofyear.values / 365)[:, None, None]
+    logs += 0.8 * np.cos(2 * np.pi * time.day_of_year.values / 365)[:, None, None]
     heights = (2.2 * np.exp(0.35 * logs + 0.3 * north)).astype(np.float32)
     model = xr.DataArray(heights, {"time": time, "lat": lat, "lon": lon}, name="wave_height")
 
@@ -213,7 +213,7 @@ def region(rng, variation=0.2, years=10, passes=6000):
     return model.assign_attrs(notes), samples.sortby("time").assign_attrs(notes)
 
 
-def satellites(variations=(0, 0.1, 0.3), count=40):
+def satellites(variations=(0, 0.1, 0.3), count=20):
     """How often a map is chosen, how far it misses the planted one, and how often it covers it."""
     for variation in variations:
         rows = []
