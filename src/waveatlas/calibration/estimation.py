@@ -220,6 +220,8 @@ def _pass_evidence(pairs: xr.Dataset, passes: PassFactor) -> xr.Dataset:
         **{f"patch_{name}": column.to_numpy() for name, column in passes.patches.items()},
     }
     evidence = xr.Dataset(_on_their_dims(values), {"pass_probability": probabilities})
+    evidence["patch_lat"].attrs["standard_name"] = "latitude"
+    evidence["patch_lon"].attrs["standard_name"] = "longitude"
     nearest = distance_to(pairs["sea"], pairs["pass_lat"].values, pairs["pass_lon"].values)
     return evidence.assign(pass_distance=nearest)
 

@@ -18,7 +18,7 @@ from waveatlas.calibration.passes import FEWEST_PASSES
 
 TOP_SHARE = 0.05
 SYSTEMATIC_ERROR = 0.05  # between the top of the passes and a buoy's monthly maxima
-LENGTHS_KM = (150, 300, 600, 1200, 2400)  # over which the factor may be correlated
+LENGTHS_KM = (150.0, 300.0, 600.0, 1200.0, 2400.0)  # over which the factor may be correlated
 
 _FOLDS = 5
 _FEWEST_YEARS = 8  # with fewer, months are left out in their place

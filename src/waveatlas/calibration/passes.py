@@ -69,6 +69,8 @@ def pair_passes(
     paired["pass_time"] = "overpass", passes["second"].to_numpy().astype("M8[s]").astype("M8[ns]")
     paired["sea"] = sea.drop_attrs(deep=False).astype(np.int8)
     paired = describe(paired)
+    paired["pass_lat"].attrs["standard_name"] = "latitude"
+    paired["pass_lon"].attrs["standard_name"] = "longitude"
     paired["pass_height"].attrs["duration_hours"] = step / HOUR
     return paired.assign_attrs(notes)
 
