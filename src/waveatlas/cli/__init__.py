@@ -4,17 +4,40 @@ import io
 import sys
 import warnings
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from waveatlas import __version__
 from waveatlas.errors import WaveAtlasError
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+class _BareFlags:
+    """Typer's help gives a flag the type `<bool>`, as if it took a value."""
+
+    def get_params(self, ctx: Any) -> list[Any]:
+        parameters = super().get_params(ctx)  # type: ignore[misc]
+        for parameter in parameters:
+            if getattr(parameter, "is_flag", False):
+                parameter.metavar = ""
+        return parameters
+
+
+class _Group(_BareFlags, TyperGroup):
+    pass
+
+
+class _Command(_BareFlags, TyperCommand):
+    pass
+
+
+app = typer.Typer(
+    cls=_Group, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+)
 
 for _name in ("init", "run", "inspect", "fit", "apply", "archive", "verify", "reliability"):
-    app.command(_name)(import_module(f"{__name__}.{_name}").command)
+    app.command(_name, cls=_Command)(import_module(f"{__name__}.{_name}").command)
 
 
 def _show_version(wanted: bool) -> None:
