@@ -5,7 +5,7 @@ import json
 import math
 import tempfile
 import threading
-from datetime import datetime
+from datetime import UTC, datetime
 from functools import cache
 from pathlib import Path
 
@@ -91,12 +91,16 @@ def portugal(real_data):
     def record(name):
         return open_waves(real_data / "era5-portugal", variable=name).compute()
 
+    @cache
+    def sea(name):
+        return record(name).notnull().any("time")
+
     def values(name, times, lat, lon):
-        near = record(name).reindex(lat=lat, lon=lon)
-        held = np.isin(times, near.time.values)
+        whole = record(name)
+        held = np.isin(times, whole.time.values)
         found = np.full((times.size, lat.size, lon.size), 25, "f4")
-        found[held] = near.sel(time=times[held]).values
-        found[:, near.isnull().all("time").values] = np.nan
+        found[held] = whole.sel(time=times[held]).reindex(lat=lat, lon=lon).values
+        found[:, ~sea(name).reindex(lat=lat, lon=lon, fill_value=False).values] = np.nan
         return found
 
     return values
@@ -116,7 +120,7 @@ class ClimateDataStore:
         self.statuses = []  # through which each job passes, one at each look, before it ends
         self.jobs = []
         self.standing = {}  # job that has not been deleted: its statuses to come
-        self._inputs = []
+        self._descriptions = []
         self._files = []
         self._lock = threading.Lock()  # HDF5 is not thread-safe
 
@@ -154,7 +158,7 @@ class ClimateDataStore:
                     200,
                     status=states.pop(0) if len(states) > 1 else states[0],
                     links=[{"rel": "self", "href": f"{base}{path}"}],
-                    metadata={"request": {"ids": self._inputs[int(job)]}},
+                    **self._descriptions[int(job)],
                 )
             case "GET", "retrieve", "v1", "jobs", job, "results":
                 if self.standing[job] == ["failed"]:
@@ -166,6 +170,21 @@ class ClimateDataStore:
                 asset = {"href": href, "file:size": size, "type": "application/netcdf"}
                 return json_reply(200, asset={"value": asset})
         return json_reply(404, title="not found")
+
+    def add_users_job(self, dataset, inputs, created=None):
+        """A finished job that the user made by other means."""
+        job = self._describe(dataset, inputs, created)
+        self._files.append(b"the user's own")
+        self.standing[job] = ["successful"]
+        return job
+
+    def _describe(self, dataset, inputs, created=None):
+        """The CDS gives times in UTC without a zone, and may normalise a request."""
+        created = (created or datetime.now(UTC)).replace(tzinfo=None).isoformat()
+        request = {"ids": inputs | {"data_format": [inputs["data_format"]]}}
+        description = {"processID": dataset, "created": created, "metadata": {"request": request}}
+        self._descriptions.append(description)
+        return str(len(self._descriptions) - 1)
 
     def _submit(self, base, dataset, inputs):
         keys = KEYS if dataset.endswith("monthly-means") else KEYS | {"day"}
@@ -186,8 +205,7 @@ class ClimateDataStore:
         if not (times := [time for time in times if time <= self.last_time]):
             detail = "None of the data you have requested is available yet"
             return json_reply(400, title="invalid request", detail=detail)
-        job = str(len(self._inputs))
-        self._inputs.append(inputs)
+        job = self._describe(dataset, inputs)
         queued = sum(len(states) > 1 for states in self.standing.values())
         if self.rejections > 0 or queued >= self.most_queued:
             self.rejections -= 1

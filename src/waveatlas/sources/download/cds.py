@@ -16,7 +16,7 @@ import requests
 
 from waveatlas.config.downloads import DownloadSettings
 from waveatlas.errors import WaveAtlasError
-from waveatlas.sources.download.cds_account import KEY_ADVICE, SITE, find_account
+from waveatlas.sources.download.cds_account import KEY_ADVICE, find_account, licence_advice
 from waveatlas.sources.download.cds_jobs import Job, Ledger
 from waveatlas.sources.download.retry import (
     SHORTEST_WAIT,
@@ -175,7 +175,9 @@ class Queue:
         except _JobLost:
             remote = None
         if not remote:
-            self.ledger.save(job)  # first, as the CDS may take the job and its answer be lost
+            # First, as the CDS may take the job and its answer be lost.
+            unanswered = known.submitted if known else None
+            self.ledger.save(replace(job, submitted=unanswered or time.time()))
             try:
                 remote = self._once(
                     lambda: self.client.submit(job.dataset, job.inputs), job.dataset
@@ -190,11 +192,8 @@ class Queue:
         if job.id:
             return self.client.get_remote(job.id)
         standing = self.client.get_jobs(limit=10, status=["accepted", "running", "successful"])
-        for remote in map(self.client.get_remote, standing.request_ids):
-            asked = remote.request
-            if all(asked.get(key) == value for key, value in job.inputs.items()):
-                return remote
-        return None
+        remotes = map(self.client.get_remote, standing.request_ids)
+        return next((remote for remote in remotes if job.is_described_by(remote.json)), None)
 
     def _delete(self, job: Job) -> None:
         """Take a job off the CDS. If the CDS is out of reach, a later `withdraw` does it."""
@@ -249,10 +248,7 @@ class Queue:
         if response.status_code == 401:
             return WaveAtlasError(f"{said} It does not accept your key. {KEY_ADVICE}")
         if re.search("licen[cs]e", words, re.IGNORECASE):
-            return WaveAtlasError(
-                f"{said} Log in at {SITE}/datasets/{dataset}?tab=download, accept the "
-                "licence under 'Terms of use' at the foot of the form, and run again."
-            )
+            return WaveAtlasError(f"{said} {licence_advice(dataset)}, and run again.")
         if re.search("cost limit|too large", words, re.IGNORECASE):
             return TooLarge(f"{said} Choose a smaller region.")
         if "available yet" in words:

@@ -15,6 +15,13 @@ KEY_ADVICE = (
 )
 
 
+def licence_advice(dataset: str) -> str:
+    return (
+        f"Log in at {SITE}/datasets/{dataset}?tab=download, accept the licence under "
+        "'Terms of use' at the foot of the form"
+    )
+
+
 @dataclass(frozen=True)
 class Account:
     url: str

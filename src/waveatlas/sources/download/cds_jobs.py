@@ -4,6 +4,7 @@ import json
 import time
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
@@ -22,10 +23,27 @@ class Job:
     id: str | None = None
     """Unknown from the moment of submitting until the answer has come."""
     since: float = field(default_factory=time.time)
+    submitted: float | None = None
+    """When it was first sent, for as long as no answer has come."""
 
     @property
     def name(self) -> str:
         return digest([self.dataset, self.inputs] if self.requests else self.id)
+
+    def is_described_by(self, status: dict[str, Any]) -> bool:
+        """Whether a job at the CDS is this one, and not one that the user made by other means."""
+        created = datetime.fromisoformat(status["created"])
+        return (
+            status["processID"] == self.dataset
+            and _as_lists(status["metadata"]["request"]["ids"]) == _as_lists(self.inputs)
+            and created.replace(tzinfo=created.tzinfo or UTC).timestamp()
+            >= (self.submitted or self.since)
+        )
+
+
+def _as_lists(inputs: dict[str, Any]) -> dict[str, list[Any]]:
+    """The CDS may record a single value as a list of one."""
+    return {key: value if isinstance(value, list) else [value] for key, value in inputs.items()}
 
 
 class Ledger:
