@@ -10,7 +10,7 @@ import logging
 import os
 import shutil
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from filelock import AcquireReturnProxy, FileLock, Timeout
@@ -113,11 +113,19 @@ class Cache:
                 link(file, scratch)
                 # Some clients write for the owner alone. The folder tells what the umask allows.
                 scratch.chmod(folder.stat().st_mode & 0o666)
-        write_text(json.dumps(asdict(entry), indent=2) + "\n", folder / ENTRY)
+        self._write(request, entry)
         for path in folder.iterdir():
             if path.name not in (ENTRY, *(file.name for file in kept)):
                 path.unlink()
         return entry
+
+    def reopen(self, request: Request) -> None:
+        """Note that an entry is not final after all, so that a later day fetches it again."""
+        if entry := self.entry(request):
+            self._write(request, replace(entry, final_through=""))
+
+    def _write(self, request: Request, entry: Entry) -> None:
+        write_text(json.dumps(asdict(entry), indent=2) + "\n", self.folder(request) / ENTRY)
 
     def writing(self, name: str, what: object) -> AcquireReturnProxy:
         """Hold the right to fetch `name`. The system takes it back from a job that is killed."""

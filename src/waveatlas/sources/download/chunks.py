@@ -20,7 +20,7 @@ from waveatlas.config.downloads import DownloadSettings
 from waveatlas.errors import WaveAtlasError
 from waveatlas.sources.download.cache import Cache
 from waveatlas.sources.download.request import Fetched, Request, digest, today
-from waveatlas.sources.download.retry import PassingFailure
+from waveatlas.sources.download.retry import PassingFailure, Throttled
 from waveatlas.sources.download.web import fetch_file
 
 MAX_CHUNK_BYTES = 2**27
@@ -122,6 +122,7 @@ class Store:
 
     def _get(self, key: str, target: Path, examine: Any) -> Any:
         options: dict[str, Any] = {"session": self.session, "verify": self.session.verify}
+        options["outlast"] = Throttled  # a busy store is still quicker than a queue
         return fetch_file(f"{self.url}/{key}", target, examine, self.settings, **options)
 
 

@@ -18,18 +18,21 @@ def in_bytes(size: float) -> str:
 
 
 def forecast(requests: Iterable[Request], settings: DownloadSettings) -> list[str]:
-    """What fetching will take, a line for each series and one for the total."""
+    """What fetching will take, a line for each series and one for the total, then any advice."""
     series: dict[str, list[Request]] = {}
     for request in requests:
         series.setdefault(request.series, []).append(request)
     lines, total_count, total_size = [], 0, 0.0
+    notes = []
     for years in series.values():
-        count, size, route = provider(years[0].provider).estimate(years, settings)
+        count, size, route, advice = provider(years[0].provider).estimate(years, settings)
         what = describe(years) if years[0].year else str(years[0])
         where = " at the sites" if years[0].cells else ""
         lines.append(f"{what}{where}: {_amount(count, size)} {route}".rstrip())
         total_count, total_size = total_count + count, total_size + size
-    return [*lines, f"To download in all: {_amount(total_count, total_size)}"] if lines else []
+        notes.append(advice)
+    total = f"To download in all: {_amount(total_count, total_size)}"
+    return [*lines, total, *dict.fromkeys(filter(None, notes))] if lines else []
 
 
 def _amount(count: int, size: float) -> str:

@@ -118,3 +118,5 @@ class DownloadSize(NamedTuple):
     requests: int
     size: float
     route: str = ""
+    advice: str = ""
+    """What the user should know before it begins."""

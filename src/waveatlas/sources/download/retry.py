@@ -16,6 +16,10 @@ LONGEST_WAIT = 600.0
 LONGEST_OUTAGE = 12 * 3600.0
 REPORT_EVERY = 300.0
 
+RUN_AGAIN = (
+    " Check the connection or wait for the provider, then run again: finished downloads are kept."
+)
+
 log = logging.getLogger(__name__)
 Result = TypeVar("Result")
 
@@ -98,7 +102,4 @@ def with_retries(
         if limit:
             break
         wait.pause(min(max(backoff, failure.wait), LONGEST_WAIT), f"to try again, as {failure}")
-    raise Unavailable(
-        f"{what}: {failure}. Gave up {limit}. Check the connection or wait for the provider, "
-        "then run again: finished downloads are kept."
-    )
+    raise Unavailable(f"{what}: {failure}. Gave up {limit}.{RUN_AGAIN}")

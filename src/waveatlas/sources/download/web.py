@@ -23,7 +23,11 @@ log = logging.getLogger(__name__)
 Content = TypeVar("Content")
 
 
-class NotFound(WaveAtlasError):
+class Refused(WaveAtlasError):
+    """The server's answer is no, and would be again."""
+
+
+class NotFound(Refused):
     """The server has no such file."""
 
 
@@ -202,8 +206,13 @@ def _version(response: requests.Response) -> str:
 def _check_status(response: requests.Response, url: str) -> None:
     raise_if_passing(response)
     if response.status_code != 200:
-        refusal = NotFound if response.status_code in (404, 410) else WaveAtlasError
+        refusal = NotFound if response.status_code in (404, 410) else Refused
+        answer = f"the server answered {response.status_code} {response.reason}"
+        if response.history:
+            final = urlsplit(response.url)  # without its login and query, which may be secrets
+            moved_to = f"{final.scheme}://{final.netloc.rpartition('@')[2]}{final.path}"
+            answer = f"it leads to {moved_to}, where {answer}"
         raise refusal(
-            f"{url}: the server answered {response.status_code} {response.reason}. "
-            "If the provider has moved or blocks you, name a mirror under downloads.urls."
+            f"{url}: {answer}. If the provider has moved or blocks you, name a mirror under "
+            "downloads.urls."
         )

@@ -21,6 +21,8 @@ from waveatlas.sources.download.era5.catalogue import (
 from waveatlas.sources.download.request import Area, DownloadSize, Request, today
 
 FIRST_YEAR = 1940
+LARGE_DOWNLOAD = 5e9  # bytes of one variable from the store
+_PEAK_PERIOD = "The store has no peak period, so that always comes through the queue"
 
 log = logging.getLogger(__name__)
 check_account = cds_account.find_account
@@ -74,9 +76,20 @@ def store_address(settings: DownloadSettings) -> str | None:
 
 
 def estimate(years: list[Request], settings: DownloadSettings) -> DownloadSize:
-    if store_address(settings) and years[0].variable in store.EXPECTED:
-        return store.estimate(years)
-    return queue.estimate(years)
+    queued = queue.estimate(years)
+    if years[0].dataset != HOURLY or not store_address(settings):
+        return queued
+    if years[0].variable not in store.EXPECTED:
+        return queued._replace(advice=f"{_PEAK_PERIOD}, where each request can wait for hours.")
+    stored = store.estimate(years)
+    if stored.size < LARGE_DOWNLOAD:
+        return stored
+    advice = (
+        "ECMWF asks that downloads this large use the CDS's queue, and not its store. To do so, "
+        "set `era5_route: queue` under `downloads`, and allow a day or two. "
+        f"{_PEAK_PERIOD}."
+    )
+    return stored._replace(advice=advice)
 
 
 def fetch_years(order: Order) -> Iterator[Arrival]:

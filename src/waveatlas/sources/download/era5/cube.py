@@ -1,6 +1,7 @@
 """One variable of ECMWF's store, on time, latitude and longitude."""
 
 import logging
+import re
 import shutil
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -10,18 +11,22 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+import requests
 import xarray as xr
 
+from waveatlas.config.downloads import ADDRESSES
 from waveatlas.errors import WaveAtlasError
+from waveatlas.sampling.calendars import years_of
 from waveatlas.sources.download.backlog import Order
 from waveatlas.sources.download.cache import Cache
-from waveatlas.sources.download.cds_account import Account
+from waveatlas.sources.download.cds_account import Account, licence_advice
 from waveatlas.sources.download.chunks import Index, Store, cached_chunk
 from waveatlas.sources.download.cutting import positions
-from waveatlas.sources.download.era5.catalogue import FINAL_AFTER
+from waveatlas.sources.download.era5.catalogue import FINAL_AFTER, HOURLY
 from waveatlas.sources.download.progress import Progress, in_bytes
 from waveatlas.sources.download.request import Fetched, Request, digest, today
-from waveatlas.sources.download.web import KeyedSession, NotFound
+from waveatlas.sources.download.retry import PassingFailure
+from waveatlas.sources.download.web import KeyedSession, NotFound, Refused
 
 AXES = ["time", "latitude", "longitude"]
 # ECMWF keeps each group of variables twice: `geo` in long series, and `time` in global maps.
@@ -52,12 +57,28 @@ class Cube:
         """`address` is that of the host, or of a mirror's one store."""
         session = KeyedSession(address, "Authorization", f"Bearer {account.key}")
         session.verify = account.verify
-        if not address.endswith(".zarr"):
-            group = SURFACE if order.request.variable in ("u10", "v10") else WAVES
-            url = f"{address}/{PATH.format(cut='geo', **group)}"
-            with suppress(NotFound):
-                return cls(Store(url, session, order.folder, order.settings), order)
-        return cls(Store(address, session, order.folder, order.settings), order)
+        session.hooks["response"].append(_raise_for_licence)
+
+        def store_at(url: str) -> Store:
+            return Store(url, session, order.folder, order.settings)
+
+        if address.endswith(".zarr"):
+            return cls(store_at(address), order)
+        group = SURFACE if order.request.variable in ("u10", "v10") else WAVES
+        url = f"{address}/{PATH.format(cut='geo', **group)}"
+        try:
+            return cls(store_at(url), order)
+        except NotFound:
+            store = None
+        if address != ADDRESSES["era5_store"][1]:
+            with suppress(Refused):
+                store = store_at(address)
+        if store is None:
+            raise NotFound(
+                f"there is no store at {url}. If it has moved, give its new address as "
+                "downloads.urls.era5_store."
+            )
+        return cls(store, order)
 
     def locate(self, lat: np.ndarray, lon: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return positions(self.lat, lat, "latitude"), positions(self.lon, lon, "longitude")
@@ -65,7 +86,7 @@ class Cube:
     def fetch(self, steps: np.ndarray, rows: np.ndarray, columns: np.ndarray, what: str) -> None:
         """Get the chunks of some cells into the cache, several at a time."""
         wanted = {
-            index: self._request(index, steps) for index in self._indices(steps, rows, columns)
+            index: self._request(index, steps) for index in self.indices(steps, rows, columns)
         }
         lacking = [index for index, request in wanted.items() if not self.cache.holds(request)]
         settings, progress, received, absent = self.order.settings, Progress(what), 0, []
@@ -98,16 +119,51 @@ class Cube:
         chunk_of, within = zip(
             *map(np.divmod, (steps, rows.ravel(), columns.ravel()), self.chunks), strict=True
         )
-        for index in self._indices(steps, rows, columns):
+        for index in self.indices(steps, rows, columns):
             when = slice(*np.searchsorted(chunk_of[0], [index[0], index[0] + 1]))
             where = (chunk_of[1] == index[1]) & (chunk_of[2] == index[2])
-            chunk = self._chunk(index, self._request(index, steps))
+            chunk = self.chunk(index, steps)
             values[when, where] = chunk[within[0][when]][:, within[1][where], within[2][where]]
-        codes = (self.array.attrs.get(key) for key in ("GRIB_missingValue", "missing_value"))
-        for code in (self.array.fill_value, *codes):
-            if code is not None:
-                values[values == np.float32(code)] = np.nan
-        return values.reshape(steps.size, *rows.shape)
+        return self.without_codes(values).reshape(steps.size, *rows.shape)
+
+    def without_codes(self, values: np.ndarray) -> np.ndarray:
+        """With NaN for each of the store's codes for no value."""
+        stated = [self.array.attrs.get(key) for key in ("GRIB_missingValue", "missing_value")]
+        codes = [np.float32(code) for code in (self.array.fill_value, *stated) if code is not None]
+        return np.where(np.isin(values.astype(np.float32, copy=False), codes), np.nan, values)
+
+    def cells(self, index: Index) -> tuple[slice, slice]:
+        """The rows and columns of a chunk."""
+        (_, row, column), (_, height, width) = index, self.chunks
+        return slice(row * height, (row + 1) * height), slice(column * width, (column + 1) * width)
+
+    def reopen(self, index: Index, steps: np.ndarray) -> None:
+        """Have a chunk fetched again, unless it came today."""
+        self.cache.reopen(self._request(index, steps))
+
+    def map_of_values(self, time: np.datetime64) -> np.ndarray:
+        """The cells that have a value at a time, by the store's other copy, in global maps."""
+        maps = self._maps
+        if maps is None or not (steps := np.flatnonzero(maps.times == time)).size:
+            raise WaveAtlasError(f"there is no map for {time}")
+        index = (int(steps[0]), 0, 0)
+        has_value = ~np.isnan(maps.without_codes(maps.chunk(index, steps)[0]))
+        if not has_value.any():
+            maps.reopen(index, steps)
+            raise WaveAtlasError(f"the map for {time} is empty")
+        return has_value
+
+    @cached_property
+    def _maps(self) -> "Cube | None":
+        url = self.store.url.replace("-geo-", "-time-").replace("geoChunked", "timeChunked")
+        try:
+            store = Store(url, self.store.session, self.store.folder, self.store.settings)
+            maps = Cube(store, self.order)
+        except WaveAtlasError as error:
+            log.debug("The global maps cannot be read: %s", error)
+            return None
+        same_grid = np.array_equal(maps.lat, self.lat) and np.array_equal(maps.lon, self.lon)
+        return maps if same_grid and maps.chunks == (1, self.lat.size, self.lon.size) else None
 
     def keep_only(self, steps: list[np.ndarray]) -> None:
         """Delete the cached chunks that hold none of these steps."""
@@ -134,7 +190,7 @@ class Cube:
         grid = [str(self.times[0]), self.lat.tolist(), self.lon.tolist()]
         return f"era5-store/{self.array.layout.name}-{digest([repr(self.array.layout), grid])}"
 
-    def _indices(self, steps: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> Iterator[Index]:
+    def indices(self, steps: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> Iterator[Index]:
         places = np.stack([rows.ravel() // self.chunks[1], columns.ravel() // self.chunks[2]])
         for row, column in np.unique(places, axis=1).T.tolist():
             for number in np.unique(steps // self.chunks[0]).tolist():
@@ -158,7 +214,9 @@ class Cube:
         final = self._final_through(index[0])
         return self.store.fetch(self.array.layout, index, self.cache, request, final)
 
-    def _chunk(self, index: Index, request: Request) -> np.ndarray:
+    def chunk(self, index: Index, steps: np.ndarray) -> np.ndarray:
+        """As it is stored, and fetched again if the cache does not have it for these steps."""
+        request = self._request(index, steps)
         entry = self.cache.entry(request)
         if entry and entry.is_current(request) and not entry.sha256:  # by `_record_land`
             return np.broadcast_to(np.float32(np.nan), self.chunks)
@@ -177,28 +235,28 @@ class Cube:
         except WaveAtlasError as error:
             log.debug("The global maps cannot tell land from sea: %s", error)
             sea = np.ones(self.array.shape[1:], bool)
-        _, height, width = self.chunks
         for index, request in absent.items():
-            _, row, column = index
-            if sea[row * height : (row + 1) * height, column * width : (column + 1) * width].any():
+            if sea[self.cells(index)].any():
                 raise WaveAtlasError(f"it lacks the chunk {self.array.layout.key(index)}")
             self.cache.store(request, [], Fetched(self._final_through(number), ""), keep=True)
 
     def _sea_in(self, number: int) -> np.ndarray:
         """The cells with a value on any 15 March or September of a chunk, when ice is least."""
-        url = self.store.url.replace("-geo-", "-time-").replace("geoChunked", "timeChunked")
-        maps = Cube(
-            Store(url, self.store.session, self.store.folder, self.store.settings), self.order
-        )
-        same_grid = np.array_equal(maps.lat, self.lat) and np.array_equal(maps.lon, self.lon)
-        first, last = self._span(number)[[0, -1]]
-        years = np.arange(first.astype("M8[Y]"), last.astype("M8[Y]") + 1).astype("M8[M]")
-        days = np.concatenate([years + 2, years + 8]).astype("M8[D]") + 14
-        steps = np.flatnonzero(np.isin(maps.times, days.astype("M8[s]")))
-        if not (same_grid and maps.chunks[0] == 1 and steps.size >= 2):
-            raise WaveAtlasError("they are not laid out as expected")
-        rows, columns = np.indices(self.array.shape[1:])
-        has_value = ~np.isnan(maps.read(steps, rows, columns))
-        if not has_value.any(axis=(1, 2)).all():
-            raise WaveAtlasError("one of them is empty")
-        return has_value.any(axis=0)
+        first, last = years_of(self._span(number)[[0, -1]])
+        days = [f"{year}-{month}-15" for year in range(first, last + 1) for month in ("03", "09")]
+        times = np.intersect1d(np.array(days, "M8[s]"), self.times)
+        if times.size < 2:
+            raise WaveAtlasError("they do not reach both seasons")
+        return np.any([self.map_of_values(time) for time in times], axis=0)
+
+
+def _raise_for_licence(response: requests.Response, **_: object) -> None:
+    """The store may go on refusing for a while after the licence has been accepted."""
+    if response.status_code == 403:
+        with response:
+            words = next(response.iter_content(4096), b"")
+        if re.search(b"licen[cs]e", words, re.IGNORECASE):
+            raise PassingFailure(
+                "the store answered 403, for it does not know you to have accepted ERA5's licence. "
+                f"{licence_advice(HOURLY)}, and give the store a while to learn of it"
+            )

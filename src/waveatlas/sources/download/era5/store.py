@@ -27,6 +27,7 @@ from waveatlas.sources.download.era5.catalogue import (
     published_days,
 )
 from waveatlas.sources.download.request import DownloadSize, Fetched, Request, describe, today
+from waveatlas.sources.download.retry import RUN_AGAIN
 
 if TYPE_CHECKING:
     from waveatlas.sources.download.era5.cube import Cube
@@ -41,13 +42,15 @@ LONGEST_LAG = 2 * PUBLISHED_AFTER  # a store that is further behind lacks what t
 VALUES_IN_MEMORY = 2**25
 STEPS_PER_CHUNK = 512  # of the files that are written
 
+Pack = dict[Request, np.ndarray]  # years that are made together, each with its steps in the store
+
 
 class Unsuitable(Exception):
     """The store cannot give these `years`, so they have to come through the queue."""
 
     def __init__(self, reason: object, years: list[Request]) -> None:
-        # What follows the first sentence is advice for an error that stops the run.
-        super().__init__(str(reason).partition(". ")[0].rstrip(".") + ".")
+        # The run goes on, so it need not be started again.
+        super().__init__(str(reason).removesuffix(RUN_AGAIN).rstrip(".") + ".")
         self.years = years
 
 
@@ -95,7 +98,8 @@ def fetch_years(order: Order, address: str) -> list[Arrival]:
     try:
         # Other regions share chunks with this one.
         with Cache(order.settings.cache_folder()).writing(f"era5-store-{request.variable}", what):
-            files = _write(cube, pack, order.folder, what)
+            pack = _fetch_whole_years(cube, pack, what)
+            files = _write(cube, pack, order.folder)
     except WaveAtlasError as error:
         raise Unsuitable(error, list(pack)) from None
     if not order.keep:
@@ -119,20 +123,37 @@ def _steps(cube: "Cube", year: Request) -> np.ndarray:
     return steps[found] if found[due].all() else steps[:0]
 
 
-def _write(
-    cube: "Cube", pack: dict[Request, np.ndarray], folder: Path, what: str
-) -> dict[Request, Path]:
+def _cells(cube: "Cube", request: Request) -> tuple[np.ndarray, ...]:
+    """The row and the column of each cell that is wanted."""
+    rows, columns = cube.locate(*_coordinates(request))
+    return (rows, columns) if request.cells else np.meshgrid(rows, columns, indexing="ij")
+
+
+def _fetch_whole_years(cube: "Cube", pack: Pack, what: str) -> Pack:
+    """Fetch the chunks, and return the years that have no gap. The order's own must be one."""
+    from waveatlas.sources.download.era5.gaps import find_gaps
+
+    request, steps = cube.order.request, np.concatenate(list(pack.values()))
+    rows, columns = _cells(cube, request)
+    cube.fetch(steps, rows, columns, what)
+    gaps = find_gaps(cube, steps, rows, columns)
+    gaps = gaps[cube.times[gaps] < np.datetime64(today() - LONGEST_LAG)]  # the rest are only late
+    lacking = [year for year, found in pack.items() if np.isin(found, gaps).any()]
+    if request in lacking:
+        first, last = cube.times[gaps[[0, -1]]].astype("M8[h]")
+        reason = f"it has blank hours from {first} to {last}, which its maps do not show to be ice"
+        raise Unsuitable(reason, lacking)
+    return {year: found for year, found in pack.items() if year not in lacking}
+
+
+def _write(cube: "Cube", pack: Pack, folder: Path) -> dict[Request, Path]:
     import netCDF4
 
     request, steps = next(iter(pack)), np.concatenate(list(pack.values()))
-    lat, lon = _coordinates(request)
-    rows, columns = cube.locate(lat, lon)
-    rows, columns = (rows, columns) if request.cells else np.meshgrid(rows, columns, indexing="ij")
-    cube.fetch(steps, rows, columns, what)
-
+    rows, columns = _cells(cube, request)
     paths = {year: folder / file_name(year, published_days(year)) for year in pack}
     band = 1 if request.cells else cube.chunks[1]
-    width = min(lon.size, max(1, VALUES_IN_MEMORY // (steps.size * band)))
+    width = min(rows.shape[-1], max(1, VALUES_IN_MEMORY // (steps.size * band)))
     ends = np.cumsum([found.size for found in pack.values()])
     with ExitStack() as open_files:
         fields = []
