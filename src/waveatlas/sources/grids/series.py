@@ -12,10 +12,10 @@ from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.sampling.calendars import as_time_coordinate, list_years, months_of, years_of
 from waveatlas.sources.grids.fields import Field
 from waveatlas.sources.grids.files import describe_files, open_datasets
+from waveatlas.sources.grids.identify import identify
 from waveatlas.sources.grids.locations import Locations
 from waveatlas.sources.grids.time_axis import calendar_name, decode_times, find_time
-from waveatlas.sources.quantities import DIRECTIONS, SEA_STATE, Quantity
-from waveatlas.sources.units import parse_units
+from waveatlas.sources.quantities import Quantity
 
 Period = tuple[int, int]
 
@@ -45,7 +45,7 @@ def scan(
         if split is not None:
             found = [(part, name) for whole, name in found for part in split(whole, name, path)]
         for dataset, name in found:
-            field = Field(dataset, name, quantity or _identify(dataset[name]), path, unpacked)
+            field = Field(dataset, name, quantity or identify(dataset[name], path), path, unpacked)
             covered.update(np.unique(months_of(field.times)))
             yield field
         if not found:
@@ -73,18 +73,6 @@ def _find_variable(dataset: xr.Dataset, wanted: Quantity | str, path: Path) -> s
             "Choose one with `variable`."
         )
     return next(iter(matches), None)
-
-
-def _identify(variable: xr.DataArray) -> Quantity:
-    """What a variable that the user named holds. Known units are converted."""
-    name, attrs = str(variable.name), variable.attrs
-    for quantity in (*SEA_STATE, *DIRECTIONS):
-        if quantity.find([name], [str(attrs.get("standard_name", ""))]):
-            return quantity
-    units = str(attrs.get("units", "")).strip() or "m"
-    other = Quantity(name, str(attrs.get("long_name", name)), (parse_units(units) or [units])[0])
-    # A length is a wave height by another name, or a crest or a surge.
-    return replace(other, limits=(-98, 98), zero_is_missing=True) if other.units == "m" else other
 
 
 def _list_variables(datasets: list[xr.Dataset]) -> str:
