@@ -37,6 +37,11 @@ def list_years(years: ArrayLike) -> str:
     return ", ".join(f"{run[0]}-{run[-1]}" if run.size > 1 else str(run[0]) for run in runs)
 
 
+def list_months(months: np.ndarray) -> str:
+    listed = ", ".join(map(str, months[:4]))
+    return listed if months.size <= 4 else f"{listed} and {months.size - 4} more months"
+
+
 def days_of(times: np.ndarray) -> np.ndarray:
     """The real day of each time. A model's 29 and 30 February join the last day of the month."""
     if times.dtype != object:

@@ -1,4 +1,4 @@
-"""What a series must be before maxima are taken of it, or fitted."""
+"""What data must be before they are analysed, whether they come from a file or from Python."""
 
 import re
 
@@ -6,7 +6,11 @@ import numpy as np
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasError, warn
+from waveatlas.sampling.calendars import list_months
 
+POSSIBLE_HPA = (850, 1150)  # of sea level pressure
+_MOST_CONFLICTING = 0.1  # a larger share of clashing repeats means several records in one
+_SAME_SEA = 0.1  # by this share two reports of one sea may differ, as when a buoy sends twice
 _LARGE_CODES = (99, 99.9, 99.99, 999, 999.9, 9999, 9999.9, 99999, 32767)
 _MISSING_CODES = (-9, *(-code for code in _LARGE_CODES), -32768, *_LARGE_CODES, 1e20, 9.96921e36)
 
@@ -35,12 +39,53 @@ def warn_of_missing_codes(series: xr.DataArray) -> None:
     ends = np.unique([extreme.reduce(values, axis) for extreme in (np.fmin, np.fmax)])
     codes = [code for code in _MISSING_CODES if np.isclose(ends, code, rtol=1e-6, atol=0).any()]
     # Zero is a gap or land in a height, but a calm in a wind, and most days' rain.
-    is_height = series.attrs.get("units", "m") in ("m", "")
-    if 0 in ends and is_height and (series.ndim > 1 or np.nanmedian(values) > 0):
+    if 0 in ends and _is_height(series) and (series.ndim > 1 or np.nanmedian(values) > 0):
         codes.insert(0, 0)
     if codes:
         warn(
             f"values of exactly {' and '.join(f'{code:g}' for code in codes)} are fitted as data. "
             "If they mark gaps, land or ice, set them to NaN.",
             stacklevel=3,
+        )
+
+
+def _is_height(series: xr.DataArray) -> bool:
+    return series.attrs.get("units", "m") in ("m", "")
+
+
+def without_repeated_times(series: xr.DataArray, what: str) -> xr.DataArray:
+    """One place's series with the largest value at each time, unless it is several records."""
+    time = series.indexes["time"]
+    if time.is_unique or series.size > time.size:
+        return series
+    values, moment = series.values.ravel().astype(float), time.factorize(sort=True)[0]
+    order = np.lexsort((-values, moment))  # a gap comes after any value
+    values, repeat = values[order], np.diff(moment[order], prepend=-1) == 0
+    largest = values[~repeat][moment[order]]
+    tolerance = _SAME_SEA if _is_height(series) else 1e-5
+    clash = largest - values > tolerance * np.abs(largest)
+    if clash.sum() > max(_MOST_CONFLICTING * np.isfinite(values).sum(), 2):
+        raise WaveAtlasError(
+            f"{what}: {clash.sum():,} values repeat a time with another value, the first at "
+            f"{time[order[clash.argmax()]]}. Either several sensors or stations are mixed, so give "
+            "one at a time, or the dates have lost a part, such as the time of day."
+        )
+    if differing := int((values < largest).sum()):
+        warn(f"{what}: {differing:,} repeated times have a smaller value too; the largest is kept.")
+    return series.isel(time=order[~repeat])
+
+
+def units_per_hpa(lowest: np.ndarray) -> np.ndarray:
+    """From the lowest value of each field: 100 where it is of the size of pascals, or else 1."""
+    return np.where(lowest > 10 * POSSIBLE_HPA[1], 100, 1)
+
+
+def check_pressure(lowest: np.ndarray, highest: np.ndarray, months: np.ndarray, label: str) -> None:
+    """From each field's extremes in hPa. A month's mean would hide an undeclared missing code."""
+    if (wrong := (lowest < POSSIBLE_HPA[0]) | (highest > POSSIBLE_HPA[1])).any():
+        raise WaveAtlasError(
+            f"{label}: values of {lowest[wrong].min():.0f} to {highest[wrong].max():.0f} in "
+            f"{list_months(np.unique(months[wrong]))} cannot be sea level pressure. Check the "
+            "variable, its units and its missing codes; surface pressure, heights and anomalies "
+            "will not do."
         )

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from waveatlas.errors import WaveAtlasError, listing
+from waveatlas.errors import WaveAtlasError, listing, warn
 from waveatlas.sampling import calendars
+from waveatlas.sampling.checks import check_pressure, units_per_hpa, without_repeated_times
 
 Data: TypeAlias = xr.DataArray | xr.Dataset | pd.Series | pd.DataFrame
 
@@ -17,6 +18,7 @@ _DATES = ("date", "datetime", "datetime64", "period")  # as pandas infers them
 def as_series(data: Data, what: str, *, usual: str = "maximum", across: str = "") -> xr.DataArray:
     """Numbers on a `time` dimension of dates, in UTC and without a zone. Lazy data stay lazy.
 
+    Repeated times and a Dataset's time bounds are treated as in a file.
     A Dataset stands for its only variable, or for its `usual` one. With `across`, several
     variables are laid along that dimension; the columns of a DataFrame are otherwise sites.
     """
@@ -29,7 +31,8 @@ def as_series(data: Data, what: str, *, usual: str = "maximum", across: str = ""
             f"{what}: needs a pandas Series or an xarray DataArray of values with their dates, "
             f"not {type(data).__name__}."
         )
-    return _with_numbers(_on_time(data, what), what)
+    series = _with_numbers(_on_time(data, what), what)
+    return series if across else without_repeated_times(series, what)
 
 
 def as_covariates(data: Data) -> xr.DataArray:
@@ -37,11 +40,31 @@ def as_covariates(data: Data) -> xr.DataArray:
     return as_series(data, "covariates", usual="pc", across="mode")
 
 
-def as_pressure(data: Data) -> xr.DataArray:
-    """As `as_series`, with the axes under the names `lat` and `lon`."""
+def as_fields(data: Data) -> xr.DataArray:
+    """As `as_series`, for pressure, with the axes under the names `lat` and `lon`."""
     pressure = as_series(data, "pressure", usual="pressure")
+    time = pressure["time"]
+    if _bounds_name(time) and not isinstance(data, xr.Dataset) and (time.dt.day == 1).all():
+        warn(
+            "pressure: its times have bounds, which a DataArray leaves behind, so each field is "
+            "taken for the month that begins on its date. If that is its end, give the Dataset.",
+            stacklevel=4,
+        )
     names = {"latitude": "lat", "longitude": "lon"}
     return pressure.rename({old: new for old, new in names.items() if old in pressure.dims})
+
+
+def as_pressure(data: Data) -> xr.DataArray:
+    """As `as_fields`, in memory and in hPa, once all its values are seen to be possible."""
+    pressure = as_fields(data).compute()
+    fields = np.asarray(pressure.transpose("time", ...), float).reshape(len(pressure["time"]), -1)
+    lowest, highest = (end.reduce(fields, axis=1, initial=np.nan) for end in (np.fmin, np.fmax))
+    per_hpa, months = units_per_hpa(lowest), calendars.months_of(pressure["time"].values)
+    check_pressure(lowest / per_hpa, highest / per_hpa, months, "pressure")
+    if (per_hpa == 1).all():
+        return pressure
+    warn("pressure: is of the size of pascals; converted to hPa.", stacklevel=3)
+    return (pressure / xr.Variable("time", per_hpa)).assign_attrs(pressure.attrs, units="hPa")
 
 
 def _from_pandas(
@@ -67,7 +90,8 @@ def _from_pandas(
 
 
 def _from_dataset(data: xr.Dataset, what: str, usual: str, across: str) -> xr.DataArray:
-    bounds = {variable.attrs.get("bounds") for variable in data.variables.values()}
+    data = _dated_within_bounds(data)
+    bounds = {_bounds_name(data[name]) for name in data.variables}
     names = [name for name, values in data.data_vars.items() if values.ndim and name not in bounds]
     shared = {key: data.attrs[key] for key in ("credit", "synthetic") if key in data.attrs}
     if usual in names or len(names) == 1:
@@ -77,6 +101,21 @@ def _from_dataset(data: xr.Dataset, what: str, usual: str, across: str) -> xr.Da
         columns = {str(name): _with_numbers(data[name], what) for name in names}
         return xr.Dataset(columns, attrs=shared).to_dataarray(across)
     raise WaveAtlasError(f"{what}: needs one variable, but holds {listing(names)}. Pick one.")
+
+
+def _bounds_name(coordinate: xr.DataArray) -> str | None:
+    return coordinate.attrs.get("bounds", coordinate.encoding.get("bounds"))
+
+
+def _dated_within_bounds(data: xr.Dataset) -> xr.Dataset:
+    """A mean stamped at the end of its interval would be taken for the next day or month."""
+    for dim in data.dims:
+        time, name = data[dim], _bounds_name(data[dim])
+        if time.dtype.kind in "MO" and name in data.variables and data[name].size == 2 * time.size:
+            start, end = data[name].transpose(dim, ...).values.T
+            if end.dtype == time.dtype and np.array_equal(time, end):
+                data = data.assign_coords({dim: (dim, start + (end - start) / 2, time.attrs)})
+    return data
 
 
 def _on_time(data: xr.DataArray, what: str) -> xr.DataArray:

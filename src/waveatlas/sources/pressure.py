@@ -11,9 +11,11 @@ from waveatlas.sampling.calendars import (
     as_time_coordinate,
     days_in_months,
     is_monthly,
+    list_months,
     months_of,
     seconds_of,
 )
+from waveatlas.sampling.checks import check_pressure, units_per_hpa
 from waveatlas.sources.ensembles import on_shared_months, read_by_start
 from waveatlas.sources.grids.fields import Field
 from waveatlas.sources.grids.files import Paths, describe_files, find_files
@@ -26,7 +28,6 @@ from waveatlas.sources.grids.time_axis import calendar_name
 from waveatlas.sources.quantities import PRESSURE
 
 MIN_MONTH_COVERAGE = 0.9
-_POSSIBLE_HPA = (850, 1150)
 
 
 def read_pressure(
@@ -67,8 +68,13 @@ def read_starts(
     resolution: float | None = None,
     period: Period | None = None,
     grid: xr.DataArray | xr.Dataset | None = None,
+    *,
+    seasons: bool = False,
 ) -> list[xr.DataArray]:
-    """As `read_pressure`, with an array for each start of a forecast."""
+    """As `read_pressure`, with an array for each start of a forecast.
+
+    With `seasons`, the files may hold only some months of each year, such as the winters.
+    """
     files = find_files(paths)
     label = describe_files(files)
     wanted = PRESSURE if variable in (None, PRESSURE.name) else str(variable)
@@ -80,7 +86,7 @@ def read_starts(
                 "Interpolate it to one first, for example with `cdo remapbil`."
             )
     target = _target_grid(fields[0].locations, region, resolution, grid)
-    read = partial(_read_series, region=region, target=target)
+    read = partial(_read_series, region=region, target=target, seasons=seasons)
     return read_by_start(fields, period, read, label)
 
 
@@ -89,6 +95,7 @@ def _read_series(
     period: Period | None,
     region: Region | None,
     target: tuple[np.ndarray, np.ndarray] | None,
+    seasons: bool,
 ) -> xr.DataArray:
     label = describe_files(list(dict.fromkeys(field.path for field in fields)))
 
@@ -98,7 +105,7 @@ def _read_series(
         return stencils(field.locations, *target, field.path)[0]
 
     series = join(fields, period, place)
-    months, means = _monthly_means(series, period, label)
+    months, means = _monthly_means(series, period, label, seasons)
     if target is not None:
         used = next(field for field in fields if steps_within(field, period).size)
         _, along_lat, along_lon = stencils(used.locations, *target, used.path)
@@ -133,7 +140,7 @@ def _target_grid(
 
 
 def _monthly_means(
-    series: xr.DataArray, period: Period | None, label: str
+    series: xr.DataArray, period: Period | None, label: str, seasons: bool
 ) -> tuple[np.ndarray, np.ndarray]:
     """The complete months and their means. A month cut short at either end is left out."""
     times = series["time"].values
@@ -148,22 +155,28 @@ def _monthly_means(
     if not complete.any():
         raise WaveAtlasError(f"{label}: holds no complete month of pressure. Add the missing days.")
     start, stop = int(not complete[0]), months.size - int(not complete[-1])
-    if not complete[start:stop].all():
+    held = np.unique(months[complete].astype(int) % 12)  # calendar months
+    is_seasonal = seasons and held.size < 12
+    if not (is_seasonal or complete[start:stop].all()):
         raise WaveAtlasError(
             f"{label}: the pressure is missing or incomplete in "
-            f"{_list_months(months[start:stop][~complete[start:stop]])}. Add the missing files, "
+            f"{list_months(months[start:stop][~complete[start:stop]])}. Add the missing files, "
             "or choose a `period` without these months."
         )
     if period is not None:
         months_asked = np.arange(f"{period[0]:04}-01", f"{period[1] + 1:04}-01", dtype="M8[M]")
     else:
         months_asked = months
-    if (left_out := np.setdiff1d(months_asked, months[start:stop])).size:
-        message = f"{label}: no complete month of pressure in {_list_months(left_out)}; left out."
+    if is_seasonal and not complete[start:stop].all():
+        in_season = np.isin(months_asked.astype(int) % 12, held)
+        months_asked = months_asked[in_season | np.isin(months_asked, month_of_step)]
+    if (left_out := np.setdiff1d(months_asked, months[complete])).size:
+        message = f"{label}: no complete month of pressure in {list_months(left_out)}; left out."
         warn(message, stacklevel=3)
-    used = slice(*np.searchsorted(position, [start, stop]))
-    sums = _sum_by_month(series[used], month_of_step[used], label)
-    return months[start:stop], (sums.T / counts[start:stop]).T
+    first, last = np.flatnonzero(complete)[[0, -1]]
+    used = slice(*np.searchsorted(position, [first, last + 1]))
+    sums = _sum_by_month(series[used], month_of_step[used], label)[complete[first : last + 1]]
+    return months[complete], (sums.T / counts[complete]).T
 
 
 def _coverage(times: np.ndarray, position: np.ndarray, months: np.ndarray) -> np.ndarray:
@@ -192,13 +205,13 @@ def _sum_by_month(series: xr.DataArray, months: np.ndarray, label: str) -> np.nd
         absent = np.isnan(block)
         holes[steps] = absent.sum(space)
         ever_held |= ~absent.all(tuple(range(block.ndim - 2)))
-        per_hpa[steps] = np.where(lowest[steps] > 10 * _POSSIBLE_HPA[1], 100, 1)
+        per_hpa[steps] = units_per_hpa(lowest[steps])
         if (per_hpa[steps] != 1).any():
             block = block / np.expand_dims(per_hpa[steps], space)
         held, starts = np.unique(position[steps], return_index=True)
         sums[held] += np.add.reduceat(block, starts, dtype=float)
     _check_holes(holes, ever_held, math.prod(series.shape[1:-2]), months, label)
-    _check_extremes(lowest / per_hpa, highest / per_hpa, months, label)
+    check_pressure(lowest / per_hpa, highest / per_hpa, months, label)
     if (per_hpa != 1).any():
         message = (
             f"{label}: the pressure is not labelled as pascals but is of that size; converted."
@@ -214,27 +227,9 @@ def _check_holes(
     masked = int((~ever_held).sum())
     if (holed := (holes > masked * members) | ~ever_held.any()).any():
         raise WaveAtlasError(
-            f"{label}: the pressure has missing values in {_list_months(np.unique(months[holed]))}."
+            f"{label}: the pressure has missing values in {list_months(np.unique(months[holed]))}."
             " Choose a `region` and `period` where it is complete."
         )
     if masked:
         message = f"{label}: {masked:,} of {ever_held.size:,} points never have a value; masked."
         warn(message, stacklevel=5)
-
-
-def _check_extremes(
-    lowest: np.ndarray, highest: np.ndarray, months: np.ndarray, label: str
-) -> None:
-    """Check every time step, since a month's mean would hide an undeclared missing code."""
-    if (wrong := (lowest < _POSSIBLE_HPA[0]) | (highest > _POSSIBLE_HPA[1])).any():
-        raise WaveAtlasError(
-            f"{label}: values of {lowest[wrong].min():.0f} to {highest[wrong].max():.0f} in "
-            f"{_list_months(np.unique(months[wrong]))} cannot be sea level pressure. Check "
-            "`variable`, its units and its missing codes; surface pressure and anomalies will "
-            "not do."
-        )
-
-
-def _list_months(months: np.ndarray) -> str:
-    listed = ", ".join(map(str, months[:4]))
-    return listed if months.size <= 4 else f"{listed} and {months.size - 4} more months"

@@ -11,7 +11,7 @@ from waveatlas.circulation.new_fields import nearest_types, on_grid_of, project_
 from waveatlas.circulation.reference_climate import ReferenceClimate, span, within_years
 from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.extremes.specification import INTERVAL_NAMES
-from waveatlas.sampling.user_arrays import Data, as_pressure
+from waveatlas.sampling.user_arrays import Data, as_fields
 from waveatlas.sources.ensembles import by_start, lead_of, on_shared_months, start_of
 from waveatlas.sources.grids.files import Paths
 from waveatlas.sources.pressure import read_starts
@@ -41,7 +41,8 @@ def apply_atlas(
     pressure
         Files, read as by `read_pressure` with `variable` and `period`; or monthly means in hPa on
         `time`, `lat` and `lon`. Any grid that covers the atlas's will do. Further dimensions, such
-        as a forecast's `start` and the members of an ensemble, are kept.
+        as a forecast's `start` and the members of an ensemble, are kept. Either may hold only some
+        months of each year.
     reference_period
         First and last year of the new data's own climate, from which anomalies are then taken:
         by lead for forecasts with several starts, and otherwise each member's from its own. This
@@ -119,9 +120,9 @@ def _read(
 ) -> list[xr.DataArray]:
     """An array for each start, on the grid of the atlas's pressure."""
     if isinstance(pressure, Data):
-        starts = by_start(as_pressure(pressure))
+        starts = by_start(as_fields(pressure))
     else:
-        starts = read_starts(pressure, variable, period=period, grid=stored.patterns)
+        starts = read_starts(pressure, variable, period=period, grid=stored.patterns, seasons=True)
     own_dims = {*stored.fits.dims, "mode", "return_period", "row", "col"} - {"lat", "lon"}
     if clash := own_dims.intersection(starts[0].dims):
         raise WaveAtlasError(f"the atlas has its own dimension `{clash.pop()}`; rename the new one")
