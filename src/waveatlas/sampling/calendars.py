@@ -16,6 +16,12 @@ MONTH_NAMES = (
 MONTHS = tuple(name[:3] for name in MONTH_NAMES)
 
 DAYS_A_YEAR = 365.25
+# NumPy deprecates adding a bare number to a date.
+ONE_DAY, ONE_MONTH, ONE_YEAR = (
+    np.timedelta64(1, "D"),
+    np.timedelta64(1, "M"),
+    np.timedelta64(1, "Y"),
+)
 
 _TIME_ATTRS = {"standard_name": "time", "long_name": "time"}
 
@@ -48,7 +54,7 @@ def days_of(times: np.ndarray) -> np.ndarray:
         return times.astype("datetime64[D]")
     months = months_of(times)
     day = np.minimum([t.day for t in times], days_in_months(months))
-    return months.astype("datetime64[D]") + (day - 1)
+    return months.astype("datetime64[D]") + (day - 1) * ONE_DAY
 
 
 def seconds_of(times: np.ndarray) -> np.ndarray:
@@ -62,13 +68,13 @@ def seconds_of(times: np.ndarray) -> np.ndarray:
 def season_of(time: np.ndarray) -> np.ndarray:
     """The fraction of its year that has passed at each time."""
     year = time.astype("datetime64[Y]")
-    start, end = year.astype("datetime64[s]"), (year + 1).astype("datetime64[s]")
+    start, end = year.astype("datetime64[s]"), (year + ONE_YEAR).astype("datetime64[s]")
     return (time - start) / (end - start)
 
 
 def days_in_months(months: np.ndarray, calendar: str = "standard") -> np.ndarray:
     if calendar == "standard":
-        return ((months + 1).astype("datetime64[D]") - months.astype("datetime64[D]")).astype(int)
+        return ((months + ONE_MONTH).astype("M8[D]") - months.astype("M8[D]")).astype(int)
     import cftime
 
     year, month = np.divmod(months.astype(int), 12)

@@ -43,7 +43,7 @@ def daily_maxima(waves: Data) -> xr.Dataset:
     seconds = calendars.seconds_of(times)
     step = _time_step(waves, seconds)
     day_of_step = calendars.days_of(times)
-    days = np.arange(day_of_step[0], day_of_step[-1] + 1)
+    days = np.arange(day_of_step[0], day_of_step[-1] + calendars.ONE_DAY)
     bits = slot_bits(seconds)
 
     # A day may straddle blocks. Each block is summarised alone, and only the much smaller
@@ -101,7 +101,7 @@ def monthly_maxima(waves: Data, *, min_coverage: float = 0.6) -> xr.Dataset:
     times = maximum["time"].values
     month_of_day = calendars.months_of(times)
     held = np.unique(month_of_day)
-    months = np.arange(held[0], held[-1] + 1)
+    months = np.arange(held[0], held[-1] + calendars.ONE_MONTH)
 
     if passed_through := calendars.is_monthly(times):
         block, kind = "month", "monthly"
@@ -236,7 +236,7 @@ def _time_of_maximum(record: xr.DataArray, maximum: xr.DataArray) -> xr.DataArra
     month = (calendars.months_of(times) - calendars.months_of(times[:1])).astype(int)
     peaks = np.flatnonzero(record.values == maximum.values[month])
     found, first = np.unique(month[peaks], return_index=True)
-    instants = np.full(maximum.size, np.datetime64("NaT"), maximum["time"].dtype)
+    instants = np.full(maximum.size, np.datetime64("NaT", "s"), maximum["time"].dtype)
     time_of_day = (calendars.seconds_of(times) % 86400).astype("timedelta64[s]")
     instants[found] = (calendars.days_of(times) + time_of_day)[peaks[first]]
     return xr.DataArray(instants, dims="time", attrs={"long_name": "time of the monthly maximum"})

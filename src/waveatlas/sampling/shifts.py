@@ -66,8 +66,9 @@ def describe_change(series: xr.DataArray) -> str | None:
             before, after = map(np.nanmean, np.split(levels[:, cells[at]], [steps.start[at]]))
             units = f" {series.attrs.get('units', '')}".rstrip()
             clearest = scores[at]
+            month = months[0] + steps.start[at] * calendars.ONE_MONTH
             text = (
-                f"in {months[0] + steps.start[at]}{_place(part, cells[at])}: its mean goes from "
+                f"in {month}{_place(part, cells[at])}: its mean goes from "
                 f"{before:.3g} to {after:.3g}{units}"
             )
     if not changed:

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from waveatlas.sampling.calendars import ONE_MONTH
 from waveatlas.sources.grids.locations import grid_coords
 from waveatlas.storage import atomic_path
 
@@ -164,7 +165,7 @@ def wave_fields(pressure: xr.DataArray) -> xr.DataArray:
     reduced = (exponential ** -model["shape"] - 1) / model["shape"]  # Coles (2001), equation 3.4
     maxima = model["location"] + np.exp(model["scale"]) * reduced
 
-    times = np.arange(months[0], months[-1] + 1, np.timedelta64(6, "h"), dtype="datetime64[h]")
+    times = np.arange(months[0], months[-1] + ONE_MONTH, np.timedelta64(6, "h"), dtype="M8[h]")
     storms = _smooth_noise(rng, times.size, grid, length_scale=8)
     for step in range(1, times.size):  # a memory of about two days
         storms[step] = 0.88 * storms[step - 1] + 0.475 * storms[step]

@@ -8,6 +8,7 @@ import xarray as xr
 
 from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.sampling.calendars import (
+    ONE_MONTH,
     as_time_coordinate,
     days_in_months,
     is_monthly,
@@ -145,7 +146,7 @@ def _monthly_means(
     """The complete months and their means. A month cut short at either end is left out."""
     times = series["time"].values
     month_of_step = months_of(times)
-    months = np.arange(month_of_step[0], month_of_step[-1] + 1)
+    months = np.arange(month_of_step[0], month_of_step[-1] + ONE_MONTH)
     position = (month_of_step - months[0]).astype(int)
     counts = np.bincount(position)
     if is_monthly(times) or (times.size == 1 and "cell_methods" in series.attrs):

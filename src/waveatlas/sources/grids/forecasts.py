@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasError, warn
-from waveatlas.sampling.calendars import days_of, months_of, seconds_of
+from waveatlas.sampling.calendars import ONE_DAY, ONE_MONTH, days_of, months_of, seconds_of
 from waveatlas.sources.grids.locations import find_locations
 from waveatlas.sources.grids.time_axis import decode_times, is_date
 
@@ -32,7 +32,7 @@ def member_name(array: xr.DataArray) -> str | None:
 
 def first_month(issued: np.datetime64) -> np.datetime64:
     """The start that a run belongs to. A lagged ensemble gathers those of the month before."""
-    return (issued.astype("datetime64[D]") - 1).astype("datetime64[M]") + 1
+    return (issued.astype("datetime64[D]") - ONE_DAY).astype("datetime64[M]") + ONE_MONTH
 
 
 def split_runs(dataset: xr.Dataset, name: str, path: Path) -> Iterator[xr.Dataset]:
@@ -158,14 +158,14 @@ def _on_valid_times(
         and _counts_months(run[lead])
         and (valid is None or lead in _COUNTED_FROM_ONE)
     ):
-        valid, months = lead, first_month(issued) + _months_ahead(run[lead], path)
+        valid, months = lead, first_month(issued) + _months_ahead(run[lead], path) * ONE_MONTH
     else:
         if valid is None:
             run, valid = _add_lead(run, issue, str(lead), path), "valid_time"
         months = _months_averaged(run, name, issued, lead, valid, path)
     time = run[valid].variable.to_base_variable()
     if months is not None:
-        last_days = ((months + 1).astype("datetime64[D]") - 1).astype(int).reshape(time.shape)
+        last_days = ((months + ONE_MONTH).astype("M8[D]") - ONE_DAY).astype(int).reshape(time.shape)
         time = xr.Variable(time.dims, last_days, {"units": "days since 1970-01-01"})
         run = run.assign({name: run[name].assign_attrs(cell_methods="time: mean")})
     dated = [key for key, variable in run.variables.items() if is_date(variable)]
@@ -213,11 +213,11 @@ def _months_averaged(
     if not at_months_end or "bounds" in run[valid].attrs:
         return None
     if run[name].attrs.get("GRIB_dataType") in ("fcmean", "hcmean"):
-        return months - 1
+        return months - ONE_MONTH
     if lead not in run.dims:
         return None
     warn(
         f"{path}: every lead ends on the first of a month, so each field is taken as the mean of "
         "the month before. If it is not, give the leads as forecastMonth, from 1.",
     )
-    return months - 1
+    return months - ONE_MONTH

@@ -106,7 +106,7 @@ def _decode(numbers: np.ndarray, units: str, calendar: str) -> np.ndarray:
 
 def _months_since(numbers: np.ndarray, units: str) -> np.ndarray:
     origin = cftime.num2date(0, "days since " + units.split(" since ")[1], "proleptic_gregorian")
-    months = np.datetime64(origin.isoformat(), "M") + np.floor(numbers).astype(int)
+    months = np.datetime64(origin.isoformat(), "M") + np.floor(numbers).astype("m8[M]")
     return months.astype("datetime64[s]")
 
 

@@ -114,9 +114,8 @@ def fetch_years(order: Order, address: str) -> list[Arrival]:
 def _steps(cube: "Cube", year: Request) -> np.ndarray:
     """Where the year's times are in the store; nowhere, if it lacks any that it should have."""
     end = min(year.until, today() - PUBLISHED_AFTER) + timedelta(1)
-    wanted = np.arange(f"{year.year}-01-01", str(end), year.step_hours, dtype="M8[h]").astype(
-        "M8[s]"
-    )
+    step = np.timedelta64(year.step_hours or 1, "h")
+    wanted = np.arange(f"{year.year}-01-01", str(end), step, dtype="M8[s]")
     steps = np.searchsorted(cube.times, wanted).clip(max=cube.times.size - 1)
     found = cube.times[steps] == wanted
     due = wanted < np.datetime64(today() - LONGEST_LAG)
