@@ -17,11 +17,9 @@ MONTHS = tuple(name[:3] for name in MONTH_NAMES)
 
 DAYS_A_YEAR = 365.25
 # NumPy deprecates adding a bare number to a date.
-ONE_DAY, ONE_MONTH, ONE_YEAR = (
-    np.timedelta64(1, "D"),
-    np.timedelta64(1, "M"),
-    np.timedelta64(1, "Y"),
-)
+ONE_DAY = np.timedelta64(1, "D")
+ONE_MONTH = np.timedelta64(1, "M")
+ONE_YEAR = np.timedelta64(1, "Y")
 
 _TIME_ATTRS = {"standard_name": "time", "long_name": "time"}
 

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasError, warn
-from waveatlas.sampling.calendars import list_months
+from waveatlas.sampling.calendars import is_monthly, list_months
 
 POSSIBLE_HPA = (850, 1150)  # of sea level pressure
 _MOST_CONFLICTING = 0.1  # a larger share of clashing repeats means several records in one
@@ -56,7 +56,8 @@ def _is_height(series: xr.DataArray) -> bool:
 def without_repeated_times(series: xr.DataArray, what: str) -> xr.DataArray:
     """One place's series with the largest value at each time, unless it is several records."""
     time = series.indexes["time"]
-    if time.is_unique or series.size > time.size:
+    # Block maxima are never merged: a fit refuses two for one month.
+    if time.is_unique or series.size > time.size or is_monthly(time.unique().values):
         return series
     values, moment = series.values.ravel().astype(float), time.factorize(sort=True)[0]
     order = np.lexsort((-values, moment))  # a gap comes after any value
