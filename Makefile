@@ -10,7 +10,7 @@ PIN := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-head
 SHARED_RUNS := $(CURDIR)/build/test-runs
 PYTEST := WAVEATLAS_SHARED_RUNS="$(SHARED_RUNS)" $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: atlas test test-all lint docs images test-dask test-slurm benchmark pins
+.PHONY: atlas test test-all test-newest lint docs images test-dask test-slurm benchmark pins
 
 atlas: .venv/.runtime ## the demo, or CONFIG=your.yaml
 	$(BIN)/waveatlas run $(if $(CONFIG),"$(CONFIG)")
@@ -21,6 +21,11 @@ test: .venv/.dev ## the quick tests, with a whole run of the demo and of the Por
 
 test-all: test ## and then the slow ones
 	$(PYTEST) -m slow
+
+test-newest: $(BIN)/uv ## outside CI: the newest dependencies, with PYTHON=python3.13 or the like
+	$(BIN)/uv venv --quiet --clear --python $(PYTHON) .venv/newest
+	$(INSTALL) --python .venv/newest/bin/python --upgrade --requirement pyproject.toml --all-extras --editable .
+	PATH="$(CURDIR)/.venv/newest/bin:$$PATH" pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/.dev
 	$(BIN)/ruff check

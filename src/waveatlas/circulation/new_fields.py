@@ -8,10 +8,9 @@ from waveatlas.circulation.reference_climate import ReferenceClimate
 from waveatlas.circulation.weather_types import classify
 from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.covariates import month_numbers
+from waveatlas.sampling.checks import POSSIBLE_HPA
 from waveatlas.sources.grids.locations import find_locations
 from waveatlas.sources.grids.regrid import interpolate, stencils
-
-_PLAUSIBLE_HPA = (850, 1150)
 
 
 def on_grid_of(patterns: xr.Dataset, pressure: xr.DataArray) -> xr.DataArray:
@@ -26,7 +25,7 @@ def on_grid_of(patterns: xr.Dataset, pressure: xr.DataArray) -> xr.DataArray:
         )
     pressure = pressure.transpose("time", ..., "lat", "lon")
     fields = _regrid(pressure, patterns)
-    low, high = _PLAUSIBLE_HPA
+    low, high = POSSIBLE_HPA
     masked = np.isnan(patterns.pressure_std.values)
     sound = ((low < fields) & (fields < high) | masked).all(axis=(-2, -1))
     absent = np.isnan(fields).all(axis=(-2, -1)) & (fields.ndim > 3)

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from waveatlas.errors import WaveAtlasError, listing, warn
-from waveatlas.sampling.calendars import as_time_coordinate
+from waveatlas.sampling.calendars import ONE_MONTH, as_time_coordinate
 from waveatlas.sources.records import netcdf
 from waveatlas.sources.records.columns import choose_variable, split_header
 from waveatlas.sources.records.dates import month_number, time_role
@@ -239,7 +239,7 @@ def _monthly_series(
     if not valid.any():
         raise WaveAtlasError(f"{path}: {label!r} holds no valid value. Check the file.")
     months, values = time[valid].astype("datetime64[M]"), values[valid]
-    every_month = np.arange(months.min(), months.max() + 1)
+    every_month = np.arange(months.min(), months.max() + ONE_MONTH)
     places = (months - months.min()).astype(int)
     series = np.full(len(every_month), np.nan)
     series[places] = values

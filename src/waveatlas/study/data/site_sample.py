@@ -60,7 +60,8 @@ def sample_maxima(
 def annual_sample(
     time: np.ndarray, value: np.ndarray, covariates: xr.DataArray | None, first_month: int = 0
 ) -> Sample:
-    years = (calendars.months_of(time) - first_month).astype("M8[Y]")  # as the covariates are dated
+    # Each is dated on 1 January of the year that it starts in, as the covariates are.
+    years = (calendars.months_of(time) - first_month * calendars.ONE_MONTH).astype("M8[Y]")
     sampler = Sampler.of(years, covariates, Specification(block="year"))
     return replace(sampler(value), event_time=time[sampler.usable])
 
