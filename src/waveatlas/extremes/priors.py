@@ -32,12 +32,20 @@ _WIDTHS = {
     "harmonic": (Width(0.04, 1), Width(0.02, 1), Width(0.01, 1)),
     "trend": (Width(0.15, 1), Width(0.04, 1)),
 }
+# The spread of peaks, unlike that of maxima, holds little of the seasons: the location moves by a
+# scale for each factor of e in the storms' rate, and a calm season lies several spreads down. With
+# the few peaks of that season, it should say little about the tail of the stormy one.
+_WIDTHS_OF_PEAKS = _WIDTHS | {
+    "first harmonic": (Width(4.0), Width(0.7), Width(0.2, 0.7)),
+    "harmonic": (Width(0.16, 1), Width(0.02, 1), Width(0.01, 1)),
+}
 _OF_ANY_OTHER = (Width(0.08, 1), Width(0.03, 1))
 
 _SCALE_OF_SPREAD = 0.6  # a typical scale, in standard deviations of the events
 
-# Each term fitted to storm peaks explains a little of the largest, and so shortens the tail.
-_TILT_OF_SEASONS, _TILT_OF_OTHERS = 0.3, 0.9
+# A covariate or trend fitted to storm peaks explains a little of the largest, and so shortens the
+# tail. Uncorrected, ten PCs on ten years put the level of a heavy tail a tenth too low.
+_TILT_OF_OTHERS = 0.9
 
 
 def prior_for(sample: Sample, specification: Specification, unshrunk: np.ndarray | None) -> Prior:
@@ -45,12 +53,13 @@ def prior_for(sample: Sample, specification: Specification, unshrunk: np.ndarray
     terms, fixed = specification.terms, specification.fixed
     kept = terms.mask(terms.names if fixed is None else fixed)
     others = ~terms.of_kind("mean", "harmonic")
+    of_peaks = sample.threshold is not None
     if unshrunk is None:
         unshrunk = np.zeros_like(kept)
     with np.errstate(all="ignore"):  # at locations without data
         mean, spread = sample.moments
         units = [_unit(term, terms, mean, spread) for term in terms.table]
-        widths = [_width(term) for term in terms.table]
+        widths = [_width(term, _WIDTHS_OF_PEAKS if of_peaks else _WIDTHS) for term in terms.table]
         width = np.column_stack(units) * [one.start for one in widths]
         if others.any():
             columns = np.array([term.column for term in terms.table])[others]
@@ -58,14 +67,19 @@ def prior_for(sample: Sample, specification: Specification, unshrunk: np.ndarray
             basis = sample.instants.basis(terms)[distinct]
             width[:, others] *= _per_deviation(basis.T, np.atleast_2d(sample.coverage))[:, column]
     width = np.where((kept | unshrunk) & (width > 0), np.where(unshrunk, np.inf, width), 0.0)
-    tilts = np.where(others, _TILT_OF_OTHERS, _TILT_OF_SEASONS)
-    tilt = 0.0 if sample.threshold is None else float(tilts[kept].mean())
-    return Prior(width, np.array([one.degrees_of_freedom for one in widths], float), tilt)
+    averaged, tilt = np.ones(width.shape, bool), np.zeros(len(widths))
+    if of_peaks:
+        # Averaging over a term gives the tail back the scatter that the term absorbed. Harmonics
+        # are hardly shrunk, so their swing keeps it, and an annual level would count it twice.
+        averaged &= ~terms.of_kind("harmonic") | unshrunk
+        tilt[others] = _TILT_OF_OTHERS
+    freedom = np.array([one.degrees_of_freedom for one in widths], float)
+    return Prior(width, freedom, averaged, tilt)
 
 
-def _width(term: Term) -> Width:
+def _width(term: Term, by_kind: dict[str, tuple[Width, ...]]) -> Width:
     kind = "first harmonic" if term.kind == "harmonic" and term.column <= 2 else term.kind
-    return _WIDTHS.get(kind, _OF_ANY_OTHER)[term.parameter]
+    return by_kind.get(kind, _OF_ANY_OTHER)[term.parameter]
 
 
 def _unit(term: Term, terms: Terms, mean: np.ndarray, spread: np.ndarray) -> np.ndarray:

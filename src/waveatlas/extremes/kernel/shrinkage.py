@@ -43,7 +43,8 @@ class Prior(NamedTuple):
 
     width: np.ndarray  # (location, term) infinite for no prior, zero to leave the term out
     degrees_of_freedom: np.ndarray  # (term) of the prior on the width; infinite to fix it
-    shape_tilt: float  # of the log-density along the mean shape, for each effective term
+    averaged: np.ndarray  # (location, term) moved to the posterior mean; others stay at the mode
+    shape_tilt: np.ndarray  # (term) of the log-density along the mean shape, if the term is free
 
 
 class Widths(NamedTuple):
@@ -199,6 +200,19 @@ def _predictor_covariance(
     return total
 
 
+@compiled
+def _given_the_rest(
+    chosen: np.ndarray, terms: np.ndarray, hessian: np.ndarray, precision: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Those of `terms` in the mask `chosen`, and their covariance if the rest were known."""
+    places = indices(chosen[terms])
+    block = np.empty((len(places), len(places)))
+    for j, row in enumerate(places):
+        for k, column in enumerate(places):
+            block[j, k] = hessian[row, column]
+    return terms[places], _covariance(block, precision[places])
+
+
 @merged
 def _move_to_mean(
     problem: Problem,
@@ -207,9 +221,10 @@ def _move_to_mean(
     covariance: np.ndarray,
     tilt: float,
 ) -> float:
-    """From the mode to the posterior mean, `-V grad(log det H) / 2` away. Returns the cost there.
+    """Move `terms` from the mode to their posterior mean, `-V grad(log det H) / 2` away.
 
-    The likelihood's third derivatives are differences of each row's exact second ones.
+    Returns the cost there. The likelihood's third derivatives are differences of each row's exact
+    second ones.
     """
     structure, size = problem.structure, len(terms)
     cost = cost_at(problem, coefficient)
@@ -296,8 +311,13 @@ def shrink_all(
             if found:
                 for j in range(len(terms)):
                     effective -= covariance[j, j] * widths.precision[j]
-                tilt = prior.shape_tilt * max(0.0, effective - 3.0)
-                cost = _move_to_mean(problem, coefficient, terms, covariance, tilt)
+                tilt = 0.0
+                for j, term in enumerate(terms):
+                    tilt += prior.shape_tilt[term] * (1.0 - covariance[j, j] * widths.precision[j])
+                averaged, conditional = _given_the_rest(
+                    prior.averaged[location], terms, hessian, widths.precision
+                )
+                cost = _move_to_mean(problem, coefficient, averaged, conditional, tilt)
             shape = coefficient[mean_shape]
             if shape > shape_bound or (found and shape >= -shape_bound):
                 break
