@@ -1,9 +1,10 @@
-"""Synthetic pressure and waves with a known truth, for `validation.py` and `atlas_speed.py`.
+"""Synthetic pressure and waves with a known truth, for the simulation studies.
 
 The waves are drawn by SciPy and the true levels solved with it, so the truth shares no code with
 waveatlas. The seasonal cycle is that of the monthly maxima off Lisbon.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache, partial
 
@@ -15,6 +16,7 @@ import waveatlas
 
 SEASON = {"location": (4.28, 1.43, 0.38), "scale": (-0.28, 0.51, 0.125)}  # mean, cosine, sine
 LINK = {"location_pc1": 0.15, "location_pc2": -0.3, "scale_pc2": -0.1}
+# Planted days are independent, so the model is exactly right only if none are joined into storms.
 FITS = {"gev": waveatlas.fit_gev, "pot": partial(waveatlas.fit_pot, separation_days=1)}
 
 
@@ -48,6 +50,7 @@ class Truth:
     link: dict = field(default_factory=dict)
     shape_cycle: float = 0.0  # the amplitude of a shape that is heaviest in winter
     season: dict = field(default_factory=SEASON.copy)
+    twice_a_year: dict = field(default_factory=dict)  # by parameter, the amplitude of cos 4πt
 
     def monthly(self, pc):
         """The frozen distribution of each month of `pc`."""
@@ -59,8 +62,11 @@ class Truth:
         for term, coefficient in self.link.items():
             name, mode = term.split("_pc")
             predictors[name] += coefficient * pc.sel(mode=int(mode)).values
-        shape = self.shape + self.shape_cycle * np.cos(phase)
-        return stats.genextreme(-shape, predictors["location"], np.exp(predictors["scale"]))
+        predictors["shape"] = self.shape + self.shape_cycle * np.cos(phase)
+        for name, amplitude in self.twice_a_year.items():
+            predictors[name] += amplitude * np.cos(2 * phase)
+        location, log_scale, shape = (predictors[name] for name in ("location", "scale", "shape"))
+        return stats.genextreme(-shape, location, np.exp(log_scale))
 
     def annual_level(self, pc, period):
         monthly = self.monthly(pc)
@@ -89,3 +95,42 @@ class Truth:
         values = self.monthly(pc).ppf(stats.norm.cdf(scores) ** root)
         sample = xr.DataArray(values.T, {"time": time}, ("time", "site"), attrs={"units": "m"})
         return sample, sample.resample(time="MS").max() if model == "pot" else sample
+
+
+@dataclass(frozen=True)
+class Storms:
+    """Storms of a day, with Pareto peaks that are alike all year: the season is in their rate.
+
+    Between storms the sea stays at `calm`, which thus becomes the threshold of `fit_pot`.
+    """
+
+    shape: float
+    season: Callable  # of 2πt: what the rate is proportional to
+    a_year: float = 4.0
+    calm: float = 3.0
+    scale: float = 1.0
+
+    @property
+    def peaks(self):
+        return stats.genpareto(self.shape, self.calm, self.scale)
+
+    def daily_chance(self, time):
+        weight = self.season(2 * np.pi * (time.day_of_year.to_numpy() - 0.5) / 365.25)
+        return self.a_year / 365.25 * weight / weight.mean()
+
+    def annual_level(self, pc, period):
+        """Of the annual maximum, which joining close storms into one does not change."""
+        chance = self.daily_chance(xr.date_range("2001-01-01", "2001-12-31"))
+        return optimize.brentq(
+            lambda level: np.prod(1 - chance * self.peaks.sf(level)) - 1 + 1 / period, self.calm, 99
+        )
+
+    def draw(self, pc, years, count, rng, *, model="pot"):
+        """As `Truth.draw` for that model. The storms ignore the PCs."""
+        months = pc.indexes["time"][-12 * years :]
+        time = xr.date_range(months[0], f"{months[-1].year}-12-31")
+        stormy = rng.random((count, len(time))) < self.daily_chance(time)
+        values = np.full(stormy.shape, self.calm)
+        values[stormy] = self.peaks.rvs(stormy.sum(), random_state=rng)
+        sample = xr.DataArray(values.T, {"time": time}, ("time", "site"), attrs={"units": "m"})
+        return sample, sample.resample(time="MS").max()

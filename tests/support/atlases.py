@@ -12,6 +12,7 @@ import intervals
 import planted
 import validation
 import validation_calibration
+import validation_coasts
 import validation_design
 import validation_portugal
 
@@ -20,6 +21,7 @@ __all__ = [
     "planted",
     "validation",
     "validation_calibration",
+    "validation_coasts",
     "validation_design",
     "validation_portugal",
 ]
