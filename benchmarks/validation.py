@@ -22,7 +22,7 @@ from waveatlas import assess_fits, build_atlas, fit_gev
 from waveatlas.atlas.significance import control_false_discoveries
 from waveatlas.extremes import quality
 from waveatlas.extremes.gridded.fits_dataset import flat_models, specification_of
-from waveatlas.extremes.gridded.location_fits import Sampler
+from waveatlas.extremes.gridded.location_fits import sampler_for
 
 PERIOD = 50
 HALF_MAP = 20  # sites
@@ -176,11 +176,11 @@ def calibration(count=200, method="shrinkage"):
             covariates = None if link is None else pc
             fits = fit(sample, covariates, method=method)
             fitted = np.flatnonzero(fits.status == 0)
-            sampler = Sampler.of(sample, covariates, specification_of(fits))
+            sampler = sampler_for(sample, covariates, specification_of(fits))
             events, models = sampler(sample.values.T[fitted]), flat_models(fits)[0].at(fitted)
-            effective = fits.effective_terms.values[fitted] if method == "shrinkage" else None
-            predictors += [quality.null_predictors(models, events, effective)]
-            statistic = quality.check_fit(models, events, effective)["anderson_darling"]
+            effective = fits.effective_terms.values[fitted]
+            predictors += [quality.null_predictors(models, events, method, effective)]
+            statistic = quality.check_fit(models, events, method, effective)["anderson_darling"]
             statistics += [quality.near_normal(statistic)]
         predictors, statistics = np.concatenate(predictors), np.concatenate(statistics)
         mean = np.linalg.lstsq(predictors, statistics)[0]

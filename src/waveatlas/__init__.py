@@ -6,7 +6,7 @@ Submodules are internal.
 
 import lazy_loader
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 # Imported on first use, so that a workflow job pays only for the libraries it needs.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -43,3 +43,25 @@ def test_every_kind_of_difference_is_counted(tmp_path, monkeypatch, block):
         "removed": (None, 3),
         "site": (None, 1),
     }
+
+
+@pytest.mark.parametrize(
+    ("version", "model", "method", "corrected"),
+    [
+        (2, "pot", "shrinkage", {"annual_return_level", "annual_return_level_upper"}),
+        (2, "pot", "stepwise", {"annual_return_level_upper"}),
+        (2, "gev", "shrinkage", set()),
+        (3, "pot", "shrinkage", set()),
+    ],
+)
+def test_a_correction_excuses_only_what_it_changed(tmp_path, version, model, method, corrected):
+    names = ("annual_return_level", "annual_return_level_upper", "threshold")
+    config = f"{{model: {model}, fit: {{method: {method}}}}}"
+    for folder, value in (("old", 1.0), ("new", 2.0)):
+        (tmp_path / folder).mkdir()
+        attrs = {"format_version": version, "config": config}
+        xr.Dataset(dict.fromkeys(names, value), attrs=attrs).to_netcdf(
+            tmp_path / folder / "atlas.nc"
+        )
+    found = differences.compare(tmp_path / "old/atlas.nc", tmp_path / "new/atlas.nc", 1e-6)
+    assert {one.variable for one in found if one.corrected} == corrected

@@ -37,7 +37,12 @@ CORRECTED = {
             "the wave model's error is the shrinkage fit's, which also sets the grid of heights"
         ),
     },
-    "1.1.0": {},
+    "1.1.0": {
+        r"pot by shrinkage, (?!.*: (n_peaks|threshold|years_observed|status)$).*"
+        r"|pot, (fits: \w+_shrinkage|build_atlas: \w*(_lower|_upper|shrinkage\w*))"
+        r"|pot, return_levels: shrinkage_annual_return_level"
+        r"|fit pot.*shrinkage.*": "the shrinkage fit of storm peaks made the tail too heavy",
+    },
 }
 # These defaults are None, for that of the method. The numbers show that they are applied.
 DEFAULTS_BY_METHOD = ("study_site(interval)", "study_site(min_coverage)")

@@ -1,24 +1,37 @@
 """How far recomputed results lie from archived ones."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
+import yaml
 from dask.array.core import normalize_chunks, slices_from_chunks
 
 from waveatlas.storage import open_result
 
 _BLOCK = 4_000_000  # values compared at a time, so that a global atlas needs little memory
 
-# The last format in which some variables were wrong, their names, and what was wrong.
+_OF_PEAKS = "the shrinkage fit of storm peaks made their tail too heavy where they were few"
+_BOUNDS = r"\w*(return_level|height|period|wind)(_bootstrap)?_(lower|upper)|n_bootstrap"
+_OF_THE_DATA = (
+    r"(daily_)?(maximum|coverage)|n_peaks|threshold|years_observed|\w*distance|\w*l(at|on)"
+)
+
+# The last format in which some variables were wrong; the models and methods, and the files and
+# names, by patterns; and what was wrong.
 _CORRECTIONS = [
     (
         1,
-        r"(annual|monthly)_return_level(_bootstrap)?_(lower|upper)|n_bootstrap",
+        r".*",
+        r".*: ((annual|monthly)_return_level(_bootstrap)?_(lower|upper)|n_bootstrap)",
         "the intervals took a shape that the search had dropped as known, and were too narrow",
     ),
+    (2, "pot stepwise", rf"(atlas|fits|sites|design)\.nc: ({_BOUNDS}|\w*shrinkage\w*)", _OF_PEAKS),
+    (2, "pot shrinkage", rf"(atlas|fits|sites|design)\.nc: (?!({_OF_THE_DATA})$).*", _OF_PEAKS),
 ]
 
 
@@ -48,16 +61,19 @@ def compare(archived: Path, recomputed: Path, tolerance: float) -> list[Differen
             else:
                 largest, n_beyond = _compare_values(one, other.transpose(*one.dims), tolerance)
             units = str(one.attrs.get("units", ""))
-            reason = _correction(str(name), old.attrs["format_version"]) if n_beyond else ""
+            reason = _correction(f"{archived.name}: {name}", old.attrs) if n_beyond else ""
             differences.append(
                 Difference(archived.name, str(name), units, largest, n_beyond, one.size, reason)
             )
     return differences
 
 
-def _correction(name: str, format_version: int) -> str:
-    for last_wrong, pattern, reason in _CORRECTIONS:
-        if format_version <= last_wrong and re.fullmatch(pattern, name):
+def _correction(name: str, attrs: Mapping[str, Any]) -> str:
+    config = yaml.safe_load(attrs.get("config", "")) or {}
+    fitted = f"{config.get('model', 'gev')} {config.get('fit', {}).get('method', 'stepwise')}"
+    for last_wrong, models, names, reason in _CORRECTIONS:
+        is_old = attrs["format_version"] <= last_wrong
+        if is_old and re.fullmatch(models, fitted) and re.fullmatch(names, name):
             return reason
     return ""
 
