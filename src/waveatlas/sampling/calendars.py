@@ -16,6 +16,10 @@ MONTH_NAMES = (
 MONTHS = tuple(name[:3] for name in MONTH_NAMES)
 
 DAYS_A_YEAR = 365.25
+# NumPy deprecates adding a bare number to a date.
+ONE_DAY = np.timedelta64(1, "D")
+ONE_MONTH = np.timedelta64(1, "M")
+ONE_YEAR = np.timedelta64(1, "Y")
 
 _TIME_ATTRS = {"standard_name": "time", "long_name": "time"}
 
@@ -37,13 +41,18 @@ def list_years(years: ArrayLike) -> str:
     return ", ".join(f"{run[0]}-{run[-1]}" if run.size > 1 else str(run[0]) for run in runs)
 
 
+def list_months(months: np.ndarray) -> str:
+    listed = ", ".join(map(str, months[:4]))
+    return listed if months.size <= 4 else f"{listed} and {months.size - 4} more months"
+
+
 def days_of(times: np.ndarray) -> np.ndarray:
     """The real day of each time. A model's 29 and 30 February join the last day of the month."""
     if times.dtype != object:
         return times.astype("datetime64[D]")
     months = months_of(times)
     day = np.minimum([t.day for t in times], days_in_months(months))
-    return months.astype("datetime64[D]") + (day - 1)
+    return months.astype("datetime64[D]") + (day - 1) * ONE_DAY
 
 
 def seconds_of(times: np.ndarray) -> np.ndarray:
@@ -57,13 +66,13 @@ def seconds_of(times: np.ndarray) -> np.ndarray:
 def season_of(time: np.ndarray) -> np.ndarray:
     """The fraction of its year that has passed at each time."""
     year = time.astype("datetime64[Y]")
-    start, end = year.astype("datetime64[s]"), (year + 1).astype("datetime64[s]")
+    start, end = year.astype("datetime64[s]"), (year + ONE_YEAR).astype("datetime64[s]")
     return (time - start) / (end - start)
 
 
 def days_in_months(months: np.ndarray, calendar: str = "standard") -> np.ndarray:
     if calendar == "standard":
-        return ((months + 1).astype("datetime64[D]") - months.astype("datetime64[D]")).astype(int)
+        return ((months + ONE_MONTH).astype("M8[D]") - months.astype("M8[D]")).astype(int)
     import cftime
 
     year, month = np.divmod(months.astype(int), 12)
