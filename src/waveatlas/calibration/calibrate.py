@@ -100,10 +100,15 @@ def pair_records(
     model = as_series(model, "model")
     is_one = isinstance(buoys, xr.Dataset) or not isinstance(buoys, Mapping)
     given: Any = {"buoy": buoys} if is_one else buoys
-    named = {str(name): as_series(buoy, f"Buoy {name!r}") for name, buoy in given.items()}
-    if not named:
+    if not given:
         raise WaveAtlasError("buoys: is empty; give one record, or a dict of them by name.")
-    tracks = [named.pop(name) for name in list(named) if is_along_track(named[name])]
+    # Passes are no series: two satellites may measure at one instant.
+    tracks = [record for record in given.values() if is_along_track(record)]
+    named = {
+        str(name): as_series(record, f"Buoy {name!r}")
+        for name, record in given.items()
+        if not is_along_track(record)
+    }
     if len(tracks) > 1:
         raise WaveAtlasError("buoys: holds several altimeters; read all their files in one call.")
     if model.ndim > 1 and not {"lat", "lon"} <= set(model.coords):

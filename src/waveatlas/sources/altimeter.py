@@ -85,9 +85,9 @@ def is_altimeter_file(path: Path) -> bool:
         return False
 
 
-def is_along_track(record: xr.DataArray) -> bool:
+def is_along_track(record: object) -> bool:
     """Whether a record is a result of `read_altimeter`, and not that of a buoy."""
-    return all(name in record.coords for name in _ALONG_TRACK)
+    return isinstance(record, xr.DataArray) and all(name in record.coords for name in _ALONG_TRACK)
 
 
 def _read_file(path: Path) -> tuple[dict[str, np.ndarray], xr.Dataset]:
