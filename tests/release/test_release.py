@@ -44,8 +44,11 @@ CORRECTED = {
         ),
     },
 }
-# These defaults are None, for that of the method. The numbers show that they are applied.
-DEFAULTS_BY_METHOD = ("study_site(interval)", "study_site(min_coverage)")
+# These defaults are None, for that of the method or the coast. The numbers show that they apply.
+DEFAULTS_BY_METHOD = (
+    *("study_site(interval)", "study_site(min_coverage)"),
+    *("calibrate(spread)", "config.calibration.spread"),
+)
 
 current = cache(survey)
 
@@ -62,7 +65,7 @@ def contains(new, old):
 
 def still_offered(name, new, old):
     if name in DEFAULTS_BY_METHOD:
-        old = old | {"default": "None"}
+        old = old | {"default": None if name.startswith("config.") else "None"}
     return set(new) <= set(old) if name.endswith(" requires") else contains(new, old)
 
 

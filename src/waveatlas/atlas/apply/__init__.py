@@ -178,7 +178,13 @@ def _described(applied: xr.Dataset, stored: StoredAtlas, attrs: dict[str, str]) 
         values.attrs.pop("forecast_start", None)
     units = stored.fits.coefficient.attrs["data_units"]
     method = INTERVAL_NAMES[stored.interval] if "window" in attrs else ""
-    applied = describe(applied, units, APPLIED, interval=f"{100 * stored.confidence:g}% {method}")
+    applied = describe(
+        applied,
+        units,
+        APPLIED,
+        stored.confidence,
+        interval=f"{100 * stored.confidence:g}% {method}",
+    )
     rows, columns, _ = stored.lattice.reference_vector.shape
     applied.weather_type.attrs |= {"rows": rows, "columns": columns}
     for name in ("anomaly", "circulation_effect") if "n_cyclones" in stored.fits else ():

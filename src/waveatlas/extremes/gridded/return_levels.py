@@ -75,7 +75,8 @@ def return_levels(
         results.fill(np.arange(fits.status.size), {"months_covered": fit.climate.observed.sum(-1)})
     for block in results.blocks():
         results.fill_by_period(block, [_levels(fit.at(block), one, monthly) for one in periods])
-    dataset = results.dataset(interval=f"{100 * confidence:g}% {INTERVAL_NAMES[kind]}")
+    words = f"{100 * confidence:g}% {INTERVAL_NAMES[kind]}"
+    dataset = results.dataset(confidence=confidence, interval=words)
     return dataset.assign_attrs(provenance(fits, covariates))
 
 
