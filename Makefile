@@ -54,6 +54,7 @@ benchmark: .venv/.dev .venv/peer/.installed .venv/release/.installed ## on a mac
 		--release-python .venv/release/bin/python
 	$(BIN)/python benchmarks/scaling.py --release-python .venv/release/bin/python
 	$(BIN)/python benchmarks/reduction.py
+	$(BIN)/python benchmarks/cyclones.py speed
 	$(BIN)/python benchmarks/site_study.py
 	$(BIN)/python benchmarks/reliability_sampling.py
 	$(BIN)/python benchmarks/whole_run.py --release-python .venv/release/bin/python

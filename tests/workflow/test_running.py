@@ -40,6 +40,7 @@ def published(results):
 def test_the_demo_makes_everything_and_calls_it_synthetic(demo_results):
     absent = {"indices.nc", "daily_maxima.nc", "reliability"}
     absent |= {"calibration.nc", "pairs.nc", "design.nc", "sea_states.nc"}  # no buoys or sectors
+    absent |= {"cyclones.nc", "tracks.nc", "previous_edition", "changes.nc", "changes.txt"}
     assert published(demo_results) == set(RESULTS) - absent
     for name in NETCDF:
         with xr.open_dataset(demo_results / f"{name}.nc") as result:

@@ -30,7 +30,7 @@ def plan(pressure=NCEP, waves=ERA5, **keys):
     [
         ("portugal", ["cpc", "era5", "ncep"], 32, []),
         ("ne-atlantic", ["cpc", "era5", "ncep"], 61, []),
-        ("us-buoys", ["cpc", "ncep", "ndbc"], 0, ["44005", "42040"]),
+        ("us-buoys", ["cpc", "ibtracs", "ncep", "ndbc"], 0, ["44005", "42040"]),
     ],
 )
 def test_what_each_preset_downloads(preset, providers, years, stations):
