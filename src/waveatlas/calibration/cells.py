@@ -7,7 +7,7 @@ import xarray as xr
 from scipy.spatial import KDTree
 
 from waveatlas.errors import WaveAtlasError
-from waveatlas.sampling.distances import EARTH_RADIUS_KM, great_circle_km
+from waveatlas.sampling.distances import EARTH_RADIUS_KM, great_circle_km, on_sphere
 from waveatlas.variables import VARIABLES
 
 NEAR_KM = 50.0  # a buoy may be this far from its cell, or one step of a coarser grid
@@ -100,10 +100,8 @@ def positions(places: xr.DataArray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def in_space(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
-    """Positions as `(point, [x, y, z])` in km, in which nearness knows no date line."""
-    north, east = np.radians(lat, dtype=float), np.radians(lon, dtype=float)
-    unit = np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)
-    return EARTH_RADIUS_KM * np.column_stack(unit)
+    """Positions as `(point, [x, y, z])` in km."""
+    return EARTH_RADIUS_KM * np.atleast_2d(on_sphere(lat, lon))
 
 
 def buoy_distance(places: xr.Dataset, calibration: xr.Dataset) -> xr.DataArray:

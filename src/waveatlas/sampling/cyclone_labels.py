@@ -9,7 +9,7 @@ import xarray as xr
 from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.sampling.basins import BASINS, basin_of, covered_months
 from waveatlas.sampling.calendars import months_of
-from waveatlas.sampling.distances import EARTH_RADIUS_KM
+from waveatlas.sampling.distances import EARTH_RADIUS_KM, on_sphere
 
 DISTANCE_KM, HOURS, MIN_WIND_KNOTS = 600.0, 24.0, 34.0
 NOON = np.timedelta64(12, "h")  # stands for a maximum of which only the day is known
@@ -150,11 +150,6 @@ class Fixes:
         starts = np.flatnonzero(np.diff(12 * self.storm[some] + month, prepend=-1))
         came = np.logical_or.reduceat(is_near, starts, axis=1)
         return came @ (month[starts, None] == np.arange(12)).astype(np.float32)
-
-
-def on_sphere(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
-    lat, lon = np.radians(lat, dtype=float), np.radians(lon, dtype=float)
-    return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
 
 
 def position_of(data: xr.Dataset | xr.DataArray) -> tuple[xr.DataArray, xr.DataArray]:

@@ -11,10 +11,10 @@ from waveatlas.sampling.cyclone_labels import (
     NOON,
     Fixes,
     month_ranges,
-    on_sphere,
     position_of,
     tracked,
 )
+from waveatlas.sampling.distances import on_sphere
 from waveatlas.study.data.site_record import Record
 from waveatlas.variables import provenance
 
