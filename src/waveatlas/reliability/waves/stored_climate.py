@@ -19,6 +19,7 @@ from waveatlas.storage import load_result, open_result
 from waveatlas.variables import Status, provenance
 
 _LISTED_SITES = 20
+_RARE_PERIOD = 100.0  # years
 
 
 def read_climate(results: Path | None, variable: SiteWaveHeight) -> tuple[WaveClimate, list[str]]:
@@ -43,7 +44,7 @@ def read_climate(results: Path | None, variable: SiteWaveHeight) -> tuple[WaveCl
     factor = Factor.of(fit) if variable.calibrated else None
     if factor:
         # Structures fail in rare storms, so the factor takes the doubt that it has among those.
-        factor = factor.at_height(float(fit.annual_return_level.max()))
+        factor = factor.at_height(float(fitted.estimate(_RARE_PERIOD)))
         hours = factor.duration_hours
         seas = f", {hours:.3g}-hour seas" if np.isfinite(hours) else ""
         name += f", calibrated (× {factor.estimate:.3f}{seas})"
