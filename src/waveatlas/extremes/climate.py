@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.covariates import covariate_values, month_numbers
@@ -88,6 +89,6 @@ class Climate:
         weights = (self.observed[..., part.month] / count[part.month])[..., None] * self.lengths
         return part.basis(terms), weights.reshape(*weights.shape[:-2], -1)
 
-    def level(self, model: Model, period: float, months: Sequence[int] = YEAR) -> DeltaEstimate:
+    def level(self, model: Model, period: ArrayLike, months: Sequence[int] = YEAR) -> DeltaEstimate:
         """The value exceeded once in `period` repeats of the `months`; NaN if none was observed."""
         return model.level(*self.stretch(model.terms, months), period)

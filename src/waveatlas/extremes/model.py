@@ -94,11 +94,12 @@ class Model:
         tail = gev.scale * np.exp(gev.shape * variate), gev.shape
         return DeltaEstimate(gev.from_gumbel(variate), np.sqrt(variance), gradient, *tail)
 
-    def level(self, basis: np.ndarray, weights: ArrayLike, period: float) -> DeltaEstimate:
+    def level(self, basis: np.ndarray, weights: ArrayLike, period: ArrayLike) -> DeltaEstimate:
         """The value exceeded once in `period` repeats of a stretch of time, `(...)`.
 
         Solves equation 10 of Menéndez et al. (2009). `weights`, `([...,] instant)`, is the number
         of blocks that each instant stands for: they sum to 12 for a year of monthly maxima.
+        The model of one location takes many periods at once.
         """
         gev, weights = self._weighted(basis, weights)
         rate = np.exp(-gumbel_variate(period))
@@ -201,8 +202,8 @@ def _solve_level(gev: Gev, weights: np.ndarray, target: np.ndarray) -> np.ndarra
     counted = weights > 0
     with np.errstate(all="ignore"):
         # One instant alone reaches the target at `low`; at `high` none exceeds its fair share.
-        alone = gev.from_gumbel(np.log(weights / target))
-        shared = gev.from_gumbel(np.log(weights.sum(-1, keepdims=True) / target))
+        alone = gev.from_gumbel(np.log(weights / target[..., None]))
+        shared = gev.from_gumbel(np.log(weights.sum(-1, keepdims=True) / target[..., None]))
         low = np.where(counted, alone, -np.inf).max(-1, initial=-np.inf)
         high = np.where(counted, shared, -np.inf).max(-1, initial=-np.inf)
         value = (low + high) / 2

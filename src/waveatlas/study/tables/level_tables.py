@@ -70,9 +70,9 @@ def curve_table(fitted: SiteFit, options: StudyOptions) -> pd.DataFrame:
 
 def _levels(fitted: SiteFit, names: Sequence[str], periods: Sequence[float]) -> pd.DataFrame:
     rows = [
-        (stretch, period, *fitted.level(period, months_in(stretch)))
+        (stretch, period, *level)
         for stretch in names
-        for period in periods
+        for period, level in zip(periods, fitted.levels(periods, months_in(stretch)), strict=True)
     ]
     return pd.DataFrame(rows, columns=["stretch", "return_period", *Level._fields])
 
