@@ -27,6 +27,8 @@ def test_a_stored_atlas_is_reproduced(archive):
     corrected = {found["variable"] for found in rerun["differences"] if found["corrected"]}
     assert rerun["reproduced"] and "annual_return_level" not in corrected
     assert ("annual_return_level_upper" in corrected) == archive.stem.endswith("-1")
+    compared = {found["variable"] for found in rerun["differences"]}
+    assert ("cyclone_return_level" in compared) == (archive not in ARCHIVES[:2])
 
 
 @pytest.mark.filterwarnings("ignore:these fits are of release 1.0.0")
