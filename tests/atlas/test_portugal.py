@@ -45,6 +45,7 @@ def test_the_pressure_has_skill_at_every_cell(portugal):
     assert summary["quantile skill"] > 5
 
 
+@pytest.mark.slow
 def test_shuffled_years_have_no_skill_and_nominal_marks(real_data):
     shuffled = study.shuffle_years(portugal_maxima(real_data), 2)
     summary = study.summarise(*analyse(shuffled, *ncep_circulation(real_data), folds=5))
@@ -54,12 +55,14 @@ def test_shuffled_years_have_no_skill_and_nominal_marks(real_data):
 
 
 @pytest.mark.filterwarnings("ignore:.*outside the range")
+@pytest.mark.slow
 def test_an_atlas_to_2010_has_skill_in_the_next_decade(real_data):
     rows = study.later_decade(ncep(real_data), portugal_maxima(real_data), {"stepwise": fit_gev})
     upper = pd.DataFrame(rows).set_index("quantile").loc[0.9]
     assert upper["skill"] > 5 and 5 < upper["exceeded"] < 15
 
 
+@pytest.mark.slow
 def test_storm_peaks_are_tested_at_every_cell_and_tell_the_same_story(real_data, portugal):
     daily = daily_maxima(open_waves(real_data / "era5-portugal" / "*.nc")).maximum.compute()
     maxima = portugal_maxima(real_data)
@@ -76,6 +79,7 @@ def test_the_shrinkage_map_is_smooth_and_holds_still(real_data):
     assert row["map noise"] < 0.08 and row["one more year, rms"] < 0.08
 
 
+@pytest.mark.slow
 def test_shrinkage_predicts_better_than_the_search(real_data):
     maxima, pc = portugal_maxima(real_data), ncep_circulation(real_data)[0].pc
     shrinkage, stepwise = study.skill_by_method(maxima, pc)

@@ -7,6 +7,8 @@ from support.atlases import intervals, planted, validation
 
 from waveatlas import assess_fits, fit_gev
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("method", ["shrinkage", "stepwise"])
 def test_without_a_link_the_tests_hold_their_levels(method):

@@ -104,7 +104,7 @@ def test_a_real_grid_matches_xarray(real_data):
     ("file", "held"),
     [
         ("formats/data_stream-oper_stepType-instant.nc", "sst"),
-        ("formats/era5_u10v10_download.grib", "'u10', 'v10'"),
+        pytest.param("formats/era5_u10v10_download.grib", "'u10', 'v10'", marks=pytest.mark.slow),
         ("indices/tele_index.nh", "'NAO', 'EA'"),
         ("textbook/rain.csv", "no date or year among 'rain_mm'"),
     ],

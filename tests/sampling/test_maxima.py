@@ -130,6 +130,7 @@ def test_bad_input(series, options, message):
 
 @pytest.mark.filterwarnings("ignore:.*dropped")
 @pytest.mark.parametrize(("buoy", "months"), [("44005", 378), ("42040", 220)])
+@pytest.mark.slow
 def test_month_counts_of_real_buoys(real_data, buoy, months):
     assert monthly_maxima(read_record(real_data / f"ndbc/{buoy}h*"))["maximum"].count() == months
 

@@ -61,6 +61,7 @@ def test_a_finer_time_step_is_no_change():
 
 
 @pytest.mark.filterwarnings("ignore:.*dropped")
+@pytest.mark.slow
 def test_real_waves_raise_no_alarm(real_data):
     for path in ("waverys-hossegor", "ndbc/44005*"):
         assert describe_change(read_record(real_data / path)) is None

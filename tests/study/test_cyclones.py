@@ -61,6 +61,7 @@ def test_sectors_say_that_they_take_one_kind(study):
 
 
 @pytest.mark.parametrize("factor", [1, 1.2])
+@pytest.mark.slow
 def test_reliability_fails_a_deck_at_the_level_once_in_fifty_years(sea, tmp_path, factor):
     record = sea[0][:, 0]
     buoy = {"calibrate_with": factor * record[:, 0], "calibration_spread": 0} if factor > 1 else {}
@@ -132,6 +133,7 @@ def test_what_cannot_take_cyclones_refuses(sea, options, message):
         wa.study_site(sea[0][:, 0], **{"cyclones": sea[1], **OPTIONS, **options})
 
 
+@pytest.mark.slow
 def test_the_command_takes_tracks_and_a_position(sea, study, tmp_path):
     sea[0][:, 0, 0].to_series().rename("Hs (m)").to_csv(tmp_path / "record.csv")
     command = [
@@ -156,6 +158,7 @@ def test_the_command_takes_tracks_and_a_position(sea, study, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["hurdat2-atlantic-1970-2018.txt.gz", "ibtracs-1980-2024.csv.gz"])
+@pytest.mark.slow
 def test_real_records_agree_with_a_separate_implementation(real_data, real_records, name):
     tracks = wa.read_tracks(real_data / "tracks" / name)
     levels = {}

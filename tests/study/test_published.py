@@ -88,6 +88,7 @@ def test_fort_collins_point_process(real_data):
     assert refitted.model.coefficient[:7] == approx(expected, abs=2e-4)
 
 
+@pytest.mark.slow
 def test_buoy_44005(real_data):
     result = quiet_study(buoy(real_data, 44005)).to_dict()
     assert (result["status"], result["n_maxima"], result["rejected_model"]) == (0, 378, None)
@@ -105,6 +106,7 @@ def gulf(real_data):
     }
 
 
+@pytest.mark.slow
 def test_buoy_42040_reports_its_rejected_heavy_tail(gulf):
     result = gulf["gev"].to_dict()
     assert (result["status"], result["n_maxima"]) == (0, 220)
@@ -115,6 +117,7 @@ def test_buoy_42040_reports_its_rejected_heavy_tail(gulf):
     assert any("heavy-tailed" in text and "rejected" in text for text in result["warnings"])
 
 
+@pytest.mark.slow
 def test_buoy_42040_reports_the_weight_of_ivan_and_katrina(gulf):
     change = {
         model: study.tables["sensitivity"].query("return_period == 50").set_index("case")["change"]
@@ -143,6 +146,7 @@ def test_wind_rises_with_the_waves_in_the_hurricane_season(gulf):
 
 
 @pytest.mark.parametrize(("site", "gap"), [("44005", -1.74), ("hossegor", 0.83)])
+@pytest.mark.slow
 def test_gev_and_pot_side_by_side_as_documented(real_data, site, gap):
     hossegor = real_data / "waverys-hossegor/*.csv"
     record = read_record(hossegor) if site == "hossegor" else buoy(real_data, 44005)

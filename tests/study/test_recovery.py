@@ -137,6 +137,7 @@ def test_z_and_w_are_standard_exponential_across_gaps(p4_study):
     assert expected == approx(len(events), rel=0.01)
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_true_annual_level():
     record = monthly_record(months=360)
     year = scipy_gev(GIJON, (np.arange(12) + 0.5) / 12)

@@ -82,6 +82,7 @@ def test_a_search_shows_the_shrinkage_level_and_takes_its_interval():
         (storm_record(), {"wind": 4 * storm_record() ** 0.5, "windows": [(1990, 1999)]}),
     ],
 )
+@pytest.mark.slow
 def test_every_kind_of_study_is_written(record, options, tmp_path):
     study = quiet_study(record, method="shrinkage", heights=[6], **options)
     study.write(tmp_path, figures="wind" not in options)

@@ -93,7 +93,7 @@ def test_every_file_read_has_its_checksum(portugal_results, real_data):
 def test_plain_snakemake_gives_the_same_atlas(portugal_results, real_data, tmp_path):
     (tmp_path / "project").mkdir()
     (tmp_path / "project/data").symlink_to(real_data)
-    config = readme_config(indices=INDICES, outputs=QUICK["outputs"])
+    config = readme_config(indices=INDICES, outputs=QUICK["outputs"], compute={"years_per_job": 32})
     (tmp_path / "project/atlas.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
     snakemake = [sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile"]
     done = subprocess.run(

@@ -66,6 +66,7 @@ def test_an_awkward_grid(awkward):
     assert set(texts) == ALWAYS | {
         *(f"{name}_{period}yr" for name in (*BY_PERIOD, "site_lattices") for period in (2.5, 100)),
         *("indices", "lattice_stability", "skill", "site_series", "site_seasons_100yr"),
+        "largest_unexplained",
     }
     assert literal(AWKWARD_NAME) in texts["site_lattices_100yr"]
     assert "too few data" in texts["site_lattices_100yr"]

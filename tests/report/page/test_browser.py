@@ -144,7 +144,7 @@ def test_every_layer_gives_its_value_on_hover(open_page, portugal_results, atlas
     page = open_page(portugal_results, "#type=0&month=7")
     cell = atlas.sel(CELL).squeeze("return_period")
     for layer, reading in {
-        "Distance to the nearest buoy": f"{shown(cell.buoy_distance, '.0f')} km",
+        "Distance to the nearest buoy or pass": f"{shown(cell.buoy_distance, '.0f')} km",
         "Monthly return level (raw)": f"{shown(cell.monthly_return_level.sel(month=7))} m",
         "Circulation effect": f"{shown(cell.circulation_effect[0, 0], '+.2f')} m",
         "Skill by CRPS": f"{shown(100 * cell.crps_skill, '+.1f')}%",

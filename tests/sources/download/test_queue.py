@@ -18,6 +18,8 @@ from waveatlas.sources.waves import open_waves
 REGION = {"south": 38, "north": 39, "west": -11, "east": -10}
 POLL = r"jobs/\d+$"
 
+pytestmark = pytest.mark.slow
+
 
 def config(first=2019, last=2020, region=REGION, **downloads):
     waves = {"source": "era5", "period": [first, last], "region": region, "step_hours": 6}
@@ -44,7 +46,6 @@ def interrupt(monkeypatch):
     return interrupt
 
 
-@pytest.mark.slow
 def test_the_preset_gets_through_a_busy_day_in_six_jobs(providers, cds, run, interrupt, tmp_path):
     preset = read_yaml(ROOT / "config" / "portugal.yaml")
     years = random.Random(0).sample(range(1989, 2021), 32)  # Snakemake keeps no order

@@ -16,7 +16,14 @@ from support.cds import KEY, portugal, synthetic_file
 from support.manual import blocks
 from support.runs import QUICK, ROOT, WAVEATLAS, run_atlas
 
-from waveatlas import fit_gev, monthly_maxima, read_record
+from waveatlas import (
+    daily_maxima,
+    fit_gev,
+    label_cyclones,
+    monthly_maxima,
+    read_record,
+    read_tracks,
+)
 from waveatlas.config import parse_config
 from waveatlas.config.downloads import ADDRESSES, DownloadSettings
 from waveatlas.pipeline.planning.run_plan import RunPlan
@@ -24,6 +31,7 @@ from waveatlas.sources.download.download_plan import plan_downloads
 from waveatlas.sources.download.request import RUN_DATE
 
 HOME = os.environ.get("HOME", "")
+CALIBRATED = ("calibrat", "buoy_", "sheltered")
 # Added to the tutorial's configs. They change no number.
 TIME_SAVERS = {
     "buoys": {"outputs": {"studies": False}},
@@ -70,10 +78,16 @@ def test_the_tutorial(noaa, cds, store, real_data, portugal_results, tmp_path, m
     buoys = tmp_path / "buoys" / "results"
     with xr.open_dataset(buoys / "fits.nc") as fits:
         assert not fits["status"].any()
+        tracks = read_tracks(real_data / "tracks/ibtracs-1980-2024.csv.gz")
         for buoy in ("44005", "42040"):
             record = read_record(sorted(real_data.glob(f"ndbc/{buoy}h*")))
-            from_files = fit_gev(monthly_maxima(record, min_coverage=0.25), method="shrinkage")
-            assert fits["n_maxima"].sel(site=buoy) == from_files["n_maxima"]
+            daily = daily_maxima(record.sel(time=slice("1980", None)))
+            maxima = monthly_maxima(daily, min_coverage=0.25)
+            place = {axis: fits[axis].sel(site=buoy).item() for axis in ("lat", "lon")}
+            labels = label_cyclones(maxima.assign_coords(place), tracks)
+            from_files = fit_gev(maxima, method="shrinkage", cyclone=labels)
+            for count in ("n_maxima", "n_cyclones"):
+                assert fits[count].sel(site=buoy) == from_files[count] > 0
             assert fits["aic_seasonal"].sel(site=buoy).item() == pytest.approx(
                 from_files["aic"].item(), abs=0.01
             )
@@ -92,7 +106,7 @@ def test_the_tutorial(noaa, cds, store, real_data, portugal_results, tmp_path, m
             xr.open_dataset(portugal_results / f"{name}.nc") as from_files,
         ):
             # The tutorial has no buoys, which must change no raw variable.
-            added = [v for v in from_files.data_vars if v.startswith(("calibrat", "buoy_"))]
+            added = [v for v in from_files.data_vars if v.startswith(CALIBRATED)]
             xr.testing.assert_equal(downloaded, from_files.drop_vars(added))
     with xr.open_dataset(results / "atlas.nc") as atlas:
         assert "Copernicus Climate Change Service" in atlas.attrs["credit"]

@@ -19,7 +19,7 @@ from waveatlas.sources.waves import open_waves
 REGION = {"south": 38, "north": 38.5, "west": -10.5, "east": -10}  # in two chunks
 WAVES = "cadl-arco-geo-003/arco/reanalysis_era5_single_levels/wav/geoChunked.zarr"
 
-pytestmark = pytest.mark.filterwarnings("error:.*comes through the CDS's queue")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error:.*comes through the CDS's queue")]
 
 
 def config(first=2020, last=2020, downloads=None, **waves):

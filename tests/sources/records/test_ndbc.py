@@ -69,6 +69,7 @@ def test_joining_two_stations_draws_a_notice(tmp_path):
 
 
 @pytest.mark.parametrize(("buoy", "months", "highest"), [(44005, 378, 11.57), (42040, 220, 16.91)])
+@pytest.mark.slow
 def test_real_buoys_match_a_plain_parse_and_the_reference_month_counts(
     real_data, buoy, months, highest
 ):
