@@ -46,8 +46,8 @@ class Cyclones:
     @cached_property
     def _curve(self) -> tuple[np.ndarray, np.ndarray]:
         """The median yearly rate `(..., 1)`, and the median level at each `_RARITY`."""
-        rate = np.median(self.rate, axis=-1, keepdims=True).astype(float)
-        return rate, np.median(self._levels_by_draw(rate * np.exp(-_RARITY)), axis=-1)
+        rate = _median(self.rate)[..., None].astype(float)
+        return rate, _median(self._levels_by_draw(rate * np.exp(-_RARITY)))
 
     def yearly_rate(self, value: np.ndarray) -> np.ndarray:
         """The posterior median of the exceedances in a year; zero where there are no cyclones."""
@@ -126,7 +126,8 @@ class Cyclones:
     def _levels_by_draw(self, yearly: np.ndarray) -> np.ndarray:
         """`(..., n, draw)`; below the threshold where the cyclones are rarer than that."""
         with np.errstate(all="ignore"):
-            return self._pareto.from_gumbel(np.log(self.rate[..., None, :] / yearly[..., None]))
+            variate = np.log(self.rate[..., None, :], dtype=float) - np.log(yearly)[..., None]
+            return self._pareto.from_gumbel(variate)
 
     def _own_estimate(self, share: np.ndarray, target: np.ndarray) -> np.ndarray:
         """The inverse of `yearly_rate`, or NaN."""
@@ -164,6 +165,11 @@ def _drawn(estimate: DeltaEstimate, probability: np.ndarray) -> np.ndarray:
     from scipy.special import ndtri
 
     return DeltaEstimate.stack([estimate]).quantile(ndtri(probability))
+
+
+def _median(draws: np.ndarray) -> np.ndarray:
+    """Several times as fast as NumPy's, as the draws are odd in number, and all NaN or none."""
+    return np.partition(draws, DRAWS // 2)[..., DRAWS // 2]
 
 
 def _central(draws: np.ndarray, confidence: float) -> np.ndarray:

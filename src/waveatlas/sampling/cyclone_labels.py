@@ -209,20 +209,24 @@ def _label(
     fixes: Fixes, months: np.ndarray, when: np.ndarray, lat: np.ndarray, lon: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """From the times of the maxima `(..., month)`, their labels and the passes in each month."""
-    times = when.reshape(-1, len(months)).astype("M8[s]")
+    times = when.reshape(-1, len(months)).astype("M8[s]").view(np.int64)  # compared faster
     places = on_sphere(*(np.broadcast_to(axis, when.shape[:-1]).ravel() for axis in (lat, lon)))
     labels, passes = np.zeros(times.shape, bool), np.zeros((len(times), 12), np.int16)
     order = np.argsort(months)
     # A window may reach into the next month, so each fix is tried against those of both its ends.
-    ends = months_of(fixes.time + fixes.window * np.array([[-1], [1]]))
-    columns = order[np.searchsorted(months[order], ends).clip(max=len(months) - 1)]
+    ends = (fixes.time + fixes.window * np.array([[-1], [1]])).astype("M8[s]")
+    columns = order[np.searchsorted(months[order], months_of(ends)).clip(max=len(months) - 1)]
+    earliest, latest = ends.view(np.int64)[..., None]
     for first in range(0, len(times), _PLACES_AT_ONCE):
         block = slice(first, first + _PLACES_AT_ONCE)
         some, is_near = fixes.near(places[block])
         passes[block] = fixes.passes(some, is_near)
-        place, fix = np.nonzero(is_near)
-        place, fix = place + first, some[fix]
-        for column in columns[:, fix]:
-            in_time = np.abs(times[place, column] - fixes.time[fix]) <= fixes.window
-            labels[place[in_time], column[in_time]] = True
+        by_month, by_fix = times[block].T.copy(), is_near.T.copy()
+        is_new = np.diff(columns[:, some], axis=0, prepend=-1) != 0
+        for column, tried in zip(columns, is_new & is_near.any(axis=0), strict=True):
+            fix = some[tried]
+            at = by_month[column[fix]]
+            hits = by_fix[tried] & (at >= earliest[fix]) & (at <= latest[fix])
+            row, place = np.divmod(np.flatnonzero(hits), hits.shape[1])
+            labels[first + place, column[fix[row]]] = True
     return labels.reshape(when.shape), passes[:, months.astype(int) % 12].reshape(when.shape)
