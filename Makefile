@@ -4,7 +4,8 @@ CONFIG ?=
 BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 unexport PYTHONDONTWRITEBYTECODE
-INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode
+BYTECODE ?= --compile-bytecode
+INSTALL := $(BIN)/uv pip install --quiet $(BYTECODE)
 PIN := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
 # Finished runs that tests share. `test` starts without any, and hands them on to `test-all`.
 SHARED_RUNS := $(CURDIR)/build/test-runs

@@ -36,6 +36,7 @@ def pytest_sessionstart(session):
 
 def pytest_collection_finish():
     gc.freeze()  # spares the collector from walking the imported libraries
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session", autouse=True)
