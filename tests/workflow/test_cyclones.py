@@ -12,6 +12,8 @@ from support.small_results import random_pressure, random_waves, write_results
 from support.tracks import strike, write_tracks
 
 import waveatlas as wa
+from waveatlas.archive.packing import write_archive
+from waveatlas.archive.verification import rerun_archive
 from waveatlas.config import parse_config
 from waveatlas.pipeline.publishing.run_summary import write_summary
 from waveatlas.report.page import write_page
@@ -35,7 +37,7 @@ CONFIG = {
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::waveatlas.WaveAtlasWarning")
-def test_an_atlas_with_cyclones_is_that_of_the_functions(tmp_path):
+def test_an_atlas_with_cyclones_is_that_of_the_functions_and_reruns_alone(tmp_path):
     waves = wa.sample_data("waves").wave_height.sel(lat=slice(36, 44), lon=slice(-18, -10))
     waves, fixes = strike(waves, 38, -14)
     waves.to_netcdf(tmp_path / "waves.nc")
@@ -67,6 +69,11 @@ def test_an_atlas_with_cyclones_is_that_of_the_functions(tmp_path):
         "studies/struck/figures/storm_kinds",
     ):
         assert (results / f"{name}.png").is_file()
+
+    write_archive(results, tmp_path / "atlas.zip")
+    differences = rerun_archive(tmp_path / "atlas.zip", tolerance=1e-6, cores=2).differences
+    assert "cyclone_return_level" in {one.variable for one in differences}
+    assert not [one for one in differences if one.n_beyond]
 
 
 @pytest.mark.parametrize(
