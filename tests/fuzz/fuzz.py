@@ -23,13 +23,13 @@ from pathlib import Path
 
 import numpy as np
 
-from waveatlas import WaveAtlasError, read_index, read_record
+from waveatlas import WaveAtlasError, read_index, read_record, read_tracks
 from waveatlas.config import load_config
 from waveatlas.reliability.case import read_case
 from waveatlas.reliability.limit_state import LimitStateProblem
 
 TESTS = Path(__file__).parents[1]
-TARGETS = ["record", "sea_state", "workbook", "parquet", "index", "limit_state", "config"]
+TARGETS = ["record", "sea_state", "workbook", "parquet", "index", "tracks", "limit_state", "config"]
 HANG_SECONDS = 5  # of processor time
 MEMORY = 3 * 10**9  # bytes, beyond which an allocation fails
 TOKENS = [
@@ -89,9 +89,14 @@ def mutate_bytes(content, rng):
             names = old.namelist()
             chosen = rng.choices(names, [9 if "sheet" in n or "content" in n else 1 for n in names])
             for name in names:
-                text = old.read(name).decode()
-                at = rng.randrange(len(text))  # past the declarations, which are long
-                copy.writestr(name, text[:at] + mutate(text[at:], rng) if name in chosen else text)
+                part = old.read(name)
+                if name in chosen and name.endswith(".bin"):
+                    part = mutate_bytes(part, rng)
+                elif name in chosen:
+                    text = part.decode()
+                    at = rng.randrange(len(text))  # past the declarations, which are long
+                    part = text[:at] + mutate(text[at:], rng)
+                copy.writestr(name, part)
         return new.getvalue()
     damaged = bytearray(content)
     for _ in range(rng.choice([1, 1, 2, 8])):
@@ -156,6 +161,9 @@ def target(name, rng, path):
     if name == "index":
         texts = examples("sources/test_indices.py", "LAYOUTS") * 3
         return read_index, texts + [random_index(seed)[0] for seed in range(30)]
+    if name == "tracks":
+        module = runpy.run_path(str(TESTS / "sources/test_tracks.py"))
+        return read_tracks, [module["IBTRACS"], module["HURDAT2"]]
     if name == "config":
         return load_config, [path.read_text() for path in TESTS.parent.glob("config/*.yaml")]
     return read_limit_state, [*FORMULAS, CASE]

@@ -1,4 +1,4 @@
-"""Rows of cells, saved as Excel, Excel 97, OpenDocument and Parquet files."""
+"""Rows of cells, saved as Excel (XML, binary and 97), OpenDocument and Parquet files."""
 
 import datetime as dt
 import struct
@@ -129,7 +129,47 @@ def _compound_file(stream):
     return header + tables + directory.ljust(512, b"\0") + b"".join(reversed(pieces))
 
 
-WRITERS = {"xlsx": write_xlsx, "xls": write_xls, "ods": write_ods}
+def write_xlsb(path, sheets, *, extra=None, suffix=None):
+    """The fewest records that make a workbook of [MS-XLSB]."""
+
+    def number(value):
+        return bytes([value]) if value < 128 else bytes([value % 128 + 128]) + number(value // 128)
+
+    def record(kind, content=b""):
+        return number(kind) + number(len(content)) + content
+
+    def text(string):
+        return struct.pack("<I", len(string)) + string.encode("utf-16-le")
+
+    def cell(row, column, value):
+        start = record(0, struct.pack("<I", row) + bytes(21))
+        if isinstance(value, str):
+            return start + record(6, struct.pack("<2I", column, 0) + text(value))
+        if is_date := isinstance(value, dt.datetime):
+            value = (value - dt.datetime(1899, 12, 30)) / dt.timedelta(days=1)
+        return start + record(5, struct.pack("<2Id", column, is_date, value))
+
+    styles = record(615, struct.pack("<I", 1))
+    styles += record(44, struct.pack("<H", 164) + text(f'0.0"{suffix or ""}"'))
+    styles += record(617, struct.pack("<I", 2))
+    styles += b"".join(record(47, struct.pack("<HH", 0, code) + bytes(12)) for code in (164, 22))
+    book, links = b"", ""
+    with zipfile.ZipFile(path, "w") as archive:
+        for at, (name, rows) in enumerate(sheets.items()):
+            book += record(156, struct.pack("<2I", 0, at) + text(f"r{at}") + text(name))
+            kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships/worksheet"
+            links += f'<Relationship Id="r{at}" Type="{kind}" Target="worksheets/{at}.bin"/>'
+            cells = b"".join(cell(*place, value) for place, value in cells_of(rows, extra))
+            sheet = record(148, bytes(16)) + record(145) + cells + record(146)
+            archive.writestr(f"xl/worksheets/{at}.bin", sheet)
+        archive.writestr("[Content_Types].xml", "<Types/>")
+        archive.writestr("xl/workbook.bin", book + record(144) + record(132))
+        archive.writestr("xl/_rels/workbook.bin.rels", f"<Relationships>{links}</Relationships>")
+        archive.writestr("xl/styles.bin", styles)
+    return path
+
+
+WRITERS = {"xlsx": write_xlsx, "xlsb": write_xlsb, "xls": write_xls, "ods": write_ods}
 
 
 def random_workbook(seed, path):

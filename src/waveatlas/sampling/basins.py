@@ -53,7 +53,7 @@ def covered_months(time: np.ndarray, storm: np.ndarray) -> np.ndarray:
     last year whose season is shorter than any other's is covered only as far as it goes.
     """
     dates = pd.DatetimeIndex(time)
-    days = pd.Series(dates.dayofyear).groupby(dates.year)
+    days = pd.Series(dates.day_of_year).groupby(dates.year)
     first, last = days.min(), days.max()
     months = np.arange(f"{first.index[0]}-01", f"{last.index[-1] + 1}-01", dtype="M8[M]")
     if pd.Series(storm).groupby(dates.year).nunique().median() < _MANY_STORMS:

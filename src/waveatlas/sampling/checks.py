@@ -7,10 +7,9 @@ import xarray as xr
 
 from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.sampling.calendars import is_monthly, list_months
+from waveatlas.sampling.repeats import find_repeats
 
 POSSIBLE_HPA = (850, 1150)  # of sea level pressure
-_MOST_CONFLICTING = 0.1  # a larger share of clashing repeats means several records in one
-_SAME_SEA = 0.1  # by this share two reports of one sea may differ, as when a buoy sends twice
 _LARGE_CODES = (99, 99.9, 99.99, 999, 999.9, 9999, 9999.9, 99999, 32767)
 _MISSING_CODES = (-9, *(-code for code in _LARGE_CODES), -32768, *_LARGE_CODES, 1e20, 9.96921e36)
 
@@ -60,20 +59,16 @@ def without_repeated_times(series: xr.DataArray, what: str) -> xr.DataArray:
     if time.is_unique or series.size > time.size or is_monthly(time.unique().values):
         return series
     values, moment = series.values.ravel().astype(float), time.factorize(sort=True)[0]
-    order = np.lexsort((-values, moment))  # a gap comes after any value
-    values, repeat = values[order], np.diff(moment[order], prepend=-1) == 0
-    largest = values[~repeat][moment[order]]
-    tolerance = _SAME_SEA if _is_height(series) else 1e-5
-    clash = largest - values > tolerance * np.abs(largest)
-    if clash.sum() > max(_MOST_CONFLICTING * np.isfinite(values).sum(), 2):
+    repeats = find_repeats(moment, values, of_waves=_is_height(series))
+    if repeats.is_mixture:
         raise WaveAtlasError(
-            f"{what}: {clash.sum():,} values repeat a time with another value, the first at "
-            f"{time[order[clash.argmax()]]}. Either several sensors or stations are mixed, so give "
+            f"{what}: {len(repeats.clashes):,} values repeat a time with another value, the first "
+            f"at {time[repeats.clashes[0]]}. Either several sensors or stations are mixed, so give "
             "one at a time, or the dates have lost a part, such as the time of day."
         )
-    if differing := int((values < largest).sum()):
-        warn(f"{what}: {differing:,} repeated times have a smaller value too; the largest is kept.")
-    return series.isel(time=order[~repeat])
+    if count := repeats.differing:
+        warn(f"{what}: {count:,} repeated times have a smaller value too; the largest is kept.")
+    return series.isel(time=repeats.kept)
 
 
 def units_per_hpa(lowest: np.ndarray) -> np.ndarray:

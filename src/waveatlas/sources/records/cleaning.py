@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from waveatlas.errors import WaveAtlasError
+from waveatlas.sampling.repeats import find_repeats
 from waveatlas.sources.directions import Convention, codes_among, look_like_radians
 from waveatlas.sources.quantities import DIRECTIONS, WAVE_HEIGHT, as_periods, is_frequency
 from waveatlas.sources.records.columns import split_header
@@ -15,8 +16,6 @@ from waveatlas.sources.records.parts import FilePart, ReadingOptions
 from waveatlas.sources.units import parse_units
 
 _MOST_IMPOSSIBLE = 0.02  # a larger share of impossible values means wrong units
-_MOST_CONFLICTING = 0.1  # a larger share of clashing repeats means several records in one
-_SAME_SEA = 0.1  # by this share two reports of one sea may differ, as when a buoy sends twice
 _STORMIEST_MEDIAN = 7.0  # m; the Southern Ocean's median significant wave height is about 5 m
 _FEW = 50  # directions, which by chance may all lie just east of north
 
@@ -189,26 +188,14 @@ def _check_units(part: FilePart, values: np.ndarray, high: float, units: str) ->
 def without_repeats(
     source: str, time: np.ndarray, values: np.ndarray, dropped: Counter[str], *, of_waves: bool
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Sort by time, and keep the largest of the values that share one.
-
-    That choice is safe for design, and does not depend on the order of the files.
-    """
-    if not len(time):
-        return time, values
-    order = np.lexsort((-values, time))
-    time, values = time[order], values[order]
-    repeat = np.append(False, time[1:] == time[:-1])
-    conflict = repeat & np.append(False, ~np.isclose(values[1:], values[:-1]))
-    clash = conflict
-    if of_waves:
-        largest = values[~repeat][np.cumsum(~repeat) - 1]
-        clash = conflict & (values < (1 - _SAME_SEA) * largest)
-    if clash.sum() > max(_MOST_CONFLICTING * len(time), 2):
-        when = time[clash.argmax()].astype("datetime64[m]")
+    """Sort by time, and keep the largest of the values that share one."""
+    repeats = find_repeats(time, values, of_waves=of_waves)
+    if repeats.is_mixture:
+        when = time[repeats.clashes[0]].astype("datetime64[m]")
         raise WaveAtlasError(
-            f"{source}: {clash.sum():,} rows repeat a time with another value, the first at "
-            f"{when}. Either several stations are mixed, so give one at a time, or part of the "
+            f"{source}: {len(repeats.clashes):,} rows repeat a time with another value, the first "
+            f"at {when}. Either several stations are mixed, so give one at a time, or part of the "
             "time was not recognised, so name its columns with --time-column."
         )
-    dropped.update(repeats=int(repeat.sum()), conflicts=int(conflict.sum()))
-    return time[~repeat], values[~repeat]
+    dropped.update(repeats=len(time) - len(repeats.kept), conflicts=repeats.differing)
+    return time[repeats.kept], values[repeats.kept]

@@ -19,6 +19,7 @@ from waveatlas.sources.records.workbooks.ods import survey_ods
 from waveatlas.sources.records.workbooks.parquet import parquet_rows
 from waveatlas.sources.records.workbooks.survey import Survey
 from waveatlas.sources.records.workbooks.xls import survey_xls
+from waveatlas.sources.records.workbooks.xlsb import survey_xlsb
 from waveatlas.sources.records.workbooks.xlsx import survey_xlsx
 
 _EXCEL_97_MAGIC = b"\xd0\xcf\x11\xe0"
@@ -89,7 +90,8 @@ def _survey(path: Path, source: str) -> Survey:
     if _magic(path) == _EXCEL_97_MAGIC:
         return survey_xls(source, path.read_bytes())
     with limits.open_zip(path, limit=limits.MAX_TEXT_BYTES) as archive:
-        survey = survey_ods if "content.xml" in archive.namelist() else survey_xlsx
+        surveys = {"content.xml": survey_ods, "xl/workbook.bin": survey_xlsb}
+        survey = next((surveys[n] for n in archive.namelist() if n in surveys), survey_xlsx)
         return survey(source, archive, path.read_bytes())
 
 

@@ -1,6 +1,8 @@
 """What a look at a workbook finds before its cells are read."""
 
+import io
 import re
+import zipfile
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
@@ -48,6 +50,14 @@ def check_extent(source: str, rows: int, columns: int, filled: int) -> None:
             f"{source}: spans {rows:,} rows and {columns:,} columns, more than the limit of "
             f"{limit:,} cells{kind}. Copy the time and the values to a new file."
         )
+
+
+def with_parts(archive: zipfile.ZipFile, changed: dict[str, bytes]) -> bytes:
+    """A copy of a zipped workbook, with some of its parts replaced."""
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as copy:
+        for name in dict.fromkeys(archive.namelist()):
+            copy.writestr(name, changed.get(name) or archive.read(name))
+    return buffer.getvalue()
 
 
 def units_in_formats(formats: Iterable[str]) -> list[str]:

@@ -1,12 +1,16 @@
 """A look at an Excel workbook in XML."""
 
 import html
-import io
 import re
 import zipfile
 from functools import partial
 
-from waveatlas.sources.records.workbooks.survey import Survey, close_gaps, units_in_formats
+from waveatlas.sources.records.workbooks.survey import (
+    Survey,
+    close_gaps,
+    units_in_formats,
+    with_parts,
+)
 
 # A cell with a value: what precedes its address, its column and row, and the rest of its tag.
 _CELL = re.compile(
@@ -24,12 +28,7 @@ def survey_xlsx(source: str, archive: zipfile.ZipFile, content: bytes) -> Survey
             formats += [html.unescape(code.decode(errors="replace")) for _, code in codes]
         elif name.endswith(".xml") and (closer := _without_gaps(source, archive.read(name))):
             changed[name] = closer
-    if changed:
-        with zipfile.ZipFile(buffer := io.BytesIO(), "w") as copy:
-            for name in dict.fromkeys(archive.namelist()):
-                copy.writestr(name, changed.get(name) or archive.read(name))
-        content = buffer.getvalue()
-    return Survey(content, units_in_formats(formats))
+    return Survey(with_parts(archive, changed) if changed else content, units_in_formats(formats))
 
 
 def _without_gaps(source: str, xml: bytes) -> bytes | None:
