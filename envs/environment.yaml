@@ -159,6 +159,7 @@ dependencies:
       - urllib3==2.8.1
       - wrapt==2.5.2
       - xarray==2026.9.0
+      - xlsxwriter==3.3.6
       - yte==1.9.4
       - zarr==3.1.6
       - zict==3.0.0

@@ -4,7 +4,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+import psutil
 import pytest
+from support.processes import is_alive, wait_for
 
 pytestmark = [
     pytest.mark.slow,
@@ -57,3 +59,16 @@ def test_jobs_share_only_their_imports_and_fail_alone(tmp_path, forks):
             assert not Path(scratch).exists()
         else:
             Path(scratch).rmdir()
+
+
+@pytest.mark.parametrize("killed", ["parent", "snakemake"])
+def test_no_job_outlives_its_run(tmp_path, killed):
+    (tmp_path / "Snakefile").write_text(SNAKEFILE)
+    (tmp_path / "job.py").write_text("import time; open('started', 'w'); time.sleep(9999)")
+    snakemake = f"{sys.executable} -P -m waveatlas.pipeline.running.forking --cores 1 first.txt"
+    with subprocess.Popen(["sh", "-c", f"{snakemake}; exit"], cwd=tmp_path) as parent:
+        wait_for((tmp_path / "started").exists, parent)
+        family = psutil.Process(parent.pid).children(recursive=True)
+        (parent if killed == "parent" else family[0]).kill()
+    wait_for(lambda: not any(map(is_alive, family)))
+    assert len(family) >= 3 and not (tmp_path / "first.txt").exists()

@@ -3,9 +3,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from matplotlib.font_manager import FontProperties, findfont
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from PIL import Image
 
+from waveatlas import WaveAtlasWarning
 from waveatlas.report.style import literal, new_figure, save_figure, styled
 
 NOTES = {"synthetic": "Made up.", "credit": "First.\nSecond $source$"}
@@ -96,5 +97,13 @@ def test_the_slim_font_draws_as_the_full_one_which_supplies_other_letters():
         return bytes(canvas.buffer_rgba())
 
     with styled():
-        assert "waveatlas-fonts" in findfont(FontProperties())
+        assert get_font(findfont(FontProperties())).family_name == "DejaVu Sans Slim"
         assert pixels() == pixels(family="DejaVu Sans")
+
+
+def test_letters_that_the_font_lacks_draw_one_warning(tmp_path):
+    with styled(), pytest.warns(WaveAtlasWarning, match="font lacks '東京'") as caught:
+        figure = new_figure(2, 1, layout=None)
+        figure.suptitle(literal("東京 Nazaré Αθήνα 東"))
+        save_figure(figure, tmp_path / "named", {})
+    assert len(caught) == 1

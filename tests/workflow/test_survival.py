@@ -4,24 +4,24 @@ import os
 import resource
 import signal
 import subprocess
-import time
+import tempfile
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import psutil
 import pytest
 from support.comparing import assert_same_results
+from support.processes import PATIENCE, is_alive, wait_for
 from support.runs import QUICK, copy_run, demo_config, run_atlas, run_command
 
 pytestmark = pytest.mark.slow
 
-PATIENCE = 600  # seconds, which only a hung run uses up
-
 
 @contextmanager
-def running(folder, config, *args):
+def running(folder, config, *args, **streams):
     """A run that is killed outright, with all its jobs, at the end of the block."""
     command = [*run_command(folder, config), *args]
-    with subprocess.Popen(command, cwd=folder, start_new_session=True) as run:
+    with subprocess.Popen(command, cwd=folder, start_new_session=True, **streams) as run:
         try:
             yield run
         finally:
@@ -31,24 +31,13 @@ def running(folder, config, *args):
                 wait_for(lambda: not any(map(is_alive, family)))
 
 
-def is_alive(process):
-    with suppress(psutil.NoSuchProcess):
-        return process.status() != psutil.STATUS_ZOMBIE
-
-
-def wait_for(condition, run=None):
-    deadline = time.monotonic() + PATIENCE
-    while not (found := condition()):
-        assert run is None or run.poll() is None, "the run ended first"
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-    return found
-
-
-def test_a_run_killed_at_each_stage_resumes(demo_results, tmp_path):
+def test_a_run_killed_at_each_stage_resumes(demo_results, tmp_path, monkeypatch):
     """Other tiles, jobs and cores than the demo's, so this also shows that those do not matter."""
     config = demo_config(outputs=QUICK["outputs"], compute={"tile_size": 64, "years_per_job": 8})
     results, finished = tmp_path / "results", {}
+
+    scratch = Path(tempfile.mkdtemp(prefix="t"))  # short enough for a socket
+    monkeypatch.setenv("TMPDIR", str(scratch))
 
     def remember(pattern, count):
         paths = list(results.glob(pattern))
@@ -58,14 +47,27 @@ def test_a_run_killed_at_each_stage_resumes(demo_results, tmp_path):
     def second_log(rule):
         return lambda: len(list(results.glob(f"logs/{rule}/*"))) == 2
 
-    for rule, output in [("reduce_waves", "waves-*/maxima.nc"), ("fit_tile", "fits-*/*ment.nc")]:
+    def kill_in(rule, output):
         # On one core, the first of two jobs has ended by the time that the second logs its start.
         with running(tmp_path, config, "--cores", "1") as run:
             wait_for(second_log(rule), run)
         remember(f"work/{output}", 1)
         assert not list(results.glob("*.nc"))
         assert list(results.glob(".snakemake/locks/*")), "the kill should leave a stale lock"
+        assert list(scratch.iterdir()), "and scratch folders"
 
+    kill_in("reduce_waves", "waves-*/maxima.nc")
+    with running(tmp_path, config, "--cores", "1", stderr=subprocess.PIPE, text=True) as run:
+        wait_for((results / "logs/plan_tiles.log").exists, run)
+        family = psutil.Process(run.pid).children(recursive=True)
+        os.killpg(run.pid, signal.SIGINT)  # as Ctrl-C does
+        said = run.communicate(timeout=PATIENCE)[1]
+        wait_for(lambda: not any(map(is_alive, family)))
+    assert run.returncode == 130 and "Traceback" not in said
+    assert said.endswith("run the same command to resume.\n")
+    assert not list(scratch.iterdir())
+
+    kill_in("fit_tile", "fits-*/*ment.nc")
     with running(tmp_path, config) as run:
         wait_for(lambda: list(results.glob(".atlas.nc.*.partial")), run)
         os.killpg(run.pid, signal.SIGSTOP)
@@ -77,6 +79,7 @@ def test_a_run_killed_at_each_stage_resumes(demo_results, tmp_path):
     remember("work/atlas-*/*.nc", 2)
 
     run_atlas(tmp_path, config)
+    scratch.rmdir()  # which fails unless they were swept
     assert {path: path.stat().st_mtime_ns for path in finished} == finished
     assert not list(results.rglob("*.partial"))
     assert_same_results(results, demo_results)

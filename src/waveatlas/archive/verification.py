@@ -1,7 +1,6 @@
 """Checking an archive, and computing its results again from the reduced inputs in it."""
 
 import contextlib
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,6 +13,7 @@ from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.pipeline.result_paths import PREVIOUS, RESULTS
 from waveatlas.pipeline.running.rerun import recompute
 from waveatlas.pipeline.software import describe_environment, software_changes
+from waveatlas.scratch import scratch_folder
 from waveatlas.sources.limits import open_zip, unpack_zip
 from waveatlas.storage import checksum
 
@@ -62,8 +62,7 @@ def rerun_archive(path: Path, *, tolerance: float, cores: int) -> Rerun:
 
     names = [name for name in RESULTS if name.endswith((".nc", ".json", ".yaml"))]
     data = {f"{RESULTS_FOLDER}/{within}{name}" for within in ("", f"{PREVIOUS}/") for name in names}
-    with tempfile.TemporaryDirectory(prefix="waveatlas-verify-") as folder:
-        scratch = Path(folder).absolute()
+    with scratch_folder() as scratch:
         archived, again = scratch / RESULTS_FOLDER, scratch / "recomputed"
         unpack_zip(path, scratch, only=data)
         try:

@@ -51,14 +51,21 @@ def command(
         arguments = [*arguments, "--profile", str(folder.absolute())]
 
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))  # stops Snakemake too
-    current = run_workflow(
-        settings,
-        config.parent,
-        out,
-        cores=cores,
-        arguments=arguments,
-        progress=(lambda line: print(line, file=sys.stderr)) if quiet else None,
-    )
+    try:
+        current = run_workflow(
+            settings,
+            config.parent,
+            out,
+            cores=cores,
+            arguments=arguments,
+            progress=(lambda line: print(line, file=sys.stderr)) if quiet else None,
+        )
+    except KeyboardInterrupt:
+        print(
+            f"\nInterrupted. What is finished is kept in {out}: run the same command to resume.",
+            file=sys.stderr,
+        )
+        raise typer.Exit(128 + signal.SIGINT) from None
     if quiet:
         if not current:
             print()  # after the lines of progress

@@ -16,7 +16,7 @@ from waveatlas.editions.shared_places import check_overlap, on_shared_places, sh
 from waveatlas.errors import listing
 from waveatlas.report import change_text
 from waveatlas.storage import write_netcdf, write_text
-from waveatlas.variables import describe, provenance
+from waveatlas.variables import describe, provenance, quantity_of
 
 
 def write_changes(old: Path, new: Path, netcdf: Path, text: Path) -> xr.Dataset:
@@ -71,6 +71,7 @@ def find_changes(old: Edition, new: Edition) -> xr.Dataset:
         "config": new.atlas.attrs["config"],
         "previous_edition": old.label,
         "edition": new.label,
+        "quantity": quantity_of(new.maxima),
         "confidence": new.config.confidence,
         "not_compared": "\n".join(_not_compared(old, new, changes)),
     }

@@ -1,6 +1,5 @@
 """One edition of an atlas, opened from a results folder or an archive of any release."""
 
-import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ from waveatlas.archive.verification import check_archive
 from waveatlas.config import Config, load_config
 from waveatlas.errors import WaveAtlasError
 from waveatlas.pipeline.result_paths import EDITION_FILES, edition_files
+from waveatlas.scratch import scratch_folder
 from waveatlas.sources.limits import unpack_zip
 from waveatlas.storage import open_result
 
@@ -49,7 +49,7 @@ def open_edition(path: Path) -> Iterator[Edition]:
         folder = path
         if edition_files(path) == [path]:
             check_archive(path)
-            scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="waveatlas-")))
+            scratch = stack.enter_context(scratch_folder())
             wanted = {f"{RESULTS_FOLDER}/{name}" for name in (*EDITION_FILES, "sites.nc")}
             unpack_zip(path, scratch, only=wanted)
             folder = scratch / RESULTS_FOLDER

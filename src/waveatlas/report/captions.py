@@ -5,7 +5,7 @@ import re
 CAPTIONS = {
     "overview": "The atlas at a glance: the annual return level, its anomaly under each weather "
     "type, and the two types that raise and lower extremes most.",
-    "domain": "The pressure grid with its mean sea level pressure, the wave region and the sites.",
+    "domain": "The pressure grid with its mean sea level pressure, the region and the sites.",
     "eofs": "Pressure anomaly for one standard deviation of each principal component.",
     "indices": "Correlation of each principal component with the climate indices.",
     "weather_types": "The lattice of weather types: mean pressure and its anomaly in each.",
@@ -38,7 +38,7 @@ CAPTIONS = {
     "edition_weather_types": "Change in each weather type's frequency and regional mean anomaly "
     "since the previous edition.",
     # Tables
-    "sites": "Position, distance from the sea cell, status and sample size of each site.",
+    "sites": "Position, distance from its cell, status and sample size of each site.",
     "site_return_levels": "Annual and monthly return levels at each site, with their intervals.",
     "site_anomalies": "Anomaly, circulation effect and its test for each site and weather type.",
     "site_coefficients": "The terms of the full and seasonal-only models at each site.",

@@ -22,7 +22,6 @@ class MapExtent(NamedTuple):
     north: float
 
 
-@cache
 def land_rings(box: MapExtent, detail: int = 600) -> tuple[np.ndarray, ...]:
     """The land inside `box`, as closed rings `(point, [lon, lat])` in the box's own longitudes.
 
@@ -30,15 +29,29 @@ def land_rings(box: MapExtent, detail: int = 600) -> tuple[np.ndarray, ...]:
     correctly under either winding rule. `detail` is about the map's size in pixels: nothing
     smaller than one of them is kept. Rings follow the box where it cuts the land.
     """
+    parts = shapely.get_parts(_land(box, detail))
+    polygons = [shapely.geometry.polygon.orient(p) for p in parts if p.area > 0]
+    return tuple(np.array(ring.coords) for p in polygons for ring in (p.exterior, *p.interiors))
+
+
+def cells_on_land(lon_edges: np.ndarray, lat_edges: np.ndarray) -> np.ndarray:
+    """`(lat, lon)`: whether the land that a map draws holds all four corners of a cell."""
+    land = _land(
+        MapExtent(lon_edges[0] - 1, lon_edges[-1] + 1, lat_edges[0] - 1, lat_edges[-1] + 1), 300
+    )
+    inside = shapely.contains_xy(land, lon_edges, lat_edges[:, None])
+    return inside[1:, 1:] & inside[1:, :-1] & inside[:-1, 1:] & inside[:-1, :-1]
+
+
+@cache
+def _land(box: MapExtent, detail: int) -> shapely.Geometry:
     pixel = max(box.east - box.west, box.north - box.south) / detail
     pixel_km = pixel * _KM_PER_DEGREE
     resolution = "c" if pixel_km > 40 else "l" if pixel_km > 8 else "i"
     # Islands matter at sea, so they stay down to half a pixel; lakes are mostly clutter.
     land = _union(box, resolution, (LAND, ANTARCTICA), (pixel_km / 2) ** 2)
     lakes = _union(box, resolution, (LAKE,), max(1000.0, (8 * pixel_km) ** 2))
-    parts = shapely.get_parts(land.difference(lakes).simplify(pixel / 2))
-    polygons = [shapely.geometry.polygon.orient(p) for p in parts if p.area > 0]
-    return tuple(np.array(ring.coords) for p in polygons for ring in (p.exterior, *p.interiors))
+    return land.difference(lakes).simplify(pixel / 2)
 
 
 def _union(

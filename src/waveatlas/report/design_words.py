@@ -20,8 +20,9 @@ def leading(table: pd.DataFrame) -> dict[str, str]:
     return {name: [c for c in names[name] if c in table][-1] for name in names if name in table}
 
 
-def headings(table: pd.DataFrame, units: str, period_name: str) -> list[str]:
-    names = {"height": "height", "period": period_name.replace("wave ", ""), "wind": "wind"}
+def headings(table: pd.DataFrame, quantity: str, units: str, period_name: str) -> list[str]:
+    fitted = "height" if "wave height" in quantity.lower() else quantity
+    names = {"height": fitted, "period": period_name.replace("wave ", ""), "wind": "wind"}
     of = {"height": units, "period": "s", "wind": "m/s"}
     return [
         with_units(column.replace("_", " ").replace(name, names[name]), of[name])
@@ -41,9 +42,9 @@ def sector_label(sector: str) -> str:
 
 
 def legend(table: pd.DataFrame, confidence: float) -> str:
-    text = f"In brackets, the height's {percent(confidence)} interval"
+    text = f"In brackets, the level's {percent(confidence)} interval"
     if others := " and ".join(name for name in ("period", "wind") if name in table):
-        text += f", and the range of {others} of {percent(confidence)} of storms of that height"
+        text += f", and the range of {others} of {percent(confidence)} of storms of that size"
     if (table["sector"] != ALL).any():
         text += f". Directions are {CONVENTION}"
     return f"{text}."

@@ -12,8 +12,9 @@ import xarray as xr
 import yaml
 
 from waveatlas.errors import WaveAtlasError
+from waveatlas.sources.grids.identify import is_of_the_sea
 from waveatlas.storage import open_result
-from waveatlas.variables import Status, provenance
+from waveatlas.variables import Status, provenance, quantity_of
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,20 @@ class Places:
     def flagged(self) -> xr.DataArray:
         """Where there are data but no fit to trust."""
         return ~self.fits.status.isin([Status.OK, Status.LAND])
+
+    @property
+    def quantity(self) -> str:
+        """What was fitted; empty if that is not known."""
+        return str(self.fits.attrs.get("quantity", ""))
+
+    @property
+    def is_of_the_sea(self) -> bool:
+        return not self.quantity or is_of_the_sea(self.quantity)
+
+    @property
+    def cell(self) -> str:
+        """What a cell that has data is called."""
+        return "sea cell" if self.is_of_the_sea else "cell"
 
 
 @dataclass(frozen=True)
@@ -113,9 +128,7 @@ class Results(Places):
 
     @property
     def quantity(self) -> str:
-        """What was fitted, such as "significant wave height": it may be the user's own text."""
-        name = str(self.maxima.maximum.attrs.get("long_name", "value"))
-        return name.removeprefix("monthly maximum").removeprefix(" of").strip() or "value"
+        return quantity_of(self.maxima)
 
 
 @contextmanager

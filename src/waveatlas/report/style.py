@@ -5,6 +5,7 @@ are made without pyplot, so they need no display and no closing.
 """
 
 import textwrap
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,7 +17,8 @@ from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
 from waveatlas import __version__
-from waveatlas.report.fonts import font_families
+from waveatlas.errors import warn
+from waveatlas.report.fonts import font_families, missing_letters
 from waveatlas.report.text import printable
 from waveatlas.storage import atomic_path
 
@@ -79,7 +81,13 @@ _LETTER_WIDTH = 0.58  # of the font size, on average
 @contextmanager
 def styled() -> Iterator[None]:
     """Apply the shared look: `with styled():`, or `@styled()` on a function."""
-    with matplotlib.style.context(["default", _SETTINGS, {"font.family": font_families()}]):
+    with (
+        matplotlib.style.context(["default", _SETTINGS, {"font.family": font_families()}]),
+        warnings.catch_warnings(),
+    ):
+        warnings.filterwarnings(
+            "ignore", "Glyph .* missing|Matplotlib currently does not support"
+        )  # see `save_figure`
         yield
 
 
@@ -114,9 +122,15 @@ def save_figure(figure: Figure, stem: str | Path, attrs: Mapping[Any, Any]) -> N
             legend.set_bbox_to_anchor((0, 0, 1, 1), figure.transFigure)
     width, height = figure.get_size_inches()
     page = Bbox.from_extents(0, -_stamp(figure, attrs), width, height)
+    texts = figure.findobj(Text)
+    if letters := missing_letters("".join(text.get_text() for text in texts)):
+        warn(
+            f"the figures' font lacks {letters!r}, so boxes are drawn in their place. Text, tables "
+            "and pages show them; for figures, give a name in Latin, Greek or Cyrillic letters."
+        )
     if hasattr(Text, "set_fontfeatures"):  # matplotlib 3.11 brought ligatures
         # One ligature makes a PDF embed its font twice, which takes longer than the drawing.
-        for text in figure.findobj(Text):
+        for text in texts:
             text.set_fontfeatures(["-liga"])
     maker = f"waveatlas {__version__}"
     notice = " ".join(str(attrs[key]) for key in ("synthetic", "credit") if attrs.get(key))

@@ -1,7 +1,7 @@
 """CSV tables of the sites and the weather types: tidy, with one header line.
 
-A column's units are in its row's `units`. Each table of synthetic data has a `synthetic` column,
-which stays with the rows wherever they are pasted.
+A row's `variable` and `units` say what was fitted. Each table of synthetic data has a `synthetic`
+column, which stays with the rows wherever they are pasted.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
@@ -78,7 +78,7 @@ def _tables(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
     status = sites.status.to_series().map(lambda code: Status(code).name.lower())
     for stem, table in tables.items():
         table.insert(1, "status", table.site.map(status))
-        yield stem, table
+        yield stem, table.assign(variable=results.quantity) if "units" in table else table
 
 
 def _rows(data: xr.Dataset, dims: list[str], names: Iterable[str]) -> pd.DataFrame:

@@ -62,3 +62,9 @@ def provenance(*sources: xr.DataArray | xr.Dataset | None) -> dict[str, str]:
         if texts := [attrs[key] for attrs in given if key in attrs]:
             notes[key] = "\n".join(dict.fromkeys("\n".join(texts).splitlines()))
     return notes
+
+
+def quantity_of(maxima: xr.Dataset) -> str:
+    """What was fitted, such as "significant wave height": it may be the user's own text."""
+    name = str(maxima["maximum"].attrs.get("long_name", "value"))
+    return name.removeprefix("monthly maximum").removeprefix(" of").strip() or "value"

@@ -5,7 +5,7 @@ import xarray as xr
 from waveatlas.atlas.apply.calibrated import with_calibration
 from waveatlas.atlas.apply.change import compare_windows
 from waveatlas.atlas.apply.monthly import monthly_maps
-from waveatlas.atlas.apply.stored import Parts, StoredAtlas, open_atlas
+from waveatlas.atlas.apply.stored import Parts, StoredAtlas, open_parts
 from waveatlas.atlas.apply.window import Window
 from waveatlas.circulation.new_fields import nearest_types, on_grid_of, project_fields
 from waveatlas.circulation.reference_climate import ReferenceClimate, span, within_years
@@ -84,7 +84,7 @@ def apply_atlas(
     from_files = [not isinstance(one, Data | None) for one in (pressure, reference)]
     if (variable is not None and not any(from_files)) or (period is not None and not from_files[0]):
         raise WaveAtlasError("`variable` and `period` are for files; select from the array itself")
-    with open_atlas(results) as stored:
+    with open_parts(results) as stored:
         patterns = stored.patterns
         starts = baseline = _read(stored, pressure, variable, period)
         if reference is not None:
@@ -194,6 +194,8 @@ def _described(applied: xr.Dataset, stored: StoredAtlas, attrs: dict[str, str]) 
         "title": "weather types and return-level anomalies of new pressure fields",
         "history": "projected onto an atlas by waveatlas, without refitting",
     }
+    if stored.quantity:
+        applied.attrs["quantity"] = stored.quantity
     if "config" in stored.atlas.attrs:
         applied.attrs["config"] = stored.atlas.attrs["config"]
     return applied

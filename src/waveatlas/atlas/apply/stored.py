@@ -14,6 +14,7 @@ from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.gridded.fits_dataset import interval_for
 from waveatlas.extremes.specification import Interval
 from waveatlas.storage import open_result
+from waveatlas.variables import quantity_of
 
 Parts = str | Path | Iterable[xr.Dataset] | Mapping[str, xr.Dataset]
 
@@ -35,6 +36,7 @@ class StoredAtlas:
     lattice: xr.Dataset
     fits: xr.Dataset
     atlas: xr.Dataset
+    quantity: str  # empty unless the maxima were given too
 
     @property
     def fitted_pc(self) -> xr.DataArray:
@@ -52,7 +54,7 @@ class StoredAtlas:
 
 
 @contextmanager
-def open_atlas(results: Parts) -> Iterator[StoredAtlas]:
+def open_parts(results: Parts) -> Iterator[StoredAtlas]:
     with ExitStack() as files:
         if isinstance(results, str | PathLike):
             if missing := [name for name in FILES if not Path(results, name).is_file()]:
@@ -60,7 +62,8 @@ def open_atlas(results: Parts) -> Iterator[StoredAtlas]:
                     f"{results}: lacks {', '.join(missing)}, so there is no atlas to apply; "
                     "give the folder of a finished `waveatlas run`"
                 )
-            results = [files.enter_context(open_result(Path(results, name))) for name in FILES]
+            paths = filter(Path.is_file, [Path(results, name) for name in (*FILES, "maxima.nc")])
+            results = [files.enter_context(open_result(path)) for path in paths]
         if isinstance(results, Mapping):
             results = [results] if isinstance(results, xr.Dataset) else results.values()
         given = [part for part in results if isinstance(part, xr.Dataset)]
@@ -72,4 +75,7 @@ def open_atlas(results: Parts) -> Iterator[StoredAtlas]:
             )
         patterns, lattice, fits, atlas = found.values()
         fits = fits.assign(status=fits.status.compute())
-        yield StoredAtlas(patterns.compute(), lattice[["reference_vector"]].compute(), fits, atlas)
+        quantity = next((quantity_of(part) for part in given if "maximum" in part), "")
+        yield StoredAtlas(
+            patterns.compute(), lattice[["reference_vector"]].compute(), fits, atlas, quantity
+        )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from netCDF4 import chartostring
 
 from waveatlas.pipeline.publishing.tile_merging import open_raw
@@ -12,19 +13,20 @@ from waveatlas.pipeline.result_paths import PUBLISHED, RESULTS
 from waveatlas.report import calibration_text, change_text, cyclone_text
 from waveatlas.report.results import Results, open_results
 from waveatlas.storage import open_result, write_text
+from waveatlas.variables import Status
 
 
 def write_summary(out: str, *, name: str, folders: Sequence[str], notices: Sequence[str]) -> None:
     """Summarise the results in the working directory, with the notices kept in `folders`."""
-    with open_raw("fits.nc") as fits:
-        lines = [f"Atlas: {name}", *_noted("synthetic"), *_counts(fits)]
     with open_results(".") as results:
+        lines = [f"Atlas: {name}", *_noted("synthetic"), *_counts(results)]
+        quantity = results.quantity
         of_cyclones = [f"Warning: {notice}" for notice in cyclone_text.warnings(results)]
         for said in (cyclone_text.sentences(results) + of_cyclones, _calibration_lines(results)):
             lines += ["", *said] if said else []
     if Path("sites.nc").exists():
         with open_raw("sites.nc") as sites:
-            lines += ["", *_site_lines(sites)]
+            lines += ["", *_site_lines(sites, quantity)]
     if Path("changes.nc").exists():
         with open_result("changes.nc") as changes:
             lines += ["", "Since the previous edition:"]
@@ -58,26 +60,26 @@ def _calibration_lines(results: Results) -> list[str]:
     return [*calibration_text.lines(results.calibration), *doubts]
 
 
-def _statuses(dataset: Any) -> list[str]:
-    meanings = [word.replace("_", " ") for word in dataset["status"].flag_meanings.split()]
-    return [meanings[code] for code in dataset["status"][...].ravel()]
+def _statuses(codes: np.ndarray) -> list[str]:
+    names = {status: status.name.lower().replace("_", " ") for status in Status}
+    return [names[code] for code in codes.ravel().tolist()]
 
 
-def _counts(fits: Any) -> list[str]:
-    counts = Counter(_statuses(fits))
+def _counts(results: Results) -> list[str]:
+    fits = results.fits
+    counts = Counter(_statuses(fits["status"].values))
     fitted, land = counts.pop("ok", 0), counts.pop("land", 0)
-    places, empty = (
-        ("locations", "without data") if "site" in fits.dimensions else ("sea cells", "on land")
-    )
+    places = "locations" if results.is_stations else f"{results.cell}s"
+    empty = "on land" if results.is_of_the_sea and not results.is_stations else "without data"
     reasons = ", ".join(f"{count} {reason}" for reason, count in counts.items())
     flagged = f"{counts.total()} flagged" + (f" ({reasons})" if reasons else "")
     lines = [f"{fitted} of {fitted + counts.total()} {places} fitted, {flagged}; {land} {empty}."]
-    if bounded := int((fits["shape_rejected"][...] == 1).sum()):
+    if bounded := int((fits["shape_rejected"] == 1).sum()):
         lines.append(f"At {bounded} of them, a better model was refused for its extreme shape.")
     return lines
 
 
-def _site_lines(sites: Any, most: int = 20) -> list[str]:
+def _site_lines(sites: Any, quantity: str, most: int = 20) -> list[str]:
     """The annual level of the longest return period at each site."""
     raw = sites["annual_return_level"]
     level = sites.variables.get(f"calibrated_{raw.name}", raw)
@@ -86,8 +88,10 @@ def _site_lines(sites: Any, most: int = 20) -> list[str]:
     by_shrinkage = sites.variables.get("shrinkage_annual_return_level")
     names = chartostring(sites["site"][...], encoding="utf-8")
     annual = "Calibrated annual" if calibrated else "Annual"
-    lines = [f"{annual} {sites['return_period'][-1]:g}-year level, with its interval:"]
-    for i, status in enumerate(_statuses(sites)[:most]):
+    lines = [
+        f"{annual} {sites['return_period'][-1]:g}-year level of {quantity}, with its interval:"
+    ]
+    for i, status in enumerate(_statuses(sites["status"][...])[:most]):
         value = f"{estimate[i]:.2f} {level.units} ({lower[i]:.2f} to {upper[i]:.2f})"
         if calibrated:
             value += f"; raw {raw[-1, i]:.2f} {raw.units}"

@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -115,7 +116,7 @@ def _started(command: list[str], out: Path, **streams: Any) -> Iterator[subproce
         try:
             yield process
         except BaseException:
-            process.terminate()
+            process.send_signal(signal.SIGINT)  # on which Snakemake cancels its jobs
             process.communicate()
             raise
 

@@ -6,7 +6,7 @@ from waveatlas.report.figures import scales, wording
 from waveatlas.report.figures.geography import aspect
 from waveatlas.report.figures.lattice import draw_lattice, lattice_rects
 from waveatlas.report.figures.maps import Maps
-from waveatlas.report.figures.panels import full_width, wave_box
+from waveatlas.report.figures.panels import covers_land, full_width, wave_box
 from waveatlas.report.figures.sheet import MARGIN, Rect, Sheet, Sheets
 from waveatlas.report.results import Results
 from waveatlas.report.style import GREY, PAGE_WIDTH
@@ -31,7 +31,7 @@ def draw_anomaly_lattice(
     scale = scales.of("anomaly", anomaly)
     maps = Maps(sheet, room, wave_box(results), results.lattice)
     maps.values(anomaly, scale, flagged=results.flagged, dotted=atlas.significant)
-    maps.land()
+    maps.land(filled=covers_land(results))
     maps.numbers()
     sheet.colour_bar(maps.rect, scale, anomaly_label(results, period), gap=key_gap)
     return maps

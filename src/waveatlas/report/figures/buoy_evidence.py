@@ -11,7 +11,7 @@ from waveatlas.report import calibration_text as words
 from waveatlas.report.figures import scales
 from waveatlas.report.figures.lettering import shortened
 from waveatlas.report.figures.maps import Maps
-from waveatlas.report.figures.panels import wave_box
+from waveatlas.report.figures.panels import covers_land, wave_box
 from waveatlas.report.figures.pass_evidence import paired_passes
 from waveatlas.report.figures.sheet import Rect, Sheet, Sheets
 from waveatlas.report.results import Results
@@ -109,7 +109,7 @@ def _region(results: Results, calibration: xr.Dataset) -> Sheet:
     values = results.atlas[name].where(results.fits.status != Status.LAND)
     scale = scales.of(name, values if varies else np.append(values, 0))
     maps.values(values, scale)
-    maps.land()
+    maps.land(filled=covers_land(results))
     maps.graticule()
     marks: dict[str, Artist] = {}
     if "patch" in calibration.dims:

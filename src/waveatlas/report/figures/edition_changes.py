@@ -53,12 +53,13 @@ def _levels(changes: xr.Dataset) -> Sheet:
         )
     )
 
-    # To be drawn, a place needs only to be told apart as sea with no value, or as neither.
     has_data = changes.record.notnull() | changes.record_previous.notnull()
     lacking = has_data & fields[0].isnull()
-    places = Places(xr.where(lacking, Status.TOO_FEW_DATA, Status.OK).to_dataset(name="status"))
+    status = xr.where(lacking, Status.TOO_FEW_DATA, xr.where(has_data, Status.OK, Status.LAND))
+    places = Places(xr.Dataset({"status": status}, attrs=changes.attrs))
     period = changes.return_period.item()
-    sheet = Sheet(f"Change in the annual {period:g}-year return level", _editions(changes))
+    title = wording.of_quantity(f"Change in the annual {period:g}-year return level", places)
+    sheet = Sheet(title, _editions(changes))
     each_map = side_by_side(sheet, places, [panel.heading for panel in panels])
     for maps, panel in zip(each_map, panels, strict=True):
         draw_panel(maps, places, panel)

@@ -3,7 +3,7 @@
 import xarray as xr
 
 from waveatlas.report.figures import scales, wording
-from waveatlas.report.figures.panels import Panel, draw_panels, grid_of_maps, wave_box
+from waveatlas.report.figures.panels import Panel, covers_land, draw_panels, grid_of_maps, wave_box
 from waveatlas.report.figures.sheet import Sheet, Sheets
 from waveatlas.report.results import Results
 from waveatlas.report.text import percent, with_units
@@ -75,7 +75,7 @@ def monthly_return_level(results: Results) -> Sheets:
         )
         maps = grid_of_maps(sheet, 7.6, wave_box(results), 12)
         maps.values(level, scale, flagged=results.flagged)
-        maps.land()
+        maps.land(filled=covers_land(results))
         maps.graticule()
         maps.headings(MONTHS)
         sheet.colour_bar(maps.rect, scale, with_units("Return level", results.units))

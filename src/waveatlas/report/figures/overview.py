@@ -14,7 +14,7 @@ from waveatlas.report.figures import geography, scales, wording
 from waveatlas.report.figures.anomalies import draw_anomaly_lattice
 from waveatlas.report.figures.level_maps import partial_years_note
 from waveatlas.report.figures.maps import Maps
-from waveatlas.report.figures.panels import mark_sites, wave_box
+from waveatlas.report.figures.panels import covers_land, mark_sites, wave_box
 from waveatlas.report.figures.sheet import Rect, Sheet, Sheets
 from waveatlas.report.figures.weather_maps import ISOBAR_HPA, draw_pressure, pressure_box
 from waveatlas.report.results import Results
@@ -74,7 +74,7 @@ def _draw_level(sheet: Sheet, room: Rect, results: Results, period: float) -> Re
     scale = scales.of("annual_return_level", level)
     maps = Maps(sheet, room, wave_box(results))
     maps.values(level, scale, flagged=results.flagged)
-    maps.land()
+    maps.land(filled=covers_land(results))
     maps.graticule()
     mark_sites(maps, results)
     sheet.heading(maps.rect, f"Once in {period:g} years", size=9, weight="bold")
@@ -127,7 +127,7 @@ def domain(results: Results) -> Sheets:
     highest = _highest(results.maxima.maximum)
     scale = scales.of("annual_return_level", highest)
     right.values(highest, scale)
-    right.land()
+    right.land(filled=covers_land(results))
     right.graticule()
     right.headings([f"(b) Record, {wording.years(results.maxima)}"])
     mark_sites(right, results)

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from waveatlas.report.coastlines import MapExtent
+from waveatlas.report.coastlines import MapExtent, cells_on_land
 from waveatlas.report.figures import geography
 from waveatlas.report.figures.maps import Maps
 from waveatlas.report.figures.scales import Scale
 from waveatlas.report.figures.sheet import Rect, Sheet
 from waveatlas.report.figures.wording import flagged_note
 from waveatlas.report.results import Places, Results
+from waveatlas.variables import Status
 
 LEFT, RIGHT = 0.5, 0.12  # inches beside a block of maps; latitudes are written on the left
 _GAP = 0.55
@@ -28,6 +29,16 @@ class Panel(NamedTuple):
 
 def wave_box(results: Places) -> MapExtent:
     return geography.well_proportioned(geography.extent(results.fits))
+
+
+def covers_land(results: Places) -> bool:
+    """Whether the land may be painted over the cells, as it hides none that has a value."""
+    if results.is_stations:  # which are drawn on top
+        return True
+    if not results.is_of_the_sea:
+        return False
+    has_data = results.fits.status.transpose("lat", "lon").values != Status.LAND
+    return not (has_data & cells_on_land(*geography.cell_edges(results.fits))).any()
 
 
 def full_width(sheet: Sheet, height: float, *, headroom: float = 0.0) -> Rect:
@@ -61,7 +72,7 @@ def side_by_side(sheet: Sheet, results: Places, headings: list[str]) -> Iterator
             maps = Maps(sheet, Rect(left + column * (width + _GAP), top, width, whole.height), box)
             letter = f"({'abcdef'[first + column]}) " if len(headings) > 1 else ""
             sheet.heading(maps.rect._replace(width=maps.width + _GAP), letter + heading)
-            maps.land()
+            maps.land(filled=covers_land(results))
             maps.graticule()
             yield maps
 

@@ -35,7 +35,7 @@ def own_levels(results: Results) -> Sheets:
             f"Annual {period:g}-year return level by kind of storm", f"Fitted to {results.sample}."
         )
         panels = [Panel(heading, level, scale, label) for heading, level in levels.items()]
-        blank = f"Grey sea in (b): cyclones come less often than once in {period:g} years."
+        blank = f"Grey cells in (b): cyclones come less often than once in {period:g} years."
         raw = "" if results.calibration is None else "The levels are raw."
         draw_panels(sheet, results, panels, blank, raw)
         yield wording.period_stem("storm_kinds", period), sheet

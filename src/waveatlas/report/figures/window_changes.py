@@ -81,7 +81,7 @@ def _compared(applied: xr.Dataset) -> str:
 
 
 def _level_change(applied: xr.Dataset) -> Sheets:
-    name = _level_name(applied)
+    name, places = _level_name(applied), Places(applied)
     units = applied[name].attrs["units"]
 
     def panel(heading: str, field: xr.DataArray) -> Panel:
@@ -108,8 +108,8 @@ def _level_change(applied: xr.Dataset) -> Sheets:
             notes.append("A season's level is not an annual one: do not design on it.")
         if "calibration_factor" in applied:
             notes.append(factor_sentence(applied))
-        sheet = Sheet(_title(applied, period), _compared(applied))
-        draw_panels(sheet, Places(applied), panels, *notes)
+        sheet = Sheet(wording.of_quantity(_title(applied, period), places), _compared(applied))
+        draw_panels(sheet, places, panels, *notes)
         yield wording.period_stem(f"{name}_change", period), sheet
 
 

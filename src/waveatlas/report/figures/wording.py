@@ -67,6 +67,10 @@ def locations(results: Places, count: int) -> str:
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
+def of_quantity(title: str, results: Places) -> str:
+    return f"{title}: {results.quantity}" if results.quantity else title
+
+
 def dots_note(results: Results) -> str:
     attrs = results.atlas.significant.attrs
     return f"Dots: significant at {percent(attrs['level'])} by the {attrs['test']}."

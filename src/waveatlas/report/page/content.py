@@ -8,6 +8,7 @@ import xarray as xr
 from waveatlas.extremes.gridded.fits_dataset import terms_of
 from waveatlas.report.coastlines import MapExtent, land_rings
 from waveatlas.report.figures import geography, scales, wording
+from waveatlas.report.figures.panels import covers_land
 from waveatlas.report.page.array_packing import pack
 from waveatlas.report.page.design_rows import design_content
 from waveatlas.report.page.layers import describe_scale, map_layers
@@ -30,6 +31,8 @@ def page_content(results: Results, places: PagePlaces) -> dict[str, Any]:
     return {
         "name": results.name,
         "quantity": results.quantity,
+        "cell": results.cell,
+        "coversLand": covers_land(results),
         "units": results.units,
         "provenance": results.provenance,
         "confidence": results.confidence,

@@ -36,7 +36,7 @@ def design_content(results: Results, names: list[str]) -> dict[str, Any] | None:
     warnings = results.design["design_warnings"].to_series()
     asked = results.config.get("study", {}).get("associated_period")
     period_name = "mean period" if asked == "mean_period" else "peak period"
-    headings = words.headings(table, results.units, period_name)
+    headings = words.headings(table, results.quantity, results.units, period_name)
     source = "" if results.shrinks else _SEASONAL_STUDY
     return {
         "seasons": [[name, sentence_case(name)] for name in table["season"].unique()],

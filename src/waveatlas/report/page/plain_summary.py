@@ -26,7 +26,7 @@ def summarise(results: Results, places: PagePlaces) -> dict[str, Any]:
     fitted = (status == Status.OK).sum()
     total = status.size if results.is_stations else int((status != Status.LAND).sum())
     named = {name: places.site(index) for index, name in enumerate(places.names[:MAX_SITES])}
-    notes = {name: _cautions(site) for name, site in named.items()}
+    notes = {name: _cautions(results, site) for name, site in named.items()}
     return {
         "coverage": f"{fitted:,} of {wording.locations(results, total)} fitted",
         "pressure_years": wording.years(results.weather_types),
@@ -72,8 +72,8 @@ def _thinning(results: Results, places: PagePlaces, total: int) -> str:
         kept = f"one station in {places.stride} ({len(places.names):,} of {total:,})"
     else:
         kept = (
-            f"one row and one column in {places.stride} ({places.cell_count:,} of {total:,} sea "
-            "cells), each drawn larger than it is"
+            f"one row and one column in {places.stride} ({places.cell_count:,} of {total:,} "
+            f"{results.cell}s), each drawn larger than it is"
         )
     return (
         f"To stay small, this page holds {kept}. Nothing is averaged, so the highest values and "
@@ -174,8 +174,8 @@ def _circulation(results: Results, site: xr.Dataset) -> str:
     return text
 
 
-def _cautions(site: xr.Dataset) -> list[str]:
+def _cautions(results: Results, site: xr.Dataset) -> list[str]:
     found = [f"Here {clause}." for clause, applies in cautions(site).items() if applies]
     if "distance" in site and (distance := site.distance.item()) >= 0.5:
-        found.append(f"Values are those of the nearest sea cell, {distance:.1f} km away.")
+        found.append(f"Values are those of the nearest {results.cell}, {distance:.1f} km away.")
     return found

@@ -2,11 +2,10 @@
 
 import glob
 import os
-import shutil
-import tempfile
 import warnings
 import weakref
 from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +14,7 @@ import xarray as xr
 from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
 
 from waveatlas.errors import WaveAtlasError
+from waveatlas.scratch import scratch_folder
 from waveatlas.sources.grids.netcdf3 import check_complete
 from waveatlas.sources.limits import MAX_RECORD_LENGTH, ZIP_MAGIC, unpack_zip
 
@@ -35,9 +35,9 @@ class Unpacked:
     """The members of a ZIP, kept in a temporary folder for as long as this object lives."""
 
     def __init__(self, archive: Path) -> None:
-        folder = Path(tempfile.mkdtemp(prefix="waveatlas-"))
-        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
-        self.members = unpack_zip(archive, folder)
+        held = ExitStack()
+        weakref.finalize(self, held.close)
+        self.members = unpack_zip(archive, held.enter_context(scratch_folder()))
 
 
 def find_files(paths: Paths) -> list[Path]:

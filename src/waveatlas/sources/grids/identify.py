@@ -16,6 +16,11 @@ _OF_RAIN = re.compile(r"precip|(?<![a-z])rain", re.IGNORECASE)
 _SEA_LIMITS = (-98, 98)  # metres; beyond them lie the usual codes for no value
 
 
+def is_of_the_sea(quantity: str) -> bool:
+    """Whether what is so described can have no value on land."""
+    return bool(_OF_WAVES.search(quantity) or _OF_SEA_LEVEL.search(quantity))
+
+
 def identify(variable: xr.DataArray, path: Path) -> Quantity:
     """Known units are converted, except that a length not of the sea keeps its own."""
     name = str(variable.name)

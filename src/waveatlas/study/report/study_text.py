@@ -145,7 +145,12 @@ def _design(findings: Findings) -> Iterator[str]:
     table = table[(table["season"] == YEAR) | (table["sector"] == ALL)]
     table = table.sort_values("sector", key=lambda sector: sector != ALL, kind="stable")
     period_name = findings.design.states.period_kind.long_name
-    header = ["", "from", *design_words.headings(table, findings.record.units, period_name)]
+    record = findings.record
+    header = [
+        "",
+        "from",
+        *design_words.headings(table, record.long_name, record.units, period_name),
+    ]
     labels = table["sector"].map(design_words.sector_label)
     values = zip(table["season"], labels, design_words.cells(table), strict=True)
     rows = [header, *([season, label, *cells] for season, label, cells in values)]

@@ -8,6 +8,7 @@ export const INK = "#222222";
 export const BLUE = "#0072b2";
 export const VERMILION = "#d55e00";
 export const LAND = "#ddd9cf";
+export const LAND_SHADE = "rgba(0,0,0,0.09)"; // where a field goes on beneath
 export const NO_DATA = "#e6e3db"; // near to land, and unlike the white of a zero anomaly
 export const COAST = "#5c5a55";
 export const FLAGGED = "#737373";

@@ -9,7 +9,7 @@ import { MAX_ZOOM, framed } from "atlas/view.js";
 import * as words from "atlas/words.js";
 
 const MOST_LABELS = 25;
-const land = landTrace(atlas.map);
+const land = landTrace(atlas.map, atlas.coversLand ? colours.LAND : colours.LAND_SHADE);
 const lonLat = (place) => [places.lon.at(place), places.lat.at(place)];
 
 export const scaleOf = (layer, view) =>

@@ -144,7 +144,7 @@ function cautions(view) {
   const found = atlas.cautions.filter(({ at }) => at(view.place));
   const sentences = found.map(({ clause }) => `Here ${clause}. `);
   if (value("distance", view) >= 0.5) {
-    sentences.push(`Values are those of the nearest sea cell, ${amount("distance", view)} away.`);
+    sentences.push(`Values are those of the nearest ${atlas.cell}, ${amount("distance", view)} away.`);
   }
   return sentences;
 }

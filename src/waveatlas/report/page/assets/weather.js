@@ -83,7 +83,7 @@ function drawPressure(type) {
     "pressure-legend",
     pressureBar(),
     colours.swatch("black", `Isobars, ${ISOBAR_SPACING} hPa apart`, "line"),
-    colours.swatch("none", "Wave region", "outline"),
+    colours.swatch("none", "Mapped region", "outline"),
   );
   return plot("pressure", [...fields, landTrace(weather.map, "rgba(110,105,95,0.22)")], {
     ...mapLayout("pressure", box, aspect, 280),

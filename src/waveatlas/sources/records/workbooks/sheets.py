@@ -2,13 +2,13 @@
 
 import datetime as dt
 import io
-import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path, PurePosixPath
 
 from waveatlas.errors import WaveAtlasError, listing
+from waveatlas.scratch import scratch_folder
 from waveatlas.sources import limits
 from waveatlas.sources.quantities import find_quantity
 from waveatlas.sources.records.columns import split_header
@@ -60,8 +60,8 @@ def workbooks_in(path: Path) -> Iterator[tuple[str, Path]]:
                     if member.read(4) in WORKBOOK_MAGIC and PurePosixPath(name).name[0] != ".":
                         names.append(name)
         if names:
-            with tempfile.TemporaryDirectory(prefix="waveatlas-") as folder:
-                files = limits.unpack_zip(path, Path(folder), only=names)
+            with scratch_folder() as folder:
+                files = limits.unpack_zip(path, folder, only=names)
                 yield from ((f"{path}/{file.relative_to(folder)}", file) for file in files)
 
 
