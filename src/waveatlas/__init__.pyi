@@ -11,6 +11,9 @@ from .errors import WaveAtlasWarning as WaveAtlasWarning
 from .extremes.gridded.gev_and_pot import fit_gev as fit_gev
 from .extremes.gridded.gev_and_pot import fit_pot as fit_pot
 from .extremes.gridded.return_levels import return_levels as return_levels
+from .finished.atlas_object import Atlas as Atlas
+from .finished.atlas_object import open_atlas as open_atlas
+from .finished.make_atlas import make_atlas as make_atlas
 from .reliability.assess_reliability import assess_reliability as assess_reliability
 from .sampling.cyclone_labels import label_cyclones as label_cyclones
 from .sampling.maxima import daily_maxima as daily_maxima

@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from waveatlas import __version__
+from waveatlas.crs import CRS, state_crs
 from waveatlas.errors import WaveAtlasError
 
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 
 @contextmanager
@@ -39,7 +40,7 @@ def write_text(text: str, path: str | Path) -> None:
 
 
 def write_netcdf(dataset: "xr.Dataset", path: str | Path) -> None:
-    """Write a dataset, stamped with the package and format versions."""
+    """Write a dataset, stamped with the package and format versions and any coordinate system."""
     stamped = dataset.copy().assign_attrs(
         Conventions="CF-1.11", waveatlas_version=__version__, format_version=FORMAT_VERSION
     )
@@ -52,14 +53,18 @@ def write_netcdf(dataset: "xr.Dataset", path: str | Path) -> None:
             variable.attrs["units_metadata"] = "leap_seconds: none"
     with atomic_path(path) as scratch:
         stamped.to_netcdf(scratch, engine="netcdf4")
+        if {"lat", "lon"} <= set(stamped.dims):
+            state_crs(scratch)
 
 
 def open_result(path: str | Path) -> "xr.Dataset":
-    """Open, lazily, a NetCDF file that waveatlas wrote."""
+    """Open, lazily, a NetCDF file that waveatlas wrote, less what states its coordinate system."""
     import xarray as xr
 
     try:
-        dataset = xr.open_dataset(path, engine="netcdf4", decode_timedelta=False)
+        dataset = xr.open_dataset(
+            path, engine="netcdf4", decode_timedelta=False, drop_variables=CRS
+        )
     except (OSError, ValueError) as error:
         raise WaveAtlasError(f"{path}: cannot be opened as a waveatlas result ({error})") from error
     version = dataset.attrs.get("format_version")
@@ -71,6 +76,9 @@ def open_result(path: str | Path) -> "xr.Dataset":
             else f"has format version {version}; upgrade waveatlas to read it"
         )
         raise WaveAtlasError(f"{path}: {cause}")
+    for variable in dataset.variables.values():
+        if variable.attrs.pop("grid_mapping", None):
+            variable.encoding.pop("coordinates", None)
     return dataset
 
 
@@ -92,7 +100,7 @@ def spreadsheet_text(value: object) -> object:
     return value
 
 
-def write_csv(table: "pd.DataFrame", path: str | Path) -> None:
-    """Write a table without its index, to six significant digits."""
+def write_csv(table: "pd.DataFrame", path: str | Path, digits: int = 6) -> None:
+    """Write a table without its index, to so many significant digits."""
     safe = table.map(spreadsheet_text).rename(columns=spreadsheet_text)
-    write_text(safe.to_csv(index=False, float_format="%.6g", lineterminator="\n"), path)
+    write_text(safe.to_csv(index=False, float_format=f"%.{digits}g", lineterminator="\n"), path)

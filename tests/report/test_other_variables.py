@@ -12,7 +12,7 @@ from matplotlib.colors import to_rgba_array
 from support.small_results import random_pressure, random_waves, write_results
 
 from waveatlas import apply_atlas
-from waveatlas.pipeline.publishing.run_summary import _counts
+from waveatlas.report.atlas_summary import findings
 from waveatlas.report.figures import level_maps, maps
 from waveatlas.report.figures.panels import covers_land
 from waveatlas.report.figures.window_changes import window_sheets
@@ -34,7 +34,7 @@ def rain(tmp_path_factory):
 def test_the_maps_show_the_values_and_name_the_variable(rain):
     with open_results(rain) as results:
         ((_, sheet),) = level_maps.annual_return_level(results)
-        assert _counts(results) == ["4 of 4 cells fitted, 0 flagged; 0 without data."]
+        assert findings(results)[0] == "4 of 4 cells fitted, 0 flagged; 0 without data."
     canvas = FigureCanvasAgg(sheet.finish())
     canvas.draw()
     is_land = (np.asarray(canvas.buffer_rgba()) == 255 * to_rgba_array(maps.LAND)).all(-1)

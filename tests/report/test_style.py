@@ -102,7 +102,7 @@ def test_the_slim_font_draws_as_the_full_one_which_supplies_other_letters():
 
 
 def test_letters_that_the_font_lacks_draw_one_warning(tmp_path):
-    with styled(), pytest.warns(WaveAtlasWarning, match="font lacks '東京'") as caught:
+    with pytest.warns(WaveAtlasWarning, match="font lacks '東京'") as caught, styled():
         figure = new_figure(2, 1, layout=None)
         figure.suptitle(literal("東京 Nazaré Αθήνα 東"))
         save_figure(figure, tmp_path / "named", {})

@@ -57,7 +57,8 @@ def test_a_run_killed_at_each_stage_resumes(demo_results, tmp_path, monkeypatch)
         assert list(scratch.iterdir()), "and scratch folders"
 
     kill_in("reduce_waves", "waves-*/maxima.nc")
-    with running(tmp_path, config, "--cores", "1", stderr=subprocess.PIPE, text=True) as run:
+    foreground = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL), "text": True}
+    with running(tmp_path, config, "--cores", "1", stderr=subprocess.PIPE, **foreground) as run:
         wait_for((results / "logs/plan_tiles.log").exists, run)
         family = psutil.Process(run.pid).children(recursive=True)
         os.killpg(run.pid, signal.SIGINT)  # as Ctrl-C does

@@ -42,7 +42,7 @@ CALIBRATION = (
 LABELS = {"cyclones": PLAN.cyclones / "cyclones.nc"} if CONFIG.cyclones.source else {}
 TRACKS = {"tracks": PLAN.cyclones / "tracks.nc"} if LABELS else {}
 SEA_STATES = (
-    {"sea_states": PLAN.sea_states / "sea_states.nc"} if CONFIG.study.quantities else {}
+    {"sea_states": PLAN.sea_states / "sea_states.nc"} if CONFIG.study.is_wanted else {}
 )
 INHERITED = {"previous": PLAN.previous / PREVIOUS} if CONFIG.previous else {}
 COMPARABLE = [PLAN.results / "previous.comparable"] if INHERITED else []

@@ -85,6 +85,12 @@ rule write_page:
     resources:
         mem_mb=memory(per_input_mb=2, most_mb=3000),
         runtime=minutes(per_input_gb=2),
+    params:
+        reports=lambda wildcards: {
+            name: f"studies/{folder}/report.html"
+            for folder, name in PLAN.site_names.items()
+            if CONFIG.outputs.studies or SEA_STATES
+        },
     script:
         "../scripts/write_page.py"
 

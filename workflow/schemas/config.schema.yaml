@@ -779,15 +779,113 @@ $defs:
         minimum: -180
         title: Lon
         type: number
+      depth:
+        anyOf:
+        - gt: 0
+          le: 11000
+          type: number
+        - type: 'null'
+        default: null
+        description: Metres of water, for `study.individual_waves`; otherwise deep.
+        title: Depth
     required:
     - lat
     - lon
     title: Site
     type: object
-  Station:
+  StudySection:
     additionalProperties: false
-    description: One record of a station atlas. All keys but the first three say how
-      to read it.
+    description: Design conditions at the sites. Changing these keys refits no model
+      of the atlas.
+    properties:
+      sectors:
+        anyOf:
+        - type: integer
+        - items:
+            type: string
+          type: array
+        - type: 'null'
+        default: null
+        description: 'Levels by the direction from which waves come: a number of equal
+          sectors, or ranges such as
+
+          `[280-340, 340-20]`.'
+        title: Sectors
+      associated_period:
+        anyOf:
+        - type: boolean
+        - enum:
+          - peak_period
+          - mean_period
+          type: string
+        default: false
+        description: The wave period that comes with each design height; `true` takes
+          the peak period.
+        title: Associated Period
+      wind:
+        default: false
+        description: Also the wind speed that comes with it.
+        title: Wind
+        type: boolean
+      individual_waves:
+        default: false
+        description: 'The highest single wave and crest, at each site''s `depth`.
+          They use the period if another key
+
+          asks for it, and otherwise a usual steepness.'
+        title: Individual Waves
+        type: boolean
+      contours:
+        default: false
+        description: Contours of height and period. They imply `associated_period`.
+        title: Contours
+        type: boolean
+    title: StudySection
+    type: object
+  Validation:
+    additionalProperties: false
+    description: How far the atlas can be believed.
+    properties:
+      significance_level:
+        default: 0.1
+        description: Level of the test behind `significant`.
+        exclusiveMaximum: 1
+        exclusiveMinimum: 0
+        title: Significance Level
+        type: number
+      folds:
+        default: 5
+        description: Blocks of years for cross-validation; 0 for none.
+        maximum: 100
+        minimum: 0
+        title: Folds
+        type: integer
+      bootstrap_sites:
+        default: 200
+        description: Bootstrap samples at each site; 0 for none.
+        maximum: 10000
+        minimum: 0
+        title: Bootstrap Sites
+        type: integer
+      bootstrap_grid:
+        default: 0
+        description: The same at every cell. Each costs about one more fit.
+        maximum: 10000
+        minimum: 0
+        title: Bootstrap Grid
+        type: integer
+      seed:
+        default: 0
+        description: Seed of the simulations.
+        exclusiveMaximum: 2147483648
+        minimum: 0
+        title: Seed
+        type: integer
+    title: Validation
+    type: object
+  WaveStation:
+    additionalProperties: false
+    description: One record of a station atlas.
     properties:
       lat:
         anyOf:
@@ -929,84 +1027,16 @@ $defs:
         description: Quality flags of the values to keep, such as `[0, 1]`. `[status=ok]`
           names their column.
         title: Keep Flags
-    title: Station
-    type: object
-  StudySection:
-    additionalProperties: false
-    description: Design conditions at the sites. Changing these keys refits no model
-      of the atlas.
-    properties:
-      sectors:
+      depth:
         anyOf:
-        - type: integer
-        - items:
-            type: string
-          type: array
+        - gt: 0
+          le: 11000
+          type: number
         - type: 'null'
         default: null
-        description: 'Levels by the direction from which waves come: a number of equal
-          sectors, or ranges such as
-
-          `[280-340, 340-20]`.'
-        title: Sectors
-      associated_period:
-        anyOf:
-        - type: boolean
-        - enum:
-          - peak_period
-          - mean_period
-          type: string
-        default: false
-        description: The wave period that comes with each design height; `true` takes
-          the peak period.
-        title: Associated Period
-      wind:
-        default: false
-        description: Also the wind speed that comes with it.
-        title: Wind
-        type: boolean
-    title: StudySection
-    type: object
-  Validation:
-    additionalProperties: false
-    description: How far the atlas can be believed.
-    properties:
-      significance_level:
-        default: 0.1
-        description: Level of the test behind `significant`.
-        exclusiveMaximum: 1
-        exclusiveMinimum: 0
-        title: Significance Level
-        type: number
-      folds:
-        default: 5
-        description: Blocks of years for cross-validation; 0 for none.
-        maximum: 100
-        minimum: 0
-        title: Folds
-        type: integer
-      bootstrap_sites:
-        default: 200
-        description: Bootstrap samples at each site; 0 for none.
-        maximum: 10000
-        minimum: 0
-        title: Bootstrap Sites
-        type: integer
-      bootstrap_grid:
-        default: 0
-        description: The same at every cell. Each costs about one more fit.
-        maximum: 10000
-        minimum: 0
-        title: Bootstrap Grid
-        type: integer
-      seed:
-        default: 0
-        description: Seed of the simulations.
-        exclusiveMaximum: 2147483648
-        minimum: 0
-        title: Seed
-        type: integer
-    title: Validation
+        description: Metres of water, for `study.individual_waves`; otherwise deep.
+        title: Depth
+    title: WaveStation
     type: object
   Waves:
     additionalProperties: false
@@ -1069,7 +1099,7 @@ $defs:
         description: The box to keep. Needed for `era5` and `cmems`.
       stations:
         additionalProperties:
-          $ref: '#/$defs/Station'
+          $ref: '#/$defs/WaveStation'
         default: {}
         description: Records by name, in place of a grid. For `ndbc` the name is the
           buoy's id.
@@ -1256,6 +1286,8 @@ properties:
       sectors: null
       associated_period: false
       wind: false
+      individual_waves: false
+      contours: false
   patterns:
     $ref: '#/$defs/Patterns'
     default:

@@ -41,6 +41,7 @@ _COMMANDS = (
     "run",
     "inspect",
     "fit",
+    "extract",
     "apply",
     "compare",
     "archive",

@@ -11,11 +11,15 @@ from typing import Annotated, Any
 
 import typer
 
-from waveatlas.cli.record_options import placed, with_record_options
+from waveatlas.cli.record_options import with_record_options
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning, held_notices
 
 _LEVELS, _MODEL, _PEAKS = "Return levels", "The model", "Peaks over threshold"
-_CHECKS, _BUOY, _DESIGN = "Sensitivity and wind", "Calibration", "Direction and period"
+_CHECKS, _BUOY, _DESIGN = (
+    "Sensitivity and wind",
+    "Calibration",
+    "Direction, period and single waves",
+)
 _CYCLONES = "Position and cyclones"
 
 
@@ -28,7 +32,7 @@ def _flag(name: str, metavar: str | None, panel: str | None, text: str) -> Any:
 @with_record_options
 def command(
     context: typer.Context,
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="One record's files.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Of a record or grid.")],
     record_options: dict[str, Any],
     buoy_options: dict[str, Any],
     model: Annotated[str, _flag(
@@ -36,7 +40,7 @@ def command(
     method: Annotated[str | None, _flag(
         "--method", "NAME", None, "shrinkage, for design, or stepwise (default).")] = None,
     out: Annotated[Path | None, _flag(
-        "--out", "DIR", None, "Also write text, JSON, NetCDF, CSV and figures here.")] = None,
+        "--out", "DIR", None, "Also write the report, tables and figures here.")] = None,
     as_json: Annotated[bool, _flag("--json", None, None, "Print one JSON object.")] = False,
     no_figures: Annotated[bool, _flag("--no-figures", None, None, "Draw no figures.")] = False,
     name: Annotated[str | None, _flag("--name", "TEXT", None, "The site's name.")] = None,
@@ -92,6 +96,12 @@ def command(
         "--associated-period", None, _DESIGN, "The period that comes with each height.")] = False,
     period_variable: Annotated[str | None, _flag(
         "--period-variable", "NAME", _DESIGN, "In place of the peak period.")] = None,
+    contours: Annotated[bool, _flag(
+        "--contours", None, _DESIGN, "Contours of height and period.")] = False,
+    individual_waves: Annotated[bool, _flag(
+        "--individual-waves", None, _DESIGN, "The highest single wave and crest.")] = False,
+    depth: Annotated[float | None, _flag(
+        "--depth", "METRES", _DESIGN, "Of the water, for those. Default: deep.")] = None,
     events: Annotated[list[str] | None, _flag(
         "--event", "NAME=DATE", _CHECKS, "Report this storm's weight. May be repeated.")] = None,
     largest: Annotated[int | None, _flag(
@@ -107,7 +117,7 @@ def command(
     track_files: Annotated[list[Path] | None, _flag(
         "--cyclones", "FILE", _CYCLONES, "IBTrACS or HURDAT2 tracks. May be repeated.")] = None,
     lat: Annotated[float | None, _flag(
-        "--lat", "DEGREES", _CYCLONES, "North, if the record does not say where it is.")] = None,
+        "--lat", "DEGREES", _CYCLONES, "North: of a record, or of the place in a grid.")] = None,
     lon: Annotated[float | None, _flag(
         "--lon", "DEGREES", _CYCLONES, "East, likewise.")] = None,
     cyclone_distance_km: Annotated[float | None, _flag(
@@ -134,9 +144,9 @@ def command(
     # fmt: on
     """Study the extremes of one buoy or hindcast record, and give its design values."""
     from waveatlas.cli.measurements import read_measurements, read_model_at_buoy
+    from waveatlas.cli.site_files import SiteFiles
     from waveatlas.pipeline.analysis.compiling import announced
     from waveatlas.sources.indices import read_index
-    from waveatlas.sources.records import read_record
     from waveatlas.sources.tracks import read_tracks
     from waveatlas.study.study_site import study_site
 
@@ -152,15 +162,15 @@ def command(
     options |= {"events": _events(events or []), "windows": list(map(_window, windows or ()))}
     options["years_observed"] = [_window(text, "--years-observed") for text in years_observed or ()]
     with held_notices() as notices:
-        record = placed(read_record(files, **record_options), lat, lon)
+        source = SiteFiles(files, record_options, lat, lon)
+        record = source.record
         if track_files:
             options["cyclones"] = read_tracks(track_files)
         indices = [read_index(**_covariate(text)) for text in covariates or ()]
         if wind or wind_files or wind_variable:
-            # What was said of the files' layout holds for their wind, but not for other files.
-            layout: dict[str, Any] = {} if wind_files else record_options | {"units": None}
-            layout["variable"] = wind_variable or "wind_speed"
-            options["wind"] = read_record(wind_files or files, **layout)
+            named = wind_variable or "wind_speed"
+            of_wind = SiteFiles(wind_files, {"variable": named}, lat, lon) if wind_files else None
+            options["wind"] = of_wind.record if of_wind else source.also(named, "--wind-variable")
         if buoy_files:
             position = buoy_lat, buoy_lon
             measured = read_measurements(buoy_files, record, buoy_options, position)
@@ -173,10 +183,12 @@ def command(
         if sectors or direction_variable:
             kind = "wind_direction" if record.name == "wind_speed" else "wave_direction"
             named = f"{kind}={direction_variable}" if direction_variable else kind
-            options["direction"] = _also(files, record_options, named, "--direction-variable")
-        if associated_period or period_variable:
+            options["direction"] = source.also(named, "--direction-variable")
+        if associated_period or period_variable or contours:
             named = period_variable or "peak_period"
-            options["period"] = _also(files, record_options, named, "--period-variable")
+            options["period"] = source.also(named, "--period-variable")
+        elif individual_waves:
+            options["period"] = source.if_held("peak_period", "mean_period")
 
     given = {key: value for key, value in options.items() if value is not None}
     try:
@@ -184,25 +196,14 @@ def command(
             study = study_site(record, indices, **given)
     except WaveAtlasError as error:
         _warn(notices)  # they may be the cause
-        source = str(files[0]) + (f" and {len(files) - 1} more" if files[1:] else "")
-        raise WaveAtlasError(f"{source}: {error}") from error
+        label = str(files[0]) + (f" and {len(files) - 1} more" if files[1:] else "")
+        raise WaveAtlasError(f"{label}: {error}") from error
     study = replace(study, warnings=list(dict.fromkeys([*notices, *study.warnings])))
     if out is not None:
         study.write(out, figures=not no_figures)
     if as_json or not sys.stdout.isatty():  # on a terminal, the table ends with them
         _warn(study.warnings)
     typer.echo(json.dumps(study.to_dict(), indent=2, allow_nan=False) if as_json else study)
-
-
-def _also(files: list[Path], record_options: dict[str, Any], variable: str, flag: str) -> Any:
-    """Another variable of the record's own files, which `flag` names."""
-    from waveatlas.sources.records import read_record
-
-    layout: dict[str, Any] = record_options | {"variable": variable, "units": None}
-    try:
-        return read_record(files, **layout)
-    except WaveAtlasError as error:
-        raise WaveAtlasError(str(error).replace("--variable", flag)) from error
 
 
 def _note(text: str) -> None:

@@ -1,6 +1,6 @@
 """The sections of the config that say which data an atlas is made from."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -14,6 +14,8 @@ from waveatlas.config.field_types import (
     Region,
     Section,
 )
+
+Depth = Annotated[Number, Field(gt=0, le=11_000)]
 
 # Source: the keys that it needs, and the others that it takes. A download has a module of the
 # same name in `sources/download/`.
@@ -70,7 +72,7 @@ class Pressure(Section):
 
 
 class Station(Section):
-    """One record of a station atlas. All keys but the first three say how to read it."""
+    """One record. All keys but the first three say how to read it."""
 
     lat: Latitude | None = None
     """Degrees north, unless the file gives it."""
@@ -106,6 +108,13 @@ class Station(Section):
     """Quality flags of the values to keep, such as `[0, 1]`. `[status=ok]` names their column."""
 
 
+class WaveStation(Station):
+    """One record of a station atlas."""
+
+    depth: Depth | None = None
+    """Metres of water, for `study.individual_waves`; otherwise deep."""
+
+
 class Waves(Section):
     """The wave record: a grid, or a set of stations."""
 
@@ -119,7 +128,7 @@ class Waves(Section):
     """First and last year. Needed for downloads; otherwise all there is."""
     region: Region | None = None
     """The box to keep. Needed for `era5` and `cmems`."""
-    stations: dict[Label, Station] = Field(default={})
+    stations: dict[Label, WaveStation] = Field(default={})
     """Records by name, in place of a grid. For `ndbc` the name is the buoy's id."""
     min_coverage: Number = Field(default=MIN_COVERAGE["stepwise"], ge=0, le=1)
     """Fraction of a month that must be observed. With shrinkage the default is 0.25."""
@@ -152,3 +161,5 @@ class Site(Section):
     """Degrees north."""
     lon: Longitude
     """Degrees east."""
+    depth: Depth | None = None
+    """Metres of water, for `study.individual_waves`; otherwise deep."""

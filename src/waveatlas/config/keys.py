@@ -206,14 +206,30 @@ class Config(Section):
                 "`cyclones` are fitted only to monthly maxima, and not by a search; "
                 "give `model: gev` and `fit: {method: shrinkage}`"
             )
-        if self.study.quantities and not (self.sites or self.waves.stations):
+        if self.study.is_wanted and not (self.sites or self.waves.stations):
             raise ValueError("`study` has no effect without `sites`; name one, or remove it")
-        if self.study.quantities and self.waves.source == "demo":
+        if self.study.is_wanted and self.waves.source == "demo":
             raise ValueError("the demo's waves have no direction or period; remove `study`")
+        if any(self.depths.values()) and not self.study.individual_waves:
+            raise ValueError("a site's `depth` has no effect without `study.individual_waves`")
         for key in ("threshold_quantile", "separation_days"):
             if self.model != "pot" and getattr(self.fit, key) is not None:
                 raise ValueError(f"fit.{key} has no effect without `model: pot`")
         return self
+
+    @property
+    def depths(self) -> dict[str, float | None]:
+        """Of each site or station."""
+        return {
+            name: site.depth
+            for sites in (self.sites, self.waves.stations)
+            for name, site in sites.items()
+        }
+
+    @property
+    def positions(self) -> dict[str, dict[str, float]]:
+        """Of the sites, which is all that the atlas's own results take from them."""
+        return {name: {"lat": site.lat, "lon": site.lon} for name, site in self.sites.items()}
 
     def recorded(self) -> str:
         """The YAML that results carry: every key that can change them, and no absolute path."""

@@ -26,6 +26,10 @@ class Sector(NamedTuple):
         end = self.start + self.width
         return f"{round(self.start, 2):g}-{round(end - 360 if end > 360 else end, 2):g}"
 
+    def widened(self, margin: float) -> "Sector":
+        """By so many degrees on each side."""
+        return Sector((self.start - margin) % 360, self.width + 2 * margin)
+
     def holds(self, direction: Any) -> Any:
         """A bearing on an edge belongs to the clockwise side, however the edge was rounded."""
         return (direction - self.start + 1e-9) % 360 < self.width

@@ -30,16 +30,29 @@ class StudySection(Section):
     wind: bool = False
     """Also the wind speed that comes with it."""
 
+    individual_waves: bool = False
+    """The highest single wave and crest, at each site's `depth`. They use the period if another key
+    asks for it, and otherwise a usual steepness."""
+    contours: bool = False
+    """Contours of height and period. They imply `associated_period`."""
+
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.wind and not self.quantities:
+        if self.wind and not self.is_wanted:
             raise ValueError("`wind` goes with `sectors` or `associated_period`; add one")
         return self
 
     @property
+    def is_wanted(self) -> bool:
+        return bool(
+            self.sectors or self.associated_period or self.contours or self.individual_waves
+        )
+
+    @property
     def quantities(self) -> dict[str, str]:
         """What is read beside the wave height, by its argument of `study_site`."""
-        period = "peak_period" if self.associated_period is True else self.associated_period
+        asked = self.associated_period or self.contours
+        period = "peak_period" if asked is True else asked
         wanted = {"direction": "wave_direction"} if self.sectors else {}
         wanted |= {"period": period} if period else {}
-        return wanted | ({"wind": "wind_speed"} if wanted and self.wind else {})
+        return wanted | ({"wind": "wind_speed"} if self.wind else {})

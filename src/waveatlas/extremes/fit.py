@@ -131,11 +131,15 @@ class Fit:
         bounds = self.cyclones.combined_bounds(ordinary, share, target, self.confidence)
         return Level(*np.where(share > 0, _holding(value, *bounds), level))
 
-    def return_period(self, value: ArrayLike, months: Sequence[int] = YEAR) -> np.ndarray:
-        """The inverse of `estimate`; NaN if none of the months was observed."""
+    def rate(self, value: ArrayLike, months: Sequence[int] = YEAR) -> np.ndarray:
+        """How often values are exceeded in the `months` of a year; NaN if none was observed."""
         basis, weights = self.climate.stretch(self.model.terms, months)
         rate = self.model.rate(basis, weights)(value) + self.cyclone_rate(value, months)
-        return np.where(weights.any(-1), period_of_rate(rate), np.nan)
+        return np.where(weights.any(-1), rate, np.nan)
+
+    def return_period(self, value: ArrayLike, months: Sequence[int] = YEAR) -> np.ndarray:
+        """The inverse of `estimate`."""
+        return period_of_rate(self.rate(value, months))
 
     def compare(self, reference: Climate, period: float, months: Sequence[int]) -> Level:
         """Along a last axis: the level, that in the `reference` climate, and the change from it."""
@@ -188,6 +192,11 @@ class Fit:
         return self.cyclones.combined_estimate(
             _one(ordinary).tail, lambda x: rate(x[..., 0])[..., None], share, rate_of_period(period)
         )[..., 0]
+
+
+def as_columns(name: str, level: Level) -> dict[str, Any]:
+    """The estimate and its bounds, under the names that tables give them."""
+    return dict(zip((name, f"{name}_lower", f"{name}_upper"), level, strict=True))
 
 
 def _one(estimate: DeltaEstimate) -> DeltaEstimate:

@@ -20,7 +20,7 @@ _DERIVED = re.compile(r"__pycache__|\..*|.*\.(pyc|nbi|nbc)")
 # file counts, so that forgetting one here costs time and never leaves a result stale.
 AFTER_CALIBRATION = (
     *(f"src/waveatlas/{name}/" for name in ("archive", "cli", "reliability", "report", "study")),
-    "src/waveatlas/editions/",
+    *(f"src/waveatlas/{name}/" for name in ("editions", "finished")),
     "src/waveatlas/pipeline/publishing/",
     "workflow/report/",
     "workflow/rules/report.smk",

@@ -50,6 +50,7 @@ CAPTIONS = {
     "equal_risk": "The same for sector levels that together meet the return period.",
     "sectors_combined": "The return period of exceeding any sector's own level, and that of each "
     "level of equal risk.",
+    "individual_waves": "The highest single wave and crest at each site, with their intervals.",
     "calibration_factor": "The regional factor, with its interval and the test of heights.",
     "calibration_altimeter": "The factor of the satellite passes, its errors, and what a map of "
     "factors gains in held-out years.",
@@ -66,4 +67,8 @@ CAPTIONS = {
 
 def caption(stem: str) -> str:
     """The caption of a file in `figures/` or `tables/`, such as `site_lattices_50yr_page2`."""
-    return CAPTIONS[re.sub(r"(_[\d.]+yr)?(_page\d+)?$", "", stem)]
+    return CAPTIONS[kind_of(stem)]
+
+
+def kind_of(stem: str) -> str:
+    return re.sub(r"(_[\d.]+yr)?(_page\d+)?$", "", stem)

@@ -6,7 +6,7 @@ import pandas as pd
 import xarray as xr
 
 from waveatlas.sources.directions import CONVENTION
-from waveatlas.variables import DESIGN
+from waveatlas.variables import DESIGN, SINGLE_WAVES
 
 ALL, YEAR = "all", "year"  # the sector of every direction, and the season of every month
 
@@ -15,6 +15,8 @@ def design_variables(tables: Mapping[str, pd.DataFrame]) -> xr.Dataset:
     """Each column is a variable, on `sector` with "all" and on `season` with "year"."""
     table = tables["design_conditions"]
     dataset = _gridded(table, "design_", ["return_period", "season", "sector"])
+    if "individual_waves" in tables:
+        dataset = dataset.assign(tables["individual_waves"].set_index("return_period").to_xarray())
     if "sectors" not in tables:
         return dataset
     sectors = tables["sectors"].set_index("sector").add_prefix("sector_")
@@ -44,10 +46,12 @@ def design_tables(design: xr.Dataset) -> dict[str, pd.DataFrame]:
             table["note"] = table.pop("note")
             table.insert(len(dims), "direction", table["sector"].map(centres).astype(float))
             tables[stem] = table[table["height"].notna() | (table["note"] != "")]
-    if "sectors_combined" in design:
-        dims = design["sectors_combined"].dims
-        names = [name for name in DESIGN if name in design and design[name].dims == dims]
-        tables["sectors_combined"] = design[names].to_dataframe(dims).dropna().reset_index()
+    by_period = [n for n in DESIGN if n in design and design[n].dims == ("site", "return_period")]
+    single = [name for name in by_period if any(wave in name for wave in SINGLE_WAVES)]
+    combined = [name for name in by_period if name not in single]
+    for stem, names in (("sectors_combined", combined), ("individual_waves", single)):
+        if names:
+            tables[stem] = design[names].to_dataframe().dropna(how="all").reset_index()
     return tables
 
 

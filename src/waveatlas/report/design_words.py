@@ -45,6 +45,8 @@ def legend(table: pd.DataFrame, confidence: float) -> str:
     text = f"In brackets, the level's {percent(confidence)} interval"
     if others := " and ".join(name for name in ("period", "wind") if name in table):
         text += f", and the range of {others} of {percent(confidence)} of storms of that size"
+    if "period" in table:
+        text += ", less any that would be too steep"
     if (table["sector"] != ALL).any():
         text += f". Directions are {CONVENTION}"
     return f"{text}."

@@ -4,6 +4,7 @@ Draw and save inside `styled()`, which leaves the user's own matplotlib settings
 are made without pyplot, so they need no display and no closing.
 """
 
+import io
 import textwrap
 import warnings
 from collections.abc import Iterator, Mapping
@@ -14,7 +15,7 @@ from typing import Any, Literal
 import matplotlib.style
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from matplotlib.transforms import Bbox
+from matplotlib.transforms import Affine2D, Bbox
 
 from waveatlas import __version__
 from waveatlas.errors import warn
@@ -76,6 +77,7 @@ _SETTINGS: dict[str, Any] = {
     "pdf.fonttype": 42,  # journals refuse the default Type 3 fonts
 }
 _LETTER_WIDTH = 0.58  # of the font size, on average
+_LINE_HEIGHT = 1.3 / 72  # inches for each point of the font size
 
 
 @contextmanager
@@ -87,8 +89,15 @@ def styled() -> Iterator[None]:
     ):
         warnings.filterwarnings(
             "ignore", "Glyph .* missing|Matplotlib currently does not support"
-        )  # see `save_figure`
+        )  # see `stamped`
         yield
+
+
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """For a notebook, which shows a figure unasked only once pyplot has been imported."""
+        self.savefig(image := io.BytesIO(), format="png", dpi=120)
+        return image.getvalue()
 
 
 def new_figure(
@@ -98,7 +107,7 @@ def new_figure(
     layout: Literal["constrained", "compressed"] | None = "constrained",
 ) -> Figure:
     """An empty figure of the given size in inches."""
-    return Figure(figsize=(width, height), layout=layout)
+    return _Figure(figsize=(width, height), layout=layout)
 
 
 def literal(text: object) -> str:
@@ -108,20 +117,24 @@ def literal(text: object) -> str:
     return f"\N{ZERO WIDTH SPACE}{shown}" if shown.startswith("_") else shown
 
 
-def save_figure(figure: Figure, stem: str | Path, attrs: Mapping[Any, Any]) -> None:
-    """Write `stem`.png and `stem`.pdf, each atomically and the same bytes on every run.
+def stamped(figure: Figure, attrs: Mapping[Any, Any]) -> Figure:
+    """The finished figure, laid out, with a strip added below it where it can cover nothing.
 
-    `attrs` are those of the data shown. Their `synthetic` notice and `credit` are printed in a
-    strip added below the figure, where they can cover nothing.
+    `attrs` are those of the data shown. The strip holds their `synthetic` notice and `credit`.
     """
     if (engine := figure.get_layout_engine()) is not None:
         engine.execute(figure)  # once, instead of once for each format
         figure.set_layout_engine(None)
-    for legend in figure.legends:
-        if legend.get_bbox_to_anchor() is figure.bbox:  # which is about to take in the strip
-            legend.set_bbox_to_anchor((0, 0, 1, 1), figure.transFigure)
-    width, height = figure.get_size_inches()
-    page = Bbox.from_extents(0, -_stamp(figure, attrs), width, height)
+    width = figure.get_figwidth()
+    lines = list(_notice_lines(attrs, width))
+    above = sum(_LINE_HEIGHT * size for _, size, _ in lines) + 0.06 if lines else 0.0
+    _add_strip(figure, above)
+    for line, size, colour in lines:
+        above -= _LINE_HEIGHT * size
+        figure.text(
+            0.06, above, literal(line), size=size, color=colour, transform=figure.dpi_scale_trans
+        )
+
     texts = figure.findobj(Text)
     if letters := missing_letters("".join(text.get_text() for text in texts)):
         warn(
@@ -132,6 +145,12 @@ def save_figure(figure: Figure, stem: str | Path, attrs: Mapping[Any, Any]) -> N
         # One ligature makes a PDF embed its font twice, which takes longer than the drawing.
         for text in texts:
             text.set_fontfeatures(["-liga"])
+    return figure
+
+
+def save_figure(figure: Figure, stem: str | Path, attrs: Mapping[Any, Any]) -> None:
+    """Write it `stamped` to `stem`.png and .pdf, each atomically and the same on every run."""
+    stamped(figure, attrs)
     maker = f"waveatlas {__version__}"
     notice = " ".join(str(attrs[key]) for key in ("synthetic", "credit") if attrs.get(key))
     formats: dict[str, dict[str, Any]] = {
@@ -140,27 +159,32 @@ def save_figure(figure: Figure, stem: str | Path, attrs: Mapping[Any, Any]) -> N
     }
     for suffix, metadata in formats.items():
         with atomic_path(f"{stem}.{suffix}") as scratch:
-            figure.savefig(scratch, format=suffix, bbox_inches=page, metadata=metadata)
+            figure.savefig(scratch, format=suffix, metadata=metadata)
 
 
-def _stamp(figure: Figure, attrs: Mapping[Any, Any]) -> float:
-    """Print the notices below the figure, and return the inches that they take."""
+def _notice_lines(attrs: Mapping[Any, Any], width: float) -> Iterator[tuple[str, float, str]]:
+    """Each with its size and colour."""
     notices = []
     if attrs.get("synthetic"):
-        notices.append((f"SYNTHETIC DATA. {attrs['synthetic']}", VERMILION, 7.0))
+        notices.append((f"SYNTHETIC DATA. {attrs['synthetic']}", 7.0, VERMILION))
     if attrs.get("credit"):
         credits = (line.rstrip(". ") for line in str(attrs["credit"]).splitlines() if line)
-        notices.append((f"Credits: {'; '.join(credits)}.", GREY, 5.5))
-    width, height = figure.get_size_inches()
-    depth = 0.0
-    for notice, colour, size in notices:
+        notices.append((f"Credits: {'; '.join(credits)}.", 5.5, GREY))
+    for notice, size, colour in notices:
         for line in textwrap.wrap(notice, int(width * 72 / (_LETTER_WIDTH * size))):
-            depth += 1.3 * size / 72
-            figure.text(
-                0.06 / width,
-                -depth / height,
-                literal(line),
-                size=size,
-                color=colour,
-            )
-    return depth + 0.06 if notices else 0.0
+            yield line, size, colour
+
+
+def _add_strip(figure: Figure, inches: float) -> None:
+    """Lengthen a figure at its foot. What is placed by fractions of it keeps its size and place."""
+    height = figure.get_figheight()
+    figure.set_figheight(height + inches)
+    upwards = Affine2D().scale(1, height).translate(0, inches).scale(1, 1 / (height + inches))
+    for axes in figure.axes:
+        axes.set_position(axes.get_position(original=True).transformed(upwards))
+    for legend in figure.legends:
+        if legend.get_bbox_to_anchor() is figure.bbox:
+            legend.set_bbox_to_anchor(Bbox.unit().transformed(upwards), figure.transFigure)
+    for text in figure.texts:
+        if text.get_transform() is figure.transFigure:
+            text.set_position(tuple(upwards.transform(text.get_position())))

@@ -73,7 +73,7 @@ def _tables(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
         tables["site_skill"] = _rows(sites, ["site"], list(SKILL)).assign(**units)
     if results.design is not None:
         for stem, table in design_tables(results.design).items():
-            tables[stem] = table.assign(**units) if "height" in table else table
+            tables[stem] = table.assign(**units) if stem != "sectors_combined" else table
     # In every table, so that an empty value always comes with its reason.
     status = sites.status.to_series().map(lambda code: Status(code).name.lower())
     for stem, table in tables.items():

@@ -37,6 +37,7 @@ class Findings:
     tables: dict[str, pd.DataFrame]
     cautions: Sequence[str]
     design_cautions: Sequence[str]  # those of them that are about the design conditions
+    assumptions: Sequence[str]  # behind the individual waves
     doubts: Sequence[str]  # the cautions about the model itself, which hold for any use of it
     notes: dict[str, str]  # `credit` and `synthetic`, of every source
     calibration: xr.Dataset | None = None

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,9 @@ from waveatlas.study.report.study_folder import write_study
 from waveatlas.study.report.study_json import summarise
 from waveatlas.study.report.study_text import describe
 from waveatlas.study.tables.level_tables import period_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, repr=False)
@@ -88,6 +91,12 @@ class Study:
         level = fitted.quantiles(basis, season, np.array([moment.month - 1]), period)
         return Level(*(float(column[0]) for column in level))
 
+    def plot(self, name: str = "return_levels") -> "Figure":
+        """A matplotlib figure, by its name in `figures/`. An unknown name lists those there are."""
+        from waveatlas.study.report.figures import study_figure
+
+        return study_figure(self._findings, name)
+
     def to_dict(self) -> dict[str, Any]:
         """The content of `study.json`."""
         return summarise(self._findings, self.warnings)
@@ -97,7 +106,7 @@ class Study:
         return as_dataset(self._findings, self.warnings)
 
     def write(self, folder: str | Path, *, figures: bool = True) -> None:
-        """Save `study.txt`, `study.json`, `study.nc`, `tables/` and `figures/`."""
+        """Save `report.html` and `.xlsx`; `study.txt`, `.json` and `.nc`; `tables/`; `figures/`."""
         write_study(self._findings, self.warnings, Path(folder), figures=figures)
 
     def __repr__(self) -> str:

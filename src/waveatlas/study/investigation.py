@@ -16,7 +16,9 @@ from waveatlas.study.data.site_sample import check_sample, draw_sample
 from waveatlas.study.data.storms import find_storms
 from waveatlas.study.design import companion as winds
 from waveatlas.study.design.conditions import Design
+from waveatlas.study.design.contours import contour_table, scatter_table
 from waveatlas.study.design.design_cautions import of_design
+from waveatlas.study.design.individual_waves import IndividualWaves
 from waveatlas.study.findings import Findings
 from waveatlas.study.options import StudyOptions
 from waveatlas.study.site_fit import SiteFit, study_model
@@ -94,6 +96,22 @@ def investigate(
     design = None if states is None else Design(states, as_asked, options, factor)
     tables |= design.tables() if design else {}
     design_cautions = list(of_design(design, tables)) if design else []
+    assumptions: list[str] = []
+    if states and states.period is not None:
+        tables["scatter"] = scatter_table(states)
+    if design and fitted.ok and options.contours:
+        if (contours := contour_table(design, fitted)) is not None:
+            tables["contours"] = contours
+        drawn = set() if contours is None else set(contours["return_period"])
+        if lacking := [f"{period:g}" for period in options.return_periods if period not in drawn]:
+            design_cautions.append(
+                f"There is no contour of {' or '.join(lacking)} years: too few storms."
+            )
+    if design and fitted.ok and options.individual_waves:
+        single = IndividualWaves(design, fitted)
+        tables["individual_waves"] = table = single.table()
+        design_cautions += single.cautions(table)
+        assumptions += single.assumptions(table)
 
     seasonal = fitted.solution
     if covariates is not None:
@@ -118,6 +136,7 @@ def investigate(
         tables,
         notices + design_cautions,
         design_cautions,
+        assumptions,
         doubts,
         notes,
         calibration,

@@ -44,6 +44,9 @@ class StudyOptions:
     events: Mapping[str, str]
     largest: int
     windows: Sequence[tuple[int, int]]
+    individual_waves: bool
+    depth: float | None
+    contours: bool
 
     @classmethod
     def of(
@@ -84,6 +87,7 @@ class StudyOptions:
             "min_coverage": (0 <= self.min_coverage <= 1, "a fraction from 0 to 1"),
             "threshold": (np.isfinite(self.threshold or 0), "a finite number"),
             "separation_days": (separation is None or 0 <= separation <= 365, "0 to 365 days"),
+            "depth": (self.depth is None or 0 < self.depth <= 11_000, "metres of water, above 0"),
             "largest": (0 <= self.largest <= 50, "0 to 50 storms"),
             "windows": (all(a <= b for a, b in self.windows), "the first year before the last"),
         }
@@ -104,6 +108,8 @@ class StudyOptions:
                 f"replicates is {self.replicates}; at a confidence of {self.confidence}, give at "
                 f"least {fewest_replicates(self.confidence)}"
             )
+        if self.depth is not None and not self.individual_waves:
+            raise WaveAtlasError("depth applies only to individual waves; ask for those too")
         if self.year is not None and self.specification.terms.trend is None:
             raise WaveAtlasError("year applies only to a model with a trend; give a trend too")
 

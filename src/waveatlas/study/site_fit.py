@@ -98,13 +98,19 @@ class SiteFit(Fit):
         level = Level(*map(float, super().level(period, months)))
         return level if self.describes(level.estimate) else NO_LEVEL
 
-    def levels(self, periods: Sequence[float], months: Sequence[int]) -> list[Level[float]]:
-        """`level` at each period. They are solved together, unless their bounds need a search."""
-        if self.slow_intervals is not None or self.has_cyclones:
-            return [self.level(period, months) for period in periods]
-        _, level = self._bounded(lambda model: self.climate.level(model, periods, months))
-        rows = np.where(self.describes(level.estimate), level, np.nan).T
+    def levels(self, periods: Sequence[float], months: Sequence[int] = YEAR) -> list[Level[float]]:
+        """`level` at each period."""
+        curve = self.curve(periods, months)
+        rows = np.where(self.describes(curve.estimate), curve, np.nan).T
         return [Level(*row) for row in rows.tolist()]
+
+    def curve(self, periods: Sequence[float], months: Sequence[int] = YEAR) -> Level[np.ndarray]:
+        """The same as arrays, carried on below any threshold."""
+        if self.slow_intervals is not None:
+            return Level(*np.array([self.level(period, months) for period in periods]).T)
+        if self.has_cyclones:
+            return Level(*np.array([Fit.level(self, period, months) for period in periods]).T)
+        return self._bounded(lambda model: self.climate.level(model, periods, months))[1]
 
     def return_period(self, value: ArrayLike, months: Sequence[int] = YEAR) -> np.ndarray:
         period = super().return_period(value, months)

@@ -15,6 +15,7 @@ from waveatlas.extremes.specification import (
     Timing,
 )
 from waveatlas.extremes.terms import ScaleLink, Trend
+from waveatlas.report.text import with_units
 from waveatlas.sampling.cyclone_labels import DISTANCE_KM, HOURS, MIN_WIND_KNOTS, Fixes
 from waveatlas.sampling.user_arrays import Data
 from waveatlas.study.data.sea_states import SeaStates
@@ -68,6 +69,9 @@ def study_site(
     direction: Data | None = None,
     sectors: int | str | Sequence[str] | None = None,
     period: Data | None = None,
+    individual_waves: bool = False,
+    depth: float | None = None,
+    contours: bool = False,
     original: Data | None = None,
     cyclones: xr.Dataset | None = None,
     cyclone_distance_km: float = DISTANCE_KM,
@@ -128,9 +132,13 @@ def study_site(
         equal ones, by default 12, or ranges such as `["280-340", "340-20"]`.
     period
         Wave periods, for the one that comes with each design height.
+    individual_waves, depth
+        Also the highest single wave and crest, in water of this many metres; by default, deep.
+    contours
+        Also the contour of height and `period` of each return period.
     original
         The series from which a `record` of maxima was taken, in which to find the storms whose
-        direction and period are wanted.
+        direction, period or single waves are wanted.
     cyclones, cyclone_distance_km, cyclone_hours, cyclone_min_wind_knots
         Tracks from `read_tracks`, and the rule of `label_cyclones`. With shrinkage, cyclones are
         then a second kind of storm. The record needs coordinates `lat` and `lon`, and its months
@@ -174,12 +182,20 @@ def study_site(
         "events": events,
         "largest": largest,
         "windows": windows,
+        "individual_waves": individual_waves,
+        "depth": depth,
+        "contours": contours,
         "sectors": 12 if direction is not None and sectors is None else sectors,
     }
     if direction is None and sectors is not None:
         raise WaveAtlasError("sectors need the direction of the waves; give `direction` too")
-    if direction is None and period is None and original is not None:
-        raise WaveAtlasError("original goes with `direction` or `period`; give one of them")
+    if contours and period is None:
+        raise WaveAtlasError("contours need the period of the waves; give `period` too")
+    follows_storms = direction is not None or period is not None or individual_waves
+    if original is not None and not follows_storms:
+        raise WaveAtlasError(
+            "original goes with `direction`, `period` or `individual_waves`; give one of them"
+        )
     if years_observed and model != "pot":
         raise WaveAtlasError("years_observed goes only with the model 'pot'; leave it out")
     rule = cyclone_distance_km, cyclone_hours, cyclone_min_wind_knots
@@ -190,7 +206,12 @@ def study_site(
         series, states = prepare_record(whole, coverage), None
         if cyclones is not None:
             series = with_cyclones(series, cyclones, Fixes.of(cyclones, *rule))
-        if direction is not None or period is not None:
+        if individual_waves and not series.is_wave_height:
+            raise WaveAtlasError(
+                f"individual waves follow from the significant wave height in metres, and the "
+                f"record is of {with_units(series.long_name, series.units)}; leave them out"
+            )
+        if follows_storms:
             waves = series if original is None else prepare_record(original)
             states = SeaStates.of(waves, direction, period, wind)
             series = replace(series, conversions=series.conversions + states.conversions)

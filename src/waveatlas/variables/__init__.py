@@ -17,6 +17,7 @@ from waveatlas.variables.registry import (  # noqa: F401
     LEVELS,
     ORDINARY_ANOMALY,
     QUALITY,
+    SINGLE_WAVES,
     SKILL,
     STORM_KINDS,
     TEST_MODEL,

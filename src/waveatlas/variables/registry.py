@@ -519,7 +519,23 @@ def _conditions(prefix: str, kind: str, dims: tuple[str, ...]) -> dict[str, Vari
 _of_sector = partial(_double, dims=("sector",))
 _of_sectors = partial(_double, units="year", dims=("return_period",))
 
+SINGLE_WAVES = {
+    "maximum_wave_height": _double(
+        "highest individual wave", DATA, ("return_period",), label="Highest wave"
+    ),
+    "crest_height": _double(
+        "highest crest above still water", DATA, ("return_period",), label="Highest crest"
+    ),
+}
+_SINGLE_WAVES = {
+    key: variable
+    for name, estimate in SINGLE_WAVES.items()
+    for key, variable in _with_bounds(name, estimate).items()
+}
+
 DESIGN = {
+    **_SINGLE_WAVES,
+    **{f"calibrated_{name}": _calibrated(variable) for name, variable in _SINGLE_WAVES.items()},
     **_conditions("design", "design", ("return_period", "season", "sector")),
     **_conditions("equal_risk", "equal-risk", ("return_period", "sector")),
     "design_warnings": Variable("warnings about the design conditions", "", dtype=str),

@@ -8,8 +8,7 @@ import dask
 import numpy as np
 import xarray as xr
 
-from waveatlas.atlas.site_cells import select_sites, snap_sites
-from waveatlas.config.data import Site
+from waveatlas.atlas.site_cells import as_own_sites, select_sites, snap_sites
 from waveatlas.errors import WaveAtlasError
 from waveatlas.pipeline.tiles import Tile, rectangles, split_into_tiles
 from waveatlas.sampling.maxima import fill_months
@@ -119,13 +118,12 @@ def read_cells(values: xr.DataArray, tile: Tile) -> xr.DataArray:
 def site_records(
     maxima: str,
     daily: Sequence[str],
-    sites: dict[str, Site],
+    sites: dict[str, dict[str, float]],
     max_distance_km: float,
     cyclones: str | None = None,
 ) -> xr.Dataset:
     """Monthly and daily maxima, with any labels of `cyclones`, at the `sites` or every station."""
-    wanted = {name: site.model_dump() for name, site in sites.items()}
-    snapped = snap_sites(sea_mask(maxima), wanted, max_distance_km=max_distance_km)
+    snapped = snap_sites(sea_mask(maxima), sites, max_distance_km=max_distance_km)
 
     def at_sites(reduced: xr.Dataset) -> xr.Dataset:
         return (select_sites(reduced, snapped) if sites else reduced).load().drop_encoding()
@@ -135,12 +133,8 @@ def site_records(
     if cyclones:
         with open_result(cyclones) as labels:
             records = records.assign(at_sites(labels)[list(labels)].data_vars)
-    if not sites:  # a station lies just where it was asked for
-        in_place = {"distance": 0 * records["lat"]}
-        in_place |= {f"requested_{axis}": records[axis] for axis in ("lat", "lon")}
-        records = records.assign(
-            {name: ("site", at.values, snapped[name].attrs) for name, at in in_place.items()}
-        )
+    if not sites:
+        records = as_own_sites(records)
 
     days, names = [], {"maximum": "daily_maximum", "coverage": "daily_coverage"}
     for path in daily:

@@ -12,7 +12,6 @@ import numpy as np
 import xarray as xr
 
 from waveatlas.atlas.site_cells import select_sites, snap_sites
-from waveatlas.config.data import Site
 from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.pipeline.analysis.joined_maxima import sea_mask
 from waveatlas.pipeline.reading.reduction import credited, raw_files
@@ -36,7 +35,7 @@ def write_sea_states(
     stations: dict[str, Keys] | None = None,
     years: dict[int, list[str]] | None = None,
     downloads: SiteDownloads | None = None,
-    sites: dict[str, Site] | None = None,
+    sites: dict[str, Keys] | None = None,
     max_distance_km: float = np.inf,
 ) -> None:
     """Read `stations`; or the cells of `sites`, from the raw files of `years` or `downloads`."""
@@ -46,7 +45,7 @@ def write_sea_states(
             for name, keys in stations.items()
         }
     else:
-        wanted = {name: site.model_dump() for name, site in (sites or {}).items()}
+        wanted = sites or {}
         snapped = snap_sites(sea_mask(maxima), wanted, max_distance_km=max_distance_km)
         if downloads:
             fetched = downloads.fetch(snapped)

@@ -9,7 +9,6 @@ import xarray as xr
 
 from waveatlas.atlas.assess import assess_fits
 from waveatlas.atlas.build import build_atlas
-from waveatlas.config.data import Site
 from waveatlas.config.keys import Compute, FitSection
 from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.covariates import covariate_names
@@ -49,7 +48,7 @@ def fit_sites(
     compute: Compute,
     threads: int,
     *,
-    sites: dict[str, Site],
+    sites: dict[str, dict[str, float]],
     max_distance_km: float,
     **settings: Any,
 ) -> None:

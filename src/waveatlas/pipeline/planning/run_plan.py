@@ -91,7 +91,7 @@ class RunPlan:
             sample,
             **model,
             **bootstrap(checks.bootstrap_sites),
-            sites=config.sites,
+            sites=config.positions,
             max_distance_km=config.max_site_distance_km,
         )
         self.atlas = stage(
@@ -139,7 +139,7 @@ class RunPlan:
     def _plan_sea_states(self) -> None:
         """Direction and period at the sites, on which only their studies depend."""
         self.sea_states = self.pressure  # which is where a rerun finds them
-        if self.config.study.quantities and not self.reduced:
+        if self.config.study.is_wanted and not self.reduced:
             raw, settings = plan_sea_states(self.config, self.waves.values(), self.downloads)
             self.sea_states = self._reading_with_maxima("sea_states", AFTER_ANALYSIS, raw, settings)
 
@@ -169,7 +169,7 @@ class RunPlan:
         """In the order of the flow."""
         analysis = [self.patterns, self.weather_types, self.fits, self.sites, self.atlas]
         analysis += [self.calibration] if self.config.calibration.is_wanted else []
-        analysis += [self.sea_states] if self.config.study.quantities else []
+        analysis += [self.sea_states] if self.config.study.is_wanted else []
         return [self.demo, *self.readings, self.maxima, *analysis, self.results]
 
     def _reading(self, name: str, raw: Iterable[str | Path], **settings: Any) -> Stage:
@@ -293,7 +293,7 @@ class RunPlan:
         stations = {}
         for name, station in waves.stations.items():
             paths = self._find(f"waves.stations.{name}.path", station.path)
-            stations[name] = station.model_dump(exclude={"path"}, exclude_none=True)
+            stations[name] = station.model_dump(exclude={"path", "depth"}, exclude_none=True)
             stations[name]["paths"] = list(map(str, paths)) or [self.downloads.stations[name]]
         reading = self._reading(
             "stations",

@@ -10,8 +10,8 @@ from waveatlas.sources.download.download_plan import DownloadPlan
 
 def site_quantities(config: Config) -> dict[str, str]:
     """The variable to read for each series that `study_site` takes; none for a plain study."""
-    others = config.study.quantities
-    return {"original": config.waves.variable or "wave_height"} | others if others else {}
+    original = {"original": config.waves.variable or "wave_height"}
+    return original | config.study.quantities if config.study.is_wanted else {}
 
 
 def plan_sea_states(
@@ -32,7 +32,7 @@ def plan_sea_states(
             stations[name]["paths"] = [own]
         raw = [path for keys in stations.values() for path in keys["paths"]]
         return raw, settings | {"stations": stations}
-    settings |= {"sites": config.sites, "max_distance_km": config.max_site_distance_km}
+    settings |= {"sites": config.positions, "max_distance_km": config.max_site_distance_km}
     if downloads.at_sites:
         return [], settings
     years = {year: raw for stage in stages for year, raw in stage.settings["years"].items()}

@@ -19,12 +19,9 @@ def add_calibration(path: Path, calibration: xr.Dataset) -> None:
     with open_result(path) as raw:
         groups, places = level_groups(raw), raw["annual_return_level"].dims[1:]
         declared = calibrated_levels(raw.isel(dict.fromkeys(places, slice(1))), calibration)
-        whole = local_factor(calibration, raw).transpose(*places, missing_dims="ignore")
+        whole = _factor_at_places(raw, calibration)
         factor = Factor.of(whole)
         assert factor is not None
-        whole["buoy_distance"] = buoy_distance(raw, calibration)
-        if calibration["spread"] < SHELTERED:
-            whole["sheltered"] = _sheltered(raw)
     whole.to_netcdf(path, mode="a", engine="netcdf4")
 
     with open_raw(path, "r+") as dataset:
@@ -39,6 +36,23 @@ def add_calibration(path: Path, calibration: xr.Dataset) -> None:
                 calibrated = factor.apply(*(dataset[name][index] for name in names))
                 for name, values in zip(names, calibrated, strict=True):
                     dataset[f"calibrated_{name}"][index] = np.asarray(values)
+
+
+def with_calibration(raw: xr.Dataset, calibration: xr.Dataset) -> xr.Dataset:
+    """The same for a result in memory."""
+    levels = calibrated_levels(raw, calibration)
+    at_places = _factor_at_places(raw, calibration)
+    return raw.assign(levels.data_vars).assign(at_places.data_vars).assign_attrs(levels.attrs)
+
+
+def _factor_at_places(raw: xr.Dataset, calibration: xr.Dataset) -> xr.Dataset:
+    """With what casts doubt on it there."""
+    places = raw["annual_return_level"].dims[1:]
+    found = local_factor(calibration, raw).transpose(*places, missing_dims="ignore")
+    found["buoy_distance"] = buoy_distance(raw, calibration)
+    if calibration["spread"] < SHELTERED:
+        found["sheltered"] = _sheltered(raw)
+    return found
 
 
 def _sheltered(raw: xr.Dataset) -> xr.Variable:

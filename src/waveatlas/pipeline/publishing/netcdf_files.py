@@ -18,6 +18,7 @@ from waveatlas.atlas.significance import control_false_discoveries
 from waveatlas.atlas.site_cells import select_sites
 from waveatlas.atlas.summaries import regional_anomaly, site_series
 from waveatlas.circulation.patterns import correlate_indices
+from waveatlas.crs import state_crs
 from waveatlas.pipeline.analysis.joined_maxima import join_years, write_streamed
 from waveatlas.pipeline.publishing.calibrated_levels import add_calibration
 from waveatlas.pipeline.publishing.tile_merging import merge_tiles, open_raw
@@ -33,6 +34,7 @@ def _publishing(path: str, config: str) -> Iterator[Path]:
     resolved = Path(config).read_text(encoding="utf-8")
     with atomic_path(path) as scratch:
         yield scratch
+        state_crs(scratch)
         made = f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} waveatlas {__version__} run"
         with open_raw(scratch, "r+") as dataset:
             label = " (synthetic data)" if "synthetic" in dataset.ncattrs() else ""

@@ -7,12 +7,14 @@ import numpy as np
 import xarray as xr
 import yaml
 
-from waveatlas.config import parse_config
+from waveatlas.config import Config, parse_config
 from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.pipeline.analysis.site_sea_states import read_sea_states
 from waveatlas.pipeline.results_folder import atomic_folder
+from waveatlas.report.text import sentence_case
 from waveatlas.storage import load_result, write_text
 from waveatlas.study.finished_study import Study
+from waveatlas.study.report.design_report import write_failure
 from waveatlas.study.study_site import study_site
 from waveatlas.variables import provenance
 
@@ -34,6 +36,7 @@ def write_study(
     record, coverage = site["maximum"], None
     if "daily_maximum" in site:
         record, coverage = (site[f"daily_{v}"].rename(day="time") for v in ("maximum", "coverage"))
+    record = record.assign_coords(distance=site["distance"].variable)
     options = atlas.fit.model_dump(
         exclude={"search", "all_covariates", "min_maxima"}, exclude_none=True
     )
@@ -58,10 +61,11 @@ def write_study(
     with atomic_folder(out) as folder, warnings.catch_warnings(record=True) as caught:
         try:
             series = read_sea_states(sea_states, name) if sea_states else {}
-            study = _study(record, series, atlas.study.sectors, name=name, **options)
+            study = _study(record, _design(series, atlas, name), name=name, **options)
         except WaveAtlasError as error:
             warn(f"there is none of {name}: {error}")
             write_text(f"There is no study of {name}: {error}\n", folder / "study.txt")
+            write_failure(name, f"{sentence_case(str(error))}.", folder)
         else:
             study.write(folder, figures=atlas.outputs.figures)
     label = "Study" if shrinks else "Seasonal study"  # which has other levels than the atlas
@@ -69,10 +73,21 @@ def write_study(
         warnings.warn(f"{label}: {warning.message}", warning.category, stacklevel=2)
 
 
-def _study(record: xr.DataArray, series: dict[str, Any], sectors: Any, **options: Any) -> Study:
-    """With design conditions if the `series` allow them. A fault in those costs nothing else."""
-    if "direction" in series or "period" in series:
-        design: dict[str, Any] = series | {"sectors": sectors if "direction" in series else None}
+def _design(series: dict[str, Any], atlas: Config, name: str) -> dict[str, Any]:
+    """The arguments of `study_site` for those design conditions that the `series` allow."""
+    keys, design = atlas.study, dict(series)
+    if "direction" in series:
+        design["sectors"] = keys.sectors
+    if "period" in series:
+        design["contours"] = keys.contours
+    if keys.individual_waves and series:
+        design |= {"individual_waves": True, "depth": atlas.depths[name]}
+    return design if {"direction", "period", "individual_waves"} & set(design) else {}
+
+
+def _study(record: xr.DataArray, design: dict[str, Any], **options: Any) -> Study:
+    """A fault in the `design` conditions costs nothing else."""
+    if design:
         try:
             return study_site(record, **design, **options)
         except WaveAtlasError as error:

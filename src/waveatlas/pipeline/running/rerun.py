@@ -19,7 +19,7 @@ def reduced_inputs(config: Config) -> list[str]:
         "inputs.json": True,
         "indices.nc": config.indices,
         "pairs.nc": config.calibration.is_wanted,
-        "sea_states.nc": config.study.quantities,
+        "sea_states.nc": config.study.is_wanted,
         "cyclones.nc": config.cyclones.source,
         "tracks.nc": config.cyclones.source,
         "daily_maxima.nc": config.model == "pot",

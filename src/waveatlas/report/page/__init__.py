@@ -5,9 +5,11 @@ plotly.js. They are plain ES modules, inlined through an import map, so nothing 
 """
 
 import base64
+from collections.abc import Mapping
 from importlib.resources import files
 from itertools import count
 from pathlib import Path
+from urllib.parse import quote
 
 import jinja2
 
@@ -24,17 +26,21 @@ MAX_BYTES = 25_000_000  # the usual limit of an e-mail's attachment
 _ASSETS = files(__name__) / "assets"
 
 
-def write_page(results: Path, out_file: Path) -> None:
-    """Write the finished run in `results` as one HTML file, thinned if it would be too large."""
+def write_page(results: Path, out_file: Path, reports: Mapping[str, str] | None = None) -> None:
+    """Write the finished run in `results` as one HTML file, thinned if it would be too large.
+
+    `reports` are the paths of the sites' design reports, from the page's folder.
+    """
+    links = {name: quote(path) for name, path in (reports or {}).items()}
     with open_results(results) as opened:
         for stride in count(least_stride(opened)):
-            page = _render(opened, gather_places(opened, stride))
+            page = _render(opened, gather_places(opened, stride), links)
             if len(page.encode()) <= MAX_BYTES or stride >= max(opened.fits.status.shape):
                 break
     write_text(page, out_file)
 
 
-def _render(results: Results, places: PagePlaces) -> str:
+def _render(results: Results, places: PagePlaces, links: dict[str, str]) -> str:
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -42,7 +48,7 @@ def _render(results: Results, places: PagePlaces) -> str:
     template = environment.from_string((_ASSETS / "atlas.html.jinja").read_text("utf-8"))
     return template.render(
         results=results,
-        content=page_content(results, places),
+        content=page_content(results, places) | {"reports": list(map(links.get, places.names))},
         summary=summarise(results, places),
         version=__version__,
         coastline_credit=COASTLINE_CREDIT,

@@ -88,8 +88,8 @@ def _read_series(
     ]
     if places:
         raise NotARecordError(
-            f"{source}: holds many places ({', '.join(places)}), not one record. Extract a point, "
-            "or name the file and your sites in the config of `waveatlas run`."
+            f"{source}: holds many places ({', '.join(places)}), not one record. Give `waveatlas "
+            "fit` a place with --lat and --lon, or name the file in the config of `waveatlas run`."
         )
     if not 0 < variable.size <= limits.MAX_RECORD_LENGTH:
         raise WaveAtlasError(

@@ -27,10 +27,13 @@ from waveatlas.sources.quantities import (
     as_periods,
     is_frequency,
 )
+from waveatlas.sources.records.columns import split_header
+from waveatlas.sources.units import plain
 from waveatlas.study.data.site_record import DAY, Record, conversions_of
 from waveatlas.study.data.site_sample import sample_peaks
 from waveatlas.variables import provenance
 
+ZERO_CROSSING = replace(MEAN_PERIOD, long_name="zero-crossing period")
 STORMS_A_YEAR = 4
 _STORMS_OF_A_SHORT_RECORD = 45  # enough for a fit, even after some have merged
 _LEAST_TOLERANCE, _MOST_TOLERANCE = 3600, 3 * 3600  # seconds between a wave and "its" wind
@@ -41,6 +44,11 @@ class Storms(NamedTuple):
 
     sample: Sample
     peaks: np.ndarray  # the index of each in the record
+
+    @property
+    def were_seen(self) -> bool:
+        """Whether any sea at all came from the sector in the season."""
+        return bool(np.isfinite(self.sample.threshold or 0))
 
 
 @dataclass(frozen=True)
@@ -61,8 +69,8 @@ class SeaStates:
     ) -> "SeaStates":
         if record.spacing != "hour":
             raise WaveAtlasError(
-                "direction and period need waves at steps finer than a day, to know them at the "
-                "peak of each storm; give the original record"
+                "direction, period and individual waves need heights at steps finer than a day, "
+                "to follow each storm; give the original record"
             )
         directions = None if direction is None else _coming_from(as_series(direction, "direction"))
         periods = None if period is None else _in_seconds(as_series(period, "period"))
@@ -82,6 +90,18 @@ class SeaStates:
             ],
             xr.Dataset(attrs=provenance(directions, periods, winds)),
         )
+
+    @property
+    def companions(self) -> dict[str, np.ndarray]:
+        """Those of the period and the wind that were given."""
+        given = {"period": self.period, "wind": self.wind}
+        return {name: values for name, values in given.items() if values is not None}
+
+    def durations(self, known: np.ndarray) -> np.ndarray:
+        """The days that each of the `known` reports stands for: buoys change their rate."""
+        day = self.record.time[known].astype("M8[D]")
+        _, index, reports = np.unique(day, return_inverse=True, return_counts=True)
+        return 1 / reports[index]
 
     def storms(
         self,
@@ -174,6 +194,12 @@ def _in_seconds(period: xr.DataArray) -> xr.DataArray:
 
 def _kind_of_period(period: xr.DataArray) -> Quantity:
     names = [str(period.name), str(period.attrs.get("long_name", ""))]
+    columns = [*names, split_header(str(period.attrs.get("column", "")))[0]]
+    if {plain(name) for name in columns} & {
+        *MEAN_PERIOD.substitutes.split(),
+        plain(ZERO_CROSSING.long_name),
+    }:
+        return ZERO_CROSSING
     if known := [kind for kind in (PEAK_PERIOD, MEAN_PERIOD) if kind.find(names)]:
         return known[0]
     return replace(PEAK_PERIOD, name="period", long_name="wave period")

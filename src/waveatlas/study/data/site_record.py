@@ -15,6 +15,7 @@ from waveatlas.sampling.calendars import MONTH_NAMES
 from waveatlas.sampling.maxima import daily_maxima, monthly_maxima
 from waveatlas.sampling.shifts import warn_of_change
 from waveatlas.sampling.user_arrays import Data, as_series
+from waveatlas.sources.quantities import WAVE_HEIGHT, find_quantity
 from waveatlas.variables import provenance
 
 Spacing = Literal["hour", "day", "month", "year"]  # "hour" is anything finer than a day
@@ -47,6 +48,12 @@ class Record:
     @property
     def holds_block_maxima(self) -> bool:
         return self.spacing in ("month", "year")
+
+    @property
+    def is_wave_height(self) -> bool:
+        """Whether it may be a significant wave height in metres: it is nothing else by name."""
+        known = find_quantity(self.variable) or find_quantity(self.long_name)
+        return self.units in ("m", "") and known in (None, WAVE_HEIGHT)
 
     @property
     def dates_its_maxima(self) -> bool:

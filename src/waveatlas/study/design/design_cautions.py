@@ -7,8 +7,9 @@ import pandas as pd
 
 from waveatlas.extremes.distribution import gumbel_variate
 from waveatlas.report.design_dataset import ALL, YEAR
-from waveatlas.study.design.associated import steepest
-from waveatlas.study.design.conditions import HELD, TOO_STEEP, Design
+from waveatlas.study.design.associated import TOO_STEEP
+from waveatlas.study.design.conditions import HELD, Design
+from waveatlas.study.design.sector_levels import CAUTIOUS
 
 _SHORTFALL = 0.05  # two analyses of one record commonly differ by less
 
@@ -26,7 +27,7 @@ def of_design(design: Design, tables: dict[str, pd.DataFrame]) -> Iterator[str]:
             "low: give it the all-direction level."
         )
     if design.sectors:
-        yield from _of_sectors_without_a_level(design, tables["sectors"])
+        yield from _of_borrowed_levels(design, tables["sectors"])
         yield from _of_held_levels(conditions[conditions["season"] == YEAR])
         yield from _of_shortfall(design)
     rows = pd.concat([conditions, tables.get("equal_risk")])
@@ -34,10 +35,10 @@ def of_design(design: Design, tables: dict[str, pd.DataFrame]) -> Iterator[str]:
         first = steep.iloc[0]
         sector = "all directions" if first["sector"] == ALL else f"the sector {first['sector']}°"
         yield (
-            f"{len(steep)} of the design conditions are {TOO_STEEP}, at more than "
-            f"1/{1 / steepest(design.states):g}, such as the {first['return_period']:g}-year one "
-            f"of {sector} ({first['season']}). Each one's note gives the shortest period that its "
-            "height allows. Check which period was read."
+            f"{len(steep)} of the design conditions would be {TOO_STEEP} at the period that the "
+            f"storms suggest, such as the {first['return_period']:g}-year one of {sector} "
+            f"({first['season']}). Each is given the shortest period that its height allows. "
+            "Check which period was read."
         )
 
 
@@ -65,13 +66,19 @@ def _of_missing_values(design: Design) -> Iterator[str]:
             )
 
 
-def _of_sectors_without_a_level(design: Design, sectors: pd.DataFrame) -> Iterator[str]:
+def _of_borrowed_levels(design: Design, sectors: pd.DataFrame) -> Iterator[str]:
     """Few storms need not be small ones, as where hurricanes pass."""
     record, largest = design.states.record, design.largest_storms
-    large = sectors["largest"] >= record.value[largest].min(initial=np.inf)
-    for row in sectors[large & (sectors["note"] != "")].itertuples():
+    borrowing = sectors[(sectors["note"] != "") & sectors["largest"].notna()]
+    if len(borrowing):
         yield (
-            f"The sector {row.sector}° has no level ({row.note}), yet has seen "
+            f"{', '.join(f'{name}°' for name in borrowing['sector'])}: no fit of its own, so the "
+            f"level is {CAUTIOUS}, that of a wider sector. It may be far too high."
+        )
+    large = borrowing["largest"] >= record.value[largest].min(initial=np.inf)
+    for row in borrowing[large].itertuples():
+        yield (
+            f"The sector {row.sector}° has no fit ({row.note}), yet has seen "
             f"{record.amount(row.largest)}. Give it the all-direction level, or widen it."
         )
 
@@ -86,7 +93,7 @@ def _of_held_levels(year: pd.DataFrame) -> Iterator[str]:
 
 def _of_shortfall(design: Design) -> Iterator[str]:
     """A lower level that is due to the method, and not to shelter, is no saving."""
-    if not design.holds_the_storms:
+    if not design.hold_the_storms(design.fitted_sectors):
         return
     period = design.options.design_period
     overall = design.height(period, YEAR, None)[0].estimate

@@ -9,13 +9,15 @@ import pandas as pd
 
 from waveatlas.config.sectors import Sector
 from waveatlas.extremes.distribution import gumbel_variate
-from waveatlas.extremes.fit import Level
+from waveatlas.extremes.fit import Fit, Level
 from waveatlas.extremes.specification import MIN_MONTHLY_MAXIMA, SEPARATION_DAYS, Specification
 from waveatlas.study.data.sea_states import SeaStates, Storms
 from waveatlas.study.data.site_record import DAY
 from waveatlas.study.options import StudyOptions
 from waveatlas.study.site_fit import NO_LEVEL, SiteFit, select_model
 from waveatlas.variables import OUTCOMES, Status
+
+CAUTIOUS = "a cautious value"
 
 _PETALS = 24
 
@@ -69,12 +71,17 @@ class SectorFit:
         return cls(fitted, months)
 
     def level(self, period: float) -> tuple[Level, str]:
-        """The level of the sector's own fit, or the reason that there is none."""
+        """The level of the sector's own fit, or the reason that there is none.
+
+        A model of storms says of a level below them all only that it is under their threshold.
+        """
         if self.fitted is None:
             return NO_LEVEL, self.failure
         level = self.fitted.level(period, self.months)
         if np.isnan(level.estimate):
-            return NO_LEVEL, "too few storms: the level lies below them all"
+            lowest = float(self.fitted.sample.threshold or np.nan)
+            upper = max(float(Fit.level(self.fitted, period, self.months).upper), lowest)
+            return Level(lowest, lowest, upper), f"too few storms; {CAUTIOUS} from their threshold"
         # With few storms the prior lengthens a short tail, so the lower side is not narrowed.
         symmetric = replace(self.fitted, interval="delta").level(period, self.months)
         return level._replace(lower=symmetric.lower), ""
@@ -114,12 +121,12 @@ def independent_sectors(fits: Sequence[SiteFit]) -> float:
 
 def sector_row(states: SeaStates, sector: Sector, storms: Storms, fit: SectorFit) -> dict[str, Any]:
     assert states.direction is not None
-    inside = sector.holds(states.direction)
+    inside, known = sector.holds(states.direction), np.isfinite(states.direction)
     return {
         "sector": sector.name,
         "direction": sector.centre,
         "width": sector.width,
-        "share_of_time": np.average(inside, weights=_durations(states)),
+        "share_of_time": np.average(inside[known], weights=states.durations(known)),
         "largest": states.record.value[inside].max() if inside.any() else np.nan,
         "storms": len(storms.peaks),
         "threshold": storms.sample.threshold if inside.any() else np.nan,
@@ -139,19 +146,8 @@ def rose_table(states: SeaStates) -> pd.DataFrame:
         (states.direction[known] + width / 2) % 360,
         value[known],
         [np.linspace(0, 360, _PETALS + 1), np.append(lows, np.inf)],
-        weights=_durations(states)[known],
+        weights=states.durations(known),
     )
     classes = pd.MultiIndex.from_product([width * np.arange(_PETALS), lows])
     table = classes.to_frame(index=False, name=["direction", "height_from"])
     return table.assign(share_of_time=shares.ravel() / shares.sum())
-
-
-def _durations(states: SeaStates) -> np.ndarray:
-    """The time that each report with a direction stands for: buoys change their rate."""
-    assert states.direction is not None
-    known = np.isfinite(states.direction)
-    day = states.record.time[known].astype("M8[D]")
-    _, index, reports = np.unique(day, return_inverse=True, return_counts=True)
-    durations = np.zeros(len(known))
-    durations[known] = 1 / reports[index]
-    return durations

@@ -1,1 +1,1 @@
-"""A site study as text, JSON, NetCDF, CSV and figures."""
+"""A site study as a design report, text, JSON, NetCDF, CSV and figures."""

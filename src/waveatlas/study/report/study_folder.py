@@ -7,6 +7,7 @@ from pathlib import Path
 from waveatlas.errors import WaveAtlasError
 from waveatlas.storage import write_csv, write_netcdf, write_text
 from waveatlas.study.findings import Findings
+from waveatlas.study.report.design_report import write_report
 from waveatlas.study.report.study_dataset import as_dataset
 from waveatlas.study.report.study_json import summarise
 from waveatlas.study.report.study_text import describe
@@ -30,6 +31,7 @@ def write_study(
         from waveatlas.study.report.figures import draw_study
 
         written += draw_study(findings, folder / "figures")
+    written += write_report(findings, warnings, written, folder)
 
     files = [path.relative_to(folder).as_posix() for path in written]
     summary = summarise(findings, warnings) | {"files": files}

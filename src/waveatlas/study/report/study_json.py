@@ -15,6 +15,7 @@ from waveatlas.sampling.calendars import MONTHS
 from waveatlas.sources.directions import CONVENTION
 from waveatlas.study.findings import Findings
 from waveatlas.study.site_fit import SiteFit
+from waveatlas.variables import SINGLE_WAVES
 
 # The others have a row for each event or day, and are left to CSV.
 _SHORT_TABLES = (
@@ -125,6 +126,9 @@ def _design(findings: Findings) -> dict[str, Any]:
     overall, sectors = year[year["sector"] == ALL], year[year["sector"] != ALL]
     for prefix in ("", "calibrated_"):
         height, period = f"{prefix}height", f"{prefix}period"
+        for name in (prefix + name for name in SINGLE_WAVES):
+            if name in tables.get("individual_waves", ()):
+                summary[name] = _by_period(tables["individual_waves"], name)
         if period in table:
             summary[f"{prefix}associated_period"] = _by_period(overall, period)
         if height in table and len(sectors):
@@ -133,6 +137,8 @@ def _design(findings: Findings) -> dict[str, Any]:
             summary[f"{prefix}sector_associated_period"] = _by_sector(sectors, period)
         if height in table and "equal_risk" in tables:
             summary[f"{prefix}equal_risk_return_level"] = _by_sector(tables["equal_risk"], height)
+    if findings.assumptions:
+        summary["individual_wave_assumptions"] = findings.assumptions
     if "period" in table:
         summary["period_variable"] = findings.design.states.period_kind.name
     if len(sectors):

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from waveatlas.extremes.fit import Level
 from waveatlas.extremes.specification import INTERVAL_NAMES
 from waveatlas.report import calibration_text, design_words
 from waveatlas.report.design_dataset import ALL, YEAR
 from waveatlas.report.text import columns, printable
 from waveatlas.study.findings import Findings
+from waveatlas.variables import SINGLE_WAVES
 
 _WIDTH = 100
 
@@ -25,6 +27,7 @@ def describe(findings: Findings, warnings: Sequence[str]) -> str:
         _storm_kinds,
         _periods,
         _design,
+        _individual_waves,
         _coefficients,
         _models,
         _comparison,
@@ -169,6 +172,22 @@ def _design(findings: Findings) -> Iterator[str]:
     yield from _table(rows, left=2)
     yield from (_wrapped(note, "  ") for note in notes)
     yield from (_wrapped(f"{one}, {label}: {note}", "  * ") for one, label, note in noted if note)
+
+
+def _individual_waves(findings: Findings) -> Iterator[str]:
+    if (table := findings.tables.get("individual_waves")) is None:
+        return
+    yield f"Individual waves{_in_units(findings)}, summed over storms"
+    parts = [
+        table[[column, f"{column}_lower", f"{column}_upper"]]
+        .set_axis(Level._fields, axis=1)
+        .assign(stretch=f"{prefix.replace('_', ' ')}{variable.label.lower()}")
+        for prefix in ("calibrated_", "")
+        for name, variable in SINGLE_WAVES.items()
+        if (column := prefix + name) in table
+    ]
+    yield from _by_period(findings, pd.concat(parts))
+    yield from (_wrapped(text, "  ") for text in findings.assumptions)
 
 
 def _coefficients(findings: Findings) -> Iterator[str]:

@@ -154,6 +154,9 @@ export function drawPlace(view) {
   setText("place-name", name ?? `Cell at ${words.position(view.place)}`);
   setText("place-position", name === undefined ? "" : words.position(view.place));
   setText("place-caution", ...cautions(view));
+  const report = atlas.reports[view.place - atlas.places.cellCount];
+  byId("place-report").hidden = !report;
+  if (report) byId("place-report").firstChild.href = report;
   byId("place-level").hidden = byId("place-results").hidden = !fitted;
   if (!fitted) return undefined;
   setText(

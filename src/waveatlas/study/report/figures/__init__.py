@@ -1,20 +1,40 @@
 """The figures of a site study. Each is drawn from what its tables hold."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from waveatlas.errors import WaveAtlasError
 from waveatlas.report.figures.buoy_evidence import paired_evidence
-from waveatlas.report.style import literal, save_figure, styled
+from waveatlas.report.style import literal, save_figure, stamped, styled
 from waveatlas.study.findings import Findings
 from waveatlas.study.report.figures import design_plots, fit_checks, level_plots, seasons, wind
 
-_CALIBRATED = ("return_levels", "sector_levels", "periods")  # which label what is raw in them
+_CALIBRATED = ("return_levels", "sector_levels", "periods", "contours")  # and label what is raw
 
 
+@styled()
 def draw_study(findings: Findings, folder: Path) -> list[Path]:
     """Save each figure that applies as PNG and PDF, and return the files."""
+    files = []
+    for name, draw in _drawings(findings).items():
+        save_figure(draw(), folder / name, findings.notes)
+        files += [folder / f"{name}.{suffix}" for suffix in ("png", "pdf")]
+    return files
+
+
+@styled()
+def study_figure(findings: Findings, name: str) -> Figure:
+    if name not in (drawings := _drawings(findings)):
+        raise WaveAtlasError(
+            f"this study has no figure {name!r}; choose from {', '.join(drawings)}"
+        )
+    return stamped(drawings[name](), findings.notes)
+
+
+def _drawings(findings: Findings) -> dict[str, Callable[[], Figure]]:
     fitted, tables = findings.fitted, findings.tables
     varies = fitted.has("trend") or fitted.has("covariate") or findings.specification.model == "pot"
     figures: dict[str, tuple[Callable[[Findings], Figure], bool]] = {
@@ -35,19 +55,21 @@ def draw_study(findings: Findings, folder: Path) -> list[Path]:
         "wave_rose": (design_plots.wave_rose, "wave_rose" in tables),
         "sector_levels": (design_plots.sector_levels, fitted.ok and "sectors" in tables),
         "periods": (design_plots.periods, "period_curves" in tables),
+        "contours": (design_plots.contours, "contours" in tables),
     }
-    files = []
-    with styled():
-        for name, (draw, applies) in figures.items():
-            if applies:
-                figure = draw(findings)
-                raw = "raw, not calibrated" if findings.factor and name not in _CALIBRATED else ""
-                if title := ": ".join(filter(None, (findings.name, raw))):
-                    figure.suptitle(literal(title), x=0.01, ha="left")
-                save_figure(figure, folder / name, findings.notes)
-                files += [folder / f"{name}.{suffix}" for suffix in ("png", "pdf")]
-        if findings.calibration is not None:
-            for name, sheet in paired_evidence(findings.calibration):
-                save_figure(sheet.finish(), folder / name, findings.notes)
-                files += [folder / f"{name}.{suffix}" for suffix in ("png", "pdf")]
-    return files
+    drawings: dict[str, Callable[[], Figure]] = {
+        name: partial(_titled, findings, name, draw)
+        for name, (draw, applies) in figures.items()
+        if applies
+    }
+    if findings.calibration is not None:
+        drawings |= {name: sheet.finish for name, sheet in paired_evidence(findings.calibration)}
+    return drawings
+
+
+def _titled(findings: Findings, name: str, draw: Callable[[Findings], Figure]) -> Figure:
+    figure = draw(findings)
+    raw = "raw, not calibrated" if findings.factor and name not in _CALIBRATED else ""
+    if title := ": ".join(filter(None, (findings.name, raw))):
+        figure.suptitle(literal(title), x=0.01, ha="left")
+    return figure

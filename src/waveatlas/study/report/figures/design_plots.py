@@ -1,11 +1,13 @@
 """Figures of the design conditions: the wave rose, levels by sector, and period on height."""
 
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.projections.polar import PolarAxes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
@@ -53,6 +55,12 @@ def sector_levels(findings: Findings) -> Figure:
 
     label = f"each sector, with {percent(findings)} interval"
     ax.bar(angle, own[height].fillna(0), width, color=BLUE, alpha=0.35, edgecolor="w", label=label)
+    if (borrowed := (sectors["note"] != "") & own[height].notna()).any():
+        hatched: dict[str, Any] = {"fill": False, "hatch": "////", "edgecolor": "w", "linewidth": 0}
+        ax.bar(angle[borrowed], own[height][borrowed], width[borrowed], **hatched)
+        ax.bar(
+            0, 0, color="#a6cee4", hatch="////", edgecolor="w", label="a cautious value, borrowed"
+        )
     ax.vlines(angle, own[f"{height}_lower"], own[f"{height}_upper"], color=BLUE, linewidth=1)
     circle = np.linspace(0, 2 * np.pi, 181)
     ax.plot(circle, np.full(181, year.loc[ALL, height]), "--", color=INK, label="all directions")
@@ -75,7 +83,6 @@ def sector_levels(findings: Findings) -> Figure:
 
 def periods(findings: Findings) -> Figure:
     """A panel for all directions, and one for each sector that has a period."""
-    assert findings.design is not None
     curves = findings.tables["period_curves"].groupby("sector", sort=False)
     columns = min(len(curves), 4)
     rows = -(-len(curves) // columns)
@@ -87,9 +94,44 @@ def periods(findings: Findings) -> Figure:
         axes[index].remove()
         axes[index - columns].tick_params(labelbottom=True)
     figure.supxlabel(f"{quantity(findings.record)}, at the storm's peak")
-    figure.supylabel(f"{sentence_case(findings.design.states.period_kind.long_name)} (s)")
+    figure.supylabel(_period_label(findings))
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper right", ncols=5)
     return figure
+
+
+def contours(findings: Findings) -> Figure:
+    """Over the storms' peaks, and how much of the time the sea spends at each height and period."""
+    table, scatter = findings.tables["contours"], findings.tables["scatter"]
+    figure, shown = new_figure(height=4.4), leading(table)
+    ax = figure.subplots()
+    shares = 100 * scatter.pivot_table("share_of_time", "height_from", "period_from")
+    edges = (
+        [*shares.columns, scatter["period_to"].max()],
+        [*shares.index, scatter["height_to"].max()],
+    )
+    greys = ListedColormap(colormaps["Greys"](np.linspace(0.06, 0.45, 64)))
+    mesh = ax.pcolormesh(*edges, shares.where(shares > 0), cmap=greys, norm="log")
+    raw = "raw " if findings.factor else ""
+    figure.colorbar(
+        mesh, label=f"Share of the time in the {raw}record (%)", format="{x:g}", aspect=40
+    )
+    storms = findings.tables["design_storms"].query("sector == @ALL")
+    ax.plot(storms["period"], storms["height"], color=INK, label=f"{raw}storm peaks", **DOTS)
+    each = table.groupby("return_period")
+    colours = colormaps["plasma"](np.linspace(0.05, 0.8, len(each)))
+    for (period, contour), colour in zip(each, colours, strict=True):
+        line = contour[shown["period"]], contour[shown["height"]]
+        ax.plot(*line, color=colour, marker="D", markevery=[0], label=f"{period:g} years")
+    kind = "Calibrated contours" if findings.factor else "Contours"
+    ax.set_title(f"{kind} of storm peaks; a diamond is the design height with its median period")
+    ax.set(ylabel=quantity(findings.record), xlabel=_period_label(findings), ylim=(0, None))
+    legend_below(ax, 5)
+    return figure
+
+
+def _period_label(findings: Findings) -> str:
+    assert findings.design is not None
+    return f"{sentence_case(findings.design.states.period_kind.long_name)} (s)"
 
 
 def _period_panel(ax: Axes, findings: Findings, sector: str, curve: pd.DataFrame) -> None:

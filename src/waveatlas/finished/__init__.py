@@ -1,0 +1,1 @@
+"""A finished atlas as one object, and its values at a table of points."""
