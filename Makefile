@@ -79,10 +79,10 @@ $(BIN)/uv:
 	$(INSTALL) --python $(BIN)/python --requirement envs/requirements-dev.txt --editable .
 	touch $@ .venv/.runtime
 
-# The peer has an environment of its own. It imports pytz without declaring it.
+# The peers have an environment of their own. bluemath-tk imports pytz without declaring it.
 .venv/peer/.installed: | $(BIN)/uv
 	$(BIN)/uv venv --quiet --python $(BIN)/python .venv/peer
-	$(INSTALL) --python .venv/peer/bin/python bluemath-tk==1.3 pytz
+	$(INSTALL) --python .venv/peer/bin/python bluemath-tk==1.3 pytz virocon==2.4.0
 	touch $@
 
 # Release 1.0.0 from this repository's history, with the versions that it pinned.

@@ -9,6 +9,7 @@ west turn, and reach the north at 80% of their peak. Between storms the sea is a
 import argparse
 import inspect
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ from waveatlas import open_waves, read_record, study_site
 from waveatlas.study.data.sea_states import SeaStates
 from waveatlas.study.data.site_record import prepare_record
 from waveatlas.study.data.site_sample import draw_sample
+from waveatlas.study.design.associated import possible_period, storm_laws
 from waveatlas.study.design.conditions import Design
 from waveatlas.study.options import StudyOptions
 from waveatlas.study.site_fit import study_model
@@ -72,6 +74,13 @@ def median_period(centre, height):
     return SOURCES[centre].period_of_1_m * height**EXPONENT
 
 
+def possible(height, period):
+    """A peak period, raised to that of the steepest sea."""
+    periods = np.linspace(1, 30, 500)
+    highest = np.interp(periods, (8, 15), (1 / 15, 1 / 25)) * 9.81 * periods**2 / (2 * np.pi)
+    return np.maximum(period, np.interp(height, highest, periods))
+
+
 def rate(centre, height, shape=-0.1):
     """The storms a year that pass a height in a sector."""
     if centre == 0:
@@ -84,14 +93,15 @@ def level(centre, period, shape=-0.1):
     return brentq(lambda height: rate(centre, height, shape) + np.log1p(-1 / period), 0, 200)
 
 
-def design(data, factor=None, **keys):
+def design(data, factor=None, min_events=None, **keys):
     """The design conditions of `study_site`, without the cost of the rest of the study."""
     defaults = {key: one.default for key, one in inspect.signature(study_site).parameters.items()}
     keys = defaults | {"method": "shrinkage", "seasons": ["year"], "sectors": SECTORS} | keys
     record = prepare_record(data["wave_height"])
     options = StudyOptions.of(keys, record, None)
+    options = replace(options, specification=replace(options.specification, min_events=min_events))
     fitted = study_model(draw_sample(record, None, options), None, options)
-    states = SeaStates.of(record, data["wave_direction"], data["peak_period"], None)
+    states = SeaStates.of(record, data.get("wave_direction"), data.get("peak_period"), None)
     return Design(states, fitted, options, factor)
 
 
@@ -106,23 +116,29 @@ def recovery(records, years=30, shape=-0.1, **keys):
             true = level(sector.centre, 50, shape)
             median = median_period(sector.centre or 270, true)
             law = found.parts["year", sector].laws["period"]
-            shortest, longest = law.band(true, "future", 0.95)
-            storms = median * rng.lognormal(0, SCATTER, 1000)
+            _, shortest, longest = possible_period(found.states, law, true, 0.95)[0]
+            storms = possible(true, median * rng.lognormal(0, SCATTER, 1000))
             row = {"sector": sector.name, "height_error": height.estimate / true - 1}
             row["height_covered"] = height.lower <= true <= height.upper
             row["period_error"] = float(law.predict(true)) / median - 1
-            rows.append(row | {"period_covered": np.mean((shortest < storms) & (storms < longest))})
+            rows.append(
+                row | {"period_covered": np.mean((shortest < storms + 0.01) & (storms < longest))}
+            )
     return pd.DataFrame(rows).dropna()
 
 
 def real_seas(data):
-    """Lisbon, 36.5N 8W and Hossegor, by name."""
+    """Two cells of ERA5 and four points of WAVERYS, by name."""
     files = {name: open_waves(data / "era5-portugal/*.nc", variable=name) for name in QUANTITIES}
     places = {"lat": ("site", [38, 36.5]), "lon": ("site", [-10.5, -8])}
     cells = xr.Dataset(files).sel({axis: xr.Variable(*at) for axis, at in places.items()}).load()
     hossegor = {name: read_record(data / "waverys-hossegor", variable=name) for name in QUANTITIES}
     lisbon, cadiz = (cells.isel(site=index, drop=True) for index in range(2))
-    return {"Lisbon": lisbon, "36.5N 8W": cadiz, "Hossegor": xr.Dataset(hossegor)}
+    seas = {"Lisbon": lisbon, "36.5N 8W": cadiz, "Hossegor": xr.Dataset(hossegor)}
+    for place in ("cabarete", "gold-coast", "raglan"):
+        file = data / f"waverys/{place}.nc"
+        seas[place] = xr.Dataset({name: read_record(file, variable=name) for name in QUANTITIES})
+    return seas
 
 
 def hindsight(data):
@@ -132,13 +148,25 @@ def hindsight(data):
     for sector in (None, *found.fitted_sectors):
         own = table if sector is None else table[sector.holds(table["wave_direction"])]
         storms = own.loc[own["wave_height"].groupby(own.index.year).idxmax()]
-        law = found.parts["year", sector].laws["period"]
-        shortest, longest = law.band(storms["wave_height"], "future", 0.95)
+        law = found.law("period", "year", sector)
+        ranges = [possible_period(found.states, law, one, 0.95)[0] for one in storms["wave_height"]]
+        _, shortest, longest = np.transpose(ranges)
         passed = storms["wave_height"] > found.height(2, "year", sector)[0].estimate
         row = {"sector": sector.name if sector else "all"}
         row["passed"] = passed.sum() / table.index.year.nunique()
         rows.append(row | {"in_range": storms["peak_period"].between(shortest, longest).mean()})
     return pd.DataFrame(rows).set_index("sector")
+
+
+def left_out(data, count=6):
+    """Whether the range of period holds each of the largest storms, when fitted without them."""
+    found = design(data, sectors=None)
+    states, storms = found.states, found.parts["year", None].storms
+    peaks = storms.peaks[np.argsort(-states.record.value[storms.peaks])]
+    law = storm_laws(states, storms._replace(peaks=peaks[count:]))["period"]
+    for peak in peaks[:count]:
+        _, shortest, longest = possible_period(states, law, states.record.value[peak], 0.95)[0]
+        yield shortest <= states.period[peak] <= longest
 
 
 def main():
@@ -148,7 +176,10 @@ def main():
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")
     for name, data in real_seas(arguments.data).items() if arguments.data else ():
-        print(f"{name}\n{hindsight(data).round(2).T.to_string()}\n", flush=True)
+        print(f"{name}\n{hindsight(data).round(2).T.to_string()}")
+        print(
+            f"Left out, {sum(left_out(data))} of the 6 largest storms are in range.\n", flush=True
+        )
     for years, shape in ((30, -0.1), (30, 0.1), (12, -0.25)):
         table = recovery(arguments.records, years, shape).groupby("sector")
         print(

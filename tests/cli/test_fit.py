@@ -5,6 +5,8 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
+from support.atlases import validation_design
 from support.studies import quiet_study, storm_record
 from typer.testing import CliRunner
 
@@ -92,3 +94,39 @@ def test_a_short_record_ends_with_a_message_that_names_the_file(tmp_path):
     assert (result.returncode, result.stdout) == (1, "")
     assert "short.csv: the record is too short" in result.stderr
     assert "Traceback" not in result.stderr
+
+
+def test_a_grid_is_studied_at_the_sea_cell_nearest_to_a_place(tmp_path):
+    sea = validation_design.sea(np.random.default_rng(0), years=6)
+    scale = xr.DataArray([[1, 0.5], [0.7, np.nan]], {"lat": [39.0, 39.5], "lon": [350.0, 350.5]})
+    grid = (sea + 0 * scale).assign(wave_height=sea.wave_height * scale)
+    for name in grid:
+        grid[name].attrs = sea[name].attrs
+    grid.to_netcdf(tmp_path / "grid.nc")
+    command = [
+        "fit",
+        str(tmp_path / "grid.nc"),
+        "--method",
+        "shrinkage",
+        "--largest",
+        "0",
+        "--json",
+    ]
+
+    def run(*options):
+        return CliRunner().invoke(app, [*command, *options], catch_exceptions=False)
+
+    done = run("--lat", "39.5", "--lon", "-9.6", "--individual-waves", "--sectors", "225-315")
+    summary = json.loads(done.stdout)
+    assert summary["max"] == pytest.approx(0.7 * sea.wave_height.max())
+    assert "at lat 39.5, lon -10, is 34.3 km away" in done.stderr
+    assert summary["maximum_wave_height"].keys() == summary["annual_return_level"].keys()
+    assert summary["period_variable"] == "peak_period" and summary["sector_return_level"]["270"]
+    refusals = {
+        "a place with --lat and --lon": (),
+        "west is negative": ("--lat", "39.5", "--lon", "9.6"),
+        "leave out --units": ("--lat", "39", "--lon", "-10", "--units", "ft"),
+    }
+    for message, options in refusals.items():
+        with pytest.raises(WaveAtlasError, match=message):
+            run(*options)

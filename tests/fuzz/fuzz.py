@@ -27,9 +27,20 @@ from waveatlas import WaveAtlasError, read_index, read_record, read_tracks
 from waveatlas.config import load_config
 from waveatlas.reliability.case import read_case
 from waveatlas.reliability.limit_state import LimitStateProblem
+from waveatlas.sources.points import read_points
 
 TESTS = Path(__file__).parents[1]
-TARGETS = ["record", "sea_state", "workbook", "parquet", "index", "tracks", "limit_state", "config"]
+TARGETS = [
+    "record",
+    "sea_state",
+    "workbook",
+    "parquet",
+    "index",
+    "tracks",
+    "points",
+    "limit_state",
+    "config",
+]
 HANG_SECONDS = 5  # of processor time
 MEMORY = 3 * 10**9  # bytes, beyond which an allocation fails
 TOKENS = [
@@ -164,6 +175,8 @@ def target(name, rng, path):
     if name == "tracks":
         module = runpy.run_path(str(TESTS / "sources/test_tracks.py"))
         return read_tracks, [module["IBTRACS"], module["HURDAT2"]]
+    if name == "points":
+        return read_points, examples("sources/test_points.py", "LAYOUTS")
     if name == "config":
         return load_config, [path.read_text() for path in TESTS.parent.glob("config/*.yaml")]
     return read_limit_state, [*FORMULAS, CASE]

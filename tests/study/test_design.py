@@ -13,7 +13,11 @@ from waveatlas import WaveAtlasError, daily_maxima, study_site
 from waveatlas.calibration.factor import Factor
 from waveatlas.cli import app
 from waveatlas.config.sectors import parse_sectors
+from waveatlas.study.data.sea_states import SeaStates
+from waveatlas.study.data.site_record import prepare_record
 from waveatlas.study.design.design_cautions import of_design
+from waveatlas.study.design.regression import Regression
+from waveatlas.study.design.steepness import shortest_period
 from waveatlas.study.report.figures import design_plots as figures
 
 pytestmark = pytest.mark.filterwarnings("ignore::waveatlas.WaveAtlasWarning")
@@ -113,14 +117,24 @@ def test_sectors_that_fall_short_of_the_whole_are_not_taken_for_shelter(sea):
     assert west["note"].startswith("raised to the all-direction level")
 
 
-def test_a_sector_with_few_storms_has_no_level_and_says_why(sea):
+def test_a_sector_with_few_storms_borrows_a_cautious_level_and_says_so(sea):
     direction = sea.wave_direction.copy()
     direction[sea.wave_height.argmax("time")] = 180
-    design = planted.design(sea.assign(wave_direction=direction), sectors=4)
-    level, note = design.height(50, "year", design.sectors[2])
-    assert np.isnan(level).all()
-    assert note.startswith("too few storms")
-    assert f"135-225° has no level ({note}), yet has seen" in cautions(design)
+    design = planted.design(sea.assign(wave_direction=direction), sectors=4, seasons=["Jun-Aug"])
+    south, largest = design.sectors[2], float(sea.wave_height.max())
+    level, note = design.height(2, "year", south)
+    assert note == "too few storms: 0, of 30 needed; a cautious value from 115-245°"
+    wider = planted.design(sea.assign(wave_direction=direction), sectors=["115-245"])
+    assert level == wider.height(2, "year", wider.sectors[0])[0]
+    overall = design.height(50, "year", None)[0].estimate
+    assert design.height(50, "year", south)[0].estimate == min(largest, overall)
+    assert "135-225° has no fit (too few storms: 0, of 30 needed), yet has seen" in cautions(design)
+
+    tables = design.tables()
+    assert tables["equal_risk"][["height", "period"]].notna().all(axis=None)
+    assert set(tables["sectors_combined"]["sectors_combined"]) == {4}
+    summer = tables["design_conditions"].query("season == 'Jun-Aug' and direction == 180")
+    assert summer["height"].isna().all() and set(summer["note"]) == {"no sea came from this sector"}
 
 
 def test_the_combined_return_period_is_that_of_the_planted_storms(study):
@@ -142,10 +156,48 @@ def test_period_and_wind_are_those_of_the_sectors_own_storms(study):
         assert row.wind == pytest.approx(4 * row.height**0.75 * 1852 / 3600)
 
 
-def test_a_sea_too_steep_to_exist_is_warned_of(sea):
+@pytest.mark.parametrize(
+    ("name", "height", "shortest"),
+    # 2π H / (g T²) is 1/15 at 8 s, 1/25 from 15 s, and midway at 11.5 s; or 1/10 and 1/15.
+    [
+        ("peak_period", 3.0, 5.369),
+        ("peak_period", 6.662, 8),
+        ("peak_period", 11.012, 11.5),
+        ("peak_period", 16.0, 16.006),
+        ("tz", 5.621, 6),
+        ("mean_period", 14.989, 12),
+    ],
+)
+def test_the_limits_of_steepness_are_the_codes(sea, name, height, shortest):
+    short = sea.isel(time=slice(400))
+    record = prepare_record(short.wave_height)
+    states = SeaStates.of(record, None, short.peak_period.rename(name), None)
+    assert shortest_period(states, height) == pytest.approx(shortest, abs=0.002)
+
+
+def test_no_period_is_too_steep_and_one_that_was_raised_is_warned_of(sea):
     assert "too steep" not in cautions(planted.design(sea))
-    steep = planted.design(sea.assign(peak_period=0.5 * sea.peak_period))
-    assert "too steep to exist, at more than 1/15" in cautions(steep)
+    steep = planted.design(
+        sea.assign(peak_period=0.5 * sea.peak_period), Factor(1.2, 1, 2, 0.95, 6)
+    )
+    assert "would be too steep to exist" in cautions(steep)
+    tables = steep.tables()
+    for table in (tables["design_conditions"], tables["equal_risk"], tables["period_curves"]):
+        for prefix in ("", "calibrated_") if "calibrated_height" in table else ("",):
+            height, lower = table[f"{prefix}height"], table[f"{prefix}period_lower"]
+            assert (planted.possible(height, lower) < lower + 0.01).all()
+
+
+def test_few_storms_leave_the_exponent_near_its_prior_and_many_do_not():
+    rng = np.random.default_rng(0)
+
+    def exponent(count, true):
+        height = rng.uniform(4, 6, count)
+        period = 7 * height**true * rng.lognormal(0, 0.2, count)
+        return Regression.fit("power", height, period, (0.3, 0.15)).alpha
+
+    assert np.std([exponent(20, 0.3) for _ in range(50)]) < 0.1  # and 0.4 without the prior
+    assert exponent(5000, 0.6) == pytest.approx(0.6, abs=0.06)
 
 
 def test_the_calibrated_period_goes_with_the_calibrated_height(sea):
@@ -228,5 +280,12 @@ def test_real_levels_are_passed_and_real_periods_held_as_often_as_stated(real_da
     # A site's sectors share their stormy years, so only the mean of all is much more exact.
     assert found["passed"].mean() == pytest.approx(0.5, abs=0.08)
     assert found["in_range"].mean() == pytest.approx(0.95, abs=0.04)
-    lisbon = planted.design(seas["Lisbon"], return_periods=[2]).tables()["design_conditions"]
-    assert lisbon["period"][0] == pytest.approx(15.6, abs=0.5)
+    assert np.mean([list(planted.left_out(data)) for data in seas.values()]) >= 0.88
+    lisbon = planted.design(seas["Lisbon"], return_periods=[2, 50], sectors=12).tables()
+    table = lisbon["design_conditions"]
+    assert table["period"][0] == pytest.approx(15.6, abs=0.5)
+    assert (
+        planted.possible(table["height"], table["period_lower"]) < table["period_lower"] + 0.01
+    ).all()
+    assert table.query("sector == '105-135' and return_period == 50")["height"].item() > 4.8
+    assert planted.design(seas["Hossegor"], sectors=None).law("period").alpha > 0.05

@@ -15,6 +15,7 @@ import validation_calibration
 import validation_coasts
 import validation_design
 import validation_portugal
+import validation_waves
 
 __all__ = [
     "intervals",
@@ -24,6 +25,7 @@ __all__ = [
     "validation_coasts",
     "validation_design",
     "validation_portugal",
+    "validation_waves",
 ]
 
 NORTH_ATLANTIC = {"south": 25, "north": 70, "west": -60, "east": 10}

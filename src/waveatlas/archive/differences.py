@@ -16,6 +16,7 @@ from waveatlas.storage import open_result
 _BLOCK = 4_000_000  # values compared at a time, so that a global atlas needs little memory
 
 _OF_PEAKS = "the shrinkage fit of storm peaks made their tail too heavy where they were few"
+_OF_BLANKS = "a sector with few storms had no level, and was left out of the equal risk"
 _BOUNDS = r"\w*(return_level|height|period|wind)(_bootstrap)?_(lower|upper)|n_bootstrap"
 _OF_THE_DATA = (
     r"(daily_)?(maximum|coverage)|n_peaks|threshold|years_observed|\w*distance|\w*l(at|on)"
@@ -32,6 +33,18 @@ _CORRECTIONS = [
     ),
     (2, "pot stepwise", rf"(atlas|fits|sites|design)\.nc: ({_BOUNDS}|\w*shrinkage\w*)", _OF_PEAKS),
     (2, "pot shrinkage", rf"(atlas|fits|sites|design)\.nc: (?!({_OF_THE_DATA})$).*", _OF_PEAKS),
+    (
+        3,
+        r".*",
+        r"design\.nc: ((calibrated_)?(design|equal_risk)_period\w*|design_note|design_warnings)",
+        "periods could be too steep to exist, and their exponent was unsteady",
+    ),
+    (
+        3,
+        r".*",
+        r"design\.nc: ((calibrated_)?equal_risk_\w+|sectors_combined|combined_return_period\w*)",
+        _OF_BLANKS,
+    ),
 ]
 _OF_THE_FACTOR = r"calibrat\w+|predicted_factor|(relative_)?bias|rms_error|scatter_index"
 
@@ -65,6 +78,11 @@ def compare(archived: Path, recomputed: Path, tolerance: float) -> list[Differen
             reason = _correction(f"{archived.name}: {name}", old.attrs) if n_beyond else ""
             if n_beyond and not reason:
                 reason = _recalibration(str(name), old, new)
+            if n_beyond and not reason and largest is not None and _had_blanks(archived, old):
+                filled_only = not _compare_values(
+                    one, new.variables[name].where(one.notnull()), tolerance
+                )[1]
+                reason = _OF_BLANKS if filled_only else ""
             differences.append(
                 Difference(archived.name, str(name), units, largest, n_beyond, one.size, reason)
             )
@@ -79,6 +97,10 @@ def _correction(name: str, attrs: Mapping[str, Any]) -> str:
         if is_old and re.fullmatch(models, fitted) and re.fullmatch(names, name):
             return reason
     return ""
+
+
+def _had_blanks(archived: Path, old: xr.Dataset) -> bool:
+    return archived.name == "design.nc" and old.attrs["format_version"] <= 3
 
 
 def _recalibration(name: str, old: xr.Dataset, new: xr.Dataset) -> str:

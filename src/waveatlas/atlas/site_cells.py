@@ -28,9 +28,9 @@ def nearest_cells(
         for axis in ("lat", "lon")
     )
     positions = np.column_stack([lat, lon])
-    nearest = np.array([great_circle_km(*one, north, east).argmin() for one in positions], int)
+    nearest = np.array([great_circle_km(y, x, north, east).argmin() for y, x in positions], np.intp)
     north, east = north[nearest], east[nearest]
-    return north, east, great_circle_km(*positions.T, north, east)
+    return north, east, great_circle_km(positions[:, 0], positions[:, 1], north, east)
 
 
 def snap_sites(

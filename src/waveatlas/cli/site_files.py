@@ -52,10 +52,11 @@ class SiteFiles:
 
     def _read(self, variable: str) -> xr.DataArray:
         if self.cell is None:
-            return read_record(self.files, **self.options | {"variable": variable, "units": None})
+            layout: dict[str, Any] = self.options | {"variable": variable, "units": None}
+            return read_record(self.files, **layout)
         quantity, _, name = variable.rpartition("=")
         field = open_waves(self.files, variable=name)
-        if quantity and field.name not in (one.name for one in DIRECTIONS):
+        if quantity and field.name not in [one.name for one in DIRECTIONS]:
             raise WaveAtlasError(
                 f"{self.files[0]}: {name!r} does not say that it is a direction. Give it CF's "
                 "standard name, such as sea_surface_wave_from_direction."

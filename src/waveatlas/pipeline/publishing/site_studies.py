@@ -1,6 +1,7 @@
 """The design study of one of an atlas's sites."""
 
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from waveatlas.config import Config, parse_config
 from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.pipeline.analysis.site_sea_states import read_sea_states
 from waveatlas.pipeline.results_folder import atomic_folder
+from waveatlas.report.calibration_text import place_doubts
 from waveatlas.report.text import sentence_case
 from waveatlas.storage import load_result, write_text
 from waveatlas.study.finished_study import Study
@@ -67,6 +69,8 @@ def write_study(
             write_text(f"There is no study of {name}: {error}\n", folder / "study.txt")
             write_failure(name, f"{sentence_case(str(error))}.", folder)
         else:
+            doubts = [f"Here {clause}." for clause, holds in place_doubts(site).items() if holds]
+            study = replace(study, warnings=[*doubts, *study.warnings])
             study.write(folder, figures=atlas.outputs.figures)
     label = "Study" if shrinks else "Seasonal study"  # which has other levels than the atlas
     for warning in caught:

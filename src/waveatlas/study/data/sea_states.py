@@ -44,11 +44,7 @@ class Storms(NamedTuple):
 
     sample: Sample
     peaks: np.ndarray  # the index of each in the record
-
-    @property
-    def were_seen(self) -> bool:
-        """Whether any sea at all came from the sector in the season."""
-        return bool(np.isfinite(self.sample.threshold or 0))
+    largest: float  # NaN if no sea at all came from the sector in the season
 
 
 @dataclass(frozen=True)
@@ -130,7 +126,8 @@ class SeaStates:
         calm = record.value.min()  # never a storm, and not a gap
         own = replace(record, value=np.where(inside, record.value, calm)).where(observed)
         sample = sample_peaks(own, None, threshold, specification)
-        return Storms(sample, np.searchsorted(record.time, sample.event_time))
+        largest = record.value[inside].max() if inside.any() else np.nan
+        return Storms(sample, np.searchsorted(record.time, sample.event_time), largest)
 
 
 def nearest_reports(time: np.ndarray, value: np.ndarray, wanted: np.ndarray) -> np.ndarray:

@@ -95,7 +95,7 @@ class Design:
     @cached_property
     def exposed_sectors(self) -> list[Sector]:
         """Those from which any sea came. Each has a level: its own, or a cautious one."""
-        return [sector for sector in self.sectors if self.parts[YEAR, sector].storms.were_seen]
+        return [one for one in self.sectors if np.isfinite(self.parts[YEAR, one].storms.largest)]
 
     def height(self, period: float, season: str, sector: Sector | None) -> tuple[Level, str]:
         """The level, with a note if there is none or it is not that of the sector's own fit."""
@@ -106,7 +106,7 @@ class Design:
             return NO_LEVEL, "the study's model gives no level"
         if part.fit is None:
             return overall, ""
-        if not part.storms.were_seen:
+        if np.isnan(part.storms.largest):
             return NO_LEVEL, "no sea came from this sector"
         level, note = part.fit.level(period)
         if np.isnan(level.estimate):
@@ -127,9 +127,9 @@ class Design:
         """The lender's level, and its name. No level is below what its period has already seen."""
         _, lender = self._lender(season, sector) or (YEAR, None)
         level = self.height(period, YEAR, lender)[0]
-        peaks = self.states.record.value[self._part(season, sector).storms.peaks]
-        if period >= self.fitted.years and peaks.max(initial=-np.inf) > level.estimate:
-            raised = np.maximum(level, [peaks.max(), -np.inf, peaks.max()])
+        largest = self._part(season, sector).storms.largest
+        if period >= self.fitted.years and largest > level.estimate:
+            raised = np.maximum(level, [largest, -np.inf, largest])
             return Level(*map(float, raised)), "its largest storm"
         if season != YEAR:
             return level, "the sector's year"

@@ -127,7 +127,7 @@ def sector_row(states: SeaStates, sector: Sector, storms: Storms, fit: SectorFit
         "direction": sector.centre,
         "width": sector.width,
         "share_of_time": np.average(inside[known], weights=states.durations(known)),
-        "largest": states.record.value[inside].max() if inside.any() else np.nan,
+        "largest": storms.largest,
         "storms": len(storms.peaks),
         "threshold": storms.sample.threshold if inside.any() else np.nan,
         "note": fit.failure,

@@ -1,5 +1,6 @@
 """What a design report says, in the order in which a client needs it."""
 
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -37,7 +38,7 @@ def design_report(findings: Findings, warnings: Sequence[str], figures: Sequence
     ]
     reading = [f"In reading the files: {text}." for text in findings.conversions]
     if findings.calibration is not None:
-        reading.insert(0, " ".join(calibration_text.sentences(findings.calibration)))
+        reading.insert(0, " ".join(calibration_text.sentences(findings.calibration)[1:]))
     sections = [
         _design_values(findings),
         Section(
@@ -138,7 +139,10 @@ def _model(findings: Findings) -> Iterator[str]:
             "exceedances of all months."
         )
     if names := specification.terms.covariates:
-        yield f"Its location and scale may also vary with {', '.join(names)}."
+        patterns = [name for name in names if re.fullmatch(r"pc\d+", name)]
+        others = [name for name in names if name not in patterns]
+        named = [f"{len(patterns)} principal components of pressure"] if patterns else []
+        yield f"Its location and scale may also vary with {', '.join([*named, *others])}."
     if specification.shrinks:
         yield "Every term is kept, and shrunk towards zero as far as the data allow."
     elif specification.searches:

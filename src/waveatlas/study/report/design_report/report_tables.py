@@ -150,7 +150,7 @@ def scatter(findings: Findings) -> Iterator[ReportTable]:
     shares = table.assign(**classes).pivot_table("share_of_time", "height", "period", sort=False)
     rows = (1000 * shares.where(shares > 0)).iloc[::-1].reset_index()
     columns = [Column(with_units("Height", findings.record.units), "height")]
-    columns += [Column(label, label, 1) for label in shares.columns]
+    columns += [Column(label, label, 2) for label in shares.columns]
     raw = " of the raw record" if findings.factor else ""
     title = f"Share of the time{raw} (‰), by height and {_period_name(findings)} (s)"
     note = "A class holds its lower bound. A dash is a class that never occurred."
