@@ -68,12 +68,14 @@ SITE_FITS = {
     "site_assessment": PLAN.sites / "assessment.nc",
 }
 NETCDF_FILES = [f"{name}.nc" for name in ("atlas", "fits", *SITES_FILE, *COPIES)]
-NETCDF_FILES += ["design.nc"] if SEA_STATES else []
 NETCDF_FILES += ["changes.nc"] if INHERITED else []
+DRAWN_FILES = list(NETCDF_FILES)  # no figure need wait for the studies
+NETCDF_FILES += ["design.nc"] if SEA_STATES else []
 RELIABILITY_FOLDERS = [f"reliability/{case}" for case in PLAN.cases]
 # Marks that a kernel is compiled. Every fit follows the patterns, so none outlives these.
 COMPILED = {
-    method: PLAN.patterns / f"{method}.compiled" for method in ("shrinkage", "stepwise")
+    kernel: PLAN.patterns / f"{kernel}.compiled"
+    for kernel in ("shrinkage", "stepwise" if CONFIG.fit.method == "stepwise" else "plain")
 }
 # The intervals of a stepwise fit come from a shrinkage fit.
 FIT_KERNELS = sorted({COMPILED["shrinkage"], COMPILED[CONFIG.fit.method]})

@@ -3,7 +3,7 @@
 
 rule draw_figures:
     input:
-        NETCDF_FILES,
+        DRAWN_FILES,
     output:
         temp(directory(FIGURE_SHARE)),
     log:

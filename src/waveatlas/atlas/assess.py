@@ -15,7 +15,12 @@ from waveatlas.extremes import quality
 from waveatlas.extremes.bootstrap import fewest_replicates
 from waveatlas.extremes.covariates import month_label
 from waveatlas.extremes.fit import Fit
-from waveatlas.extremes.gridded.fits_dataset import climate_of, specification_of, stored_fit
+from waveatlas.extremes.gridded.fits_dataset import (
+    climate_of,
+    flat_models,
+    specification_of,
+    stored_fit,
+)
 from waveatlas.extremes.gridded.location_arrays import LocationArrays, by_location
 from waveatlas.extremes.gridded.location_fits import counted_coverage
 from waveatlas.extremes.gridded.return_levels import check_periods
@@ -97,6 +102,8 @@ def assess_fits(
     seasonal_terms = by_location(fits.selected_seasonal, fits) == 1
     effective = by_location(fits.get("effective_terms", 0 * fits.status), fits)  # not in format 1
 
+    models = flat_models(fits)
+
     wanted = TEST_MODEL | QUALITY | (SKILL if folds else {}) | (BOOTSTRAP if bootstrap else {})
     coords = {dim: fits[dim] for dim in ("term", "other_term", "month")}
     results = LocationArrays(fits, wanted, return_period=periods, **coords)
@@ -111,7 +118,10 @@ def assess_fits(
         level = here.estimate(CHECKED_PERIOD)
         results.fill(block, quality.exceedances(gev, events, level, cyclones))
         if folds:
-            results.fill(block, cross_validate(events, specification, data.maxima[block], folds))
+            both = [model.at(block) for model in models]
+            results.fill(
+                block, cross_validate(events, specification, data.maxima[block], folds, both)
+            )
         one_kind = events.ordinary.events == events.events  # cyclones are too few to bootstrap
         for index in np.flatnonzero(one_kind).tolist() if bootstrap else ():
             bounds = _bootstrap_bounds(here.at(index), events.at(index), periods, bootstrap, seed)

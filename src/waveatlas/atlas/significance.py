@@ -115,8 +115,6 @@ def control_false_discoveries(p_value: xr.DataArray, level: float = 0.1) -> xr.D
     Benjamini and Hochberg's (1995) procedure over the locations, for each return period and
     node on its own; so `p_value` may hold one node or all of them, but must hold the whole map.
     """
-    from scipy.stats import false_discovery_control
-
     check_fraction("level", level, 0.1)
     variable = VARIABLES["significant_fdr"]
     maps = [dim for dim in variable.dims if dim in p_value.dims]
@@ -125,7 +123,14 @@ def control_false_discoveries(p_value: xr.DataArray, level: float = 0.1) -> xr.D
     for index in np.ndindex(ordered.shape[: len(maps)]):
         values = ordered.variable[index].values
         tested = np.isfinite(values)
-        marks[(*index, tested)] = false_discovery_control(values[tested].astype(float)) <= level
+        marks[(*index, tested)] = _discoveries(values[tested].astype(float), level)
     attrs = variable.attributes() | {"test": TEST_NAME, "level": level}
     result = xr.DataArray(marks, ordered.coords, ordered.dims, "significant_fdr", attrs)
     return result.transpose(*p_value.dims)
+
+
+def _discoveries(p_values: np.ndarray, level: float) -> np.ndarray:
+    """SciPy has this too, in a module that takes longer to import than a small atlas to test."""
+    ordered = np.sort(p_values)
+    passing = ordered[ordered * (len(ordered) / np.arange(1, len(ordered) + 1)) <= level]
+    return p_values <= passing.max(initial=-1)

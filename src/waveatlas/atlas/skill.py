@@ -1,23 +1,34 @@
-"""Skill out of sample: cross-validation in blocks of years, with the whole fit repeated in each."""
+"""Skill out of sample: cross-validation in blocks of years, with the fit repeated in each."""
+
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from waveatlas.extremes.distribution import Gev
-from waveatlas.extremes.estimators import fit_both
+from waveatlas.extremes.estimators import fit_both, step_without_folds
+from waveatlas.extremes.model import Model
 from waveatlas.extremes.sample import Sample
 from waveatlas.extremes.scores import crps, quantile_score
 from waveatlas.extremes.specification import Specification
 
 QUANTILE = 0.9
+# From this many maxima on, a fold's fit may start from the whole record's. With fewer, that would
+# move the skill by more than 0.2 points.
+FEWEST_FOR_A_STEP = 480
 
 
 def cross_validate(
-    sample: Sample, specification: Specification, maxima: np.ndarray, folds: int
+    sample: Sample,
+    specification: Specification,
+    maxima: np.ndarray,
+    folds: int,
+    fitted: Sequence[Model] = (),
 ) -> dict[str, np.ndarray]:
     """Score the `maxima`, `(location, instant)`, under models that never saw their years.
 
-    The PCs act on the ordinary storms, so a cyclone's maximum is not scored.
+    The PCs act on the ordinary storms, so a cyclone's maximum is not scored. `fitted` are the full
+    and the seasonal-only model of the whole sample, from which the folds' own may start.
     """
     if sample.is_cyclone is not None:
         maxima = np.where(sample.at_instants(sample.is_cyclone, False), np.nan, maxima)
@@ -33,14 +44,48 @@ def cross_validate(
     whole = specification.model == "pot" and not specification.shrinks
     seen = 1.0 if whole else np.where(sample.coverage > 0, sample.coverage, 1.0)
     forecasts = np.full((2, 3, *maxima.shape), np.nan)
-    for fold in np.unique(fold_of):
+    models = specification, specification.seasonal
+    bases = [sample.instants.basis(one.terms) for one in models]
+    for fold, coefficients in enumerate(_refits(sample, specification, fitted, fold_of, folds)):
         held_out = fold_of == fold
-        fits = fit_both(sample.where(~held_out), specification)
-        for forecast, fit in zip(forecasts, fits, strict=True):
-            gev = fit.trusted.distribution(sample.instants.basis(fit.model.terms))
-            np.copyto(forecast, gev.over(seen), where=held_out)
+        when = _span(held_out.any(axis=0))
+        for forecast, one, basis, coefficient in zip(
+            forecasts, models, bases, coefficients, strict=True
+        ):
+            gev = Model(one.terms, coefficient, np.empty(0)).distribution(basis[:, when])
+            np.copyto(forecast[..., when], gev, where=held_out[:, when])
     floor = -np.inf if sample.threshold is None else np.reshape(sample.threshold, (-1, 1))
-    return score(Gev(*forecasts[0]), Gev(*forecasts[1]), maxima, year, floor)
+    full, seasonal = (Gev(*one) if np.all(seen == 1) else Gev(*one).over(seen) for one in forecasts)
+    return score(full, seasonal, maxima, year, floor)
+
+
+def _refits(
+    sample: Sample,
+    specification: Specification,
+    fitted: Sequence[Model],
+    fold_of: np.ndarray,
+    folds: int,
+) -> Iterator[list[np.ndarray]]:
+    """For each fold, the coefficients of both models without it; NaN where a fit fails."""
+    models = specification, specification.seasonal
+    stepped = [np.full((sample.count, folds, len(one.terms.names)), np.nan) for one in models]
+    is_long = sample.ordinary.events >= FEWEST_FOR_A_STEP
+    if fitted and specification.shrinks and sample.threshold is None and is_long.any():
+        pairs = zip(models, fitted, strict=True)
+        stepped = [step_without_folds(sample, *pair, fold_of, folds) for pair in pairs]
+    for fold in range(folds):
+        both = [one[:, fold] for one in stepped]
+        anew = ~is_long | np.isnan(both[0][:, 0]) | np.isnan(both[1][:, 0])
+        if anew.any():
+            fits = fit_both(sample.where((fold_of != fold) & anew[:, None]), specification)
+            for coefficient, fit in zip(both, fits, strict=True):
+                coefficient[anew] = fit.trusted.coefficient[anew]
+        yield both
+
+
+def _span(mask: np.ndarray) -> slice:
+    places = np.flatnonzero(mask)
+    return slice(places[0], places[-1] + 1) if places.size else slice(0)
 
 
 def score(

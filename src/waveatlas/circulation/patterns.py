@@ -50,8 +50,6 @@ def find_patterns(
     >>> patterns.pc.shape
     (600, 3)
     """
-    from sklearn.decomposition import PCA
-
     pressure = as_pressure(pressure)
     month = calendar_months(pressure)
     pressure = pressure.transpose("time", *_FIELD)
@@ -66,11 +64,14 @@ def find_patterns(
     if not standardised.any():
         raise WaveAtlasError("the pressure never departs from its mean; check its variable")
 
-    pca = PCA(svd_solver="full").fit(standardised)
-    count = _count_modes(pca.explained_variance_ratio_, modes, variance)
-    eof = pca.components_[:count]
+    _, singular, directions = np.linalg.svd(
+        standardised - standardised.mean(axis=0), full_matrices=False
+    )
+    fraction = singular**2 / np.sum(singular**2)
+    count = _count_modes(fraction, modes, variance)
+    eof = directions[:count]
     eof = eof * np.sign(eof[np.arange(count), np.abs(eof).argmax(axis=1)])[:, None]
-    amplitude = np.sqrt(pca.explained_variance_[:count])
+    amplitude = singular[:count] / np.sqrt(len(fields) - 1)
     pc = standardised @ eof.T / amplitude
 
     patterns = as_dataset(
@@ -78,7 +79,7 @@ def find_patterns(
             "pc": pc,
             "eof": eof.reshape(-1, *spread.shape),
             "eof_pressure": np.tensordot(pc, anomalies, (0, 0)) / (len(pc) - 1),
-            "variance_fraction": pca.explained_variance_ratio_[:count],
+            "variance_fraction": fraction[:count],
             "pc_amplitude": amplitude,
             "climatology": mean,
             "pressure_std": spread,

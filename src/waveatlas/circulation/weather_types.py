@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 import xarray as xr
 from scipy.spatial.distance import cdist, pdist
+from scipy.special import comb
 
 from waveatlas.circulation import som
 from waveatlas.errors import WaveAtlasError, warn
@@ -167,14 +168,12 @@ def _agreement(by_start: np.ndarray, columns: int) -> tuple[float, float]:
     which no rotation or reflection changes. Second, the adjusted Rand index, a far stricter
     measure, since it gives no credit for a neighbouring node.
     """
-    from sklearn.metrics import adjusted_rand_score
-
     if len(by_start) < 2 or not np.ptp(by_start, axis=1).all():
         return np.nan, np.nan
     latest = by_start[:, -_COMPARED_MONTHS:]
     apart = [pdist(np.column_stack(np.divmod(types, columns))) for types in latest]
     correlations = np.corrcoef(apart)[np.triu_indices(len(apart), 1)]
-    rand = [adjusted_rand_score(*pair) for pair in combinations(by_start, 2)]
+    rand = [_adjusted_rand_index(*pair) for pair in combinations(by_start, 2)]
     return float(correlations.mean()), float(np.mean(rand))
 
 
@@ -204,3 +203,15 @@ def _warn_of_thin_nodes(count: np.ndarray) -> None:
             "a smaller lattice or more years of pressure would steady their means",
             stacklevel=4,
         )
+
+
+def _adjusted_rand_index(one: np.ndarray, other: np.ndarray) -> float:
+    """Hubert and Arabie (1985), from the pairs of months that share a type."""
+
+    def pairs(labels: np.ndarray) -> float:
+        return float(comb(np.unique(labels, return_counts=True)[1], 2).sum())
+
+    both = pairs(one.astype(int) * (int(other.max()) + 1) + other)
+    by_chance = pairs(one) * pairs(other) / comb(len(one), 2)
+    most = (pairs(one) + pairs(other)) / 2
+    return 1.0 if most == by_chance else float((both - by_chance) / (most - by_chance))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from waveatlas.extremes.kernel.folds import refit_folds
 from waveatlas.extremes.kernel.likelihood import evaluate
 from waveatlas.extremes.kernel.problem import ADDED, GROWTH, SEASONAL, Outcome, Rows, Structure
 from waveatlas.extremes.kernel.search import SearchPlan, search_all
@@ -90,6 +91,29 @@ def fit_both(sample: Sample, specification: Specification) -> tuple[Solution, So
     return fit_sample(sample, specification, selected), seasonal
 
 
+def step_without_folds(
+    sample: Sample, specification: Specification, fitted: Model, fold_of: np.ndarray, folds: int
+) -> np.ndarray:
+    """The shrinkage fit of block maxima without each fold, `(location, fold, term)`.
+
+    `fold_of` is on `(location, instant)`. The result is NaN where no mode lies near `fitted`.
+    """
+    terms = specification.terms
+    rows, basis = sample.likelihood_rows(terms)
+    part = sample.owner * folds + sample.at_events(fold_of)
+    order = np.argsort(part, kind="stable")
+    offsets = np.searchsorted(part[order], np.arange(sample.count * folds + 1))
+    parts = Rows(offsets.astype(np.int64), *(column[order] for column in rows[1:]))
+    refitted = np.full((sample.count, folds, len(terms.names)), np.nan)
+    start, prior = (
+        np.array(fitted.coefficient, float, order="C", ndmin=2),
+        prior_for(sample, specification, None),
+    )
+    problem = parts._replace(offsets=rows.offsets), parts, _checked(basis, rows, terms)
+    refit_folds(*problem, _structure(terms), start, prior, refitted)
+    return refitted
+
+
 def with_all_covariates(terms: Terms, seasonal: np.ndarray) -> np.ndarray:
     """A mask `(..., term)` of every covariate and of the terms in `(..., seasonal term)`."""
     selected = np.ones((*seasonal.shape[:-1], len(terms.names)), bool)
@@ -167,7 +191,8 @@ def _run(
         if specification.shrinks:
             shrink_all(*problem, start, prior_for(sample, specification, selected), bound, outcome)
         else:
-            search_all(*problem, _plan(specification, selected, start, events), outcome, path)
+            plan = _plan(specification, selected, start, events)
+            search_all(*problem, plan, outcome, path, True if plan.free.any() else None)
     fit = Solution(
         Model(terms, outcome.coefficient, outcome.covariance),
         status,

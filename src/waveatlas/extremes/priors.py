@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from waveatlas.extremes.kernel.shrinkage import Prior
+from waveatlas.extremes.kernel.widths import Prior
 from waveatlas.extremes.sample import Sample
 from waveatlas.extremes.specification import Specification
 from waveatlas.extremes.terms import PARAMETERS, Term, Terms

@@ -39,7 +39,8 @@ def _mean_above(gev: Gev, floor: np.ndarray) -> np.ndarray:
     shape = np.where(np.abs(gev.shape) < _SMALLEST_SHAPE, _SMALLEST_SHAPE, gev.shape)
     bounded = np.isfinite(floor)
     floor = np.where(bounded, floor, 0.0)
-    rate = np.where(bounded, gev.rate(floor), np.inf)
+    rate = np.where(bounded, gev.rate(floor), np.inf) if bounded.any() else np.inf
     above = -np.expm1(-rate)
-    growth = (gamma(1 - shape) * gammainc(1 - shape, rate) - above) / shape
+    share = gammainc(1 - shape, rate) if bounded.any() else np.where(shape < 1, 1.0, np.nan)
+    growth = (gamma(1 - shape) * share - above) / shape
     return floor * (1 - above) + gev.location * above + gev.scale * growth

@@ -3,6 +3,7 @@
 import hashlib
 import platform
 import re
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -90,10 +91,16 @@ def source_files() -> dict[str, Path]:
 def source_checksum(without: tuple[str, ...] = ()) -> str:
     """Tells apart two states of the code that carry one version number."""
     checksum = hashlib.sha256()
-    for name, file in sorted(source_files().items()):
+    for name, digest in _source_digests():
         if not name.startswith(without):
-            checksum.update(name.encode() + hashlib.sha256(file.read_bytes()).digest())
+            checksum.update(name.encode() + digest)
     return checksum.hexdigest()
+
+
+@cache
+def _source_digests() -> list[tuple[str, bytes]]:
+    files = sorted(source_files().items())
+    return [(name, hashlib.sha256(file.read_bytes()).digest()) for name, file in files]
 
 
 def _dependencies() -> dict[str, str]:

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from waveatlas.report.figures.wording import position
-from waveatlas.report.text import columns, percent, printable, sentence_case, signed
+from waveatlas.report.text import columns, percent, position, printable, sentence_case, signed
 
 NO_CHANGE = "No change: the levels, records and weather types are the same."
 

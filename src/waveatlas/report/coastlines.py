@@ -65,6 +65,8 @@ def _union(
         last_turn = int(np.floor((box.east - ring[:, 0].min()) / 360))
         for turn in range(first_turn, last_turn + 1):
             if len(ring) >= 4:
-                polygon = shapely.make_valid(shapely.Polygon(ring + np.array([360 * turn, 0])))
-                pieces += list(shapely.get_parts(polygon.intersection(frame)))
+                # Cut roughly first, since to mend a whole continent is slow.
+                whole = shapely.Polygon(ring + np.array([360 * turn, 0]))
+                near = shapely.make_valid(shapely.clip_by_rect(whole, *frame.buffer(1).bounds))
+                pieces += list(shapely.get_parts(near.intersection(frame)))
     return shapely.union_all([piece for piece in pieces if piece.area > 0] or [shapely.Polygon()])

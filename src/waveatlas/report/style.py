@@ -13,6 +13,8 @@ from pathlib import Path
 from typing import Any, Literal
 
 import matplotlib.style
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.transforms import Affine2D, Bbox
@@ -20,6 +22,7 @@ from matplotlib.transforms import Affine2D, Bbox
 from waveatlas import __version__
 from waveatlas.errors import warn
 from waveatlas.report.fonts import font_families, missing_letters
+from waveatlas.report.png import encode_png
 from waveatlas.report.text import printable
 from waveatlas.storage import atomic_path
 
@@ -37,6 +40,7 @@ INK = "#222222"
 GREY = "#6e6e6e"
 LIGHT_GREY = "#d4d4d4"
 
+_DPI = 200
 _SETTINGS: dict[str, Any] = {
     "font.size": 8,
     "text.color": INK,
@@ -73,7 +77,8 @@ _SETTINGS: dict[str, Any] = {
             "minor.width": 0.4,
         }.items()
     },
-    "savefig.dpi": 200,
+    "text.hinting": "no_hinting",  # which is slow, and of no use at this resolution
+    "savefig.dpi": _DPI,
     "pdf.fonttype": 42,  # journals refuse the default Type 3 fonts
 }
 _LETTER_WIDTH = 0.58  # of the font size, on average
@@ -153,13 +158,14 @@ def save_figure(figure: Figure, stem: str | Path, attrs: Mapping[Any, Any]) -> N
     stamped(figure, attrs)
     maker = f"waveatlas {__version__}"
     notice = " ".join(str(attrs[key]) for key in ("synthetic", "credit") if attrs.get(key))
-    formats: dict[str, dict[str, Any]] = {
-        "png": {"Software": maker, "Description": notice},
-        "pdf": {"Creator": maker, "Subject": notice, "CreationDate": None},
-    }
-    for suffix, metadata in formats.items():
-        with atomic_path(f"{stem}.{suffix}") as scratch:
-            figure.savefig(scratch, format=suffix, metadata=metadata)
+    figure.set_dpi(_DPI)
+    (canvas := FigureCanvasAgg(figure)).draw()
+    with atomic_path(f"{stem}.png") as scratch:
+        texts = {"Software": maker, "Description": notice}
+        scratch.write_bytes(encode_png(np.asarray(canvas.buffer_rgba()), _DPI, texts))
+    with atomic_path(f"{stem}.pdf") as scratch:
+        metadata = {"Creator": maker, "Subject": notice, "CreationDate": None}
+        figure.savefig(scratch, format="pdf", metadata=metadata)
 
 
 def _notice_lines(attrs: Mapping[Any, Any], width: float) -> Iterator[tuple[str, float, str]]:

@@ -1,6 +1,10 @@
 """Numbers, labels and columns, as every report writes them."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 def sentence_case(text: str) -> str:
@@ -35,3 +39,13 @@ def columns(rows: Iterable[Sequence[str]], left: int = 1) -> Iterator[str]:
             for column, (cell, width) in enumerate(zip(row, widths, strict=True))
         )
         yield "  ".join(padded).rstrip()
+
+
+def degrees_label(degrees: float, hemispheres: str) -> str:
+    wrapped = round((float(degrees) + 180) % 360 - 180, 3)
+    side = "" if wrapped in (0, -180) else hemispheres[wrapped > 0]
+    return f"{abs(wrapped):g}°{side}"
+
+
+def position(site: "xr.Dataset") -> str:
+    return f"{degrees_label(float(site.lat), 'SN')} {degrees_label(float(site.lon), 'WE')}"

@@ -5,6 +5,8 @@ a buoy that goes from 3-hourly to 10-minute reports is judged alike throughout. 
 reports less often than that, but evenly, is judged against the slots in which it reports.
 """
 
+from functools import cache
+
 import numpy as np
 
 SLOTS = 8
@@ -16,6 +18,7 @@ def slot_bits(seconds: np.ndarray) -> np.ndarray:
     return (1 << (seconds // SLOT_SECONDS % SLOTS)).astype(np.uint8)
 
 
+@cache
 def _slots_due(step: float) -> np.ndarray:
     """For each of the 256 sets of slots in use, how many slots make a whole day.
 

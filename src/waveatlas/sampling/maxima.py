@@ -159,9 +159,10 @@ def _merge(summaries: np.ndarray, held: np.ndarray, days: np.ndarray, step: floa
     slots = np.zeros(maximum.shape, np.uint8)
     rows = (held - days[0]).astype(int)
     maximum[:] = np.nan
-    for row, largest, observed in zip(rows, *summaries, strict=True):
-        maximum[row] = np.fmax(maximum[row], largest)
-        slots[row] |= observed.astype(np.uint8)
+    maximum[rows], slots[rows] = summaries[0], summaries[1]
+    for at in np.flatnonzero(np.bincount(rows)[rows] > 1):  # a day that two blocks share
+        maximum[rows[at]] = np.fmax(maximum[rows[at]], summaries[0, at])
+        slots[rows[at]] |= summaries[1, at].astype(np.uint8)
     coverage[:] = day_coverage(slots, step)
     return merged
 

@@ -77,7 +77,7 @@ def _sum_rows(problem: Problem, log_sigma: np.ndarray, per_sigma: np.ndarray) ->
         z = (values[row] - location[row]) * per_scale
         inside = 1.0 + xi * z > 0.0
         # A threshold above the upper end point is never exceeded, which costs nothing.
-        impossible += (not inside) & ((events > 0.0) | (xi > 0.0))
+        impossible += (not inside) & ((events > 0.0) | ((xi > 0.0) & (all_exposure[row] > 0.0)))
         exposure = all_exposure[row] if inside else 0.0
         u = xi * z if inside else 0.0
 
@@ -183,20 +183,29 @@ def _fill_tile(
 
 
 @compiled
+def gradient_of(problem: Problem, terms: np.ndarray) -> np.ndarray:
+    """In the `terms`, where `cost_at` was last called."""
+    structure, slope, linear = problem.structure, problem.slope, len(problem.jacobian) == 0
+    columns, gradient = problem.basis if linear else problem.jacobian, np.empty(len(terms))
+    for j, term in enumerate(terms):
+        own, column = structure.parameter[term], structure.column[term] if linear else term
+        total = 0.0
+        for row in range(columns.shape[1]):
+            total += slope[own, row] * columns[column, row]
+        gradient[j] = total
+    return gradient
+
+
+@compiled
 def differentiate(problem: Problem, terms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Gradient and Hessian in the ascending `terms`, where `cost_at` was last called."""
     parameter, role = problem.structure.parameter, problem.structure.role
     linear = len(problem.jacobian) == 0
     columns, slope = problem.basis if linear else problem.jacobian, problem.slope
     size, rows = len(terms), columns.shape[1]
-    source, gradient, hessian = np.empty(size, np.int64), np.empty(size), np.empty((size, size))
-
+    source, hessian = np.empty(size, np.int64), np.empty((size, size))
     for j in range(size):
         source[j] = problem.structure.column[terms[j]] if linear else terms[j]
-        own, column, total = parameter[terms[j]], source[j], 0.0
-        for row in range(rows):
-            total += slope[own, row] * columns[column, row]
-        gradient[j] = total
 
     j = 0
     while j < size:
@@ -219,7 +228,7 @@ def differentiate(problem: Problem, terms: np.ndarray) -> tuple[np.ndarray, np.n
                 for row in range(rows):
                     total += slope[own, row] * problem.basis[time, row] * columns[column, row]
                 hessian[j, k] = hessian[k, j] = hessian[j, k] + total
-    return gradient, hessian
+    return gradient_of(problem, terms), hessian
 
 
 @entry_point

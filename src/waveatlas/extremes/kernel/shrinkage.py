@@ -1,7 +1,5 @@
 """The shrinkage fit: every term, under Gaussian priors whose widths the data set."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from waveatlas.extremes.kernel.compiler import compiled, entry_point, merged
@@ -15,7 +13,15 @@ from waveatlas.extremes.kernel.problem import (
     indices,
     problem_at,
 )
-from waveatlas.extremes.kernel.solver import MAX_STEPS, line_search, newton_step, sweep
+from waveatlas.extremes.kernel.solver import MAX_STEPS, line_search, newton_step
+from waveatlas.extremes.kernel.widths import (
+    Prior,
+    Widths,
+    covariance_of,
+    group_end,
+    retune,
+    widths_of,
+)
 from waveatlas.variables import Status
 
 _OK = Status.OK.value
@@ -27,81 +33,9 @@ _NEAR = 20.0  # from here on the curvature is good enough to retune the widths
 _ROUGH = 5.0  # for the few terms that give the others a start
 _SETTLED = 3e-3  # one more step is taken, and leaves far less
 _FURTHEST_MEAN = 9.0  # the expansion that gives the posterior mean is not believed beyond this
-_RETUNINGS = 12
 
 _NARROWER = 0.6
 _MOST_NARROWINGS = 10
-
-
-class Prior(NamedTuple):
-    """Standard deviations about zero. The data stretch that of each group of terms."""
-
-    width: np.ndarray  # (location, term) infinite for no prior, zero to leave the term out
-    degrees_of_freedom: np.ndarray  # (term) of the prior on the width; infinite to fix it
-    averaged: np.ndarray  # (location, term) moved to the posterior mean; others stay at the mode
-    shape_tilt: np.ndarray  # (term) of the log-density along the mean shape, if the term is free
-
-
-class Widths(NamedTuple):
-    """One location's prior, over the terms that it keeps."""
-
-    start: np.ndarray
-    group: np.ndarray
-    degrees_of_freedom: np.ndarray
-    precision: np.ndarray  # as the data have retuned it
-
-
-@compiled
-def _widths(width: np.ndarray, terms: np.ndarray, prior: Prior, groups: np.ndarray) -> Widths:
-    size = len(terms)
-    widths = Widths(np.empty(size), np.empty(size, np.int64), np.empty(size), np.empty(size))
-    for j, term in enumerate(terms):
-        widths.start[j], widths.group[j] = width[term], groups[term]
-        freedom = prior.degrees_of_freedom[term]
-        widths.degrees_of_freedom[j] = freedom if np.isfinite(width[term]) else np.inf
-        widths.precision[j] = 1.0 / width[term] ** 2
-    return widths
-
-
-@compiled
-def _covariance(hessian: np.ndarray, precision: np.ndarray) -> np.ndarray:
-    matrix = hessian.copy()
-    for j in range(len(matrix)):
-        matrix[j, j] += precision[j]
-    sweep(matrix, np.arange(len(matrix)))
-    for j in range(len(matrix)):
-        for k in range(len(matrix)):
-            matrix[j, k] = -matrix[j, k]
-    return matrix
-
-
-@compiled
-def _group_end(widths: Widths, first: int) -> int:
-    paired = first + 1 < len(widths.group) and widths.group[first + 1] == widths.group[first]
-    return first + 1 + paired
-
-
-@compiled
-def _retune(widths: Widths, mode: np.ndarray, covariance: np.ndarray) -> None:
-    """Move the widths to the greatest marginal likelihood, by MacKay's update.
-
-    Each group is repeated on its own, against what the data alone say of it. That needs no
-    matrix, and since terms are nearly uncorrelated it leaves little for the next call.
-    """
-    first = 0
-    while first < len(mode):
-        end, freedom = _group_end(widths, first), widths.degrees_of_freedom[first]
-        old = precision = widths.precision[first]
-        for _ in range(_RETUNINGS if np.isfinite(freedom) else 0):
-            squares, count = freedom * widths.start[first] ** 2, freedom
-            for j in range(first, end):
-                information = max(0.0, 1.0 / covariance[j, j] - old)
-                variance = 1.0 / (information + precision)
-                squares += (mode[j] / covariance[j, j] * variance) ** 2
-                count += information * variance
-            precision = count / squares
-        widths.precision[first] = widths.precision[end - 1] = precision
-        first = end
 
 
 @merged
@@ -120,7 +54,7 @@ def _find_mode(
         if definite and decrease < _NEAR:
             for j, term in enumerate(terms):
                 mode[j] = coefficient[term] - step[j]
-            _retune(widths, mode, _covariance(hessian, precision))
+            retune(widths, mode, covariance_of(hessian, precision))
             step, decrease, definite = newton_step(gradient, hessian, coefficient, terms, precision)
         cost, length = line_search(problem, coefficient, terms, precision, cost, step, decrease)
         if definite and decrease < settled:
@@ -138,7 +72,7 @@ def _rough_fit(problem: Problem, start: np.ndarray, width: np.ndarray, prior: Pr
         if np.isfinite(prior.degrees_of_freedom[term]):
             fixed[term] = 0.0
     terms = indices(fixed)
-    widths = _widths(width, terms, prior, problem.structure.group)
+    widths = widths_of(width, terms, prior, problem.structure.group)
     return coefficient if len(_find_mode(problem, coefficient, terms, widths, _ROUGH)) else start
 
 
@@ -150,7 +84,7 @@ def _add_hyperparameter_variance(
     total, moved = covariance.copy(), np.empty(len(terms))
     end = 0
     while end < len(terms):
-        first, end = end, _group_end(widths, end)
+        first, end = end, group_end(widths, end)
         count = widths.degrees_of_freedom[first]
         if not np.isfinite(count):
             continue
@@ -205,7 +139,7 @@ def _given_the_rest(
     for j, row in enumerate(places):
         for k, column in enumerate(places):
             block[j, k] = hessian[row, column]
-    return terms[places], _covariance(block, precision[places])
+    return terms[places], covariance_of(block, precision[places])
 
 
 @merged
@@ -299,9 +233,9 @@ def shrink_all(
         begin = _rough_fit(problem, start[location], width, prior)
         for _ in range(_MOST_NARROWINGS):
             coefficient, cost = begin.copy(), np.inf
-            widths = _widths(width, terms, prior, structure.group)
+            widths = widths_of(width, terms, prior, structure.group)
             hessian = _find_mode(problem, coefficient, terms, widths, _SETTLED)
-            covariance = _covariance(hessian, widths.precision)
+            covariance = covariance_of(hessian, widths.precision)
             found, effective = len(covariance) > 0, float(len(terms))
             if found:
                 for j in range(len(terms)):

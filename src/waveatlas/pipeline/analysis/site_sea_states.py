@@ -5,6 +5,7 @@ CF's contiguous ragged array.
 """
 
 import re
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from waveatlas.errors import WaveAtlasError, warn
 from waveatlas.pipeline.analysis.joined_maxima import sea_mask
 from waveatlas.pipeline.reading.reduction import credited, raw_files
 from waveatlas.sources.download.site_downloads import SiteDownloads
+from waveatlas.sources.grids.files import opened_once
 from waveatlas.sources.records.stations import read_station
 from waveatlas.sources.waves import open_year
 from waveatlas.storage import open_result, write_netcdf
@@ -54,10 +56,7 @@ def write_sea_states(
                 for role, name in quantities.items()
             }
         else:
-            arrays = {
-                role: _at_cells(years or {}, options | {"variable": name}, snapped)
-                for role, name in quantities.items()
-            }
+            arrays = _at_cells(years or {}, options, quantities, snapped)
         series = {
             name: {role: array.sel(site=name) for role, array in arrays.items()} for name in wanted
         }
@@ -78,19 +77,25 @@ def read_sea_states(path: str | Path, site: str) -> dict[str, xr.DataArray]:
     }
 
 
-def _at_cells(years: dict[int, list[str]], options: Keys, snapped: xr.Dataset) -> xr.DataArray:
-    parts = []
-    for year, files in years.items():
+@opened_once()
+def _at_cells(
+    years: dict[int, list[str]], options: Keys, quantities: dict[str, str], snapped: xr.Dataset
+) -> dict[str, xr.DataArray]:
+    parts: dict[str, list[xr.DataArray]] = {role: [] for role in quantities}
+    for (year, files), (role, name) in product(years.items(), quantities.items()):
         try:
-            field = open_year(files, year, **options)
+            field = open_year(files, year, **options | {"variable": name})
         except WaveAtlasError as error:
             raise WaveAtlasError(
                 f"study: {_REMEDY.sub('', str(error))} Add it to the files of waves.path, or "
                 "remove the key of `study` that asks for it"
             ) from error
         at_sites = select_sites(field.to_dataset(), snapped)[field.name]
-        parts.append(at_sites.compute(scheduler="synchronous"))
-    return xr.concat(parts, "time", coords="minimal", compat="override")
+        parts[role].append(at_sites.compute(scheduler="synchronous"))
+    return {
+        role: xr.concat(each, "time", coords="minimal", compat="override")
+        for role, each in parts.items()
+    }
 
 
 def _at_station(

@@ -18,7 +18,7 @@ from waveatlas.sources.download.delivery import (
     delivered_files,
     release,
 )
-from waveatlas.sources.grids.files import find_files
+from waveatlas.sources.grids.files import find_files, opened_once
 from waveatlas.sources.indices import read_index
 from waveatlas.sources.pressure import read_pressure
 from waveatlas.sources.records.record_files import find_record_files
@@ -72,7 +72,8 @@ def reduce_waves(
             [Path(raw[0], name) for name in paths] if source == "demo" else raw_files(paths, source)
         )
 
-    series = [open_year(files(paths), year, **options) for year, paths in years.items()]
+    with opened_once():
+        series = [open_year(files(paths), year, **options) for year, paths in years.items()]
     if is_monthly(np.concatenate([waves["time"].values for waves in series])):
         series = [_in_sequence(series)]  # a month that is alone in its year is still a month
 

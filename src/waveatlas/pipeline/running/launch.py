@@ -66,21 +66,27 @@ def run_workflow(
     command += ["--directory", str(out), "--configfile", str(frozen), "--rerun-incomplete"]
     command += ["--cores", str(cores)] if cores else []
     command += ["--scheduler", "greedy", *arguments]
+    environment = job_environment(out) | {forking.NO_FIGURES: "" if config.outputs.figures else "1"}
     if progress is not None:
-        return _follow(command, out, progress)
-    with _started(command, out) as snakemake:
+        return _follow(command, environment, out, progress)
+    with _started(command, environment) as snakemake:
         if snakemake.wait():
             raise WaveAtlasError("the run did not finish; the reason is above")
     return False
 
 
-def _follow(command: list[str], out: Path, progress: Callable[[str], None]) -> bool:
+def _follow(
+    command: list[str], environment: dict[str, str], out: Path, progress: Callable[[str], None]
+) -> bool:
     """Run Snakemake quietly. If it fails, raise the first error that it or a job reported."""
     log_file = out / LOG
     log_file.parent.mkdir(exist_ok=True)
     started, lines = time.monotonic(), []
     pipe = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "errors": "replace"}
-    with _started(command, out, **pipe) as snakemake, log_file.open("ab", buffering=0) as log:
+    with (
+        _started(command, environment, **pipe) as snakemake,
+        log_file.open("ab", buffering=0) as log,
+    ):
         assert snakemake.stdout is not None
         for line in snakemake.stdout:
             lines.append(line.strip())
@@ -110,9 +116,11 @@ def _reason(lines: list[str], log_file: Path) -> str:
 
 
 @contextmanager
-def _started(command: list[str], out: Path, **streams: Any) -> Iterator[subprocess.Popen[str]]:
+def _started(
+    command: list[str], environment: dict[str, str], **streams: Any
+) -> Iterator[subprocess.Popen[str]]:
     """A process that does not outlive the block."""
-    with subprocess.Popen(command, env=job_environment(out), text=True, **streams) as process:
+    with subprocess.Popen(command, env=environment, text=True, **streams) as process:
         try:
             yield process
         except BaseException:

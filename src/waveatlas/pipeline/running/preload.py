@@ -1,8 +1,11 @@
 """Importing this readies what the jobs of a run share. What is left out only costs a job time."""
 
 import gc
+import os
 from contextlib import suppress
 from importlib import import_module
+
+from waveatlas.pipeline.running.forking import NO_FIGURES
 
 _JOBS = (
     "editions.previous_stages",
@@ -13,20 +16,13 @@ _JOBS = (
     "pipeline.analysis.weather_stages",
     "pipeline.publishing.netcdf_files",
     "pipeline.publishing.site_studies",
-    "pipeline.running.forking",
     "pipeline.running.jobs",
-    "report.figures",
-    "report.page",
     "report.tables",
-    "study.report.figures",
 )
+_DRAWING_JOBS = ("report.figures", "report.page", "study.report.figures")
 _IMPORTED_ON_FIRST_USE = (
     "distributed",  # by xarray, whenever it writes a file
-    "matplotlib.backends.backend_agg",
-    "matplotlib.backends.backend_pdf",
     "minisom",
-    "sklearn.decomposition",
-    "sklearn.metrics",
     "snakemake.iocontainers",
     "snakemake.logging",
 )
@@ -35,12 +31,16 @@ _IMPORTED_ON_FIRST_USE = (
 def _prepare() -> None:
     import numba
 
-    from waveatlas.report.fonts import font_families
-
     for module in (*(f"waveatlas.{job}" for job in _JOBS), *_IMPORTED_ON_FIRST_USE):
         import_module(module)
     numba.njit(lambda: 0)()  # numba loads most of itself at its first call, even of cached code
-    font_families()
+    if not os.environ.get(NO_FIGURES):
+        from waveatlas.report.fonts import font_families
+
+        for job in _DRAWING_JOBS:
+            import_module(f"waveatlas.{job}")
+        import_module("matplotlib.backends.backend_pdf")
+        font_families()
 
 
 gc.disable()  # importing makes many objects and no garbage

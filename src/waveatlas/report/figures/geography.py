@@ -6,6 +6,7 @@ from matplotlib.ticker import MaxNLocator
 
 from waveatlas.report.coastlines import MapExtent
 from waveatlas.report.figures.lettering import text_width
+from waveatlas.report.text import degrees_label
 
 _FLATTEST, _TALLEST = 0.33, 2.0  # height over width
 
@@ -103,9 +104,3 @@ def meridians(box: MapExtent, width: float, *, crowded: bool) -> dict[float, str
         if all(text_width(label, 7) + 0.05 < room for label in labels.values()):
             return labels
     return dict(list(labels.items())[:1])
-
-
-def degrees_label(degrees: float, hemispheres: str) -> str:
-    wrapped = round((float(degrees) + 180) % 360 - 180, 3)
-    side = "" if wrapped in (0, -180) else hemispheres[wrapped > 0]
-    return f"{abs(wrapped):g}°{side}"

@@ -2,6 +2,7 @@
 
 from bisect import bisect
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 import numpy as np
 from matplotlib.font_manager import FontProperties
@@ -9,12 +10,23 @@ from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Bbox
 
 _SIDES = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)])
-_SLACK = 1.03  # hinting makes small text in a PNG a little wider than its outline
+_SLACK = 1.02
 
 
 def text_width(text: str, size: float, weight: str = "normal") -> float:
-    font = FontProperties(size=size, weight=weight)
-    return _SLACK * text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] / 72
+    """Without kerning, which only narrows it."""
+    return _SLACK * size / 72 * sum(_advance(letter, weight) for letter in text)
+
+
+@cache
+def _advance(letter: str, weight: str) -> float:
+    """As a share of the font's size."""
+    font = FontProperties(family=["DejaVu Sans"], size=100, weight=weight)
+    bars, between = (
+        text_to_path.get_text_width_height_descent(f"|{one}|", font, False)[0]
+        for one in ("", letter)
+    )
+    return (between - bars) / 100
 
 
 def shortened(text: str, width: float, size: float, weight: str = "normal") -> str:
@@ -32,7 +44,7 @@ def wrapped(text: str, width: float, size: float, weight: str = "normal") -> lis
         return text_width(" ".join(words[:count]), size, weight)
 
     lines, words = [], text.split()
-    while words:  # measuring is slow, so the words that fit are found by bisection
+    while words:
         count = bisect(range(1, len(words) + 1), width, key=width_of)
         lines.append(" ".join(words[:count]) if count else shortened(words[0], width, size, weight))
         words = words[max(count, 1) :]

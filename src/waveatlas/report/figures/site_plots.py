@@ -11,7 +11,7 @@ from waveatlas.report.figures.lettering import shortened
 from waveatlas.report.figures.sheet import Rect, Sheet, Sheets
 from waveatlas.report.results import Results
 from waveatlas.report.style import BLUE, GREY, INK, VERMILION, literal
-from waveatlas.report.text import percent, sentence_case, with_units
+from waveatlas.report.text import percent, position, sentence_case, with_units
 from waveatlas.sampling.calendars import MONTHS
 from waveatlas.variables import OUTCOMES
 
@@ -83,7 +83,7 @@ def _row_height(page: xr.Dataset) -> float:
 
 
 def _site_axes(sheet: Sheet, rect: Rect, site: xr.Dataset, results: Results) -> Axes:
-    heading = f"{shortened(str(site.site.item()), 4.5, 8)}, {wording.position(site)}"
+    heading = f"{shortened(str(site.site.item()), 4.5, 8)}, {position(site)}"
     sheet.heading(rect._replace(width=sheet.width - _LEFT), heading)
     axes = sheet.axes(rect)
     axes.set_ylabel(literal(with_units("Maximum", results.units)), size=7)

@@ -6,9 +6,8 @@ import xarray as xr
 
 from waveatlas.report import calibration_text
 from waveatlas.report.coastlines import MapExtent
-from waveatlas.report.figures.geography import degrees_label
 from waveatlas.report.results import Places, Results
-from waveatlas.report.text import percent, sentence_case, with_units
+from waveatlas.report.text import degrees_label, percent, sentence_case, with_units
 from waveatlas.variables import ORDINARY_ANOMALY, VARIABLES
 
 NUMBERING_KEY = "A weather type's number is the sum of its row and column labels."
@@ -50,10 +49,6 @@ def key(field: xr.DataArray) -> str:
 def years(data: xr.Dataset) -> str:
     first, last = data.time.dt.year.values[[0, -1]]
     return f"{first}–{last}"
-
-
-def position(site: xr.Dataset) -> str:
-    return f"{degrees_label(float(site.lat), 'SN')} {degrees_label(float(site.lon), 'WE')}"
 
 
 def span_note(box: MapExtent) -> str:

@@ -11,7 +11,7 @@ from waveatlas.report.figures import wording
 from waveatlas.report.page.place_cautions import cautions
 from waveatlas.report.page.places import VISIBLE, PagePlaces, whole_atlas
 from waveatlas.report.results import Results
-from waveatlas.report.text import percent, signed
+from waveatlas.report.text import percent, position, signed
 from waveatlas.sampling.calendars import MONTH_NAMES
 from waveatlas.variables import Status
 
@@ -60,7 +60,7 @@ def describe_weather(types: xr.Dataset) -> list[str]:
             continue
         centre = field[np.unravel_index(np.nanargmax(abs(field.values)), field.shape)]
         side = "above" if centre.item() > 0 else "below"
-        where = wording.position(centre.to_dataset())
+        where = position(centre.to_dataset())
         descriptions.append(f"pressure {abs(centre.item()):.0f} hPa {side} normal near {where}")
     return descriptions
 
@@ -111,7 +111,7 @@ def _flags(results: Results) -> list[str]:
 
 def _site(results: Results, name: str, site: xr.Dataset) -> dict[str, Any]:
     view = {"site": name, "period": f"{site.return_period.item():.15g}"}
-    heading = {"name": name, "position": wording.position(site), "link": f"#{urlencode(view)}"}
+    heading = {"name": name, "position": position(site), "link": f"#{urlencode(view)}"}
     if site.status != Status.OK:
         return heading | {"levels": "", "raising": [], "lowering": []}
 

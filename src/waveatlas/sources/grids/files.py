@@ -4,8 +4,10 @@ import glob
 import os
 import warnings
 import weakref
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -38,6 +40,10 @@ class Unpacked:
         held = ExitStack()
         weakref.finalize(self, held.close)
         self.members = unpack_zip(archive, held.enter_context(scratch_folder()))
+
+
+Opened = tuple[list[xr.Dataset], Unpacked | None]
+_OPENER: ContextVar[Callable[[Path], Opened]] = ContextVar("opener")
 
 
 def find_files(paths: Paths) -> list[Path]:
@@ -85,11 +91,25 @@ def file_format(path: Path) -> str | None:
     return "grib" if mark >= 0 and start[mark + 7 : mark + 8] in (b"\x01", b"\x02") else None
 
 
-def open_datasets(path: Path) -> tuple[list[xr.Dataset], Unpacked | None]:
+@contextmanager
+def opened_once() -> Iterator[None]:
+    """Within the block, the last few files are not opened again for each year or variable."""
+    token = _OPENER.set(lru_cache(maxsize=4)(_open_datasets))
+    try:
+        yield
+    finally:
+        _OPENER.reset(token)
+
+
+def open_datasets(path: Path) -> Opened:
     """Open, lazily and undecoded, every dataset in a file.
 
     For a ZIP, also returns its unpacked members, which must be kept while the data are in use.
     """
+    return _OPENER.get(_open_datasets)(path)
+
+
+def _open_datasets(path: Path) -> Opened:
     try:
         if file_format(path) != "zip":
             return _open_plain(path, str(path)), None

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -93,9 +94,15 @@ class SeaStates:
         given = {"period": self.period, "wind": self.wind}
         return {name: values for name, values in given.items() if values is not None}
 
+    @cached_property
+    def _day_and_month(self) -> tuple[np.ndarray, np.ndarray]:
+        """Of each report: its day from 1970, and its calendar month from 0."""
+        time = self.record.time
+        return time.astype("M8[D]").astype(int), time.astype("M8[M]").astype(int) % 12
+
     def durations(self, known: np.ndarray) -> np.ndarray:
         """The days that each of the `known` reports stands for: buoys change their rate."""
-        day = self.record.time[known].astype("M8[D]")
+        day = self._day_and_month[0][known]
         _, index, reports = np.unique(day, return_inverse=True, return_counts=True)
         return 1 / reports[index]
 
@@ -111,20 +118,24 @@ class SeaStates:
         time without a direction is a gap.
         """
         record = self.record
-        observed = np.isin(record.time.astype("M8[M]").astype(int) % 12, months)
+        observed = np.isin(YEAR, months)[self._day_and_month[1]]
         inside = observed
         if sector is not None:
             assert self.direction is not None
             observed = observed & np.isfinite(self.direction)
             inside = observed & sector.holds(self.direction)
-        days = len(np.unique(record.time[observed].astype("M8[D]")))
+        starts_day = np.zeros(len(observed), bool)
+        starts_day[observed] = np.diff(self._day_and_month[0][observed], prepend=-np.inf) > 0
+        days = int(starts_day.sum())
         threshold = _threshold(
             record.where(inside),
             STORMS_A_YEAR * days / DAYS_A_YEAR * 12 / len(months),
             specification.separation_days or 0,
         )
         calm = record.value.min()  # never a storm, and not a gap
-        own = replace(record, value=np.where(inside, record.value, calm)).where(observed)
+        own = replace(record, value=np.where(inside, record.value, calm))
+        # Of the other reports, one a day tells that it was observed.
+        own = own.where(starts_day | (inside & (record.value > threshold)))
         sample = sample_peaks(own, None, threshold, specification)
         largest = record.value[inside].max() if inside.any() else np.nan
         return Storms(sample, np.searchsorted(record.time, sample.event_time), largest)

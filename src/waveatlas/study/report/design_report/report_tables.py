@@ -8,7 +8,7 @@ import pandas as pd
 from waveatlas.extremes.specification import INTERVAL_NAMES
 from waveatlas.report import calibration_text, design_words
 from waveatlas.report.design_dataset import ALL, YEAR
-from waveatlas.report.text import percent, sentence_case, with_units
+from waveatlas.report.text import percent, position, sentence_case, with_units
 from waveatlas.sources.directions import CONVENTION
 from waveatlas.study.findings import Findings
 from waveatlas.study.report.design_report.report_parts import Column, ReportTable
@@ -64,8 +64,7 @@ def place_and_data(findings: Findings) -> ReportTable:
     record, fitted, options = findings.record, findings.fitted, findings.options
     facts = {"Variable": sentence_case(with_units(record.long_name, record.units))}
     if {"lat", "lon"} <= set(record.place.coords):
-        lat, lon = float(record.place["lat"]), (float(record.place["lon"]) + 180) % 360 - 180
-        facts["Position of the data"] = f"{abs(lat):g}°{'NS'[lat < 0]} {abs(lon):g}°{'EW'[lon < 0]}"
+        facts["Position of the data"] = position(record.place)
     if "distance" in record.place and (distance := float(record.place["distance"])) >= 0.5:
         facts["Distance from the site"] = f"{distance:.1f} km, to the nearest cell with data"
     if options.depth:
