@@ -56,7 +56,6 @@ dependencies:
       - importlib-metadata==10.2.0 ; python_full_version < '3.12'
       - jinja2==3.1.6
       - jmespath==1.1.0
-      - joblib==1.6.0
       - jsonschema==4.26.0
       - jsonschema-specifications==2025.9.1
       - jupyter-core==5.9.1
@@ -126,7 +125,6 @@ dependencies:
       - rich==15.0.0
       - rpds-py==2026.9.1
       - s3transfer==0.19.4
-      - scikit-learn==1.9.1
       - scipy==1.17.1
       - semver==3.2.2
       - shapely==2.2.0

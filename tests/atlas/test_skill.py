@@ -6,6 +6,7 @@ import xarray as xr
 from support.atlases import planted
 
 from waveatlas import WaveAtlasError, assess_fits, fit_gev
+from waveatlas.atlas import skill
 from waveatlas.extremes.gridded.fits_dataset import climate_of, flat_models
 from waveatlas.extremes.scores import crps, quantile_score
 
@@ -58,3 +59,24 @@ def test_the_model_assessed_is_the_one_that_the_fits_describe():
     for given in (None, fit_gev):
         with pytest.raises(WaveAtlasError, match="not what made them"):
             assess_fits(maxima, maxima, pc, fits, given)
+
+
+def test_folds_that_start_from_the_whole_fit_score_as_those_fitted_afresh(monkeypatch):
+    rng, time = (
+        np.random.default_rng(0),
+        xr.date_range("1980", periods=skill.FEWEST_FOR_A_STEP + 24, freq="MS"),
+    )
+    pcs = xr.DataArray(rng.normal(size=(time.size, 6)), {"time": time, "mode": np.arange(1, 7)})
+    season = np.cos(2 * np.pi * time.month.to_numpy() / 12)[:, None]
+    shape = np.linspace(-0.3, 0.2, 30)
+    reduced = (rng.exponential(size=(time.size, shape.size)) ** -shape - 1) / shape
+    values = 5 + season + 0.4 * pcs.values[:, :1] + np.exp(0.3 * season - 0.3) * reduced
+    values[:200, 0] = values[100:112, 1] = np.nan  # one is too short, and one has a gap
+    maxima = xr.DataArray(values, {"time": time, "site": np.arange(shape.size)})
+    fits = fit_gev(maxima, pcs, method="shrinkage")
+    stepped = assess_fits(maxima, pcs, fits)
+    monkeypatch.setattr(skill, "FEWEST_FOR_A_STEP", np.inf)
+    afresh = assess_fits(maxima, pcs, fits)
+    for name in ("crps_skill", "quantile_skill"):
+        difference = abs(stepped[name] - afresh[name]).values
+        assert difference[0] == 0 < np.median(difference) and difference.max() < 0.002

@@ -42,6 +42,9 @@ CORRECTED = {
         r"pot by shrinkage, .*|fit pot.*|pot, .*(shrinkage.*|_lower|_upper)": (
             "the shrinkage fit of storm peaks made the tail too heavy"
         ),
+        r".*(design_|equal_risk|sector|associated_period|period_curves|combined_return).*": (
+            "periods could be too steep to exist, and a sector with few storms had no level"
+        ),
     },
 }
 # These defaults are None, for that of the method or the coast. The numbers show that they apply.

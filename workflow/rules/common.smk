@@ -74,8 +74,7 @@ NETCDF_FILES += ["design.nc"] if SEA_STATES else []
 RELIABILITY_FOLDERS = [f"reliability/{case}" for case in PLAN.cases]
 # Marks that a kernel is compiled. Every fit follows the patterns, so none outlives these.
 COMPILED = {
-    kernel: PLAN.patterns / f"{kernel}.compiled"
-    for kernel in ("shrinkage", "stepwise" if CONFIG.fit.method == "stepwise" else "plain")
+    method: PLAN.patterns / f"{method}.compiled" for method in ("shrinkage", "stepwise")
 }
 # The intervals of a stepwise fit come from a shrinkage fit.
 FIT_KERNELS = sorted({COMPILED["shrinkage"], COMPILED[CONFIG.fit.method]})

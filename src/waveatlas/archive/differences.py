@@ -12,6 +12,7 @@ import yaml
 from dask.array.core import normalize_chunks, slices_from_chunks
 
 from waveatlas.storage import open_result
+from waveatlas.variables import SKILL
 
 _BLOCK = 4_000_000  # values compared at a time, so that a global atlas needs little memory
 
@@ -46,6 +47,7 @@ _CORRECTIONS = [
         _OF_BLANKS,
     ),
 ]
+_SKILL_MOVES = 0.005
 _OF_THE_FACTOR = r"calibrat\w+|predicted_factor|(relative_)?bias|rms_error|scatter_index"
 
 
@@ -78,6 +80,8 @@ def compare(archived: Path, recomputed: Path, tolerance: float) -> list[Differen
             reason = _correction(f"{archived.name}: {name}", old.attrs) if n_beyond else ""
             if n_beyond and not reason:
                 reason = _recalibration(str(name), old, new)
+            if n_beyond and not reason and largest is not None:
+                reason = _of_folds(str(name), old, largest)
             if n_beyond and not reason and largest is not None and _had_blanks(archived, old):
                 filled_only = not _compare_values(
                     one, new.variables[name].where(one.notnull()), tolerance
@@ -97,6 +101,15 @@ def _correction(name: str, attrs: Mapping[str, Any]) -> str:
         if is_old and re.fullmatch(models, fitted) and re.fullmatch(names, name):
             return reason
     return ""
+
+
+def _of_folds(name: str, old: xr.Dataset, largest: float) -> str:
+    """Up to format 3 every fold was fitted afresh, which gives nearly the same scores."""
+    if old.attrs["format_version"] > 3 or name not in SKILL or name == "n_scored":
+        return ""
+    size = 1 if "skill" in name else float(abs(old[name]).max())
+    reason = "the folds of a long record now start from its whole fit, for speed"
+    return reason if largest <= _SKILL_MOVES * size else ""
 
 
 def _had_blanks(archived: Path, old: xr.Dataset) -> bool:

@@ -84,8 +84,11 @@ def node_effects(
         own = np.flatnonzero(nodes.weather_type == node)
         with np.errstate(invalid="ignore"):
             share = counted[:, own] / counted[:, own].sum(-1, keepdims=True)
-        pairs = np.hstack([basis[:, own], calm[:, month[own]]])
-        mean = model.mean_level(pairs, np.hstack([share, -share]), period)
+        months, of_each = np.unique(month[own], return_inverse=True)
+        calm_share = np.zeros((len(share), len(months)))
+        np.add.at(calm_share.T, of_each, share.T)
+        pairs = np.hstack([basis[:, own], calm[:, months]])
+        mean = model.mean_level(pairs, np.hstack([share, -calm_share]), period)
         effect[:, node], gradient[:, node] = mean.value, mean.gradient
     return effect, np.sqrt(((gradient @ model.covariance) * gradient).sum(-1))
 

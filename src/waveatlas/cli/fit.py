@@ -203,6 +203,8 @@ def command(
         study.write(out, figures=not no_figures)
     if as_json or not sys.stdout.isatty():  # on a terminal, the table ends with them
         _warn(study.warnings)
+    if method is None and terms is None:
+        typer.echo("Note: no method was named. For design, add --method shrinkage.", err=True)
     typer.echo(json.dumps(study.to_dict(), indent=2, allow_nan=False) if as_json else study)
 
 

@@ -44,6 +44,12 @@ def command(
     config = config or result_paths.preset("demo")
     settings = load_config(config)
     out = out or default_folder(settings)
+    if "method" not in settings.fit.model_fields_set:
+        print(
+            "Note: the config names no method, so terms are chosen stepwise. To design on the "
+            "levels, add `fit: {method: shrinkage}`.",
+            file=sys.stderr,
+        )
     if profile is None:
         cores = cores or _usable_cores()
     else:

@@ -191,8 +191,7 @@ def _run(
         if specification.shrinks:
             shrink_all(*problem, start, prior_for(sample, specification, selected), bound, outcome)
         else:
-            plan = _plan(specification, selected, start, events)
-            search_all(*problem, plan, outcome, path, True if plan.free.any() else None)
+            search_all(*problem, _plan(specification, selected, start, events), outcome, path)
     fit = Solution(
         Model(terms, outcome.coefficient, outcome.covariance),
         status,

@@ -1,7 +1,9 @@
 """A fitted model: its distribution at any instant, and return levels with their errors."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
+from operator import attrgetter
 from statistics import NormalDist
 from typing import NamedTuple
 
@@ -82,14 +84,9 @@ class Model:
     def instant_level(self, basis: np.ndarray, period: float) -> DeltaEstimate:
         """The GEV quantile at `1 / period` at each instant, `(..., instant)`."""
         gev, variate = self.distribution(basis), gumbel_variate(period)
-        factors = self._chain(basis, gev, gev.slopes(variate))
-        gradient = np.stack(
-            [
-                factor * basis[term.column]
-                for term, factor in zip(self.terms.table, factors, strict=True)
-            ],
-            axis=-1,
-        )
+        runs = self._chain(basis, gev, gev.slopes(variate))
+        parts = [factor[..., None] * basis[columns].T for columns, factor in runs]
+        gradient = np.concatenate(parts, axis=-1)
         variance = ((gradient @ self.covariance) * gradient).sum(-1)
         tail = gev.scale * np.exp(gev.shape * variate), gev.shape
         return DeltaEstimate(gev.from_gumbel(variate), np.sqrt(variance), gradient, *tail)
@@ -162,28 +159,27 @@ class Model:
 
     def _chain(
         self, basis: np.ndarray, gev: Gev, slopes: tuple[np.ndarray, ...]
-    ) -> list[np.ndarray]:
-        """For each term, what turns its basis function into a derivative in its coefficient."""
+    ) -> Iterator[tuple[list[int], np.ndarray]]:
+        """The terms' columns of the basis, in runs, and what turns those into derivatives."""
         by_location, by_scale, by_shape = slopes
         if self.terms.scale_link == "log":
             by_scale = by_scale * gev.scale
-        factors = []
         for parameter, slope in enumerate((by_location, by_scale, by_shape)):
             own = [term for term in self.terms.table if term.parameter == parameter]
-            by_kind = {}
-            if any(term.multiplies for term in own):
-                _, growth, grown = self._predictor(basis, parameter)
-                by_kind = dict.fromkeys(("mean", "harmonic"), slope * growth)
-                by_kind["trend"] = slope * grown
-            factors += [by_kind.get(term.kind, slope) for term in own]
-        return factors
+            if not any(term.multiplies for term in own):
+                yield [term.column for term in own], slope
+                continue
+            _, growth, grown = self._predictor(basis, parameter)
+            by_kind = {"mean": growth, "harmonic": growth, "trend": grown}
+            for kind, run in groupby(own, attrgetter("kind")):
+                yield [term.column for term in run], slope * by_kind.get(kind, 1.0)
 
     def _summed_gradient(
         self, basis: np.ndarray, gev: Gev, variate: np.ndarray, weights: np.ndarray
     ) -> np.ndarray:
-        factors = self._chain(basis, gev, tuple(weights * slope for slope in gev.slopes(variate)))
-        pairs = zip(self.terms.table, factors, strict=True)
-        return np.stack([np.vecdot(factor, basis[term.column]) for term, factor in pairs], axis=-1)
+        runs = self._chain(basis, gev, tuple(weights * slope for slope in gev.slopes(variate)))
+        sums = [np.vecdot(factor[..., None, :], basis[columns]) for columns, factor in runs]
+        return np.concatenate(sums, axis=-1)
 
 
 Quantity = Callable[[Model], DeltaEstimate]

@@ -11,6 +11,7 @@ from waveatlas.sources.gshhg import ANTARCTICA, LAKE, LAND, shore_rings
 COASTLINE_CREDIT = "coastlines from GSHHG (Wessel and Smith)"
 
 _KM_PER_DEGREE = 111.2
+_LEAST_LAKE_KM2 = 1000.0
 
 
 class MapExtent(NamedTuple):
@@ -34,23 +35,22 @@ def land_rings(box: MapExtent, detail: int = 600) -> tuple[np.ndarray, ...]:
     return tuple(np.array(ring.coords) for p in polygons for ring in (p.exterior, *p.interiors))
 
 
-def cells_on_land(lon_edges: np.ndarray, lat_edges: np.ndarray) -> np.ndarray:
-    """`(lat, lon)`: whether the land that a map draws holds all four corners of a cell."""
-    land = _land(
-        MapExtent(lon_edges[0] - 1, lon_edges[-1] + 1, lat_edges[0] - 1, lat_edges[-1] + 1), 300
-    )
-    inside = shapely.contains_xy(land, lon_edges, lat_edges[:, None])
-    return inside[1:, 1:] & inside[1:, :-1] & inside[:-1, 1:] & inside[:-1, :-1]
+def on_land(
+    lon: np.ndarray, lat: np.ndarray, least_lake_km2: float = _LEAST_LAKE_KM2
+) -> np.ndarray:
+    """`(lat, lon)`: whether each point of a grid is on the land that a map of it draws."""
+    box = MapExtent(lon[0] - 1, lon[-1] + 1, lat[0] - 1, lat[-1] + 1)
+    return shapely.contains_xy(_land(box, 300, least_lake_km2), lon, lat[:, None])
 
 
 @cache
-def _land(box: MapExtent, detail: int) -> shapely.Geometry:
+def _land(box: MapExtent, detail: int, least_lake_km2: float = _LEAST_LAKE_KM2) -> shapely.Geometry:
     pixel = max(box.east - box.west, box.north - box.south) / detail
     pixel_km = pixel * _KM_PER_DEGREE
     resolution = "c" if pixel_km > 40 else "l" if pixel_km > 8 else "i"
     # Islands matter at sea, so they stay down to half a pixel; lakes are mostly clutter.
     land = _union(box, resolution, (LAND, ANTARCTICA), (pixel_km / 2) ** 2)
-    lakes = _union(box, resolution, (LAKE,), max(1000.0, (8 * pixel_km) ** 2))
+    lakes = _union(box, resolution, (LAKE,), max(least_lake_km2, (8 * pixel_km) ** 2))
     return land.difference(lakes).simplify(pixel / 2)
 
 

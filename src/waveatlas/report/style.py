@@ -50,6 +50,7 @@ _SETTINGS: dict[str, Any] = {
     "axes.titlesize": 8.5,
     "axes.titlelocation": "left",
     "axes.titlepad": 4,
+    "axes.titley": 1.0,  # or each drawing measures all the ticks, to keep clear of them
     "axes.labelcolor": INK,
     "axes.edgecolor": INK,
     "axes.linewidth": 0.6,
@@ -127,6 +128,9 @@ def stamped(figure: Figure, attrs: Mapping[Any, Any]) -> Figure:
 
     `attrs` are those of the data shown. The strip holds their `synthetic` notice and `credit`.
     """
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+        if not axis.get_label_text():  # whose place would be worked out at each drawing
+            axis.set_label_coords(0.5, 0.5)
     if (engine := figure.get_layout_engine()) is not None:
         engine.execute(figure)  # once, instead of once for each format
         figure.set_layout_engine(None)

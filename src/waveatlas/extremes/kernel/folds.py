@@ -8,8 +8,9 @@ from waveatlas.extremes.kernel.problem import Problem, Rows, Structure, indices,
 from waveatlas.extremes.kernel.solver import newton_step
 from waveatlas.extremes.kernel.widths import Prior, Widths, covariance_of, retune, widths_of
 
-_MOST_STEPS = 8
-_SETTLED = 0.1  # squared length of a last step, in standard errors
+_MOST_STEPS, _MOST_HALVINGS = 8, 4
+_SLOW = 0.2  # of the last squared length, above which a step calls for a new Hessian
+_SETTLED = 0.03  # squared length of a last step, in standard errors
 
 
 @compiled
@@ -23,9 +24,10 @@ def _settle(
 ) -> bool:
     """Move `coefficient`, where the derivatives are these, to a mode nearby; false if none is.
 
-    The Hessian is kept for every step, since it costs most and changes little.
+    The Hessian costs most, so it is kept for as long as the steps shrink fast.
     """
     precision, mode = widths.precision, np.empty(len(terms))
+    before = np.inf
     for _ in range(_MOST_STEPS):
         covariance = covariance_of(hessian, precision)
         for j, term in enumerate(terms):
@@ -38,9 +40,19 @@ def _settle(
             coefficient[term] -= step[j]
         if definite and decrease < _SETTLED:
             return True
-        if not (definite and np.isfinite(cost_at(problem, coefficient))):
-            break
-        gradient = gradient_of(problem, terms)
+        halvings = 0
+        while definite and not np.isfinite(cost_at(problem, coefficient)):
+            if (halvings := halvings + 1) > _MOST_HALVINGS:
+                return False
+            for j, term in enumerate(terms):  # a value has fallen beyond the end point
+                coefficient[term] += step[j] / 2**halvings
+        if not definite:
+            return False
+        if halvings or decrease > _SLOW * before:
+            gradient, hessian = differentiate(problem, terms)
+        else:
+            gradient = gradient_of(problem, terms)
+        before = decrease
     return False
 
 

@@ -207,11 +207,15 @@ def _record(path: np.ndarray, model: Candidate, accepted: bool) -> np.ndarray:
 
 @merged
 def _search(
-    problem: Problem, plan: SearchPlan, location: int, current: Candidate, path: np.ndarray
+    problem: Problem, plan: SearchPlan, location: int, path: np.ndarray
 ) -> tuple[Candidate, float]:
     """The final model, and the largest shape of the last model refused on the way."""
     start, penalty = plan.start[location], plan.penalty[location]
-    rejected_shape = 0.0
+    current = _fit(problem, plan.initial[location], start, start, penalty, np.inf)
+    path, rejected_shape = _record(path, current, True), 0.0
+    if not (current.converged and len(indices(plan.free))):
+        return current, rejected_shape
+
     while True:
         best, refused = _step(problem, current, plan, location)
         for model in refused:
@@ -244,25 +248,16 @@ def search_all(
     plan: SearchPlan,
     outcome: Outcome,
     path: np.ndarray,
-    searches: bool | None,
 ) -> None:
     """Select and fit a model wherever `outcome.status` is OK.
 
     The models that a location's search passes through go into `path`, as far as it has room.
-    Where `searches` is None the first model is kept, and numba leaves the search uncompiled.
     """
     for location in range(len(outcome.status)):
         if outcome.status[location] != _OK:
             continue
         problem = problem_at(location, rows, basis, structure)
-        start, penalty = plan.start[location], plan.penalty[location]
-        model = _fit(problem, plan.initial[location], start, start, penalty, np.inf)
-        room = _record(path[location], model, True)
-        if searches is not None:  # noqa: SIM102, as numba prunes only a plain test
-            if model.converged:
-                model, outcome.rejected_shape[location] = _search(
-                    problem, plan, location, model, room
-                )
+        model, outcome.rejected_shape[location] = _search(problem, plan, location, path[location])
 
         coefficient, terms = model.coefficient, indices(model.selected)
         cost = cost_at(problem, coefficient)

@@ -9,15 +9,7 @@ from numba.core import event
 
 from waveatlas.extremes.estimators import step_without_folds, trace_search
 from waveatlas.extremes.sample import Instants, Sample
-from waveatlas.extremes.specification import MIN_MONTHLY_MAXIMA, Specification
-
-# Every study compares with some plain likelihood fits, which need no search.
-_PLAIN = Specification(method="stepwise", fixed=["shape"])
-KERNELS = {
-    "shrinkage": [Specification(method="shrinkage")],
-    "stepwise": [Specification(method="stepwise"), _PLAIN],
-    "plain": [_PLAIN],
-}
+from waveatlas.extremes.specification import MIN_MONTHLY_MAXIMA, Method, Specification
 
 log = logging.getLogger(__name__)
 
@@ -40,12 +32,12 @@ def announced(say: Callable[[str], object]) -> AbstractContextManager[None]:
     return event.install_listener("numba:compile", _Announcer(say))
 
 
-def compile_kernel(kernel: str) -> None:
-    """Leave the code of one of `KERNELS` in numba's cache, by fitting one made-up record."""
+def compile_kernel(method: Method) -> None:
+    """Leave the code of an estimator in numba's cache, by fitting one made-up record."""
     maxima = np.random.default_rng(0).gumbel(5, size=MIN_MONTHLY_MAXIMA)
     sample = Sample.of_maxima(Instants.of_months(np.arange(maxima.size)), maxima)
+    specification = Specification(method=method)
     with announced(log.info):
-        for specification in KERNELS[kernel]:
-            fit, _ = trace_search(sample, specification)  # a study asks for the path, too
-            if specification.shrinks:
-                step_without_folds(sample, specification, fit.model, np.arange(maxima.size) % 2, 2)
+        fit, _ = trace_search(sample, specification)  # a study asks for the path, too
+        if specification.shrinks:
+            step_without_folds(sample, specification, fit.model, np.arange(maxima.size) % 2, 2)

@@ -35,8 +35,14 @@ def map_blocks(
         task = dask.delayed(function, pure=False, name="block")
         tasks = [task(dask.delayed(block, traverse=False)) for block in blocks]
         # dask supplies the parallelism; BLAS threads on top would only fight over the cores.
-        with threadpool_limits(1), Callback(posttask=lambda *_: report()):
-            return list(dask.compute(*tasks, scheduler="threads", num_workers=threads))
+        # A block's own arrays stay on its thread, since each thread keeps the memory that it used.
+        with (
+            threadpool_limits(1),
+            dask.config.set(scheduler="synchronous"),
+            Callback(posttask=lambda *_: report()),
+        ):
+            scheduler = "threads" if threads > 1 else "synchronous"
+            return list(dask.compute(*tasks, scheduler=scheduler, num_workers=threads))
 
     from distributed import KilledWorker, as_completed
 

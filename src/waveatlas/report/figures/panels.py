@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from waveatlas.report.coastlines import MapExtent, cells_on_land
+from waveatlas.report.coastlines import MapExtent, on_land
 from waveatlas.report.figures import geography
 from waveatlas.report.figures.maps import Maps
 from waveatlas.report.figures.scales import Scale
@@ -38,7 +38,9 @@ def covers_land(results: Places) -> bool:
     if not results.is_of_the_sea:
         return False
     has_data = results.fits.status.transpose("lat", "lon").values != Status.LAND
-    return not (has_data & cells_on_land(*geography.cell_edges(results.fits))).any()
+    corners = on_land(*geography.cell_edges(results.fits))
+    hidden = corners[1:, 1:] & corners[1:, :-1] & corners[:-1, 1:] & corners[:-1, :-1]
+    return not (has_data & hidden).any()
 
 
 def full_width(sheet: Sheet, height: float, *, headroom: float = 0.0) -> Rect:
