@@ -8,6 +8,7 @@ The truth is the level passed by the highest wave of each of two million storms.
 
 import argparse
 import warnings
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -86,16 +87,13 @@ def true_levels(climate, period=50):
     return highest[-rank], np.sort(peak, axis=None)[-rank]
 
 
-def predicted(data, periods, **keys):
-    found = design(data, sectors=None, return_periods=periods, individual_waves=True, **keys)
-    return IndividualWaves(found, found.fitted).table(), found.fitted
-
-
 def recovery(climate, records):
     """For each record, the errors of the 50-year wave and sea state, and if it is covered."""
     (true, true_sea), rows = true_levels(climate), []
     for seed in range(records):
-        table, fitted = predicted(sea(np.random.default_rng(seed), climate), [50])
+        data = sea(np.random.default_rng(seed), climate)
+        found = design(data, sectors=None, return_periods=[50], individual_waves=True)
+        table, fitted = IndividualWaves(found, found.fitted).table(), found.fitted
         wave, lower, upper = table.filter(like="maximum_wave_height").iloc[0]
         errors = {
             "error": wave / true - 1,
@@ -115,11 +113,13 @@ def against_buoy(data, name):
     sea = {one: read_record(files, variable=one) for one in ("wave_height", "peak_period")}
     waves = read_record(files, variable="maximum_wave_height").to_series()
     keys = {"depth": DEPTHS[name], "min_events": 48}  # Brisbane has 54 months, and a study needs 60
-    years = predicted(sea, [1], **keys)[1].years
+    found = design(sea, sectors=None, individual_waves=True, **keys)
+    years = found.fitted.years
     is_peak = waves == waves.rolling("6D", center=True).max()
     measured = np.sort(waves[is_peak])[::-1][: round(years)]
     periods = -1 / np.expm1(-(np.arange(len(measured)) + 0.5) / years)
-    table = predicted(sea, periods, **keys)[0][::-1]
+    found.options = replace(found.options, return_periods=periods)
+    table = IndividualWaves(found, found.fitted).table()
     return table.filter(regex="return_period|maximum_wave").assign(measured=measured)
 
 

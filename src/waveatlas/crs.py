@@ -1,6 +1,10 @@
 """The coordinate system of the gridded results, as CF states it and GDAL reads it."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 CRS = "crs"  # the variable's name
 
@@ -37,3 +41,15 @@ def state_crs(path: str | Path) -> None:
             others = getattr(variable, "coordinates", "").split()
             coordinates = " ".join(dict.fromkeys([*others, CRS]))
             variable.setncatts({"grid_mapping": CRS, "coordinates": coordinates})
+
+
+def without_crs(dataset: "xr.Dataset") -> "xr.Dataset":
+    """As it was computed. What is made of it may lie elsewhere, so only files state a system."""
+    if CRS not in dataset.variables:
+        return dataset
+    bare = dataset.drop_vars(CRS).copy()
+    for variable in bare.variables.values():
+        if variable.attrs.pop("grid_mapping", None):
+            variable.encoding.pop("coordinates", None)
+    bare.set_close(dataset.close)
+    return bare

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from waveatlas import __version__
-from waveatlas.crs import CRS, state_crs
+from waveatlas.crs import state_crs, without_crs
 from waveatlas.errors import WaveAtlasError
 
 if TYPE_CHECKING:
@@ -62,9 +62,7 @@ def open_result(path: str | Path) -> "xr.Dataset":
     import xarray as xr
 
     try:
-        dataset = xr.open_dataset(
-            path, engine="netcdf4", decode_timedelta=False, drop_variables=CRS
-        )
+        dataset = xr.open_dataset(path, engine="netcdf4", decode_timedelta=False)
     except (OSError, ValueError) as error:
         raise WaveAtlasError(f"{path}: cannot be opened as a waveatlas result ({error})") from error
     version = dataset.attrs.get("format_version")
@@ -76,10 +74,7 @@ def open_result(path: str | Path) -> "xr.Dataset":
             else f"has format version {version}; upgrade waveatlas to read it"
         )
         raise WaveAtlasError(f"{path}: {cause}")
-    for variable in dataset.variables.values():
-        if variable.attrs.pop("grid_mapping", None):
-            variable.encoding.pop("coordinates", None)
-    return dataset
+    return without_crs(dataset)
 
 
 def load_result(path: str | Path) -> "xr.Dataset":

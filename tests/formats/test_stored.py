@@ -28,7 +28,9 @@ def test_a_stored_atlas_is_reproduced(archive):
     assert rerun["reproduced"] and "annual_return_level" not in corrected
     assert ("annual_return_level_upper" in corrected) == archive.stem.endswith("-1")
     compared = {found["variable"] for found in rerun["differences"]}
-    assert ("cyclone_return_level" in compared) == (archive not in ARCHIVES[:2])
+    assert ("cyclone_return_level" in compared) == archive.stem.endswith("-3")
+    assert ("maximum_wave_height" in compared) == archive.stem.endswith("-4")
+    assert not (corrected and archive.stem.endswith(f"-{FORMAT_VERSION}"))
 
 
 @pytest.mark.filterwarnings("ignore:these fits are of release 1.0.0")

@@ -179,6 +179,7 @@ def test_a_change_of_code_redoes_what_it_can_alter(tmp_path, monkeypatch, edited
     before = stages(tmp_path, indices={"nao": other.name})
     files = software.source_files() | {edited: other}
     monkeypatch.setattr(software, "source_files", lambda: files)
+    monkeypatch.setattr(software, "_source_digests", software._source_digests.__wrapped__)
     after = stages(tmp_path, indices={"nao": other.name})
     assert {name.partition("-")[0] for name in after - before} == redone
 

@@ -97,6 +97,7 @@ def test_downloads_are_for_the_sites_alone_and_change_no_fit(folder, tmp_path):
         ({"sites": {}}, "no effect without `sites`"),
         ({"study": {"sectors": "north"}}, "not a sector"),
         ({"study": {"wind": True}}, "goes with `sectors`"),
+        ({"sites": {"reef": SITES["reef"] | {"depth": 20}}}, "`depth` has no effect without"),
         ({"waves": {"source": "demo"}}, "no direction or period"),
     ],
 )
@@ -108,14 +109,17 @@ def test_a_study_that_cannot_be_made_is_refused(folder, tmp_path, keys, message)
 @pytest.mark.slow
 def test_stations_reach_the_table_and_the_page_though_one_has_no_direction(sea, folder, tmp_path):
     with pytest.warns(match="'plain'.*goes without the direction"):
-        planned, path = gather(folder, tmp_path, waves=STATIONS, return_periods=[10, 50])
+        reef = STATIONS["stations"]["reef"] | {"depth": 12}
+        waves = {"stations": STATIONS["stations"] | {"reef": reef}}
+        study = STUDY | {"individual_waves": True, "contours": True}
+        planned, path = gather(folder, tmp_path, waves=waves, study=study, return_periods=[10, 50])
     plain = read_sea_states(path, "plain")
     assert list(plain) == ["original", "period"]
     np.testing.assert_allclose(plain["original"], sea["wave_height"][1::2], rtol=1e-6)
 
     names, config = ["plain", "reef"], planned.config.recorded()
     sites = monthly_maxima(daily_maxima(sea["wave_height"])).expand_dims(site=names)
-    write_netcdf(sites, tmp_path / "sites.nc")
+    write_netcdf(sites.assign(distance=("site", [0, 0])), tmp_path / "sites.nc")
     for name in names:
         keys = {"name": name, "config": config.replace("figures: true", "figures: false")}
         write_study(tmp_path / "sites.nc", None, tmp_path / name, sea_states=path, **keys)
@@ -125,6 +129,10 @@ def test_stations_reach_the_table_and_the_page_though_one_has_no_direction(sea, 
 
     design = load_result(tmp_path / "design.nc")
     tables = design_tables(design)
+    assert tables["individual_waves"]["crest_height"].count() == 4
+    assert "in 12 m of water" in design["design_warnings"].sel(site="reef").item()
+    assert "no depth was given" in design["design_warnings"].sel(site="plain").item()
+    assert all((tmp_path / name / "tables/contours.csv").exists() for name in names)
     assert set(tables["equal_risk"]["site"]) == {"reef"}
     (_, plain), (_, table) = tables["design_conditions"].groupby("site")
     assert set(plain["sector"]) == {"all"}

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
+from waveatlas.crs import state_crs
 from waveatlas.pipeline.analysis.joined_maxima import read_cells
 from waveatlas.pipeline.publishing.tile_merging import merge_tiles
 from waveatlas.pipeline.tiles import LAND_ALLOWANCE, rectangles, split_into_tiles
@@ -73,6 +74,7 @@ def write_tiles(whole, size, folder):
 @pytest.mark.parametrize("size", [2, 9, 100])
 def test_merged_tiles_are_the_analysis_of_the_whole(whole, size, tmp_path):
     merge_tiles(write_tiles(whole, size, tmp_path), tmp_path / "grid.nc", tmp_path / "merged.nc")
+    state_crs(tmp_path / "merged.nc")  # as publishing it does
     write_netcdf(analyse(whole), tmp_path / "expected.nc")
     xr.testing.assert_identical(
         xr.load_dataset(tmp_path / "merged.nc"), xr.load_dataset(tmp_path / "expected.nc")

@@ -42,8 +42,9 @@ CORRECTED = {
         r"pot by shrinkage, .*|fit pot.*|pot, .*(shrinkage.*|_lower|_upper)": (
             "the shrinkage fit of storm peaks made the tail too heavy"
         ),
-        r".*(design_|equal_risk|sector|associated_period|period_curves|combined_return).*": (
-            "periods could be too steep to exist, and a sector with few storms had no level"
+        r".*(design_regressions|period_curves|associated_period).*"
+        r"|.*(design_|equal_risk).*(?<!return_)period(_lower|_upper)?": (
+            "periods could be too steep to exist, and their exponent was unsteady"
         ),
     },
 }

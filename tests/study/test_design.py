@@ -126,8 +126,9 @@ def test_a_sector_with_few_storms_borrows_a_cautious_level_and_says_so(sea):
     assert note == "too few storms: 0, of 30 needed; a cautious value from 115-245°"
     wider = planted.design(sea.assign(wave_direction=direction), sectors=["115-245"])
     assert level == wider.height(2, "year", wider.sectors[0])[0]
-    overall = design.height(50, "year", None)[0].estimate
-    assert design.height(50, "year", south)[0].estimate == min(largest, overall)
+    overall = design.height(20, "year", None)[0].estimate
+    level, note = design.height(20, "year", south)  # the record's length
+    assert level.estimate == largest < overall and note.endswith("from its largest storm")
     assert "135-225° has no fit (too few storms: 0, of 30 needed), yet has seen" in cautions(design)
 
     tables = design.tables()

@@ -10,7 +10,6 @@ import xarray as xr
 from support.cds import coded, synthetic_file
 
 from waveatlas.config import parse_config
-from waveatlas.config.data import Site
 from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
 from waveatlas.pipeline.analysis.site_sea_states import read_sea_states, write_sea_states
 from waveatlas.sources.download import cmems
@@ -131,7 +130,7 @@ def test_an_atlas_keeps_what_was_fetched_for_each_site(providers, plan, tmp_path
         options={},
         quantities=quantities,
         downloads=plan(*quantities.values()).at_sites,
-        sites={name: Site(lat=lat, lon=lon) for name, (lat, lon) in CELLS.items()},
+        sites={name: {"lat": lat, "lon": lon} for name, (lat, lon) in CELLS.items()},
     )
     found = read_sea_states(tmp_path / "sea_states.nc", "east")["direction"]
     expected = coded("mwd", found.time.values, np.array([50]), np.array([182]))

@@ -10,6 +10,7 @@ from pathlib import Path
 import xarray as xr
 import yaml
 
+from waveatlas.crs import without_crs
 from waveatlas.errors import WaveAtlasError
 from waveatlas.extremes.gridded.fits_dataset import interval_for
 from waveatlas.extremes.specification import Interval
@@ -66,7 +67,7 @@ def open_parts(results: Parts) -> Iterator[StoredAtlas]:
             results = [files.enter_context(open_result(path)) for path in paths]
         if isinstance(results, Mapping):
             results = [results] if isinstance(results, xr.Dataset) else results.values()
-        given = [part for part in results if isinstance(part, xr.Dataset)]
+        given = [without_crs(part) for part in results if isinstance(part, xr.Dataset)]
         found = {name: part for name, mark in _MARKS.items() for part in given if mark in part}
         if missing := [name for name in _MARKS if name not in found]:
             raise WaveAtlasError(
