@@ -54,6 +54,7 @@ def test_a_storm_in_two_files_counts_once(tmp_path):
     [
         ("time,height\n2001-01-01,3\n", "is neither IBTrACS"),
         (IBTRACS.replace("LAT", "Y"), "needs the column LAT"),
+        (IBTRACS.replace("BASIN", "LAT"), "needs the column .*LAT.* once"),
         (
             IBTRACS.replace("2002-02-01 06:00:00", "01/02/2002 06:00"),
             "line 6: cannot read the time",

@@ -72,11 +72,15 @@ def _ibtracs(source: str, lines: list[str]) -> pd.DataFrame:
             f"{source}: is neither IBTrACS's CSV, which has a column ISO_TIME, nor HURDAT2, which "
             "begins with a storm such as AL012020. Give one of those."
         )
+    separator = max(",;\t", key=lines[header].count)
+    names = [name.strip(' \t"').upper() for name in lines[header].split(separator)]
+    wanted = {at: name for at, name in enumerate(names) if name in (*_REQUIRED, *_OPTIONAL)}
     try:
         table = pd.read_csv(
             io.StringIO("\n".join(lines[header:])),
-            sep=max(",;\t", key=lines[header].count),
-            usecols=lambda name: name.strip().upper() in (*_REQUIRED, *_OPTIONAL),
+            sep=separator,
+            header=None,  # since pandas renames repeated columns, in quadratic time
+            usecols=list(wanted),
             dtype=str,
             na_filter=False,
             index_col=False,
@@ -85,7 +89,7 @@ def _ibtracs(source: str, lines: list[str]) -> pd.DataFrame:
         )
     except (ValueError, csv.Error) as error:
         raise WaveAtlasError(f"{source}: is not a whole table ({error}).") from None
-    table = table.rename(columns=lambda name: name.strip().upper())
+    table = table.rename(columns=wanted)
     lacking = [name for name in _REQUIRED if name not in table]
     lacking += [] if set(_WINDS) & set(table) else [" or ".join(_WINDS)]
     if lacking or table.columns.has_duplicates:
@@ -94,7 +98,7 @@ def _ibtracs(source: str, lines: list[str]) -> pd.DataFrame:
             "file as NOAA publishes it."
         )
     table = table.reindex(columns=[*_REQUIRED, *_OPTIONAL], fill_value="").fillna("")
-    table = table.apply(lambda column: column.str.strip()).set_axis(table.index + header + 2)
+    table = table.apply(lambda column: column.str.strip()).set_axis(table.index + header + 1)
     is_fix = (table["SID"] != "") | (table["ISO_TIME"] != "")  # not the row of units, or a blank
     is_spur = table["TRACK_TYPE"].str.contains("spur", case=False)  # repeats its main track
     table = table[is_fix & ~is_spur & (table["ISO_TIME"].str.upper() != "ISO_TIME")]
