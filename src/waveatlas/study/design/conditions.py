@@ -26,7 +26,8 @@ HELD_TO_YEAR = "held to the sector's level for the year"
 ONE_KIND = "cyclones are not fitted apart"
 
 _COLUMNS = ("height", "period", "wind", "calibrated_height", "calibrated_period")
-_MARGINS = (5, 10, 20, 40, 80)  # degrees, by which a sector with few storms is widened in turn
+# Degrees on each side by which a sector with few storms is widened, in turn.
+_MARGINS = (5, 10, 20, 40, 80, 100, 120, 140, 160)
 
 
 @dataclass(frozen=True)
