@@ -31,6 +31,9 @@ def keep(picture: Path, name: str) -> None:
 
 def tutorial() -> None:
     names: dict[str, object] = {}
+    for old in WORK.glob("tutorial-*.png"):
+        old.unlink()
+    shutil.rmtree(WORK / "atlas", ignore_errors=True)
     with contextlib.chdir(WORK):
         for kind, text in blocks(ROOT / "docs/tutorial.md"):
             if kind == "python":

@@ -172,9 +172,12 @@ def test_raw_years_are_dropped_and_only_new_or_unfinished_ones_fetched(cds, tmp_
     assert "stand as earlier code read them" in notice
 
 
-def test_the_reference_page_has_a_valid_config_and_the_true_settings():
-    page = ROOT / "docs" / "downloads.md"
-    ((_, example),) = blocks(page)
+def test_the_manual_has_a_valid_config_and_the_true_addresses():
+    ((_, example),) = blocks(ROOT / "docs" / "downloads.md")
     assert plan_downloads(parse_config(yaml.safe_load(example))).providers == ["cmems", "era5"]
-    for text in (*DownloadSettings.model_fields, *sum(ADDRESSES.values(), ())):
-        assert f"`{text}`" in page.read_text(encoding="utf-8")
+    mirrors = (ROOT / "docs" / "download-cache.md").read_text(encoding="utf-8")
+    for text in sum(ADDRESSES.values(), ()):
+        assert f"`{text}`" in mirrors
+    reference = (ROOT / "config" / "README.md").read_text(encoding="utf-8")
+    for key in DownloadSettings.model_fields:
+        assert f"`downloads.{key}`" in reference
