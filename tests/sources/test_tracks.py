@@ -61,6 +61,8 @@ def test_a_storm_in_two_files_counts_once(tmp_path):
         ),
         (IBTRACS.replace("20.5", "120.5"), "line 3: cannot read the lat '120.5'"),
         (IBTRACS[: IBTRACS.index("A,2001")], "holds no track"),
+        pytest.param(IBTRACS.replace("SID", "SID" + "," * 6000), "5,000 columns", id="wide"),
+        pytest.param(HURDAT2.replace("  2,", "2" * 5000 + ","), "not a storm's header", id="count"),
         (HURDAT2.replace("60.0W", "60.0"), "line 2: cannot read the lon"),
         (HURDAT2.replace("      1,", "      2,"), "cut short within CP022002"),
         (HURDAT2.replace("      2,", "      3,"), "line 4: is not a fix of AL012001"),

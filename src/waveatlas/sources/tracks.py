@@ -12,6 +12,7 @@ import xarray as xr
 from waveatlas.errors import WaveAtlasError
 from waveatlas.sources.download.ibtracs import CREDIT as IBTRACS_CREDIT
 from waveatlas.sources.grids.files import Paths
+from waveatlas.sources.limits import MAX_COLUMNS
 from waveatlas.sources.records.record_files import find_record_files
 from waveatlas.sources.records.text_lines import read_texts
 from waveatlas.variables import as_dataset
@@ -24,6 +25,7 @@ _OPTIONAL = (*_WINDS, "NATURE", "USA_STATUS", "TRACK_TYPE")
 # Extratropical, subtropical and disturbances. A system that is not classed counts as tropical.
 _NOT_TROPICAL = ("EX", "ET", "PT", "SS", "SD", "DS", "DB", "LO", "WV", "MD")
 _STORM_HEADER = re.compile(r"\W*([A-Z]{2}\d{6})\W")
+_COUNT = re.compile("[0-9]{1,5}")
 _FASTEST_WIND = 250  # knots
 
 
@@ -74,12 +76,14 @@ def _ibtracs(source: str, lines: list[str]) -> pd.DataFrame:
         )
     separator = max(",;\t", key=lines[header].count)
     names = [name.strip(' \t"').upper() for name in lines[header].split(separator)]
+    if len(names) > MAX_COLUMNS:
+        raise WaveAtlasError(f"{source}: has more than the limit of {MAX_COLUMNS:,} columns.")
     wanted = {at: name for at, name in enumerate(names) if name in (*_REQUIRED, *_OPTIONAL)}
     try:
         table = pd.read_csv(
             io.StringIO("\n".join(lines[header:])),
             sep=separator,
-            header=None,  # since pandas renames repeated columns, in quadratic time
+            header=None,  # since pandas would rename a repeated column
             usecols=list(wanted),
             dtype=str,
             na_filter=False,
@@ -117,7 +121,7 @@ def _hurdat2(source: str, lines: list[str]) -> pd.DataFrame:
         cells = [cell.strip(' "') for cell in re.split("[,;\t]", line)]
         if not any(cells):
             continue
-        if not due and _STORM_HEADER.match(line) and len(cells) > 2 and cells[2].isdecimal():
+        if not due and _STORM_HEADER.match(line) and len(cells) > 2 and _COUNT.fullmatch(cells[2]):
             storm, due = cells[0], int(cells[2])
         elif due and len(cells) >= 7 and not _STORM_HEADER.match(line):
             date, clock, _, status, lat, lon, wind = cells[:7]
