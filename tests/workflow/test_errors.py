@@ -46,7 +46,8 @@ def test_the_fault_is_named_before_any_fit(faulty, tmp_path):
 def test_one_error_and_no_result(faulty, tmp_path):
     config, message = faulty
     failed = run_atlas(tmp_path, config, check=False)
-    said = [line for line in failed.stderr.splitlines() if "done in" not in line]
+    note, *said = [line for line in failed.stderr.splitlines() if "done in" not in line]
+    assert note.startswith("Note: the config names no method") and "method: shrinkage" in note
     assert failed.returncode == 1
     assert len(said) == 1, said
     assert said[0].startswith("Error: ")

@@ -59,6 +59,7 @@ def follow_tutorial(folder):
     for language, text in blocks(ROOT / "docs" / "first-atlas.md"):
         if language == "text":
             Path(os.environ["CDSAPI_RC"]).write_text(text.replace("YOUR-TOKEN", KEY))
+        if language in ("text", "console"):  # test_any_coast.py has the latter
             continue
         command = {"sh": ["sh", "-ec", text], "python": [sys.executable, "-c", text]}[language]
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True)

@@ -38,9 +38,7 @@ def main(arguments: list[str]) -> None:
     lifelines.follow_parent()
     _FORKS.set_forkserver_preload(["waveatlas.pipeline.running.preload"])
     with scratch_folder() as scratch:
-        tempfile.tempdir = str(scratch)
-        util.get_temp_dir()  # for the socket, which so lies in a folder that is swept
-        tempfile.tempdir = None
+        tempfile.tempdir = str(scratch)  # so that even a killed run's folders are swept
         try:
             _run_snakemake(arguments, lifeline)
         finally:  # unless it is waited for, the jobs' processor time is counted for no one
