@@ -51,9 +51,8 @@ test-slurm: .venv/.dev ## the demo on a one-node Slurm; needs root and Debian's 
 	tests/workflow/slurm.sh
 
 benchmark: .venv/.dev .venv/peer/.installed .venv/release/.installed ## on a machine with nothing else to do
-	$(BIN)/python benchmarks/fitting.py --peer-python .venv/peer/bin/python \
-		--release-python .venv/release/bin/python
-	$(BIN)/python benchmarks/scaling.py --release-python .venv/release/bin/python
+	$(BIN)/python benchmarks/fitting.py --peer-python .venv/peer/bin/python
+	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/reduction.py
 	$(BIN)/python benchmarks/cyclones.py speed
 	$(BIN)/python benchmarks/site_study.py
@@ -85,9 +84,9 @@ $(BIN)/uv:
 	$(INSTALL) --python .venv/peer/bin/python bluemath-tk==1.3 pytz virocon==2.4.0
 	touch $@
 
-# Release 1.0.0 from this repository's history, with the versions that it pinned.
+# Release 1.1.0 from this repository's history, with the versions that it pinned.
 .venv/release/.installed: | $(BIN)/uv
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/release
-	git archive --prefix source/ b722ab7 | tar -x -C .venv/release
+	git archive --prefix source/ 497caf4 | tar -x -C .venv/release
 	cd .venv/release && $(INSTALL) --python bin/python --requirement source/envs/requirements.txt ./source
 	touch $@

@@ -1,6 +1,6 @@
 """Fitting one cell, on one thread, as ratios to peers timed in the same run.
 
-    python benchmarks/fitting.py --peer-python WITH_BLUEMATH_TK --release-python WITH_1_0_0
+    python benchmarks/fitting.py --peer-python WITH_BLUEMATH_TK
 
 The maxima are synthetic: 732 months and 10 PCs, from a model like that fitted off Lisbon. Times
 are processor time. mgcv is timed if `Rscript` is on the path.
@@ -79,17 +79,6 @@ def write_table(path: Path, pcs: xr.DataArray, monthly: xr.DataArray) -> Path:
     return path
 
 
-def against_release(python: str, folder: Path, pcs: xr.DataArray, monthly: xr.DataArray) -> None:
-    xr.Dataset({"maxima": monthly, "pcs": pcs}).to_netcdf(folder / "synthetic.nc")
-    peer = run_peer(python, PEERS / "release.py", folder / "synthetic.nc")
-    for method in ("shrinkage", "stepwise"):
-        seconds = seconds_per_cell(partial(fit_gev, monthly, pcs, method=method))
-        print(
-            f"fit_gev, {method}: {1e3 * seconds:.2f} ms against {1e3 * peer['seconds']:.2f} ms "
-            f"of release {peer['version']}, {seconds / peer['seconds']:.2f} of it"
-        )
-
-
 def against_bluemath(python: str, table: Path, sample: Sample) -> None:
     """The full model's search, with the shrinkage fit that gives it its intervals."""
     # bluemath-tk's candidates with a constant shape are ours without the shape's harmonics.
@@ -143,7 +132,6 @@ def annual_level(location: np.ndarray, log_scale: np.ndarray, shape: np.ndarray)
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer-python", help="a Python that has bluemath-tk")
-    parser.add_argument("--release-python", help="a Python that has waveatlas 1.0.0")
     parser.add_argument("--peer-cells", type=int, default=4)
     arguments = parser.parse_args()
     pcs, monthly, daily = synthetic_climate()
@@ -153,8 +141,6 @@ def main() -> None:
 
     with tempfile.TemporaryDirectory() as folder:
         table = write_table(Path(folder) / "synthetic.csv", pcs, monthly[: arguments.peer_cells])
-        if arguments.release_python:
-            against_release(arguments.release_python, Path(folder), pcs, monthly)
         if arguments.peer_python:
             against_bluemath(arguments.peer_python, table, sample)
         if shutil.which("Rscript"):

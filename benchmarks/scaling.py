@@ -1,11 +1,11 @@
-"""Time and memory from monthly maxima to finished NetCDF, by size of grid and number of cores.
+"""Time and memory from monthly maxima to a finished atlas, by size of grid.
 
     python benchmarks/scaling.py                 # 10,000 and 100,000 sea cells; needs 10 GB of disk
-    python benchmarks/scaling.py --cells 500     # a quick check, at 500 and 5,000
+    python benchmarks/scaling.py --cells 500     # a quick check
 
-Each run is the whole `waveatlas run` command, start-up included, on synthetic maxima of 732 months
+Each run is the whole `waveatlas run` command, with every output, on synthetic maxima of 732 months
 with 10 PCs. It is pinned to its cores. Memory is the largest sum over all its processes, read
-each second, with shared pages counted once. Figures, tables and the page are off.
+each second, with shared pages counted once.
 """
 
 import argparse
@@ -75,36 +75,26 @@ def memory_of(process: psutil.Process) -> int:
     return getattr(memory, "pss", memory.rss)
 
 
-def measure(
-    folder: Path, sea_cells: int, cores: int, folds: int = 0, release: Path | None = None
-) -> Cost:
-    """By shrinkage; or by the stepwise search of the `release`, which is a Python that has it."""
+def write_grid(folder: Path, sea_cells: int) -> dict:
+    """The inputs of a synthetic atlas, and its config."""
     pcs = np.random.default_rng(0).normal(size=(MONTHS.size, MODES))
     write_pressure(folder / "pressure.nc", pcs)
     write_maxima(folder / "waves.nc", pcs, sea_cells)
-    config = {
-        "pressure": {"path": "pressure.nc"},
-        "waves": {"path": "waves.nc"},
-        "fit": {} if release else {"method": "shrinkage"},
-        "validation": {"folds": folds},
-        "outputs": dict.fromkeys(("figures", "tables", "page", "studies"), False),
-    }
-    (folder / "config.yaml").write_text(yaml.safe_dump(config))
-    shutil.rmtree(folder / "results", ignore_errors=True)
+    paths = {name: {"path": f"{name}.nc"} for name in ("pressure", "waves")}
+    return paths | {"fit": {"method": "shrinkage"}}
 
+
+def measure(
+    folder: Path, config: dict, out: str, cores: int, python: str | Path = sys.executable
+) -> Cost:
+    """Of a run into `folder / out`, from nothing."""
+    (folder / "config.yaml").write_text(yaml.safe_dump(config))
+    shutil.rmtree(folder / out, ignore_errors=True)
     allowed = sorted(os.sched_getaffinity(0))[:cores]
     started, before, peak = time.perf_counter(), os.times(), 0
     with (folder / "output.txt").open("w") as output:
         run = psutil.Popen(
-            [
-                release or sys.executable,
-                "-m",
-                "waveatlas",
-                "run",
-                "config.yaml",
-                "--cores",
-                str(cores),
-            ],
+            [python, "-m", "waveatlas", "run", "config.yaml", "--out", out],
             cwd=folder,
             stdout=output,
             stderr=subprocess.STDOUT,
@@ -118,52 +108,29 @@ def measure(
     seconds, after = time.perf_counter() - started, os.times()
     if run.returncode:
         sys.exit((folder / "output.txt").read_text())
-
-    with xr.open_dataset(folder / "results/atlas/atlas.nc") as atlas:
-        finished = int(atlas["annual_return_level"].notnull().sum())
-    if finished < 0.99 * sea_cells:
-        sys.exit(f"only {finished} of {sea_cells} cells have a return level")
     return Cost(seconds, sum(after[2:4]) - sum(before[2:4]), peak / 1e9)
-
-
-def shown(folder: Path, cells: int, cores: int, folds: int, release: Path | None = None) -> Cost:
-    cost = measure(folder, cells, cores, folds, release)
-    row = f"{cells:9,d}{cores:7d}{folds:7d}{cost.seconds:9.1f}{cost.cpu_seconds:13.1f}"
-    print(f"{row}{cost.peak_gb:9.2f}{'  (1.0.0)' if release else ''}", flush=True)
-    return cost
-
-
-def by_size(folder: Path, cells: int) -> None:
-    one_core, small, large = (
-        shown(folder, size, cores, 0) for size, cores in ((cells, 1), (cells, 2), (10 * cells, 2))
-    )
-    print(f"Two cores against one: {one_core.seconds / small.seconds:.2f} times as fast")
-    print(f"Ten times the cells:   {large.seconds / small.seconds:.2f} times as long")
-
-
-def against_release(folder: Path, cells: int, release: Path) -> None:
-    measure(folder, 20, 2, release=release)
-    today, then = (shown(folder, cells, 2, 5, python) for python in (None, release))
-    print(
-        f"With cross-validation, against 1.0.0: {today.seconds / then.seconds:.2f} of the time, "
-        f"{today.peak_gb / then.peak_gb:.2f} of the memory"
-    )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--cells", type=int, default=10_000, help="sea cells of the smaller grid")
+    parser.add_argument("--cells", type=int, nargs="+", default=[10_000, 100_000], help="of sea")
+    parser.add_argument("--cores", type=int, default=2)
     parser.add_argument("--scratch", type=Path, help="where to work; by default $TMPDIR")
-    parser.add_argument("--release-python", type=Path, help="has 1.0.0, to run beside today's")
-    parser.add_argument("--only-release", action="store_true", help="make only that comparison")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory(dir=options.scratch) as scratch:
-        measure(Path(scratch), 20, 2)  # so that no timed run compiles the kernel
-        print("sea cells  cores  folds  seconds  CPU seconds  peak GB")
-        if not options.only_release:
-            by_size(Path(scratch), options.cells)
-        if options.release_python:
-            against_release(Path(scratch), options.cells, options.release_python.absolute())
+        folder = Path(scratch)
+        measure(folder, write_grid(folder, 20), "results", options.cores)  # compiles the kernel
+        print("sea cells   fitted  seconds  CPU seconds  peak GB  results GB")
+        for cells in options.cells:
+            cost = measure(folder, write_grid(folder, cells), "results", options.cores)
+            with xr.open_dataset(folder / "results/atlas.nc") as atlas:
+                fitted = int(atlas["annual_return_level"].count())
+            size = sum(file.stat().st_size for file in folder.glob("results/*.nc")) / 1e9
+            print(
+                f"{cells:9,d}{fitted:9,d}{cost.seconds:9.1f}{cost.cpu_seconds:13.1f}"
+                f"{cost.peak_gb:9.2f}{size:12.2f}",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":
