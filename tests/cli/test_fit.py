@@ -33,6 +33,7 @@ def fit(*arguments):
 @pytest.mark.parametrize(("model", "count"), [("gev", "n_maxima"), ("pot", "n_peaks")])
 def test_json_is_all_that_is_printed(files, model, count):
     result = fit(*files, "--model", model, "--json")
+    assert result.stderr.count("--method shrinkage") == 1  # as none was named
     summary = json.loads(result.stdout)
     assert {"loglik", "aic", "coefficients", count} <= set(summary) and summary["status"] == 0
     with pytest.warns(UserWarning):

@@ -49,6 +49,9 @@ def test_the_demo_makes_everything_and_calls_it_synthetic(demo_results):
             assert result.attrs["config"] == (demo_results / "config.yaml").read_text()
     for text in ("summary.txt", "atlas.html", "studies/ireland/study.json"):
         assert "Synthetic" in (demo_results / text).read_text()
+    report = "studies/ireland/report.html"
+    assert f'href="{report}"' in (demo_results / "atlas.html").read_text()
+    assert "Synthetic" in (demo_results / report).read_text()
 
 
 def test_the_summary_counts_the_cells_and_credits_the_data(portugal_results):

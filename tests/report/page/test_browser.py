@@ -329,4 +329,6 @@ def test_a_site_shows_its_design_conditions_by_season(open_page, tmp_path):
         assert height.startswith(f"{row.height:.2f} (")
         assert period.endswith(f", {row.period_upper:.1f})")
     assert "together meet 50 years" in page.text("#design-combined")
+    assert page.find("#design").location["y"] < page.find("#coefficients").location["y"]
+    assert not page.find("#model").is_displayed()
     assert page.text("#design-caution") == "Some storms have no direction."

@@ -83,8 +83,9 @@ def _at_cells(
 ) -> dict[str, xr.DataArray]:
     parts: dict[str, list[xr.DataArray]] = {role: [] for role in quantities}
     for (year, files), (role, name) in product(years.items(), quantities.items()):
+        reading: Keys = options | {"variable": name}
         try:
-            field = open_year(files, year, **options | {"variable": name})
+            field = open_year(files, year, **reading)
         except WaveAtlasError as error:
             raise WaveAtlasError(
                 f"study: {_REMEDY.sub('', str(error))} Add it to the files of waves.path, or "
