@@ -5,6 +5,7 @@ check this module against the new release and run `tests/workflow`.
 """
 
 import re
+import threading
 from collections.abc import Callable
 from pathlib import Path
 from subprocess import CalledProcessError
@@ -36,6 +37,13 @@ def run_scripts_with(run: Callable[[str, str | None], int | None]) -> None:
             raise CalledProcessError(status, fname)
 
     PythonScript.execute_script = execute_script
+
+
+def cancel_timers() -> None:
+    """The scheduler leaves some running, for which Python would wait before it exits."""
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer):
+            thread.cancel()
 
 
 class Invocation:

@@ -190,8 +190,11 @@ def _map_blocks(
     Arrays are (results, time, locations): stacked so that they are computed in one pass.
     """
     if isinstance(stacked, np.ndarray):
-        parts = [function(i, stacked[:, block]) for i, block in enumerate(blocks)]
-        return np.concatenate(parts, axis=1)
+        ends = np.cumsum([0, *lengths])
+        joined = np.empty((results, ends[-1], *stacked.shape[2:]), stacked.dtype)
+        for i, block in enumerate(blocks):
+            joined[:, ends[i] : ends[i + 1]] = function(i, stacked[:, block])
+        return joined
     return stacked.rechunk({0: -1, 1: tuple(map(_length, blocks))}).map_blocks(
         lambda values, block_id: function(block_id[1], values),
         chunks=((results,), tuple(lengths), *stacked.chunks[2:]),

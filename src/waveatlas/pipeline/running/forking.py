@@ -6,6 +6,7 @@ Most jobs of a small atlas would otherwise import for longer than they work. A j
 process of its own that runs its script, so it fails, is killed and frees its memory as before.
 """
 
+import gc
 import multiprocessing
 import os
 import runpy
@@ -19,7 +20,7 @@ from multiprocessing import connection, forkserver, util
 from multiprocessing.connection import Connection
 
 from waveatlas.pipeline.running import lifelines
-from waveatlas.pipeline.snakemake_internals import run_scripts_with
+from waveatlas.pipeline.snakemake_internals import cancel_timers, run_scripts_with
 from waveatlas.scratch import scratch_folder
 
 AT_ONCE = "--at-once"  # import while Snakemake starts, rather than when a job first needs it
@@ -45,6 +46,8 @@ def main(arguments: list[str]) -> None:
             held_end.close()
             forkserver._forkserver._stop()  # type: ignore[attr-defined]
             util._run_finalizers()  # type: ignore[attr-defined]
+            cancel_timers()
+            gc.freeze()  # or the exit walks every object
 
 
 def _run_snakemake(arguments: list[str], lifeline: Connection) -> None:

@@ -47,4 +47,5 @@ gc.disable()  # importing makes many objects and no garbage
 with suppress(Exception):  # a job that needs what failed will meet the fault again, and report it
     _prepare()
 gc.freeze()  # a collection would touch every object, and so copy the memory that the jobs share
+gc.set_threshold(20_000)  # figures make many small objects, and little garbage
 gc.enable()

@@ -161,7 +161,7 @@ class Maps:
     def _cells(
         self, grid: xr.DataArray, values: np.ndarray, scale: Scale, grey: np.ndarray
     ) -> None:
-        """One image for the block, each pixel taking its cell's colour: any grid costs the same."""
+        """Each pixel takes its cell's colour, so any grid costs the same."""
         west, east, south, north = self.box
         size = np.ceil(np.array([self.rect.width, self.rect.height]) * _PIXELS_PER_INCH).astype(int)
         x = (np.arange(size[0]) + 0.5) / size[0] * self.rect.width
@@ -178,8 +178,17 @@ class Maps:
             colours = _or_grey(scale.colours(field[seen]), grey[seen])
             colours[colours[..., 3] == 0] = to_rgba(NO_DATA)
             image[up, across] = np.round(255 * colours).astype(np.uint8)[row][:, column]
-        extent = (0, self.rect.width, 0, self.rect.height)
-        self.axes.imshow(image, origin="lower", extent=extent, aspect="auto", interpolation="none")
+        # A row of maps at a time, since matplotlib draws an image from several copies in floats.
+        for bottom in np.unique(self.corners[:, 1]):
+            first, end = np.searchsorted(y, [bottom, bottom + self.height])
+            heights = np.array([first, end]) / size[1] * self.rect.height
+            self.axes.imshow(
+                image[first:end],
+                origin="lower",
+                extent=(0, self.rect.width, *heights),
+                aspect="auto",
+                interpolation="none",
+            )
 
     def _dot_places(self, grid: xr.DataArray) -> tuple[np.ndarray, tuple[slice, slice]]:
         """The cells that may carry a dot: all of them, unless their dots would merge."""
