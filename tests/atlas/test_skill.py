@@ -61,18 +61,19 @@ def test_the_model_assessed_is_the_one_that_the_fits_describe():
             assess_fits(maxima, maxima, pc, fits, given)
 
 
-def test_folds_that_start_from_the_whole_fit_score_as_those_fitted_afresh(monkeypatch):
+@pytest.mark.parametrize("swing", [0, 0.15], ids=["plain", "a term that may flip"])
+def test_folds_that_start_from_the_whole_fit_score_as_those_fitted_afresh(monkeypatch, swing):
     rng, time = (
         np.random.default_rng(0),
         xr.date_range("1980", periods=skill.FEWEST_FOR_A_STEP + 24, freq="MS"),
     )
     pcs = xr.DataArray(rng.normal(size=(time.size, 6)), {"time": time, "mode": np.arange(1, 7)})
     season = np.cos(2 * np.pi * time.month.to_numpy() / 12)[:, None]
-    shape = np.linspace(-0.3, 0.2, 30)
-    reduced = (rng.exponential(size=(time.size, shape.size)) ** -shape - 1) / shape
+    shape = np.linspace(-0.3, 0.2, 30) + swing * (2 * season**2 - 1)
+    reduced = (rng.exponential(size=shape.shape) ** -shape - 1) / shape
     values = 5 + season + 0.4 * pcs.values[:, :1] + np.exp(0.3 * season - 0.3) * reduced
     values[:200, 0] = values[100:112, 1] = np.nan  # one is too short, and one has a gap
-    maxima = xr.DataArray(values, {"time": time, "site": np.arange(shape.size)})
+    maxima = xr.DataArray(values, {"time": time, "site": np.arange(30)})
     fits = fit_gev(maxima, pcs, method="shrinkage")
     stepped = assess_fits(maxima, pcs, fits)
     monkeypatch.setattr(skill, "FEWEST_FOR_A_STEP", np.inf)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from waveatlas.extremes.distribution import Gev
-from waveatlas.extremes.estimators import fit_both, step_without_folds
+from waveatlas.extremes.estimators import fit_both, fit_sample, step_without_folds
 from waveatlas.extremes.model import Model
 from waveatlas.extremes.sample import Sample
 from waveatlas.extremes.scores import crps, quantile_score
@@ -67,18 +67,20 @@ def _refits(
     folds: int,
 ) -> Iterator[list[np.ndarray]]:
     """For each fold, the coefficients of both models without it; NaN where a fit fails."""
-    models = specification, specification.seasonal
-    stepped = [np.full((sample.count, folds, len(one.terms.names)), np.nan) for one in models]
     is_long = sample.ordinary.events >= FEWEST_FOR_A_STEP
-    if fitted and specification.shrinks and sample.threshold is None and is_long.any():
-        pairs = zip(models, fitted, strict=True)
-        stepped = [step_without_folds(sample, *pair, fold_of, folds) for pair in pairs]
+    if not (fitted and specification.shrinks and sample.threshold is None and is_long.any()):
+        for fold in range(folds):
+            fits = fit_both(sample.where(fold_of != fold), specification)
+            yield [fit.trusted.coefficient for fit in fits]
+        return
+    models = specification, specification.seasonal
+    pairs = zip(models, fitted, strict=True)
+    stepped = [step_without_folds(sample, *pair, fold_of, folds) for pair in pairs]
     for fold in range(folds):
         both = [one[:, fold] for one in stepped]
-        anew = ~is_long | np.isnan(both[0][:, 0]) | np.isnan(both[1][:, 0])
-        if anew.any():
-            fits = fit_both(sample.where((fold_of != fold) & anew[:, None]), specification)
-            for coefficient, fit in zip(both, fits, strict=True):
+        for model, coefficient in zip(models, both, strict=True):
+            if (anew := ~is_long | np.isnan(coefficient[:, 0])).any():
+                fit = fit_sample(sample.where((fold_of != fold) & anew[:, None]), model)
                 coefficient[anew] = fit.trusted.coefficient[anew]
         yield both
 

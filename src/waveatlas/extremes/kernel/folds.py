@@ -6,11 +6,39 @@ from waveatlas.extremes.kernel.compiler import compiled, entry_point
 from waveatlas.extremes.kernel.likelihood import cost_at, differentiate, gradient_of
 from waveatlas.extremes.kernel.problem import Problem, Rows, Structure, indices, problem_at
 from waveatlas.extremes.kernel.solver import newton_step
-from waveatlas.extremes.kernel.widths import Prior, Widths, covariance_of, retune, widths_of
+from waveatlas.extremes.kernel.widths import (
+    Prior,
+    Widths,
+    covariance_of,
+    group_end,
+    retune,
+    widths_of,
+)
 
 _MOST_STEPS, _MOST_HALVINGS = 8, 4
+_NARROW = 0.1  # of the prior's variance to that of the data
+_HARD_PULL = 6.0  # squared standard errors
 _SLOW = 0.2  # of the last squared length, above which a step calls for a new Hessian
 _SETTLED = 0.03  # squared length of a last step, in standard errors
+
+
+@compiled
+def _may_flip(widths: Widths, mode: np.ndarray, covariance: np.ndarray) -> bool:
+    """Whether the data pull hard on a term whose prior is far narrower than their own error.
+
+    Such a term has two modes, shrunk and free, and which is found depends on the start.
+    """
+    first = 0
+    while first < len(mode):
+        end, pull = group_end(widths, first), 0.0
+        for j in range(first, end):
+            information = 1.0 / covariance[j, j] - widths.precision[j]
+            if information * widths.start[j] ** 2 < _NARROW:
+                pull += (mode[j] / covariance[j, j]) ** 2 / max(information, 1e-300)
+        if pull > _HARD_PULL and np.isfinite(widths.degrees_of_freedom[first]):
+            return True
+        first = end
+    return False
 
 
 @compiled
@@ -39,7 +67,7 @@ def _settle(
         for j, term in enumerate(terms):
             coefficient[term] -= step[j]
         if definite and decrease < _SETTLED:
-            return True
+            return not _may_flip(widths, mode, covariance)
         halvings = 0
         while definite and not np.isfinite(cost_at(problem, coefficient)):
             if (halvings := halvings + 1) > _MOST_HALVINGS:
