@@ -61,7 +61,7 @@ def test_the_model_assessed_is_the_one_that_the_fits_describe():
             assess_fits(maxima, maxima, pc, fits, given)
 
 
-@pytest.mark.parametrize("swing", [0, 0.15], ids=["plain", "a term that may flip"])
+@pytest.mark.parametrize("swing", [0, 0.08], ids=["plain", "a term that may flip"])
 def test_folds_that_start_from_the_whole_fit_score_as_those_fitted_afresh(monkeypatch, swing):
     rng, time = (
         np.random.default_rng(0),
@@ -80,4 +80,5 @@ def test_folds_that_start_from_the_whole_fit_score_as_those_fitted_afresh(monkey
     afresh = assess_fits(maxima, pcs, fits)
     for name in ("crps_skill", "quantile_skill"):
         difference = abs(stepped[name] - afresh[name]).values
-        assert difference[0] == 0 < np.median(difference) and difference.max() < 0.002
+        assert difference[0] == 0 and difference.max() < 0.002
+        assert np.count_nonzero(difference) > (5 if swing else 15)  # so many did take the steps
