@@ -77,7 +77,7 @@ def sector_levels(findings: Findings) -> Figure:
         ax.bar(angle[none], 1.05 * top, width[none], color="#efefef", zorder=0, label="no level")
     ax.set_rlim(0, 1.05 * top)
     ax.set_rlabel_position(sectors.loc[own[height].fillna(0).idxmax(), "direction"] + 180)
-    legend_below(ax, 3)
+    legend_below(ax, 2)
     return figure
 
 
@@ -156,5 +156,5 @@ def _compass(title: str) -> tuple[Figure, PolarAxes]:
     ax.set_thetagrids(range(0, 360, 45), _POINTS)
     ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     ax.spines["polar"].set_color(LIGHT_GREY)
-    ax.set_title(f"{title}\nby direction: {CONVENTION}", loc="center", pad=16)
+    ax.set_title(f"{title}\nby direction: {CONVENTION}", loc="center", pad=26)
     return figure, ax
