@@ -13,6 +13,7 @@ LAYOUTS = {
     "quoted": '"name","lat","lon","note"\n"Nazaré","39,6","-9,08","a, b"\n"007","-33","18,25",""\n',
     "titled": "# lat and lon\n\nName\tLat (°)\tLon\nNazaré\t39.6°N\t9.08 W\n007\t33S\t18.25E",
     "aligned": "name     lat    lon\nNazaré  39.6  -9.08\n007    -33    18.25\n",
+    "exponents": "name,lat,lon\nNazaré,3.96E+01,-908e-2\n007,-3.3E+01,18.25\n",
 }
 
 
