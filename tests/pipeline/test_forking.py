@@ -51,14 +51,12 @@ def test_jobs_share_only_their_imports_and_fail_alone(tmp_path, forks):
         text=True,
     )
     assert done.returncode == 1 and "Error: refused" in done.stderr
+    assert "RuntimeWarning" not in done.stderr
     assert sorted(path.stem for path in tmp_path.glob("*.txt")) == ["first", "second"]
     for path in tmp_path.glob("*.txt"):
         fresh, ready, scratch = path.read_text().split()
         assert (fresh, ready) == ("True", str(forks))
-        if forks:
-            assert not Path(scratch).exists()
-        else:
-            Path(scratch).rmdir()
+        assert not Path(scratch).exists()
 
 
 @pytest.mark.parametrize("killed", ["parent", "snakemake"])

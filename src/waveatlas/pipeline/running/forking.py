@@ -24,7 +24,6 @@ from waveatlas.pipeline.snakemake_internals import cancel_timers, run_scripts_wi
 from waveatlas.scratch import scratch_folder
 
 AT_ONCE = "--at-once"  # import while Snakemake starts, rather than when a job first needs it
-NO_FIGURES = "WAVEATLAS_NO_FIGURES"  # in the environment: what draws them need not be imported
 
 _FORKS = multiprocessing.get_context("forkserver")
 _POLLING = threading.Lock()  # starting a process polls all others, and a status is read only once

@@ -17,7 +17,7 @@ from waveatlas.pipeline.input_files import digest
 from waveatlas.pipeline.result_paths import SUMMARY, WORK, folder_names, preset, workflow_root
 from waveatlas.pipeline.results_folder import LOCK, adopt, check_current, claim
 from waveatlas.pipeline.running import forking
-from waveatlas.pipeline.running.jobs import PROGRESS_MARK, one_line
+from waveatlas.pipeline.running.jobs import NO_FIGURES, PROGRESS_MARK, one_line
 from waveatlas.pipeline.snakemake_internals import FAILED_RULE, NOTHING_TO_DO, Invocation
 from waveatlas.storage import write_text
 
@@ -66,7 +66,7 @@ def run_workflow(
     command += ["--directory", str(out), "--configfile", str(frozen), "--rerun-incomplete"]
     command += ["--cores", str(cores)] if cores else []
     command += ["--scheduler", "greedy", *arguments]
-    environment = job_environment(out) | {forking.NO_FIGURES: "" if config.outputs.figures else "1"}
+    environment = job_environment(out) | {NO_FIGURES: "" if config.outputs.figures else "1"}
     if progress is not None:
         return _follow(command, environment, out, progress)
     with _started(command, environment) as snakemake:

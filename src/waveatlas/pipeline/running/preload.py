@@ -5,7 +5,7 @@ import os
 from contextlib import suppress
 from importlib import import_module
 
-from waveatlas.pipeline.running.forking import NO_FIGURES
+from waveatlas.pipeline.running.jobs import NO_FIGURES
 
 _JOBS = (
     "editions.previous_stages",
