@@ -20,10 +20,9 @@ from multiprocessing import connection, forkserver, util
 from multiprocessing.connection import Connection
 
 from waveatlas.pipeline.running import lifelines
+from waveatlas.pipeline.running.jobs import AT_ONCE
 from waveatlas.pipeline.snakemake_internals import cancel_timers, run_scripts_with
 from waveatlas.scratch import scratch_folder
-
-AT_ONCE = "--at-once"  # import while Snakemake starts, rather than when a job first needs it
 
 _FORKS = multiprocessing.get_context("forkserver")
 _POLLING = threading.Lock()  # starting a process polls all others, and a status is read only once

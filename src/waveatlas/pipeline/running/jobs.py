@@ -20,6 +20,7 @@ from waveatlas.errors import WaveAtlasError, WaveAtlasWarning
 from waveatlas.pipeline.result_paths import ERRORS, PUBLISHED, WORK
 from waveatlas.storage import write_text
 
+AT_ONCE = "--at-once"  # import while Snakemake starts, rather than when a job first needs it
 NO_FIGURES = "WAVEATLAS_NO_FIGURES"  # in the environment: what draws them need not be imported
 PROGRESS_MARK = "* "  # starts the lines of Snakemake's output that `waveatlas run` shows
 

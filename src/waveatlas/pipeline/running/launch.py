@@ -16,8 +16,7 @@ from waveatlas.errors import WaveAtlasError
 from waveatlas.pipeline.input_files import digest
 from waveatlas.pipeline.result_paths import SUMMARY, WORK, folder_names, preset, workflow_root
 from waveatlas.pipeline.results_folder import LOCK, adopt, check_current, claim
-from waveatlas.pipeline.running import forking
-from waveatlas.pipeline.running.jobs import NO_FIGURES, PROGRESS_MARK, one_line
+from waveatlas.pipeline.running.jobs import AT_ONCE, NO_FIGURES, PROGRESS_MARK, one_line
 from waveatlas.pipeline.snakemake_internals import FAILED_RULE, NOTHING_TO_DO, Invocation
 from waveatlas.storage import write_text
 
@@ -26,6 +25,7 @@ if TYPE_CHECKING:
 
 LAUNCH_KEY = "_launch"  # what `run_workflow` tells the Snakefile, beside the config's own keys
 LOG = Path("logs/snakemake.log")
+_FORKING = "waveatlas.pipeline.running.forking"  # not imported: each job runs it as its __main__
 
 
 def default_folder(config: Config) -> Path:
@@ -59,7 +59,7 @@ def run_workflow(
     command = [sys.executable, "-P", "-m"]  # -P: import nothing from the user's folder
     if sys.platform == "linux":  # macOS's own libraries do not survive a fork
         jobs_are_certain = not (arguments or (out / SUMMARY).exists())
-        command += [forking.__name__, forking.AT_ONCE] if jobs_are_certain else [forking.__name__]
+        command += [_FORKING, AT_ONCE] if jobs_are_certain else [_FORKING]
     else:
         command += ["snakemake"]
     command += ["--snakefile", str(workflow_root() / "Snakefile")]
