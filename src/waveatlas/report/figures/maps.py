@@ -181,11 +181,11 @@ class Maps:
         # A row of maps at a time, since matplotlib draws an image from several copies in floats.
         for bottom in np.unique(self.corners[:, 1]):
             first, end = np.searchsorted(y, [bottom, bottom + self.height])
-            heights = np.array([first, end]) / size[1] * self.rect.height
+            low, high = np.array([first, end]) / size[1] * self.rect.height
             self.axes.imshow(
                 image[first:end],
                 origin="lower",
-                extent=(0, self.rect.width, *heights),
+                extent=(0, self.rect.width, low, high),
                 aspect="auto",
                 interpolation="none",
             )
