@@ -37,15 +37,19 @@ def pair_index(first: int, second: int) -> int:
 
 @compiled
 def _add_terms(
-    total: np.ndarray, problem: Problem, coefficient: np.ndarray, parameter: int, role: int
+    total: np.ndarray,
+    basis: np.ndarray,
+    structure: Structure,
+    coefficient: np.ndarray,
+    parameter: int,
+    role: int,
 ) -> None:
-    structure = problem.structure
     for term in range(len(coefficient)):
         weight = coefficient[term]
         if weight != 0 and structure.parameter[term] == parameter and structure.role[term] == role:
-            column = problem.basis[structure.column[term]]
+            column = structure.column[term]
             for row in range(len(total)):
-                total[row] += weight * column[row]
+                total[row] += weight * basis[column, row]
 
 
 @compiled
@@ -53,7 +57,7 @@ def _apply_growth(problem: Problem, coefficient: np.ndarray, parameter: int) -> 
     """Multiply a seasonal predictor by its trend, and record the predictor's Jacobian."""
     structure, predictor = problem.structure, problem.predictor[parameter]
     growth = np.zeros(len(predictor))
-    _add_terms(growth, problem, coefficient, parameter, GROWTH)
+    _add_terms(growth, problem.basis, structure, coefficient, parameter, GROWTH)
     for row in range(len(predictor)):
         growth[row] = exp(growth[row])
         predictor[row] *= growth[row]
@@ -117,10 +121,10 @@ def cost_at(problem: Problem, coefficient: np.ndarray) -> float:
     for parameter in range(3):
         predictor = problem.predictor[parameter]
         predictor[:] = 0.0
-        _add_terms(predictor, problem, coefficient, parameter, SEASONAL)
+        _add_terms(predictor, problem.basis, problem.structure, coefficient, parameter, SEASONAL)
         if len(problem.jacobian):
             _apply_growth(problem, coefficient, parameter)
-        _add_terms(predictor, problem, coefficient, parameter, ADDED)
+        _add_terms(predictor, problem.basis, problem.structure, coefficient, parameter, ADDED)
 
     scale = problem.predictor[SCALE]
     per_sigma = np.empty(len(scale))

@@ -93,13 +93,16 @@ def problem_at(location: int, rows: Rows, basis: np.ndarray, structure: Structur
     first, end = rows.offsets[location], rows.offsets[location + 1]
     size = -((first - end) // _ROWS_PER_PASS) * _ROWS_PER_PASS
     own_basis, data = _aligned_zeros(len(basis), size), _aligned_zeros(3, size)
+    instant = np.empty(size, np.uint64)  # unsigned, so that indexing tests for no negative
     for row in range(size):
         source = min(first + row, end - 1)
         data[0, row] = rows.value[source]
         if first + row < end:
             data[1, row], data[2, row] = rows.events[source], rows.exposure[source]
-        for column in range(len(basis)):
-            own_basis[column, row] = basis[column, rows.instant[source]]
+        instant[row] = rows.instant[source]
+    for column in range(len(basis)):
+        for row in range(size):
+            own_basis[column, row] = basis[column, instant[row]]
     jacobian_terms = 0
     for role in structure.role:
         if role == GROWTH:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from waveatlas.extremes.kernel.compiler import compiled, entry_point, merged
+from waveatlas.extremes.kernel.compiler import compiled, entry_point, inlined, merged
 from waveatlas.extremes.kernel.likelihood import cost_at, differentiate, pair_index
 from waveatlas.extremes.kernel.problem import (
     SHAPE,
@@ -101,6 +101,12 @@ def _add_hyperparameter_variance(
     return total
 
 
+@inlined
+def _weight(covariance: np.ndarray, j: int, k: int, last: int) -> float:
+    """Of an entry below the diagonal in a quadratic form; zero beyond the `last` column."""
+    return covariance[j, min(k, last)] * (k <= last) * (1 + (k < j))
+
+
 @compiled
 def _predictor_covariance(
     problem: Problem, terms: np.ndarray, columns: np.ndarray, source: np.ndarray, of: np.ndarray
@@ -114,17 +120,15 @@ def _predictor_covariance(
             last = k
             while last < min(k + 3, j) and parameter[terms[last + 1]] == parameter[terms[k]]:
                 last += 1
-            weights = np.zeros(4)
-            for i in range(k, last + 1):
-                weights[i - k] = of[j, i] if i == j else 2.0 * of[j, i]
-            w0, w1, w2, w3 = weights[0], weights[1], weights[2], weights[3]
+            w0, w1 = _weight(of, j, k, last), _weight(of, j, k + 1, last)
+            w2, w3 = _weight(of, j, k + 2, last), _weight(of, j, k + 3, last)
             c0, c1 = source[k], source[min(k + 1, last)]
             c2, c3 = source[min(k + 2, last)], source[last]
-            target = total[pair_index(parameter[terms[j]], parameter[terms[k]])]
+            pair = pair_index(parameter[terms[j]], parameter[terms[k]])
             for row in range(rows):
                 mixed = w0 * columns[c0, row] + w1 * columns[c1, row]
                 mixed += w2 * columns[c2, row] + w3 * columns[c3, row]
-                target[row] += mixed * columns[own, row]
+                total[pair, row] += mixed * columns[own, row]
             k = last + 1
     return total
 

@@ -20,18 +20,18 @@ def cholesky(matrix: np.ndarray, damping: float) -> tuple[np.ndarray, bool]:
     """The lower factor with the diagonal raised by a share `damping`, and whether it exists."""
     size = len(matrix)
     lower = np.zeros((size, size))
-    for j in range(size):
-        for k in range(j + 1):
+    for k in range(size):  # by columns, whose entries do not wait for each other
+        for j in range(k, size):
             remainder = matrix[j, k]
             for i in range(k):
                 remainder -= lower[j, i] * lower[k, i]
-            if k < j:
-                lower[j, k] = remainder / lower[k, k]
-                continue
-            remainder += damping * abs(matrix[j, j])
-            if not remainder > _COLLINEAR * abs(matrix[j, j]):
-                return lower, False
-            lower[j, j] = np.sqrt(remainder)
+            lower[j, k] = remainder
+        pivot = lower[k, k] + damping * abs(matrix[k, k])
+        if not pivot > _COLLINEAR * abs(matrix[k, k]):
+            return lower, False
+        lower[k, k] = root = np.sqrt(pivot)
+        for j in range(k + 1, size):
+            lower[j, k] /= root
     return lower, True
 
 

@@ -20,11 +20,11 @@ _ATANH_SERIES = tuple(1 / k for k in range(19, 0, -2))
 
 @inlined
 def polynomial(x: float, coefficients: tuple[float, ...]) -> float:
-    """Horner's rule, highest power first."""
-    total = 0.0
-    for k in range(len(coefficients)):
-        total = total * x + coefficients[k]
-    return total
+    """Highest power first. Horner's rule on the even and the odd powers halves the wait."""
+    odd, even, square = coefficients[0], coefficients[1], x * x
+    for k in range(2, len(coefficients)):
+        odd, even = even, odd * square + coefficients[k]
+    return even + x * odd
 
 
 @inlined

@@ -65,17 +65,25 @@ def retune(widths: Widths, mode: np.ndarray, covariance: np.ndarray) -> None:
     Each group is repeated on its own, against what the data alone say of it. That needs no
     matrix, and since terms are nearly uncorrelated it leaves little for the next call.
     """
-    first = 0
-    while first < len(mode):
-        end, freedom = group_end(widths, first), widths.degrees_of_freedom[first]
-        old = precision = widths.precision[first]
-        for _ in range(_RETUNINGS if np.isfinite(freedom) else 0):
-            squares, count = freedom * widths.start[first] ** 2, freedom
-            for j in range(first, end):
-                information = max(0.0, 1.0 / covariance[j, j] - old)
-                variance = 1.0 / (information + precision)
-                squares += (mode[j] / covariance[j, j] * variance) ** 2
-                count += information * variance
-            precision = count / squares
-        widths.precision[first] = widths.precision[end - 1] = precision
-        first = end
+    start, group, freedom, precision = widths
+    size = len(mode)
+    information, pull, squares, count = (
+        np.empty(size),
+        np.empty(size),
+        np.empty(size),
+        np.empty(size),
+    )
+    for j in range(size):
+        information[j] = max(0.0, 1.0 / covariance[j, j] - precision[j])
+        pull[j] = mode[j] / covariance[j, j]
+    for _ in range(_RETUNINGS):
+        for j in range(size):
+            variance = 1.0 / (information[j] + precision[j])
+            squares[j], count[j] = (pull[j] * variance) ** 2, information[j] * variance
+        for j in range(1, size):
+            if group[j] == group[j - 1]:
+                squares[j] = squares[j - 1] = squares[j] + squares[j - 1]
+                count[j] = count[j - 1] = count[j] + count[j - 1]
+        for j in range(size):
+            if freedom[j] < np.inf:
+                precision[j] = (freedom[j] + count[j]) / (freedom[j] * start[j] ** 2 + squares[j])
