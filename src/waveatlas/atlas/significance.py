@@ -79,17 +79,17 @@ def node_effects(
     """The mean circulation effect of each node, and its standard error, `(location, node)`."""
     effect = np.full((len(counted), nodes.count), np.nan)
     gradient = np.zeros((*effect.shape, len(model.terms.names)))
-    calm = calendar_basis(model)
+    calm = model.instant_level(calendar_basis(model), period)
     for node in np.unique(nodes.weather_type):
         own = np.flatnonzero(nodes.weather_type == node)
+        by_month = (counted[:, own] @ np.eye(12)[month[own]])[:, None]
         with np.errstate(invalid="ignore"):
-            share = counted[:, own] / counted[:, own].sum(-1, keepdims=True)
-        months, of_each = np.unique(month[own], return_inverse=True)
-        calm_share = np.zeros((len(share), len(months)))
-        np.add.at(calm_share.T, of_each, share.T)
-        pairs = np.hstack([basis[:, own], calm[:, months]])
-        mean = model.mean_level(pairs, np.hstack([share, -calm_share]), period)
-        effect[:, node], gradient[:, node] = mean.value, mean.gradient
+            share, calm_share = (
+                one / one.sum(-1, keepdims=True) for one in (counted[:, own], by_month)
+            )
+        mean = model.mean_level(basis[:, own], share, period)
+        effect[:, node] = mean.value - np.vecdot(calm_share[:, 0], calm.value)
+        gradient[:, node] = mean.gradient - (calm_share @ calm.gradient)[:, 0]
     return effect, np.sqrt(((gradient @ model.covariance) * gradient).sum(-1))
 
 

@@ -94,10 +94,15 @@ class Sample:
         """How many each location has."""
         return np.bincount(self.owner, minlength=self.count).reshape(self.coverage.shape[:-1])
 
-    @cached_property
+    @property
     def ordinary(self) -> "Sample":
         """Without the events that are a cyclone's."""
-        return self if self.is_cyclone is None else self.with_events(~self.is_cyclone)
+        return self._without_cyclones or self
+
+    @cached_property
+    def _without_cyclones(self) -> "Sample | None":
+        """Never `self`: a sample that held itself would keep its arrays until a collection."""
+        return None if self.is_cyclone is None else self.with_events(~self.is_cyclone)
 
     @cached_property
     def moments(self) -> tuple[np.ndarray, np.ndarray]:

@@ -28,19 +28,23 @@ def crps(gev: Gev, outcome: ArrayLike, floor: ArrayLike = -np.inf) -> np.ndarray
     For independent draws X and X' it is `2 E max(X, y) - y - E max(X, X', floor)`, and the larger
     of two draws is again GEV.
     """
+    from scipy.special import gamma
+
     outcome = np.maximum(outcome, floor)
-    return 2 * _mean_above(gev, outcome) - outcome - _mean_above(gev.over(2), np.asarray(floor))
+    gev = gev._replace(shape=np.where(abs(gev.shape) < _SMALLEST_SHAPE, _SMALLEST_SHAPE, gev.shape))
+    whole = gamma(1 - gev.shape)
+    of_two = _mean_above(gev.over(2), np.asarray(floor), whole)
+    return 2 * _mean_above(gev, outcome, whole) - outcome - of_two
 
 
-def _mean_above(gev: Gev, floor: np.ndarray) -> np.ndarray:
-    """The mean of the larger of a draw and `floor`."""
-    from scipy.special import gamma, gammainc
+def _mean_above(gev: Gev, floor: np.ndarray, whole: np.ndarray) -> np.ndarray:
+    """The mean of the larger of a draw and `floor`. `whole` is the gamma function of 1 - shape."""
+    from scipy.special import gammainc
 
-    shape = np.where(np.abs(gev.shape) < _SMALLEST_SHAPE, _SMALLEST_SHAPE, gev.shape)
-    bounded = np.isfinite(floor)
+    shape, bounded = gev.shape, np.isfinite(floor)
     floor = np.where(bounded, floor, 0.0)
     rate = np.where(bounded, gev.rate(floor), np.inf) if bounded.any() else np.inf
     above = -np.expm1(-rate)
     share = gammainc(1 - shape, rate) if bounded.any() else np.where(shape < 1, 1.0, np.nan)
-    growth = (gamma(1 - shape) * share - above) / shape
+    growth = (whole * share - above) / shape
     return floor * (1 - above) + gev.location * above + gev.scale * growth

@@ -9,7 +9,7 @@ import xarray as xr
 from waveatlas.variables import Status, Variable, describe
 
 # Locations at a time: their (location, instant) arrays stay in the processor's cache.
-CACHE_BLOCK = 64
+CACHE_BLOCK = 128
 
 
 class LocationArrays:

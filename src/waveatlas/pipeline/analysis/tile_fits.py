@@ -94,7 +94,7 @@ def _fit_and_write(
     pcs = modes["pc"].assign_attrs(provenance(modes))
     _check_overlap(series[1], pcs)
     warn_of_missing_codes(series[0])  # a change of level was looked for over the whole grid
-    blocks = _blocks(series, dim, compute, threads, 1 + checks["bootstrap"] // 4)
+    blocks = _blocks(series, dim, compute, threads, 2 + checks["bootstrap"] // 2)
     work = partial(_fit_block, _specification(model, options, pcs), pcs, checks)
     fits, assessments = zip(*map_blocks(work, blocks, compute, threads), strict=True)
     write_netcdf(_join(fits, dim), out.fits)
@@ -130,7 +130,7 @@ def _project_block(
 
 
 def _blocks(data: list[Any], dim: str, compute: Compute, threads: int, cost: int = 1) -> list[Any]:
-    """Equal blocks, in a number that keeps every thread busy. A cell takes `cost` times a fit."""
+    """Equal blocks, in a number that keeps every thread busy. A higher `cost` means more."""
     cells, workers = data[0].sizes[dim], threads if compute.engine == "threads" else 8
     count = min(workers * math.ceil(cells * cost / CELLS_PER_BLOCK / workers), cells)
     shares = (slice(i * cells // count, (i + 1) * cells // count) for i in range(count))
