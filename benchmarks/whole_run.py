@@ -23,6 +23,10 @@ from support.runs import readme_config  # noqa: E402
 DATA = Path(os.environ.get("WAVEATLAS_TEST_DATA", ROOT.parent / "shared/data"))
 
 
+def show(name: str, label: str, cost: np.ndarray) -> None:
+    print(f"{name:<18}{label:<9}{cost[0]:9.2f}{cost[1]:13.2f}{cost[2]:9.2f}")
+
+
 def compare(name: str, folder: Path, config: dict, pythons: dict[str, Path], repeats: int) -> None:
     costs = [  # in turn, so that a slow spell of the machine hits both
         [measure(folder, config, out, 2, python) for out, python in pythons.items()]
@@ -30,7 +34,7 @@ def compare(name: str, folder: Path, config: dict, pythons: dict[str, Path], rep
     ]
     old, new = np.median(costs, axis=0)
     for label, row in (("release", old), ("today", new), ("ratio", new / old)):
-        print(f"{name:<18}{label:<9}{row[0]:9.2f}{row[1]:13.2f}{row[2]:9.2f}")
+        show(name, label, row)
     before, after = (xr.load_dataset(folder / out / "atlas.nc") for out in pythons)
     level, crps, quantile = (
         abs(after[one] - before[one]).max().item()
@@ -54,7 +58,7 @@ def main() -> None:
 
     with tempfile.TemporaryDirectory() as scratch:
         folder, configs = Path(scratch), {}
-        if (options.data / "era5-portugal").is_dir():
+        if has_portugal := (options.data / "era5-portugal").is_dir():
             (folder / "data").symlink_to(options.data.absolute())
             portugal = readme_config(weather_types={})  # release 1.1.0 has no batch lattice
             study = {"sectors": 12, "associated_period": True}
@@ -69,6 +73,9 @@ def main() -> None:
         print(f"{'seconds':>36}  CPU seconds  peak GB")
         for name, config in configs.items():
             compare(name, folder, config, pythons, options.repeats)
+        if has_portugal:
+            costs = [measure(folder, readme_config(), "today", 2) for _ in range(options.repeats)]
+            show("Portugal, README", "today", np.median(costs, axis=0))
 
 
 if __name__ == "__main__":

@@ -78,6 +78,7 @@ rule write_page:
         report("atlas.html", "../report/page.rst", category="Summary"),
     log:
         "logs/write_page.log",
+    priority: 1
     group:
         "reports"
     conda:

@@ -1,5 +1,6 @@
 """The figures of an atlas. Each function yields file stems and sheets: none, one or several."""
 
+import gc
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -84,6 +85,7 @@ def draw_figures(results: Path, out: Path, share: int = 0, shares: int = 1) -> N
 def save_sheets(sheets: Sheets, out: Path, provenance: dict[str, str]) -> None:
     with styled():
         for stem, sheet in sheets:
+            gc.collect()  # the figure before holds its pixels in cycles
             save_figure(sheet.finish(), out / stem, _notes(sheet, provenance))
 
 
